@@ -1,0 +1,203 @@
+"""Progress and answers on a terminal, and as plain lines in a pipe or a log."""
+
+from __future__ import annotations
+
+import io
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Protocol
+
+from rich.cells import cell_len, set_cell_size
+from rich.console import Console
+from rich.text import Text
+
+from srflp.instance import Instance
+from srflp.layout import Layout
+from srflp.report.wording import run_sentence, saving_sentence
+from srflp.result import Progress, Result, Status, format_gap
+from srflp.text import format_number, printable
+
+if TYPE_CHECKING:
+    from srflp.verifier import Verdict
+
+_COMPILING = "Compiling the solver. This happens once and does not count towards the time limit."
+_STATUS_STYLES = {Status.OPTIMAL: "green", Status.FEASIBLE: "yellow"}
+_UNLIMITED_WIDTH = 10_000
+_NARROWEST_NAMES = 8
+
+
+class Advance(Protocol):
+    """Moves a progress bar on."""
+
+    def __call__(self, amount: float = 1) -> None: ...
+
+
+def make_console(stderr: bool = False) -> Console:
+    """Return a console that reads no markup and spells out what its encoding lacks."""
+    stream = sys.stderr if stderr else sys.stdout
+    if isinstance(stream, io.TextIOWrapper) and stream.errors != "backslashreplace":
+        stream.reconfigure(errors="backslashreplace")
+    console = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = _UNLIMITED_WIDTH  # so that a line in a log stays whole
+    return console
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[Progress], None]]:
+    """Yield a callback for `solve` that shows the run on standard error."""
+    console = make_console(stderr=True)
+    if not console.is_interactive:
+        yield _plain_progress(console)
+        return
+    from rich.live import Live
+
+    live = Live(console=console, transient=True, redirect_stdout=False)
+    with live:
+        yield lambda progress: live.update(Text(_progress_line(progress)))
+
+
+@contextmanager
+def progress_bar(label: str, total: float | None) -> Iterator[Advance]:
+    """Yield a function that moves a bar on standard error. An unknown total is None."""
+    console = make_console(stderr=True)
+    if not console.is_interactive:
+        yield _plain_bar(console, label, total)
+        return
+    from rich import progress
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    # Redirection keeps printed lines clear of the bar, but would take them out of a pipe.
+    redirect = sys.stdout.isatty()
+    bar = progress.Progress(*columns, console=console, transient=True, redirect_stdout=redirect)
+    with bar:
+        task = bar.add_task(printable(label), total=total or None)
+        yield lambda amount=1: bar.advance(task, amount)
+
+
+def print_result(result: Result) -> None:
+    """Print the row, and under it the cost, the state of the proof and the saving."""
+    console = make_console()
+    if result.layout:
+        _print_row(console, result.instance, result.layout)
+        _say(console, f"Cost: {format_number(result.layout.cost)}", "bold")
+    _say(console, result.verdict(), _STATUS_STYLES.get(result.status, "red"))
+    if saving := saving_sentence(result):
+        _say(console, saving, "bold")
+    for note in result.notes:
+        _say(console, note)
+    _say(console, run_sentence(result), "dim")
+
+
+def print_verdict(verdict: Verdict) -> None:
+    """Print whether a layout passed its check, its cost, and what is known of better ones."""
+    console = make_console()
+    if verdict.valid:
+        _say(console, "Valid: the layout passed every check.", "bold green")
+    else:
+        _say(console, "Not valid:", "bold red")
+    for problem in verdict.problems:
+        _say(console, f"- {problem}")
+    if verdict.cost is not None:
+        _say(console, f"Cost: {format_number(verdict.cost)}", "bold")
+    if verdict.optimal:
+        _say(console, "Proved optimal: no layout costs less.", "green")
+    elif verdict.valid and verdict.lower_bound is not None and verdict.gap is not None:
+        gap, bound = format_gap(verdict.gap), format_number(verdict.lower_bound)
+        _say(console, f"No layout can be more than {gap} cheaper (lower bound {bound}).", "yellow")
+    for note in verdict.notes:
+        _say(console, note)
+
+
+def _say(console: Console, sentence: str, style: str = "") -> None:
+    console.print(Text(_as_shown(console, sentence), style), soft_wrap=not console.is_terminal)
+
+
+def _as_shown(console: Console, text: str) -> str:
+    """Return the characters that will appear, so that their width can be measured."""
+    return printable(text).encode(console.encoding, "backslashreplace").decode(console.encoding)
+
+
+def _print_row(console: Console, instance: Instance, layout: Layout) -> None:
+    """Lay the table out here: rich's takes seconds for thousands of lines, and cuts numbers."""
+    table = [["#", "Facility", "Start", "End"]]
+    spaces = dict(layout.empty_spaces(instance))
+    for k, (name, start, _, end) in enumerate(layout.rows(instance)):
+        table.append([str(k + 1), _as_shown(console, name), *map(format_number, (start, end))])
+        if k in spaces:
+            space_end = end + instance.clearance + spaces[k]
+            table.append(["", "(empty space)", *map(format_number, (end, space_end))])
+    widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
+    room = console.width - (sum(widths) - widths[1]) - 2 * (len(widths) - 1)
+    widths[1] = min(widths[1], max(room, _NARROWEST_NAMES))
+    header, *body = ("\n".join(_table_lines(console, cells, widths)) for cells in table)
+    console.out(header, style="bold")
+    console.out("\n".join(body) + "\n")
+
+
+def _table_lines(console: Console, cells: list[str], widths: list[int]) -> Iterator[str]:
+    place, name, start, end = cells
+    first, *rest = [name]
+    if cell_len(name) > widths[1]:
+        first, *rest = (line.plain.rstrip() for line in Text(name).wrap(console, widths[1]))
+    first = set_cell_size(first, widths[1])
+    yield f"{place:>{widths[0]}}  {first}  {start:>{widths[2]}}  {end:>{widths[3]}}"
+    yield from (" " * (widths[0] + 2) + line for line in rest)
+
+
+def _progress_line(progress: Progress) -> str:
+    if progress.phase == "compiling":
+        return _COMPILING
+    parts = [f"{progress.phase:<6}", f"{progress.elapsed:5.1f} s"]
+    if progress.cost is not None:
+        parts.append(f"best {format_number(progress.cost)}")
+    if progress.lower_bound is not None:
+        parts.append(f"bound {format_number(progress.lower_bound)}")
+    if progress.gap is not None:
+        parts.append(f"gap {format_gap(progress.gap)}")
+    return "  ".join(parts)
+
+
+class _Pace:
+    """Lets a line through after 2, 4, 8, ... seconds, and from then on once a minute."""
+
+    def __init__(self) -> None:
+        self._next = 2.0
+
+    def is_due(self, elapsed: float) -> bool:
+        due = elapsed >= self._next
+        if due:
+            self._next = elapsed + min(elapsed, 60)
+        return due
+
+
+def _plain_progress(console: Console) -> Callable[[Progress], None]:
+    pace, announced = _Pace(), False
+
+    def show(progress: Progress) -> None:
+        nonlocal announced
+        compiling = progress.phase == "compiling"
+        if not announced if compiling else pace.is_due(progress.elapsed):
+            _say(console, _progress_line(progress))
+        announced |= compiling
+
+    return show
+
+
+def _plain_bar(console: Console, label: str, total: float | None) -> Advance:
+    pace, began, done = _Pace(), time.monotonic(), 0.0
+
+    def advance(amount: float = 1) -> None:
+        nonlocal done
+        done += amount
+        if pace.is_due(time.monotonic() - began):
+            _say(console, f"{label}: {done / total:.0%}" if total else f"{label}: {done:,.0f}")
+
+    return advance

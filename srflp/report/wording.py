@@ -1,0 +1,58 @@
+"""The sentences and numbers that the terminal, the plots and the report share."""
+
+from collections.abc import Callable
+
+from srflp.result import Result
+from srflp.text import format_number
+
+
+def grouped(value: float) -> str:
+    """Return a number with its thousands set apart: 11,344.6."""
+    return f"{value:,.13g}"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 rule", "2 rules" or "1,000 facilities"."""
+    plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
+    return f"{count:,} {noun if count == 1 else plural}"
+
+
+def percent(part: float, whole: float) -> str:
+    """Return a share with one decimal, or with two digits where it is below 1%."""
+    share = 100 * part / whole
+    return f"{share:.2g}%" if 0 < share < 1 else f"{share:.1f}%"
+
+
+def difference(one: float, other: float) -> float:
+    """Subtract two costs or positions, and drop the digits that neither of them shows."""
+    exponent = int(f"{max(abs(one), abs(other)):e}".partition("e")[2])
+    return round(float(one - other), 12 - exponent) + 0.0
+
+
+def saving_sentence(result: Result, number: Callable[[float], str] = format_number) -> str:
+    """Compare the layout with today's. Empty where either is missing."""
+    if not (result.layout and result.start):
+        return ""
+    from srflp.verifier import broken_rules
+
+    today = result.start.cost
+    saving = difference(today, result.layout.cost)
+    share = f" ({percent(abs(saving), today)})" if today else ""
+    if saving > 0:
+        sentence = f"Saves {number(saving)}{share} against today's layout"
+    elif saving < 0:
+        sentence = f"Costs {number(-saving)}{share} more than today's layout"
+    else:
+        sentence = "Saves nothing against today's layout"
+    broken = broken_rules(result.instance, result.start.order)
+    breach = f" but breaks {counted(len(broken), 'rule')}" if broken else ""
+    return f"{sentence}, which costs {number(today)}{breach}."
+
+
+def run_sentence(result: Result) -> str:
+    """Say how the result came about."""
+    ending = "interrupted after" if result.interrupted else "ran for"
+    sentence = f"Method {result.method}, seed {result.seed}, {ending} {result.runtime:.2f} s"
+    if result.layout and result.time_to_best is not None:
+        sentence += f"; the layout was found after {result.time_to_best:.2f} s"
+    return sentence + "."
