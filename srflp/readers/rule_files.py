@@ -1,0 +1,131 @@
+"""Rules from a TOML file, or from the three counted lists of the literature."""
+
+import re
+import tomllib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from srflp.errors import InputError
+from srflp.files import PathLike
+from srflp.instance import Instance
+from srflp.readers.source import at, blaming, decode, read_bytes
+from srflp.rules import KINDS, Rule
+from srflp.text import suggestion
+
+_KEYS = (*KINDS, "separations", "clearance")
+_SEPARATION_KEYS = ("between", "at_least")
+
+ChartReader = Callable[[Path, Instance], list[Rule]]
+
+
+def with_rules(instance: Instance, path: PathLike, read_chart: ChartReader) -> Instance:
+    """Add a file's rules to an instance. `read_chart` reads a file of separations."""
+    with blaming(path):
+        text = decode(read_bytes(path))[0]
+        if re.fullmatch(r"[-0-9\s,;]+", text):
+            return instance.replace(rules=[*instance.rules, *_counted_rules(text, instance)])
+        table = _parse_toml(text)
+        _check_keys(table, _KEYS)
+        clearance = _number(table.pop("clearance", instance.clearance), "clearance")
+        rules = list(instance.rules)
+        if (chart := table.pop("separations", None)) is not None:
+            if not isinstance(chart, str) or not chart.isprintable():
+                raise InputError(
+                    'separations takes the name of a file, as in separations = "gaps.csv"; '
+                    "a single pair goes under [[separation]]"
+                )
+            rules += read_chart(Path(path).parent / chart, instance)
+        for kind, value in table.items():
+            with at(kind):
+                rules += _rules_of_kind(kind, value, instance)
+        return instance.replace(rules=rules, clearance=clearance)
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"not a valid TOML rules file: {error}") from None
+
+
+def _check_keys(table: dict[str, Any], known: tuple[str, ...]) -> None:
+    for key in table:
+        if key not in known:
+            hint = suggestion(key, known) or f"; the keys are {', '.join(known)}"
+            raise InputError(f"unknown key {key!r}{hint}{_misplaced(key)}")
+
+
+def _misplaced(key: str) -> str:
+    return f" ({key} must stand above the first [heading])" if key in _KEYS else ""
+
+
+def _rules_of_kind(kind: str, value: Any, instance: Instance) -> Iterator[Rule]:
+    if kind in ("first", "last"):
+        yield Rule(kind, (_facility(value, instance),))
+    elif kind == "position":
+        if not isinstance(value, dict):
+            raise InputError("expected a [position] table with lines such as Saw = 2")
+        for name, place in value.items():
+            if name in _KEYS and name not in map(str.casefold, instance.names):
+                raise InputError(f"no facility is named {name!r}{_misplaced(name)}")
+            yield Rule("position", (_facility(name, instance),), _number(place, name))
+    elif kind == "separation":
+        for entry in value if isinstance(value, list) else [value]:
+            yield _separation(entry, instance)
+    else:
+        is_one_pair = not isinstance(value, list) or (value and not isinstance(value[0], list))
+        for pair in [value] if is_one_pair else value:
+            yield Rule(kind, _pair(pair, instance))
+
+
+def _separation(entry: Any, instance: Instance) -> Rule:
+    if isinstance(entry, dict):
+        _check_keys(entry, _SEPARATION_KEYS)
+    if not isinstance(entry, dict) or len(entry) < len(_SEPARATION_KEYS):
+        raise InputError('each one needs between = ["A", "B"] and at_least = a number')
+    pair = _pair(entry["between"], instance)
+    return Rule("separation", pair, _number(entry["at_least"], "at_least"))
+
+
+def _pair(value: Any, instance: Instance) -> tuple[int, ...]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(f'expected a pair of names such as ["A", "B"], not {value!r}')
+    return tuple(_facility(name, instance) for name in value)
+
+
+def _facility(name: Any, instance: Instance) -> int:
+    """A bare number is a name too, never an index: 3 is the facility called "3"."""
+    if isinstance(name, bool) or not isinstance(name, str | int):
+        raise InputError(f"expected the name of one facility, not {name!r}")
+    return instance.index(str(name))
+
+
+def _number(value: Any, key: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < 1e300:
+        raise InputError(f"{key} = {value!r} is not a number of 0 or more")
+    return value
+
+
+def _counted_rules(text: str, instance: Instance) -> Iterator[Rule]:
+    """Three counts, then that many pairs of each kind, all counted from 0."""
+    words = re.findall(r"[^\s,;]+", text)
+    for word in words:
+        if not word.isdigit() or len(word) > 9:
+            raise InputError(f"{word[:20]!r} is no count, facility or position")
+    counts, rest = list(map(int, words[:3])), list(map(int, words[3:]))
+    if len(counts) < 3:
+        raise InputError("a rule file of numbers starts with three counts")
+    if len(rest) != 2 * sum(counts):
+        raise InputError(
+            f"the counts {' '.join(words[:3])} announce {2 * sum(counts)} more numbers, "
+            f"but there are {len(rest)}"
+        )
+    n = instance.num_facilities
+    for k, (a, b) in enumerate(zip(rest[::2], rest[1::2], strict=True)):
+        if max(a, b) >= n:
+            raise InputError(f"rule {k + 1} is '{a} {b}', but {n} facilities count 0 to {n - 1}")
+        if k < counts[0]:
+            yield Rule.position(a, b + 1)
+        else:
+            yield Rule("before" if k < counts[0] + counts[1] else "directly_before", (a, b))
