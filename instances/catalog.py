@@ -1,0 +1,121 @@
+"""What others have published about the public benchmark instances.
+
+Nothing here was found or proved by this package, and no solver reads it.
+docs/bench.md credits the sources.
+"""
+
+import csv
+import hashlib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from srflp.instance import Instance
+from srflp.text import name_key
+
+PAPER_SETS = {"paper-small": "1", "paper-large": "2"}  # the paper's table for each
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A public instance, its published values (None where there are none) and its home."""
+
+    name: str
+    set: str
+    num_facilities: int
+    clearance: float
+    best_cost: float | None
+    proven: bool | None
+    lower_bound: float | None
+    source: str | None
+    fingerprint: str
+    repository: str
+    commit: str
+    path: str
+    sha256: str
+
+    def describes(self, instance: Instance) -> bool:
+        """Whether the published values hold for an instance with this entry's data."""
+        unruled = not instance.order_rules and not instance.separations
+        return unruled and instance.clearance == self.clearance
+
+
+@dataclass(frozen=True)
+class PaperRow:
+    """What Hosseini-Nasab and Emami (2012) report for their HCSA on one instance."""
+
+    table: str
+    cost: float
+    seconds: float
+
+
+@cache
+def entries() -> dict[str, Entry]:
+    """Return all entries by name."""
+    return {row["name"]: _entry(row) for row in _rows("catalog.csv")}
+
+
+@cache
+def paper_rows() -> dict[str, PaperRow]:
+    """Return the rows of the paper's tables whose data is public, by instance name."""
+    return {
+        row["name"]: PaperRow(row["table"], float(row["hcsa_cost"]), float(row["hcsa_seconds"]))
+        for row in _rows("paper.csv")
+        if row["name"]
+    }
+
+
+@cache
+def sets() -> dict[str, list[Entry]]:
+    """Return the members of each named set."""
+    members = {
+        set_name: [entries()[name] for name, row in paper_rows().items() if row.table == table]
+        for set_name, table in PAPER_SETS.items()
+    }
+    for entry in entries().values():
+        members.setdefault(entry.set, []).append(entry)
+    return members
+
+
+def named(name: str) -> Entry | None:
+    """Return the entry of this name, ignoring case."""
+    key = name_key(name)
+    return next((entry for entry in entries().values() if entry.name.casefold() == key), None)
+
+
+def recognise(instance: Instance) -> Entry | None:
+    """Return the entry with these lengths and flows, whatever the names, clearance and rules."""
+    same_size = [e for e in entries().values() if e.num_facilities == instance.num_facilities]
+    found = fingerprint(instance) if same_size else None
+    return next((entry for entry in same_size if entry.fingerprint == found), None)
+
+
+def fingerprint(instance: Instance) -> str:
+    """Return the catalog's hash, which covers the bare lengths and flows."""
+    digest = hashlib.sha256()
+    for numbers in (instance.lengths, instance.flows):
+        digest.update(np.ascontiguousarray(numbers, dtype="<f8").data)
+    return digest.hexdigest()[:16]
+
+
+def _rows(file_name: str) -> list[dict[str, str]]:
+    with Path(__file__).with_name(file_name).open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def _entry(row: dict[str, str]) -> Entry:
+    proven = row["proven"] == "yes"
+    bound = row["best_cost" if proven else "lower_bound"]
+    return Entry(
+        name=row["name"],
+        set=row["set"],
+        num_facilities=int(row["n"]),
+        clearance=float(row["clearance"]),
+        best_cost=float(row["best_cost"]) if row["best_cost"] else None,
+        proven=proven if row["proven"] else None,
+        lower_bound=float(bound) if bound else None,
+        source=row["source"] or None,
+        **{key: row[key] for key in ("fingerprint", "repository", "commit", "path", "sha256")},
+    )
