@@ -1,0 +1,41 @@
+"""Pictures of a result, and a report to send on.
+
+matplotlib and jinja2 load only when one of the functions is first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
+_MODULES = {
+    "plot_flow_across": "charts",
+    "plot_layout": "row",
+    "plot_progress": "charts",
+    "save_plot": "sheet",
+    "write_report": "page",
+}
+
+__all__ = [
+    "PLOT_SUFFIXES",
+    "plot_flow_across",
+    "plot_layout",
+    "plot_progress",
+    "save_plot",
+    "write_report",
+]
+
+if TYPE_CHECKING:
+    from srflp.report.charts import plot_flow_across, plot_progress
+    from srflp.report.page import write_report
+    from srflp.report.row import plot_layout
+    from srflp.report.sheet import save_plot
+else:
+
+    def __getattr__(name):
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+    def __dir__():
+        return __all__

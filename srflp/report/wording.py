@@ -20,7 +20,9 @@ def counted(count: int, noun: str) -> str:
 def percent(part: float, whole: float) -> str:
     """Return a share with one decimal, or with two digits where it is below 1%."""
     share = 100 * part / whole
-    return f"{share:.2g}%" if 0 < share < 1 else f"{share:.1f}%"
+    if 0 < share < 1:
+        return f"{share:.2g}%" if share >= 0.001 else "under 0.001%"
+    return f"{share:.1f}%"
 
 
 def difference(one: float, other: float) -> float:
@@ -47,6 +49,13 @@ def saving_sentence(result: Result, number: Callable[[float], str] = format_numb
     broken = broken_rules(result.instance, result.start.order)
     breach = f" but breaks {counted(len(broken), 'rule')}" if broken else ""
     return f"{sentence}, which costs {number(today)}{breach}."
+
+
+def proof_sentence(result: Result) -> str:
+    """Return the result's verdict, with the thousands of its bound set apart."""
+    if (bound := result.lower_bound) is None:
+        return result.verdict()
+    return result.verdict().replace(f"bound {format_number(bound)}", f"bound {grouped(bound)}")
 
 
 def run_sentence(result: Result) -> str:

@@ -1,0 +1,105 @@
+"""The flow along the aisle, and a run's cost and bound over time."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, NullLocator
+
+from srflp.layout import flow_across
+from srflp.report import canvas
+from srflp.report.canvas import COLOURS, HAIRLINE, INK, MUTED, SMALL_SIZE
+from srflp.report.findings import row_length, shown_layouts
+from srflp.report.wording import grouped
+from srflp.result import Progress, Result
+
+_BOUND_COLOUR = "#2f7d5b"
+_SIZE = (500, 240)
+
+
+def plot_flow_across(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw the flow that passes each point of the aisle. The area under the line is the cost.
+
+    Parameters
+    ----------
+    result
+        What `solve` returned. Today's layout is drawn too, if there is one.
+    ax
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes drawn in.
+    """
+    ax = ax or canvas.new_axes(*_SIZE)
+    instance, layouts = result.instance, shown_layouts(result)
+    if not layouts:
+        return canvas.say_instead(ax, "There is no layout to draw.")
+    for title, layout in layouts.items():
+        loads = np.concatenate([[0], flow_across(instance, layout.order), [0, 0]])
+        edges = [0, *layout.positions, row_length(instance, layout)]
+        label = f"{title}, peak {grouped(loads.max())}"
+        # matplotlib drops a line's invisible detail from a file, but not an area's.
+        coarse = slice(None, None, 1 + len(edges) // 1000)
+        ax.fill_between(edges[coarse], loads[coarse], step="post", fc=COLOURS[title], alpha=0.13)
+        ax.step(edges, loads, where="post", color=COLOURS[title], lw=1.4, label=label)
+    ax.margins(x=0, y=0.1)
+    ax.set_ylim(bottom=0)
+    _finish(ax, "Position along the row", "Flow passing")
+    return ax
+
+
+def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw the best cost and the lower bound over the time of the run.
+
+    Parameters
+    ----------
+    result
+        What `solve` returned.
+    ax
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes drawn in. Time is logarithmic where the run spans several magnitudes.
+    """
+    ax = ax or canvas.new_axes(*_SIZE)
+    states = [*result.history, Progress("end", result.runtime, result.cost, result.lower_bound)]
+    series = (
+        ("Best cost", COLOURS["Proposed"], [(s.elapsed, s.cost) for s in states]),
+        ("Lower bound", _BOUND_COLOUR, [(s.elapsed, s.lower_bound) for s in states]),
+    )
+    times: list[float] = []
+    for label, colour, points in series:
+        if known := [(time, value) for time, value in points if value is not None]:
+            x, y = np.array(known).T
+            ax.step(x, y, "o-", where="post", c=colour, lw=1.4, ms=4, markevery=[-1], label=label)
+            times.extend(x)
+    if not times:
+        return canvas.say_instead(ax, "The run found neither a layout nor a bound.")
+    ax.margins(y=0.1)
+    _finish(ax, "Seconds", "Cost")
+    if 0 < 100 * min(times) < max(times):
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: grouped(value)))
+        ax.xaxis.set_minor_locator(NullLocator())
+    else:
+        ax.set_xlim(0, 1.03 * max(times) or 1)
+    return ax
+
+
+def _finish(ax: Axes, x_label: str, y_label: str) -> None:
+    canvas.style_axes(ax, x_label)
+    ax.set_ylabel(y_label, size=SMALL_SIZE, color=MUTED)
+    ax.grid(axis="y", color=HAIRLINE, lw=0.6)
+    ax.set_axisbelow(True)
+    ax.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=2 if canvas.size_of(ax)[0] > 250 else 1,
+        borderaxespad=0.2,
+        borderpad=0,
+        frameon=False,
+        fontsize=SMALL_SIZE,
+        labelcolor=INK,
+    )

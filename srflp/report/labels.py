@@ -1,0 +1,94 @@
+"""Where the names of a row go, so that none covers another. Sizes are in points."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from srflp.arrays import Floats
+from srflp.instance import Instance
+from srflp.report.canvas import SMALL_SIZE, TEXT_SIZE, shortened, text_width, wrapped
+from srflp.text import printable
+
+LEADER = 10.0
+_MOST_LINES = 3
+_LONGEST = 125.0
+_SMALLEST_SIZE = 6.5
+_SPACING = 1.2
+_SLANT = 55
+_ROOM_TO_SLANT = 400
+
+
+@dataclass(frozen=True)
+class Labels:
+    """The lines of text for each facility that is named, inside its box or under the row.
+
+    Under the row they are turned by `angle`, stand `pitch` apart, and take up `depth`.
+    """
+
+    lines: dict[int, list[str]]
+    size: float
+    inside: bool = False
+    angle: float = 0
+    pitch: float = 0
+    depth: float = 0
+
+    def overhang(self, facility: int) -> float:
+        """Return how far a name under the row reaches to the left of its anchor."""
+        width = text_width(self.lines[facility][0], self.size)
+        return width * math.cos(math.radians(self.angle)) if self.angle else 0.0
+
+
+def plan_labels(
+    instance: Instance, order: Sequence[int], scale: float, width: float, depth: float
+) -> Labels:
+    """Choose the most legible way to name a row that is `width` wide, at `scale` points a unit.
+
+    Names under the row take at most about `depth`. Where not all fit, the facility with the
+    most flow is named in each stretch of the `order`.
+    """
+    depth = min(depth, _LONGEST)
+    size_under = min(SMALL_SIZE, width / (_SPACING * (len(order) + 1)))
+    if size_under < _SMALLEST_SIZE:
+        totals = instance.flows.sum(axis=1)
+        stretches = np.array_split(order, min(len(order), 1 + int(width / 40)))
+        busiest = [int(stretch[totals[stretch].argmax()]) for stretch in stretches]
+        names = {i: printable(instance.names[i]) for i in busiest}
+        return _under_the_row(names, SMALL_SIZE, width, depth)
+    names = dict(enumerate(map(printable, instance.names)))
+    for size in (TEXT_SIZE, SMALL_SIZE):
+        if lines := _fitted_inside(names, instance.lengths * scale - 3, size):
+            return Labels(lines, size, inside=True)
+    return _under_the_row(names, size_under, width, depth)
+
+
+def _fitted_inside(names: dict[int, str], widths: Floats, size: float) -> dict[int, list[str]]:
+    fitted = {}
+    for i, name in names.items():
+        fitted[i] = lines = wrapped(name, widths[i], size)
+        if len(lines) > _MOST_LINES or any(text_width(line, size) > widths[i] for line in lines):
+            return {}
+    return fitted
+
+
+def _under_the_row(names: dict[int, str], size: float, width: float, longest: float) -> Labels:
+    lines = {i: [shortened(name, longest, size)] for i, name in names.items()}
+    widest = max(text_width(line, size) for (line,) in lines.values())
+    pitch = _SPACING * size
+    if len(lines) * (widest + 5) <= 0.85 * width:
+        return Labels(lines, size, pitch=widest + 5, depth=LEADER + pitch)
+    slanted = width > _ROOM_TO_SLANT and len(lines) * 1.6 * pitch < width - widest
+    angle = _SLANT if slanted else 90
+    sine = math.sin(math.radians(angle))
+    return Labels(lines, size, angle=angle, pitch=pitch / sine, depth=LEADER + widest * sine + 4)
+
+
+def spread(wanted: Floats, pitch: float, low: float, high: float) -> Floats:
+    """Move ascending points as little as possible, to stand `pitch` apart within the limits."""
+    from scipy.optimize import isotonic_regression
+
+    # Less k * pitch, the points need only ascend.
+    steps = pitch * np.arange(len(wanted))
+    ascending = isotonic_regression(wanted - steps).x
+    return np.asarray(np.clip(ascending, low, high - steps[-1]) + steps, dtype=np.float64)

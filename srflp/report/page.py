@@ -1,0 +1,116 @@
+"""The report: one HTML file that needs no network."""
+
+import base64
+import hashlib
+from importlib.resources import files
+from typing import Any
+
+import jinja2
+import numpy as np
+from markupsafe import Markup
+
+from srflp.files import PathLike, write_text
+from srflp.layout import Layout
+from srflp.report import findings, wording
+from srflp.report.charts import plot_flow_across, plot_progress
+from srflp.report.inline import chart_svg, row_svg
+from srflp.report.packing import MOST_FACILITIES, script_data
+from srflp.result import Result, format_gap
+from srflp.text import printable
+from srflp.verifier import broken_rules
+from srflp.version import __version__
+
+_NUM_PAIRS = 10
+_SCRIPTS = ("model.js", "flows.js", "trial.js", "main.js")
+
+
+def write_report(result: Result, path: PathLike) -> None:
+    """Write a page that shows the saving, the proof and the row, and lets its reader try others.
+
+    Parameters
+    ----------
+    result
+        What `solve` returned.
+    path
+        The HTML file to write. It holds all lengths and flows, and loads nothing else.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+    """
+    template = _environment().get_template("report.html")
+    write_text(path, template.render(_facts(result) | _pictures(result) | _scripts(result)))
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("srflp.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(number=wording.grouped, counted=wording.counted, gap=format_gap)
+    environment.globals.update(percent=wording.percent, difference=wording.difference)
+    return environment
+
+
+def _facts(result: Result) -> dict[str, Any]:
+    instance, start, layout = result.instance, result.start, result.layout
+    return {
+        "result": result,
+        "instance": instance,
+        "names": instance.names,
+        "version": __version__,
+        "saving_sentence": wording.saving_sentence(result, wording.grouped),
+        "proof_sentence": wording.proof_sentence(result),
+        "run_sentence": wording.run_sentence(result),
+        "num_flows": findings.count_flows(instance),
+        "total_flow": instance.flows.sum() / 2,
+        "pairs": _pair_rows(result, layout) if layout else [],
+        "moves": findings.moves(start, layout) if start and layout else [],
+        "broken": {
+            title: set(broken_rules(instance, shown.order))
+            for title, shown in findings.shown_layouts(result).items()
+        },
+    }
+
+
+def _pair_rows(result: Result, layout: Layout) -> list[dict[str, Any]]:
+    def distance(row: Layout, pair: list[int]) -> float:
+        return abs(wording.difference(*row.centres[pair]))
+
+    places = np.argsort(layout.order)
+    return [
+        {
+            "facilities": sorted(pair, key=lambda i: places[i]),
+            "flow": result.instance.flows[tuple(pair)],
+            "distance": distance(layout, pair),
+            "distance_today": distance(result.start, pair) if result.start else None,
+        }
+        for pair in findings.costliest_pairs(result.instance, layout, _NUM_PAIRS).tolist()
+    ]
+
+
+def _pictures(result: Result) -> dict[str, Any]:
+    pictures = {}
+    if findings.shown_layouts(result):
+        pictures["row"] = row_svg(result, "The row to scale, with flows as arcs")
+        pictures["aisle"] = chart_svg(result, plot_flow_across, "The flow along the aisle")
+    if result.history:
+        pictures["progress"] = chart_svg(result, plot_progress, "Cost and bound over time")
+    return {"pictures": pictures}
+
+
+def _scripts(result: Result) -> dict[str, Any]:
+    folder = files("srflp.report") / "templates"
+    script = "\n".join((folder / name).read_text(encoding="utf-8") for name in _SCRIPTS)
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return {
+        "data": script_data(result),
+        "most_facilities": MOST_FACILITIES,
+        "script": Markup(script),
+        "script_hash": f"sha256-{digest}",
+    }

@@ -1,0 +1,83 @@
+"""All plots of a result on one sheet, saved to a file."""
+
+import re
+import warnings
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from srflp.errors import InputError, InputWarning
+from srflp.files import PathLike, atomic_path
+from srflp.report import PLOT_SUFFIXES, canvas
+from srflp.report.charts import plot_flow_across, plot_progress
+from srflp.report.findings import shown_layouts
+from srflp.report.row import AXIS_HEIGHT, RowPicture
+from srflp.report.wording import grouped, proof_sentence, saving_sentence
+from srflp.result import Result
+from srflp.text import printable
+
+_WIDTH, _MARGIN = 740.0, 24.0
+_LINE_HEIGHT, _CHART_HEIGHT = 15.0, 165.0
+_MOST_LINES = 12
+
+
+def save_plot(result: Result, path: PathLike) -> None:
+    """Save the row, the flow along the aisle and the run's progress as one picture.
+
+    Parameters
+    ----------
+    result
+        What `solve` returned.
+    path
+        A file name that ends in .png, .svg or .pdf.
+
+    Raises
+    ------
+    InputError
+        If the suffix is another, or the file cannot be written.
+    """
+    if Path(path).suffix.lower() not in PLOT_SUFFIXES:
+        raise InputError(f"{path}: a plot's name must end in one of {', '.join(PLOT_SUFFIXES)}")
+    with canvas.own_figure(_WIDTH + 2 * _MARGIN, 1) as figure:
+        _compose(figure, result)
+        with atomic_path(path) as scratch, warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            figure.savefig(scratch, dpi=144)
+    lacks_glyphs = any(re.match(canvas.MISSING_GLYPH, str(w.message)) for w in caught)
+    if lacks_glyphs and scratch.suffix != ".svg":
+        message = "no installed font has all letters of the names; an .svg file keeps them as text"
+        warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
+
+
+def _compose(figure: Figure, result: Result) -> None:
+    summary = _summary_lines(result)
+    row = RowPicture(result, _WIDTH) if shown_layouts(result) else None
+    heading_height = 24 + _LINE_HEIGHT * len(summary)
+    row_top = _MARGIN + heading_height
+    charts_top = row_top + (row.height + AXIS_HEIGHT + 14 if row else 0)
+    height = charts_top + (_CHART_HEIGHT if row else 0) + _MARGIN / 2
+    figure.set_figheight(height / 72)
+
+    ax = canvas.add_axes(figure, _MARGIN, _MARGIN, _WIDTH, heading_height)
+    ax.set_axis_off()
+    ax.set_ylim(heading_height, 0)
+    title = canvas.shortened(printable(result.instance.name or "Layout"), 0.85 * _WIDTH, 15)
+    canvas.write(ax, 0, 11, title, size=15, weight="bold")
+    for k, line in enumerate(summary):
+        canvas.write(ax, 0, 30 + k * _LINE_HEIGHT, line, size=canvas.TITLE_SIZE)
+    if not row:
+        return
+    row.draw(canvas.add_axes(figure, _MARGIN, row_top, _WIDTH, row.height))
+    charts = [plot_flow_across, plot_progress] if result.history else [plot_flow_across]
+    # The layout engine sizes the charts around their labels, and leaves the axes above alone.
+    share = _MARGIN / (_WIDTH + 2 * _MARGIN)
+    area = (share, _MARGIN / 2 / height, 1 - 2 * share, _CHART_HEIGHT / height)
+    figure.set_layout_engine("constrained", rect=area, wspace=0.06)
+    for chart, cell in zip(charts, figure.subplots(1, len(charts), squeeze=False)[0], strict=True):
+        chart(result, cell)
+
+
+def _summary_lines(result: Result) -> list[str]:
+    sentences = filter(None, [saving_sentence(result, grouped), printable(proof_sentence(result))])
+    lines = [line for s in sentences for line in canvas.wrapped(s, _WIDTH, canvas.TITLE_SIZE)]
+    return [*lines[:_MOST_LINES], "…"] if len(lines) > _MOST_LINES else lines

@@ -1,0 +1,73 @@
+// Showing the flows of the facility that the reader points at.
+
+const MOST_ARCS = 40, WIDEST_ARC = 900;
+
+function svgChild(parent, tag, attributes) {
+  const element = document.createElementNS(parent.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  return parent.appendChild(element);
+}
+
+/** Draw `[i, j, flow]` as arcs that stand on the lower edge of `sky`. */
+function drawArcs(group, flows, xOf, sky) {
+  const shown = flows.slice(0, MOST_ARCS);
+  const base = sky.y + sky.height, thickest = shown.length > 15 ? 2.5 : 5;
+  for (const [i, j, flow] of shown) {
+    const a = Math.min(xOf(i), xOf(j)), b = Math.max(xOf(i), xOf(j));
+    const rise = sky.height * ((b - a) / sky.width) ** (sky.width > WIDEST_ARC ? 0.3 : 0.65);
+    // In a row that scrolls, a long arc gets a flat top, so that it is seen to rise.
+    const run = Math.min(b - a, WIDEST_ARC) / 2, bend = `a${run},${rise} 0 0 1 ${run}`;
+    const d = `M${a},${base} ${bend},${-rise} H${b - run} ${bend},${rise}`;
+    svgChild(group, "path", { d, "stroke-width": 0.5 + (thickest * flow) / shown[0][2] });
+  }
+}
+
+function describeFlows(plant, facility, flows) {
+  const name = plant.names[facility];
+  if (!flows.length) return `${name} has no flows.`;
+  const total = flows.reduce((sum, [, , flow]) => sum + flow, 0);
+  const named = flows.slice(0, 5).map(([, j, flow]) => `${plant.names[j]} (${formatNumber(flow)})`);
+  const rest = flows.length > 5 ? ` and ${formatNumber(flows.length - 5)} more` : "";
+  const drawn = flows.length > MOST_ARCS ? ` The ${MOST_ARCS} strongest are drawn.` : "";
+  return `${name}: a flow of ${formatNumber(total)}, with ${named.join(", ")}${rest}.${drawn}`;
+}
+
+/** Let the rows of a ready-made picture answer to the pointer. */
+function enlivenPicture(plant, svg, readout) {
+  const hint = readout.textContent;
+  const overlay = svgChild(svg, "g", { class: "pointed" });
+  const rows = Object.entries(plant.layouts).map(([title, { centres }]) => ({
+    centres,
+    length: plant.rowLength(centres),
+    sky: svg.querySelector(`.sky.${title}`),
+    boxes: svg.querySelector(`.boxes.${title}`),
+  }));
+
+  function show(facility) {
+    overlay.replaceChildren();
+    svg.classList.toggle("pointing", facility >= 0);
+    readout.textContent = hint;
+    if (facility < 0) return;
+    const flows = plant.flowsOf(facility);
+    readout.textContent = describeFlows(plant, facility, flows);
+    for (const row of rows) {
+      const sky = row.sky.getBBox(), { y, height } = row.boxes.getBBox();
+      const xOf = (i) => sky.x + (sky.width * row.centres[i]) / row.length;
+      const width = (sky.width * plant.lengths[facility]) / row.length;
+      drawArcs(overlay, flows, xOf, sky);
+      svgChild(overlay, "rect", { x: xOf(facility) - width / 2, y, width, height });
+    }
+  }
+
+  for (const { boxes, centres, length } of rows) {
+    const point = (event) => {
+      const { left, width } = boxes.getBoundingClientRect();
+      const x = (length * (event.clientX - left)) / width;
+      show(centres.findIndex((centre, i) => Math.abs(centre - x) <= plant.lengths[i] / 2));
+    };
+    boxes.addEventListener("pointermove", point);
+    boxes.addEventListener("pointerdown", point);
+    // A finger leaves as soon as it lifts, and its flows should stay.
+    boxes.addEventListener("pointerleave", (event) => event.pointerType === "touch" || show(-1));
+  }
+}
