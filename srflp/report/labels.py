@@ -13,7 +13,7 @@ from srflp.text import printable
 
 LEADER = 10.0
 _MOST_LINES = 3
-_LONGEST = 125.0
+_SHORTEST, _LONGEST = 48.0, 125.0
 _SMALLEST_SIZE = 6.5
 _SPACING = 1.2
 _SLANT = 55
@@ -35,9 +35,9 @@ class Labels:
     depth: float = 0
 
     def overhang(self, facility: int) -> float:
-        """Return how far a name under the row reaches to the left of its anchor."""
+        """Return how far a turned name reaches to the left of its anchor."""
         width = text_width(self.lines[facility][0], self.size)
-        return width * math.cos(math.radians(self.angle)) if self.angle else 0.0
+        return width * math.cos(math.radians(self.angle)) + self.size
 
 
 def plan_labels(
@@ -48,7 +48,7 @@ def plan_labels(
     Names under the row take at most about `depth`. Where not all fit, the facility with the
     most flow is named in each stretch of the `order`.
     """
-    depth = min(depth, _LONGEST)
+    depth = min(max(depth, _SHORTEST), _LONGEST)
     size_under = min(SMALL_SIZE, width / (_SPACING * (len(order) + 1)))
     if size_under < _SMALLEST_SIZE:
         totals = instance.flows.sum(axis=1)
@@ -73,10 +73,11 @@ def _fitted_inside(names: dict[int, str], widths: Floats, size: float) -> dict[i
 
 
 def _under_the_row(names: dict[int, str], size: float, width: float, longest: float) -> Labels:
-    lines = {i: [shortened(name, longest, size)] for i, name in names.items()}
+    level_room = 0.85 * width / len(names) - 5  # for each name, if none is turned
+    lines = {i: [shortened(name, max(longest, level_room), size)] for i, name in names.items()}
     widest = max(text_width(line, size) for (line,) in lines.values())
     pitch = _SPACING * size
-    if len(lines) * (widest + 5) <= 0.85 * width:
+    if widest <= level_room:
         return Labels(lines, size, pitch=widest + 5, depth=LEADER + pitch)
     slanted = width > _ROOM_TO_SLANT and len(lines) * 1.6 * pitch < width - widest
     angle = _SLANT if slanted else 90

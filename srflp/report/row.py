@@ -120,7 +120,7 @@ class RowPicture:
 
     def _overhang(self, width: float) -> float:
         """Return the room that slanted names need to the left of the row."""
-        if not self._labels.angle:
+        if self._labels.angle in (0, 90):
             return 0.0
         leftmost = np.min([layout.centres for layout in self._layouts.values()], axis=0)
         anchors = 0.9 * width * leftmost / self._length

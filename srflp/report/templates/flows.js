@@ -11,7 +11,7 @@ function svgChild(parent, tag, attributes) {
 /** Draw `[i, j, flow]` as arcs that stand on the lower edge of `sky`. */
 function drawArcs(group, flows, xOf, sky) {
   const shown = flows.slice(0, MOST_ARCS);
-  const base = sky.y + sky.height, thickest = shown.length > 15 ? 2.5 : 5;
+  const base = sky.y + sky.height, thickest = shown.length > 15 ? 2 : 5;
   for (const [i, j, flow] of shown) {
     const a = Math.min(xOf(i), xOf(j)), b = Math.max(xOf(i), xOf(j));
     const rise = sky.height * ((b - a) / sky.width) ** (sky.width > WIDEST_ARC ? 0.3 : 0.65);

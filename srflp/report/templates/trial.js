@@ -1,6 +1,6 @@
 // The row that the reader can rearrange.
 
-const SKY_HEIGHT = 90, NARROWEST_BOX = 16, WIDEST_AVERAGE_BOX = 44, MOST_PROBLEMS = 8;
+const SKY_HEIGHT = 90, NARROWEST_AVERAGE_BOX = 25, SCROLLED_BOX = 44, MOST_PROBLEMS = 8;
 const byId = (id) => document.getElementById(`trial-${id}`);
 
 /** Compare two costs as "12 (3.4%) more than", in the digits that both of them show. */
@@ -20,7 +20,8 @@ function fitName(box, name, width) {
   const upright = width < 7 * Math.max(longestWord, letters.length / 4) + 6;
   const half = 6 * Math.max(1, Math.floor(width / 18));
   const isLong = upright && letters.length > 2 * half + 2;
-  const text = isLong ? [...letters.slice(0, half), "…", ...letters.slice(-half)].join("") : name;
+  const short = isLong ? [...letters.slice(0, half), "…", ...letters.slice(-half)].join("") : name;
+  const text = width < 11 ? "" : short;
   box.classList.toggle("upright", upright);
   if (box.textContent !== text) box.textContent = text;
 }
@@ -162,8 +163,7 @@ class Trial {
   drawRow() {
     const { lengths, names } = this.plant;
     const room = byId("window").clientWidth - 6, length = this.plant.rowLength(this.state.centres);
-    const legible = (length * NARROWEST_BOX) / Math.min(...lengths);
-    const width = Math.max(room, Math.min(legible, WIDEST_AVERAGE_BOX * lengths.length));
+    const width = room >= NARROWEST_AVERAGE_BOX * names.length ? room : SCROLLED_BOX * names.length;
     this.scale = width / length;
     this.strip.style.width = `${width}px`;
     this.strip.classList.toggle("whole", width === room);

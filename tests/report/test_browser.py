@@ -1,0 +1,204 @@
+"""The report in headless Chromium. Every test also checks that the page is silent and offline."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+import srflp
+from srflp import Instance, Layout, Rule
+from srflp.readers import read_layout
+from srflp.report import write_report
+from srflp.text import printable
+from srflp.verifier import broken_rules
+from tests.report.results import AWKWARD_NAMES, infeasible, random_plant, result_for, three_machines
+
+playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on PATH")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """A browser that makes no connections of its own."""
+    off = ("gpu", "quic", "background-networking", "component-update", "sync")
+    flags = ["--no-first-run", *(f"--disable-{feature}" for feature in off)]
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=CHROMIUM, args=flags)
+
+
+@pytest.fixture
+def open_report(browser, tmp_path):
+    """Return a function that writes a result's report and opens it."""
+    path, pages, messages, requests = tmp_path / "report.html", [], [], []
+
+    def open_page(result, interactive=True, **settings):
+        write_report(result, path)
+        pages.append(page := browser.new_page(**settings))
+        page.on("console", messages.append)
+        page.on("pageerror", messages.append)
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(path.as_uri())
+        if interactive:
+            page.wait_for_selector("#trial-strip button")
+        return page
+
+    yield open_page
+    for page in pages:
+        page.close()
+    assert messages == []
+    assert requests == [path.as_uri()]
+
+
+def box(page, name):
+    return page.locator("#trial-strip").get_by_title(name, exact=True)
+
+
+def shown_cost(page):
+    return float(page.inner_text("#trial-cost").replace(",", ""))
+
+
+def shown_order(page):
+    return page.locator("#trial-strip button").evaluate_all("all => all.map(box => box.title)")
+
+
+def drag(page, name, onto):
+    box(page, name).hover()
+    target = box(page, onto).bounding_box()
+    page.mouse.down()
+    page.mouse.move(target["x"] + target["width"] / 2, target["y"] + 20, steps=4)
+    page.mouse.up()
+
+
+def saved_order(page, instance):
+    with page.expect_download() as download:
+        page.click("#trial-save")
+    return read_layout(download.value.path(), instance)
+
+
+@pytest.mark.parametrize("n", [8, 1000])
+def test_after_a_drag_the_cost_is_the_verifiers(n, open_report, tmp_path):
+    """The saved order is the one dragged to, and even the largest report is small."""
+    instance = random_plant(n, clearance=0.3)
+    result = result_for(instance, start=range(n - 1, -1, -1))
+    page = open_report(result)
+    drag(page, "2", onto="6")
+    proposal = saved_order(page, instance)
+    assert proposal.order[:8] == ("1", "3", "4", "5", "6", "2", "7", "8")
+    cost = srflp.verify(instance, proposal, time_limit=0).cost
+    assert shown_cost(page) == pytest.approx(cost, rel=1e-12)
+    assert f"{abs(cost - result.cost):,.3f}".rstrip("0.") in page.inner_text("#trial-change")
+    assert (tmp_path / "report.html").stat().st_size < 5e6
+
+
+def test_keys_form_and_buttons_move_facilities(open_report):
+    """Each shows the new cost against the proposed layout and today's."""
+    page = open_report(result_for(three_machines(), [0, 2, 1], [0, 1, 2]))
+    box(page, "Saw").press("ArrowRight")
+    assert (shown_order(page), shown_cost(page)) == (["Lathe", "Saw", "Mill"], 15)
+    change = "That is 4 (36.4%) more than the proposed layout, and 2 (11.8%) less than today."
+    assert page.inner_text("#trial-change") == change
+    page.keyboard.press("End")
+    assert shown_order(page) == ["Lathe", "Mill", "Saw"]
+    page.select_option("select", "Lathe")
+    page.fill("input", "2")
+    page.keyboard.press("Enter")
+    assert (shown_order(page), shown_cost(page)) == (["Mill", "Lathe", "Saw"], 11)
+    page.click("text=Today's order")
+    assert shown_cost(page) == 17
+
+
+def test_broken_rules_are_the_verifiers(open_report):
+    """Each kind of rule is seen both kept and broken on a walk through the orders."""
+    rules = [Rule.first(0), Rule.last(4), Rule.position(2, 3), Rule.before(1, 3)]
+    instance = random_plant(5, rules=[*rules, Rule.adjacent(3, 4), Rule.directly_before(0, 1)])
+    page, seen = open_report(result_for(instance)), set()
+    assert page.inner_text("#trial-problems") == ""
+    for name, key in [("4", "End"), ("1", "ArrowRight"), ("4", "Home"), ("2", "End")]:
+        box(page, name).press(key)
+        broken = broken_rules(instance, [instance.index(shown) for shown in shown_order(page)])
+        expected = {f"Breaks the rule: {rule.describe(instance.names)}." for rule in broken}
+        assert set(page.locator("#trial-problems li").all_inner_texts()) == expected
+        seen.update(broken)
+    assert seen == set(instance.rules)
+
+
+def test_with_separations_a_cost_is_exact_or_marked(open_report):
+    """An estimate is never below the true cost."""
+    rules = [Rule.separation(0, 3, 14), Rule.separation(4, 6, 11)]
+    instance = random_plant(7, rules=rules, clearance=0.5)
+    page, marks = open_report(result_for(instance)), set()
+    for name, key in zip("4517263145", ["End", "ArrowLeft", "ArrowRight"] * 4, strict=False):
+        box(page, name).press(key)
+        cost = Layout.from_order(instance, shown_order(page)).cost
+        marks.add(estimate := "estimate" in page.inner_text("#trial-change"))
+        assert (
+            shown_cost(page) >= cost - 1e-9 if estimate else shown_cost(page) == pytest.approx(cost)
+        )
+    assert marks == {True, False}
+
+
+def test_pointing_shows_a_facilitys_flows_in_both_rows(open_report):
+    """They go away with the pointer."""
+    page = open_report(result_for(three_machines(), [0, 2, 1], [0, 1, 2]))
+    page.locator(".wide .boxes.Today path").last.hover()
+    assert page.inner_text("#rows .readout") == "Lathe: a flow of 4, with Saw (3), Mill (1)."
+    assert page.locator(".wide .pointed path").count() == 4
+    box(page, "Mill").hover()
+    assert page.inner_text("#trial .readout") == "Mill: a flow of 1, with Lathe (1)."
+    assert page.locator(".wide .pointed path").count() == 0
+
+
+def test_names_stay_text_in_the_page_and_the_saved_order(open_report):
+    """No name, title or note becomes an element, and the saved file reads back."""
+    rules, tag = [Rule.first(0)], AWKWARD_NAMES[0]
+    instance = random_plant(10, AWKWARD_NAMES, rules=rules, name=f"</title>{tag}", notes=[tag])
+    page = open_report(result_for(instance, start=range(9, -1, -1), notes=(tag,)))
+    box(page, tag).press("End")
+    assert page.locator("img").count() == 0
+    assert page.inner_text("#trial-problems") == f"Breaks the rule: {tag} is first."
+    assert page.locator("#positions td.text").all_inner_texts() == [*map(printable, AWKWARD_NAMES)]
+    assert [*map(instance.index, saved_order(page, instance).order)] == [*range(1, 10), 0]
+
+
+def test_without_scripts_on_a_phone_the_report_is_complete(open_report):
+    """Pictures and tables show, in the order promised, and nothing sticks out sideways."""
+    instance = random_plant(4, [letter * 60 for letter in "ABCD"], rules=[Rule.first(0)])
+    phone = {"viewport": {"width": 340, "height": 700}, "java_script_enabled": False}
+    page = open_report(result_for(instance, start=[1, 2, 3, 0]), interactive=False, **phone)
+    assert page.locator("section:visible").evaluate_all("all => all.map(s => s.id)") == [
+        *("summary", "rows", "aisle", "positions", "pairs", "moves", "rules", "input", "run")
+    ]
+    assert page.locator("svg:visible").count() == 3
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
+    assert page.locator("#rules td.word").all_inner_texts() == ["broken", "kept"]
+    assert page.locator("#moves td.word").all_inner_texts() == ["lift out", *["slide"] * 3]
+
+
+def test_print_leaves_out_the_controls(open_report):
+    """The pictures stay."""
+    page = open_report(result_for(three_machines()))
+    page.emulate_media(media="print")
+    assert (page.locator("button:visible").count(), page.locator("svg:visible").count()) == (0, 3)
+
+
+def test_without_flows_the_page_still_works(open_report):
+    """A cost of 0 divides nothing."""
+    page = open_report(result_for(Instance(None, np.zeros((2, 2))), start=[1, 0]))
+    box(page, "1").press("End")
+    assert page.inner_text("#trial .readout") == "1 has no flows."
+    assert shown_cost(page) == 0
+
+
+def test_without_a_layout_the_report_names_the_conflict(open_report):
+    """There is nothing to draw."""
+    page = open_report(infeasible(), interactive=False)
+    assert "Saw is first; Mill is first" in page.inner_text("#summary")
+    assert page.locator("svg").count() == 0
+
+
+def test_a_very_long_row_is_complete_but_says_it_is_not_interactive(open_report):
+    """Every position is in the table."""
+    page = open_report(result_for(Instance(None, np.eye(2001, k=1))), interactive=False)
+    assert "not interactive" in page.inner_text("#rows")
+    assert page.locator("#positions tbody tr").count() == 2001
