@@ -1,0 +1,1 @@
+"""All that searches. Its methods are reached through `srflp.solve`."""

@@ -1,0 +1,130 @@
+"""HCSA: clonal selection, with heat-bath annealing as the maturation step.
+
+All random choices are made here, from one generator, and each clone carries its own
+seed. So a generation comes out the same however its clones are spread over threads.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from srflp.arrays import Array
+from srflp.heuristics.maturation import Antibody, Clone, Maturation
+from srflp.heuristics.starts import unfolded_order
+from srflp.run import Run
+
+Mature = Callable[[Sequence[Clone]], list[Antibody]]
+
+SIZE = 16
+CLONES = 16
+FRESH = 2
+FIRST_SWEEPS = 30
+GROWTH = 1.15
+MOST_SWEEPS = 150
+HEAT = (0.15, 0.6)
+TWIN = 0.02
+STALL = 12
+
+
+class Search:
+    """A population that improves a run's best layout. It can be advanced several times.
+
+    `mature` replaces the run's own threads as the place where clones are annealed.
+    """
+
+    def __init__(self, run: Run, mature: Mature | None = None) -> None:
+        self.run = run
+        self.maturation = Maturation(run.instance)
+        self.generation = 0
+        self._mature = mature or self._mature_here
+        self._rng = np.random.default_rng(run.seed)
+        self._population: list[Antibody] = []
+        self._record = math.inf
+        self._record_generation = self._renewed = 0
+
+    def advance(self, generations: int | None = None, patience: float = math.inf) -> None:
+        """Breed until the run stops, or for so many generations, or so many without a record."""
+        for _ in itertools.repeat(None) if generations is None else range(generations):
+            if self.run.stopped or self.generation - self._record_generation > patience:
+                return
+            self.generation += 1
+            children = self._mature(self._clones())
+            self._select(children)
+            self._offer(min(children, key=lambda child: child.cost))
+
+    def polish(self, order: Array) -> None:
+        """Descend from any order, and offer the outcome to the run."""
+        self._offer(self.maturation.mature(Clone(order, 0, 0, 0), self._stop))
+
+    def _stop(self) -> bool:
+        return self.run.stopped
+
+    def _mature_here(self, clones: Sequence[Clone]) -> list[Antibody]:
+        return self.run.map(lambda clone: self.maturation.mature(clone, self._stop), clones)
+
+    def _offer(self, antibody: Antibody) -> None:
+        if antibody.cost < self._record:
+            self._record, self._record_generation = antibody.cost, self.generation
+            if not self.run.stopped:
+                polished = self.maturation.polish(antibody.order, self._stop)
+                antibody = polished if polished.cost < math.inf else antibody
+            self.run.offer(antibody.order.tolist())
+
+    def _clones(self) -> list[Clone]:
+        """Clone by tournaments. The worse a parent ranks, the hotter its clone is reheated."""
+        sweeps = int(min(FIRST_SWEEPS * GROWTH ** min(self.generation - 1, 99), MOST_SWEEPS))
+        size = len(self._population)
+        plans = []
+        if self.generation == 1 and self.run.best:
+            plans.append((np.array(self.run.best.order), HEAT[0]))
+        while size >= 2 and len(plans) < CLONES - FRESH:
+            rank = int(self._rng.integers(size, size=2).min())
+            mate = (rank + int(self._rng.integers(1, size))) % size
+            order = self._blend(self._population[rank].order, self._population[mate].order)
+            plans.append((order, HEAT[0] * (HEAT[1] / HEAT[0]) ** (rank / (size - 1))))
+        while len(plans) < CLONES:
+            plans.append(self._newcomer())
+        seeds = self._rng.integers(2**63, size=CLONES).tolist()
+        return [Clone(o, heat, sweeps, seed) for (o, heat), seed in zip(plans, seeds, strict=True)]
+
+    def _newcomer(self) -> tuple[Array, float]:
+        partners = self.maturation.plant.partners
+        if len(partners.items) and self._rng.random() < 0.5:
+            return unfolded_order(partners, self._rng), 0.3
+        return self._rng.permutation(self.maturation.n), 1.0
+
+    def _blend(self, one: Array, other: Array) -> Array:
+        """Keep what two orders agree on, and take each other place from either at random."""
+        places, others = self._aligned(one, other)
+        mixed = np.where(self._rng.random(len(one)) < 0.5, places, others)
+        return np.argsort(mixed, kind="stable")
+
+    def _aligned(self, one: Array, other: Array) -> tuple[Array, Array]:
+        """Return each facility's place in both orders, with the second mirrored if closer so."""
+        places, others = np.argsort(one), np.argsort(other)
+        mirrored = len(one) - 1 - others
+        return places, mirrored if places @ mirrored > places @ others else others
+
+    def _select(self, children: list[Antibody]) -> None:
+        """Keep the best antibodies that are not near twins of a better one."""
+        n = self.maturation.n
+        leader = self._population[0].cost if self._population else math.inf
+        pool = sorted([*self._population, *children], key=lambda antibody: antibody.cost)
+        pool = [antibody for antibody in pool if antibody.cost < math.inf]
+        places = np.array([np.argsort(antibody.order) for antibody in pool])
+        kept: list[int] = []
+        for k in range(len(pool)):
+            others = places[kept]
+            same = abs(others - places[k]).sum(axis=1).min(initial=n * n)
+            mirrored = abs(others + places[k] - (n - 1)).sum(axis=1).min(initial=n * n)
+            if len(kept) < SIZE and min(same, mirrored) > TWIN * n * n:
+                kept.append(k)
+        self._population = [pool[k] for k in kept]
+        if pool and pool[0].cost < leader:
+            self._renewed = self.generation
+        elif self.generation - self._renewed > STALL:
+            self._population = []

@@ -1,0 +1,316 @@
+"""Heat-bath insertion: price every place for a facility in one scan, and draw one.
+
+With b[f] the flow from f to its left less that to its right, f hopping over its right
+neighbour g changes the cost by
+
+    l[g] (b[f] + c[f,g]) - l[f] (b[g] - c[f,g]),   then b[f] += 2 c[f,g], b[g] -= 2 c[f,g].
+
+So b[f] is a running sum of flows along the row, and the price of a place is a running
+sum of hops. Facilities that are tied as neighbours move as one block, places a to z.
+`before` rules narrow the scan. A fixed place is a fine that grows until it is obeyed,
+as a hard one would keep the facilities on its two sides from ever changing sides.
+"""
+
+import numpy as np
+
+from srflp.arrays import Array
+from srflp.compiled import inline, kernel
+from srflp.heuristics.plant import Plant, Row
+from srflp.lanes import (
+    WIDTH,
+    fill,
+    gather,
+    last,
+    least,
+    load,
+    running_sum,
+    split,
+    store,
+    total,
+    zero_below,
+)
+
+_MARGIN = 12  # places scanned beyond a facility's outermost partners
+
+
+@kernel
+def refresh(plant: Plant, row: Row) -> float:
+    """Derive all of the row's arrays from its order, and return its cost without fines."""
+    n, partners = len(plant.lengths), plant.partners
+    for k in range(1, n + 1):
+        f = row.order[k]
+        row.place[f], row.length[k] = k, plant.lengths[f]
+        row.tie[k] = np.inf if k < n and plant.block[f] == plant.block[row.order[k + 1]] else 0
+    cost = cut = 0.0
+    for k in range(1, n + 1):
+        f = np.int64(row.order[k])
+        flows, balance = plant.flows[f], 0.0
+        if len(partners.items):
+            for e in range(partners.starts[f], partners.starts[f + 1]):
+                g = partners.items[e]
+                balance += flows[g] if row.place[g] < k else -flows[g]
+        else:
+            lanes = fill(row.flow, 0)
+            for j in range(1, n + 1, WIDTH):
+                c = split(gather(flows, row.order, j), n + 1 - j, 0)
+                lanes = lanes + split(c, k - j, c * -1)
+            balance = total(lanes)
+        row.balance[k] = balance
+        cost += row.length[k] * (cut - balance / 2)
+        cut -= balance
+    return cost
+
+
+@kernel
+def sweep(plant: Plant, row: Row, temperatures: Array, noise: float) -> bool:
+    """Move each block once at each temperature. Return True once the row is at rest.
+
+    At temperature 0 a block takes its best place, if that gains more than `noise` times
+    the size of the prices. The row is at rest when no block does and no pin is missed.
+    """
+    near_partners = len(plant.partners.items) > 0 and len(plant.pins) == 0
+    for temperature in temperatures:
+        moves = 0
+        for f in range(len(plant.lengths)):
+            if plant.block[f] != f:
+                continue
+            a, z = block_span(row, f)
+            if z > a and _turn_round(plant, row, a, z, temperature):
+                moves += 1
+            lo, hi = window(plant, row, a, z, near_partners)
+            lowest = price_places(plant, row, a, z, lo, hi)
+            if temperature > 0:
+                target = draw_place(row, lo, hi, lowest, temperature)
+            else:
+                target = _best_place(row, z, lo, hi, lowest, noise)
+            moves += move_block(plant, row, a, z, target) != a
+        if adjust_fines(plant, row, temperature) and temperature == 0 and moves == 0:
+            return True
+    return False
+
+
+@inline
+def uniform(state: Array) -> float:
+    """Return a random number in [0, 1), by SplitMix64."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    x = (state[0] ^ (state[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64(x >> np.uint64(11))) * 2.0**-53
+
+
+@inline
+def block_span(row: Row, f: int) -> tuple[int, int]:
+    """Return the first and last place of f's block."""
+    a = z = int(np.int64(row.place[f]))
+    while row.tie[a - 1]:
+        a -= 1
+    while row.tie[z]:
+        z += 1
+    return a, z
+
+
+@inline
+def window(plant: Plant, row: Row, a: int, z: int, near_partners: bool) -> tuple[int, int]:
+    """Return the first and the last place after which the block may land."""
+    lo, hi = 0, len(plant.lengths)
+    if near_partners:
+        # Far from all its partners, a facility only gets dearer.
+        left, right = a, z
+        for k in range(a, z + 1):
+            f = row.order[k]
+            for e in range(plant.partners.starts[f], plant.partners.starts[f + 1]):
+                place = row.place[plant.partners.items[e]]
+                left, right = min(left, place), max(right, place)
+        if left < a or right > z:
+            lo, hi = max(lo, left - _MARGIN), min(hi, right + _MARGIN)
+    for k in range(a, z + 1):
+        f = row.order[k]
+        for e in range(plant.earlier.starts[f], plant.earlier.starts[f + 1]):
+            place = row.place[plant.earlier.items[e]]
+            if place < a:
+                lo = max(lo, place)
+        for e in range(plant.later.starts[f], plant.later.starts[f + 1]):
+            place = row.place[plant.later.items[e]]
+            if place > z:
+                hi = min(hi, place - 1)
+    return lo, hi
+
+
+@inline
+def price_places(plant: Plant, row: Row, a: int, z: int, lo: int, hi: int) -> float:
+    """Set price[k] to the cost, up to a constant, of landing after k. Return the lowest."""
+    length = balance = 0.0
+    for k in range(a, z + 1):
+        length += row.length[k]
+        balance += row.balance[k]
+    flow_to_left = _collect_flows(plant, row, a, z, lo, hi, length)
+    _add_fines(plant, row, a, z, lo, hi)
+    own = fill(row.flow, balance - 2 * flow_to_left)  # b[f], were it at the window's left end
+    price, lowest = fill(row.flow, 0), fill(row.flow, np.inf)
+    for k in range(lo, hi + 1, WIDTH):
+        c = load(row.flow, k)
+        gained = running_sum(c) * 2
+        other = load(row.balance, k) + split(c, a - k, c * -1)  # b[g] - c, with f on g's left
+        hop = load(row.length, k) * (own + gained - c) - other * length + load(row.extra, k)
+        hops = running_sum(hop)
+        allowed = split(price + hops + load(row.tie, k), hi + 1 - k, np.inf)
+        store(row.price, k, allowed)
+        own, price, lowest = own + last(gained), price + last(hops), min(lowest, allowed)
+    return float(least(lowest))
+
+
+@inline
+def _collect_flows(
+    plant: Plant, row: Row, a: int, z: int, lo: int, hi: int, length: float
+) -> float:
+    """Set flow[k] to the block's flow with place k. Return its sum to the block's left."""
+    left, edge = fill(row.flow, 0), -length / 2
+    for member in range(a, z + 1):
+        flows = plant.flows[row.order[member]]
+        # A hop takes a member that is off the block's centre twice as far from g as that.
+        offset = edge + row.length[member] / 2
+        edge += row.length[member]
+        for k in range(lo, hi + 1, WIDTH):
+            c = gather(flows, row.order, k)
+            before = split(c, a - k, 0)
+            c = split(before, z + 1 - k, c)
+            left, extra = left + before, c * (2 * offset)
+            if member > a:
+                c, extra = c + load(row.flow, k), extra + load(row.extra, k)
+            store(row.flow, k, c)
+            store(row.extra, k, extra)
+    return float(total(left))
+
+
+@inline
+def _add_fines(plant: Plant, row: Row, a: int, z: int, lo: int, hi: int) -> None:
+    """Add to each hop what it changes in the fines for missed places."""
+    size = z + 1 - a
+    for pin in range(len(plant.pins)):
+        place, pull = row.place[plant.pins[pin, 0]], row.pull[pin]
+        miss = place - plant.pins[pin, 1]
+        if place < a:
+            row.extra[place] += pull * (abs(miss) - abs(miss + size))
+        elif place > z:
+            row.extra[place] += pull * (abs(miss - size) - abs(miss))
+        else:
+            for k in range(lo, a):
+                row.extra[k] += pull if miss + k - a >= 0 else -pull
+            for k in range(z + 1, hi + 1):
+                row.extra[k] += pull if miss + k - z > 0 else -pull
+
+
+@inline
+def adjust_fines(plant: Plant, row: Row, temperature: float) -> bool:
+    """Raise the fine of each missed pin and ease the others. Return whether all are met."""
+    met = True
+    for pin in range(len(plant.pins)):
+        if row.place[plant.pins[pin, 0]] != plant.pins[pin, 1]:
+            row.pull[pin] *= 1.2 if temperature > 0 else 1.5
+            met = False
+        elif temperature > 0:
+            row.pull[pin] *= 0.85
+        if temperature > 0:
+            row.pull[pin] = min(max(row.pull[pin], temperature / 4), 1e4 * temperature)
+    return met
+
+
+@inline
+def draw_place(row: Row, lo: int, hi: int, lowest: float, temperature: float) -> int:
+    """Draw a place with a probability close to exp(-price / temperature)."""
+    mass = fill(row.price, 0)
+    for k in range(lo, hi + 1, WIDTH):
+        # exp(-x) is about (1 - x / 32)^32.
+        weight = zero_below((load(row.price, k) - lowest) * (-1 / (32 * temperature)) + 1, 0.5)
+        for _ in range(5):
+            weight = weight * weight
+        mass = mass + weight
+        store(row.price, k, mass)
+    # Each lane has summed its own places. Choose the lane, then the place within it.
+    top = hi - (hi - lo) % WIDTH
+    lane, rest = 0, uniform(row.random) * total(mass) * (1 - 1e-6)
+    while lane < WIDTH - 1 and rest >= row.price[top + lane]:
+        rest -= row.price[top + lane]
+        lane += 1
+    for k in range(lo + lane, hi + 1, WIDTH):
+        if row.price[k] > rest:
+            return k
+    return -1
+
+
+@inline
+def _best_place(row: Row, z: int, lo: int, hi: int, lowest: float, noise: float) -> int:
+    if row.price[z] - lowest > noise * abs(lowest):
+        for k in range(lo, hi + 1):
+            if row.price[k] == lowest:
+                return k
+    return -1
+
+
+@inline
+def move_block(plant: Plant, row: Row, a: int, z: int, target: int) -> int:
+    """Put the block after place `target`, if that is not -1. Return its new first place."""
+    if target < 0 or a - 1 <= target <= z:
+        return a
+    for _ in range(z + 1 - a):
+        if target > z:
+            shift(plant, row, a, target)
+        else:
+            shift(plant, row, z, target + 1)
+    return target - (z - a) if target > z else target + 1
+
+
+@inline
+def shift(plant: Plant, row: Row, origin: int, target: int) -> None:
+    """Move one facility from its place to another; those between close up."""
+    f, length, tie = row.order[origin], row.length[origin], row.tie[origin]
+    flows, balance = plant.flows[f], row.balance[origin]
+    step = 1 if target > origin else -1
+    twice = flows.dtype.type(2 * step)
+    for signed in range(origin, target, step):
+        k, source = np.uint64(signed), np.uint64(signed + step)  # spares a test for wrapping
+        g = row.order[source]
+        change = twice * flows[g]
+        balance += change
+        row.order[k], row.place[g], row.length[k] = g, signed, row.length[source]
+        row.balance[k], row.tie[k] = row.balance[source] - change, row.tie[source]
+    row.order[target], row.place[f], row.length[target] = f, target, length
+    row.balance[target], row.tie[target] = balance, tie
+
+
+@inline
+def reversal_price(plant: Plant, row: Row, a: int, z: int) -> float:
+    """Return what turning the block round changes, fines included; infinite if forbidden."""
+    change = edge = 0.0
+    for k in range(a, z + 1):
+        edge -= row.length[k] / 2
+    for k in range(a, z + 1):
+        f, outside = row.order[k], float(row.balance[k])
+        for e in range(plant.later.starts[f], plant.later.starts[f + 1]):
+            if row.place[plant.later.items[e]] <= z:
+                return np.inf
+        for j in range(a, z + 1):
+            outside -= plant.flows[f, row.order[j]] * (1 if j < k else -1)
+        change -= outside * (2 * edge + row.length[k])
+        edge += row.length[k]
+    for pin in range(len(plant.pins)):
+        place, wanted = row.place[plant.pins[pin, 0]], plant.pins[pin, 1]
+        if a <= place <= z:
+            change += row.pull[pin] * (abs(a + z - place - wanted) - abs(place - wanted))
+    return change
+
+
+@inline
+def reverse_block(plant: Plant, row: Row, a: int, z: int) -> None:
+    """Turn the block round."""
+    for k in range(z, a, -1):
+        shift(plant, row, a, k)
+    row.tie[a], row.tie[z] = np.inf, 0
+
+
+@inline
+def _turn_round(plant: Plant, row: Row, a: int, z: int, temperature: float) -> bool:
+    turn = reversal_price(plant, row, a, z) < -temperature * np.log(1 - uniform(row.random))
+    if turn:
+        reverse_block(plant, row, a, z)
+    return bool(turn)

@@ -1,0 +1,2 @@
+def raise_cheap_bounds(run):
+    run.raise_bound(0)

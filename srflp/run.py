@@ -1,0 +1,221 @@
+"""Run control: the clock, the stop request, and the best layout and bound so far."""
+
+from __future__ import annotations
+
+import math
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from srflp.instance import Instance
+from srflp.layout import Layout
+from srflp.result import Progress
+
+Callback = Callable[[Progress], object]
+T = TypeVar("T")
+U = TypeVar("U")
+
+RELATIVE_TOLERANCE = 1e-9
+_HEARTBEAT = 0.5
+
+
+class Clock:
+    """Seconds that stand still while kernels are being compiled."""
+
+    def __init__(self) -> None:
+        self._depth = 0
+        self._state: tuple[float, float | None] = (0.0, None)  # seconds lost; the frozen time
+        self.listeners: list[Callable[[], None]] = []
+
+    def now(self) -> float:
+        lost, frozen = self._state
+        return time.perf_counter() - lost if frozen is None else frozen
+
+    def pause(self) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._state = (0.0, self.now())
+            for listener in list(self.listeners):
+                listener()
+
+    def resume(self) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._state = (time.perf_counter() - self.now(), None)
+
+
+CLOCK = Clock()
+
+
+def available_cores() -> int:
+    """Return the number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Run:
+    """All that the methods of one solve share. Use it as a context manager.
+
+    Methods hand in layouts with `offer` and bounds with `raise_bound`, and look at
+    `stopped` several times a second. Inside the context, Ctrl-C is a stop request.
+    A run on a subproblem also stops with its parent.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        *,
+        time_limit: float = math.inf,
+        target: float = -math.inf,
+        seed: int = 0,
+        threads: int | None = None,
+        callback: Callback | None = None,
+        parent: Run | None = None,
+    ) -> None:
+        self.instance = instance
+        self.seed = seed
+        self.threads = threads or available_cores()
+        self.best: Layout | None = None
+        self.bound: float | None = None
+        self.time_to_best: float | None = None
+        self.history: list[Progress] = []
+        self.notes: list[str] = []
+        self.interrupted = False
+        self._started = CLOCK.now()
+        self._deadline = time_limit
+        self._target = target
+        self._callback = callback
+        self._parent = parent
+        self._phase = "search"
+        self._finished = False
+        self._reported = 0.0
+        self._announced = False
+        self._owner = threading.current_thread()
+        self._pool = ThreadPoolExecutor(max(self.threads - 1, 1))
+        self._handler: Any = None
+
+    def __enter__(self) -> Run:
+        CLOCK.listeners.append(self._announce_compilation)
+        in_main = self._owner is threading.main_thread()
+        if in_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            self._handler = signal.signal(signal.SIGINT, self._interrupt)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._finished = True
+        self._pool.shutdown()
+        CLOCK.listeners.remove(self._announce_compilation)
+        if self._handler is not None:
+            signal.signal(signal.SIGINT, self._handler)
+
+    @property
+    def elapsed(self) -> float:
+        """Seconds since the start, without compilation."""
+        return CLOCK.now() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds until the end of the run or of its present phase."""
+        return max(self._deadline - self.elapsed, 0.0)
+
+    @property
+    def cost(self) -> float:
+        """The best cost so far, infinite while there is no layout."""
+        return self.best.cost if self.best else math.inf
+
+    @property
+    def proved(self) -> bool:
+        """Whether the bound shows that no layout is cheaper than the best."""
+        return self.bound is not None and self.would_prove(self.bound)
+
+    def would_prove(self, bound: float) -> bool:
+        """Whether this bound leaves no room for a layout cheaper than the best."""
+        gap = self.cost - bound
+        if self.best is None:
+            return False
+        if gap <= 0 or gap < RELATIVE_TOLERANCE * self.cost:
+            return True
+        # The step holds for 15-digit decimals, so it gets a margin for the digits beyond.
+        return gap < self.instance.step - 1e-12 * self.cost
+
+    @property
+    def stopped(self) -> bool:
+        """Whether to return now. Asking also keeps the progress reports coming."""
+        elapsed = self.elapsed
+        if elapsed > self._reported + _HEARTBEAT and threading.current_thread() is self._owner:
+            self._report()
+        if self._parent and self._parent.stopped:
+            return True
+        return self._finished or self.interrupted or elapsed >= self._deadline
+
+    def offer(self, order: Iterable[int]) -> None:
+        """Keep an order that obeys the rules, if its recomputed cost is the best so far."""
+        self.offer_layout(Layout.from_order(self.instance, order))
+
+    def offer_layout(self, layout: Layout) -> None:
+        """Keep a layout made by `Layout.from_order`, if it is the best so far."""
+        if layout.cost < self.cost:
+            self.best, self.time_to_best = layout, self.elapsed
+            self._record()
+
+    def raise_bound(self, bound: float) -> None:
+        """Keep a valid lower bound, if it is the best so far."""
+        bound = max(float(bound), 0.0)
+        if self.bound is None or bound > self.bound:
+            self.bound = bound
+            self._record()
+
+    @contextmanager
+    def phase(self, name: str, seconds: float = math.inf) -> Iterator[None]:
+        """Name a part of the run, and give it at most this many seconds."""
+        outer = self._deadline
+        self._phase, self._deadline = name, min(outer, self.elapsed + seconds)
+        try:
+            self._report()
+            yield
+        finally:
+            self._deadline = outer
+
+    def map(self, function: Callable[[T], U], items: Sequence[T]) -> list[U]:
+        """Apply a function that releases the GIL to all items, on the run's threads."""
+        results: list[Any] = [None] * len(items)
+        queue = iter(range(len(items)))
+
+        def work() -> None:
+            for index in queue:
+                results[index] = function(items[index])
+
+        others = [self._pool.submit(work) for _ in range(min(self.threads, len(items)) - 1)]
+        work()
+        while wait(others, timeout=_HEARTBEAT).not_done:
+            self._report()
+        for other in others:
+            other.result()
+        return results
+
+    def _progress(self, phase: str) -> Progress:
+        bound = None if self.bound is None else min(self.bound, self.cost)
+        return Progress(phase, self.elapsed, self.best.cost if self.best else None, bound)
+
+    def _record(self) -> None:
+        if self.cost <= self._target or self.proved:
+            self._finished = True
+        self.history.append(self._progress(self._phase))
+        self._report()
+
+    def _report(self) -> None:
+        self._reported = self.elapsed
+        if self._callback:
+            self._callback(self._progress(self._phase))
+
+    def _announce_compilation(self) -> None:
+        if self._callback and not self._announced:
+            self._announced = True
+            self._callback(self._progress("compiling"))
+
+    def _interrupt(self, *_: object) -> None:
+        self.interrupted = True

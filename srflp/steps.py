@@ -1,0 +1,124 @@
+"""Each method as a sequence of searches and provers. These are imported only when used."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from srflp.memory import available_memory
+from srflp.run import Run
+
+if TYPE_CHECKING:
+    from srflp.heuristics.hcsa import Search
+
+LARGEST_MILP = 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The arguments of `solve` that a run does not hold."""
+
+    iterations: int | None = None
+    self_stopping: bool = False
+    warm_start: bool = True
+    has_start: bool = False
+    certificate: Path | None = None
+    checkpoint: Path | None = None
+    scheduler: str | None = None
+
+
+def largest_for_dp() -> int:
+    """Return the most facilities whose 2^n floats take at most half of the free memory."""
+    return (available_memory() // 16).bit_length() - 1
+
+
+def largest_for_sdp() -> int:
+    """Return the most facilities whose relaxation, about 250 n^3 bytes, fits the memory."""
+    return min(200, int((available_memory() / 250) ** (1 / 3)))
+
+
+@contextmanager
+def searching(run: Run, options: Options) -> Iterator[Search]:
+    """Provide an HCSA population that lives on this machine or on the cluster."""
+    from srflp.heuristics.hcsa import Search
+
+    if options.scheduler is None:
+        yield Search(run)
+        return
+    from srflp.cluster import connect, remote_maturation
+
+    with connect(options.scheduler) as client:
+        yield Search(run, remote_maturation(client, run))
+
+
+def warm_up(run: Run, search: Search, options: Options) -> None:
+    """Find the layout that a prover starts from, in a small part of the time."""
+    with run.phase("search", run.remaining / 5):
+        if options.iterations is None:
+            search.advance(patience=run.instance.num_facilities / 4)
+        else:
+            search.advance(options.iterations)
+
+
+def bound_cheaply(run: Run, seconds: float) -> None:
+    """Raise the bound by the methods that work at any size."""
+    from srflp.models.bounds import raise_cheap_bounds
+
+    with run.phase("bound", seconds):
+        raise_cheap_bounds(run)
+
+
+def run_hcsa(run: Run, options: Options) -> None:
+    n = run.instance.num_facilities
+    seconds, patience = (1 + n / 20, 10 + n) if options.self_stopping else (math.inf, math.inf)
+    with searching(run, options) as search, run.phase("search", min(seconds, 120) if options.self_stopping else seconds):
+        search.advance(options.iterations, patience)
+
+
+def run_classic(run: Run, options: Options) -> None:
+    from srflp.heuristics.classic import GENERATIONS_PER_FACILITY, search_classic
+
+    generations = math.inf if options.iterations is None else options.iterations
+    if options.self_stopping:
+        with run.phase("search", 60):
+            search_classic(run, GENERATIONS_PER_FACILITY * run.instance.num_facilities)
+    else:
+        search_classic(run, generations)
+
+
+def run_dp(run: Run, options: Options) -> None:
+    from srflp.models.dp import solve_dp
+
+    # The table yields nothing until it is full, so have something to return before that.
+    if run.instance.num_facilities > 20:
+        if options.warm_start:
+            with searching(run, options) as search:
+                warm_up(run, search, options)
+        bound_cheaply(run, min(0.05, run.remaining / 10))
+    with run.phase("proof"):
+        solve_dp(run)
+
+
+def run_milp(run: Run, options: Options, formulation: str) -> None:
+    from srflp.models.process import solve_in_child
+
+    if options.warm_start and not options.has_start:
+        with searching(run, options) as search:
+            warm_up(run, search, options)
+    with run.phase("proof"):
+        solve_in_child(run, formulation, options.warm_start)
+
+
+def run_sdp(run: Run, options: Options) -> None:
+    with searching(run, options) as search:
+        if options.warm_start:
+            warm_up(run, search, options)
+        prove_by_sdp(run, search, options)
+
+
+def prove_by_sdp(run: Run, search: Search, options: Options) -> None:
+    raise NotImplementedError
