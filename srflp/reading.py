@@ -132,4 +132,6 @@ def _catalog_note(entry: catalog.Entry, instance: Instance) -> str:
         return f"{note}. That holds with --clearance {clearance}, but here it is {applied}."
     if not entry.describes(instance):
         return f"{note}, without the rules."
-    return f"{note}, with the clearance of {clearance} used here." if entry.clearance else f"{note}."
+    return (
+        f"{note}, with the clearance of {clearance} used here." if entry.clearance else f"{note}."
+    )

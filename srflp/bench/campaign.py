@@ -1,0 +1,136 @@
+"""A bench under way: which tasks are left, and what becomes of each outcome."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from srflp.bench.journal import Journal
+from srflp.bench.keeping import file_stem, layout_path, write_result_file
+from srflp.bench.notes import notes_on
+from srflp.bench.outputs import make_folder
+from srflp.bench.rows import Row, is_below, summarise
+from srflp.bench.settings import Settings
+from srflp.bench.subjects import Subject
+from srflp.bench.table import Table
+from srflp.bench.tasks import BoundTask, Outcome, Run, SolveTask, Task
+from srflp.files import atomic_path
+from srflp.instances.download import cache_folder
+from srflp.methods import METHODS
+
+
+class Campaign:
+    """The state of a bench, which starts from its journal unless it is `fresh`."""
+
+    def __init__(
+        self, subjects: Sequence[Subject], settings: Settings, output: Path | None, fresh: bool
+    ) -> None:
+        self._subjects = {subject.name: subject for subject in subjects}
+        self._settings = settings
+        self._layout_folder = output.parent if output else cache_folder() / "layouts"
+        contents = [
+            (subject.name, subject.instance.fingerprint, subject.instance.names, subject.reference)
+            for subject in subjects
+            if subject.instance
+        ]
+        self.journal = Journal.for_work([contents, asdict(settings)], output)
+        if fresh:
+            self.journal.discard()
+        self._done = self.journal.read()
+        self.solve_tasks = [task for subject in subjects for task in self._solve_tasks(subject)]
+        self.resumed = self._num_runs_done()
+
+    def bound_tasks(self) -> list[BoundTask]:
+        """Return a task for each instance with a layout, if bounds are asked for."""
+        tasks = []
+        for name, subject in self._subjects.items():
+            runs = [run for method in self._settings.methods for run in self._runs(name, method)]
+            order = min(((run.cost, run.order) for run in runs if run.order), default=None)
+            if self._settings.bound and subject.instance and order:
+                limit = self._settings.bound
+                tasks.append(BoundTask(_key(name), subject.instance, 0, order[1], limit))
+        return tasks
+
+    def pending(self, tasks: Sequence[Task]) -> list[Task]:
+        """Return the tasks that are not done yet."""
+        return [task for task in tasks if task.key not in self._done]
+
+    def record(self, task: Task, outcome: Outcome) -> None:
+        """Save what a task gave. A failure is not journaled, so it is tried again on resuming."""
+        if isinstance(task, SolveTask):
+            self._keep_files(task, outcome)
+        if not outcome.run.error:
+            self.journal.append(task.key, outcome.run)
+        self._done[task.key] = outcome.run
+
+    def table(self, interrupted: bool) -> Table:
+        """Return the table of all that is done."""
+        subjects, settings = list(self._subjects.values()), self._settings
+        rows = [self._row(subject, method) for subject in subjects for method in settings.methods]
+        notes = settings.sentences() + notes_on(subjects, rows)
+        total = len(self.solve_tasks)
+        if self.resumed:
+            notes.append(f"Resumed: {self.resumed} of {total} runs came from the journal.")
+        if interrupted:
+            done = self._num_runs_done()
+            notes.append(f"Interrupted after {done} of {total} runs; the same command goes on.")
+        machines = {str(run.environment): run.environment for run in self._done.values()}
+        return Table(
+            rows=tuple(rows),
+            settings=asdict(settings),
+            environments=tuple(machine for machine in machines.values() if machine),
+            notes=tuple(notes),
+            resumed=self.resumed,
+            interrupted=interrupted,
+        )
+
+    def _solve_tasks(self, subject: Subject) -> list[SolveTask]:
+        settings = self._settings
+        options = {
+            "time_limit": settings.time_limit,
+            "iterations": settings.iterations,
+            "threads": settings.threads,
+            "target": subject.reference if settings.stop_at_reference else None,
+        }
+        return [
+            SolveTask(
+                _key(subject.name, method, seed),
+                subject.instance,
+                seed,
+                method,
+                options,
+                certify=bool(settings.certificates) and METHODS[method].certifies,
+            )
+            for method in settings.methods
+            for seed in settings.seeds
+            if subject.instance
+        ]
+
+    def _num_runs_done(self) -> int:
+        return len(self.solve_tasks) - len(self.pending(self.solve_tasks))
+
+    def _runs(self, name: str, method: str) -> list[Run]:
+        keys = (_key(name, method, seed) for seed in self._settings.seeds)
+        return [self._done[key] for key in keys if key in self._done]
+
+    def _row(self, subject: Subject, method: str) -> Row:
+        bound = self._done.get(_key(subject.name))
+        row = summarise(subject, method, self._runs(subject.name, method), bound)
+        if row.below_reference and row.best_cost is not None:
+            path = layout_path(self._layout_folder, subject, row.best_cost)
+            return replace(row, layout_file=str(path))
+        return row
+
+    def _keep_files(self, task: SolveTask, outcome: Outcome) -> None:
+        subject, run = self._subjects[task.key.rsplit("/", 2)[0]], outcome.run
+        if run.cost is not None and is_below(run.cost, subject.reference):
+            path = layout_path(make_folder(self._layout_folder), subject, run.cost)
+            write_result_file(path, task, run)
+        if outcome.certificate is not None and self._settings.certificates:
+            stem = f"{file_stem(subject)}-{task.method}-{task.seed}"
+            with atomic_path(Path(self._settings.certificates, f"{stem}.cert")) as scratch:
+                scratch.write_bytes(outcome.certificate)
+            write_result_file(Path(self._settings.certificates, f"{stem}.layout.json"), task, run)
+
+
+def _key(name: str, method: str = "bound", seed: int = 0) -> str:
+    return f"{name}/{method}/{seed}"

@@ -1,0 +1,70 @@
+"""The code and the machine that a figure comes from."""
+
+import hashlib
+import os
+import platform
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from srflp.version import __version__
+
+_LIBRARIES = ("numpy", "scipy", "numba", "pyomo", "highspy")
+_SOLVER_FOLDERS = ("heuristics", "models", "verifier")
+
+
+@cache
+def solver_hash() -> str:
+    """Return a hash of the source files that can change what a run finds or proves."""
+    package = Path(__file__).parents[1]
+    files = [*package.glob("*.py"), package / "bench" / "tasks.py"]
+    for folder in _SOLVER_FOLDERS:
+        files += (package / folder).rglob("*.py")
+    digest = hashlib.sha256()
+    for name in sorted(file.relative_to(package).as_posix() for file in files):
+        digest.update(f"{name}\0{(package / name).read_text(encoding='utf-8')}\0".encode())
+    return digest.hexdigest()[:12]
+
+
+@cache
+def versions() -> dict[str, str]:
+    """Return the versions of this package, its solver code, Python and the libraries."""
+    own = {"srflp": __version__, "solver": solver_hash(), "python": platform.python_version()}
+    return own | {library: version(library) for library in _LIBRARIES}
+
+
+@cache
+def environment() -> dict[str, Any]:
+    """Return this machine's versions and hardware."""
+    import psutil
+
+    hardware = {
+        "processor": _processor(),
+        "cores": num_cores(),
+        "memory": psutil.virtual_memory().total,
+        "system": f"{platform.system()} {platform.machine()}",
+    }
+    return {"versions": versions(), "hardware": hardware}
+
+
+def describe(machine: dict[str, Any]) -> tuple[str, str]:
+    """Return an environment's versions and its hardware, each as a line."""
+    hardware = machine["hardware"]
+    return (
+        ", ".join(f"{name} {number}" for name, number in machine["versions"].items()),
+        f"{hardware['processor']}, {hardware['cores']} cores, "
+        f"{hardware['memory'] / 2**30:.1f} GiB, {hardware['system']}",
+    )
+
+
+def num_cores() -> int:
+    """Return the number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _processor() -> str:
+    linux = Path("/proc/cpuinfo")
+    lines = linux.read_text(errors="replace").splitlines() if os.access(linux, os.R_OK) else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.processor() or "unknown processor")

@@ -1,0 +1,44 @@
+"""Files that outlast a bench: certificates, and layouts that beat a published cost."""
+
+import json
+import re
+from pathlib import Path
+
+from srflp.bench.subjects import Subject
+from srflp.bench.tasks import Run, SolveTask
+from srflp.files import write_text
+from srflp.layout import Layout
+from srflp.result import Result, Status
+from srflp.text import format_number
+
+
+def file_stem(subject: Subject) -> str:
+    """Return a subject's name as it can stand in a file's, still apart from every other."""
+    plain = re.sub(r"[^\w.-]+", "_", subject.name).lstrip(".-")[-80:]
+    if plain == subject.name or subject.instance is None:
+        return plain
+    return f"{plain}-{subject.instance.fingerprint[:8]}"
+
+
+def layout_path(folder: Path, subject: Subject, cost: float) -> Path:
+    """Return where a layout is kept. The cost is in the name, so no worse one replaces it."""
+    return folder / f"{file_stem(subject)}-{format_number(cost)}.layout.json"
+
+
+def write_result_file(path: Path, task: SolveTask, run: Run) -> None:
+    """Write a run that has a layout as the result file that `verify` and `--start` read."""
+    assert run.order
+    assert run.positions
+    assert run.cost is not None
+    order = tuple(map(task.instance.index, run.order))
+    result = Result(
+        instance=task.instance,
+        method=task.method,
+        seed=run.seed,
+        status=Status(run.status),
+        layout=Layout(order, tuple(run.positions), run.cost),
+        lower_bound=run.lower_bound,
+        runtime=run.runtime or 0.0,
+        time_to_best=run.time_to_best,
+    )
+    write_text(path, json.dumps(result.to_dict(), indent=2) + "\n")

@@ -1,0 +1,86 @@
+"""``srflp bench``."""
+
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import click
+
+from srflp.bench import Step, run_bench
+from srflp.cli import console, options
+
+
+@click.command(
+    epilog=options.method_list()
+    + options.examples(
+        "bench clinic workshop --method hcsa --method dp --runs 3",
+        "bench paper-large --method hcsa --runs 10 -o table.csv -o table.tex",
+        "bench sko --time-limit 600 --certificates proofs -o proofs.md",
+    )
+)
+@click.argument("sources", metavar="PATH_OR_SET...", nargs=-1, required=True)
+@click.option(
+    "--method",
+    "methods",
+    type=options.METHOD,
+    multiple=True,
+    default=["auto"],
+    metavar="M",
+    help="See below; may be repeated.  [default: auto]",
+)
+@options.count("--runs", 1, "Runs for each instance and method.", default=1)
+@options.count("--seed", 0, "The first run's seed; the others count up.", default=0)
+@options.seconds("--time-limit", "The limit for each run.")
+@options.count("--iterations", 0, "The generations of HCSA for each run.")
+@options.count("--threads", 1, "The cores for each run; by default the jobs share all.")
+@options.count("--jobs", 1, "Runs side by side on this machine.", default=1)
+@options.seconds("--bound", "Spend this time on a lower bound of our own for each instance.")
+@click.option("--stop-at-reference", is_flag=True, help="End a run at the published cost.")
+@click.option("--certificates", metavar="DIR", help="Check each run's proof and keep it here.")
+@click.option("--scheduler", metavar="ADDRESS", help="Spread the runs over this Dask cluster.")
+@click.option("--fresh", is_flag=True, help="Discard the journal of an unfinished bench.")
+@options.file(
+    "-o", "--output", multiple=True, text="Save the table: .csv, .json, .md, .tex; may be repeated."
+)
+@options.as_json
+@options.reader_flags
+def bench(as_json: bool, **flags: Any) -> None:
+    """Table many verified runs beside the published values.
+
+    Each PATH_OR_SET is a file, a folder, or a name or set from `srflp instances list`. After a
+    kill or Ctrl-C the same command goes on where it stopped. The exit status is 1 if a row failed.
+    """
+    with _progress() as callback:
+        table = run_bench(callback=callback, **flags)
+    if as_json:
+        console.print_json(table.to_dict())
+    else:
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+        console.say(table.text(width).split("\n"))
+    console.say((f"Wrote {path}." for path in flags["output"]), aside=True)
+    console.finish(table.ok, table.interrupted)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[Step], None]]:
+    """Yield a callback that shows a bar for each stage, and the news above it."""
+    from srflp.report.terminal import Advance, progress_bar
+
+    bars: dict[str, Advance] = {}
+    shown = 0
+
+    def show(step: Step) -> None:
+        nonlocal shown
+        if step.stage not in bars:
+            stack.close()
+            bars[step.stage] = stack.enter_context(progress_bar(step.stage.title(), step.total))
+            shown = 0
+        if step.message:
+            console.tell(step.message)
+        bars[step.stage](step.done - shown)
+        shown = step.done
+
+    with ExitStack() as stack:
+        yield show

@@ -1,0 +1,91 @@
+"""The commands that write one file: ``convert``, ``export`` and ``generate``."""
+
+from typing import Any
+
+import click
+
+from srflp import instances
+from srflp.bench.outputs import check_outputs, check_suffix, side_files
+from srflp.cli import console, options
+from srflp.writers import INSTANCE_FORMS, write_instance
+
+_output = options.file("-o", "--output", required=True, text="The file to write.")
+_form = click.option(
+    "--to",
+    "form",
+    type=click.Choice(list(INSTANCE_FORMS), case_sensitive=False),
+    help="The form to write; by default the output's suffix decides.",
+)
+
+
+@click.command(
+    epilog=options.examples(
+        "convert workshop -o workshop.json",
+        "convert routings.csv --lengths lengths.csv -o chart.xlsx",
+    )
+)
+@click.argument("file")
+@_output
+@_form
+@options.reader_flags
+def convert(file: str, output: str, form: str | None, **read_options: Any) -> None:
+    """Write an instance in another form.
+
+    FILE is the instance, as for `srflp solve`. Whatever the form cannot hold is pointed out.
+    """
+    check_outputs([output], [file, *side_files(read_options)])
+    write_instance(options.read_and_say(file, read_options), output, form)
+    console.say([f"Wrote {output}."])
+
+
+@click.command(
+    epilog=options.examples(
+        "export workshop -o model.lp", "export S8 -o model.mps --formulation absmodel"
+    )
+)
+@click.argument("file")
+@_output
+@click.option(
+    "--formulation",
+    type=click.Choice(["milp", "absmodel"], case_sensitive=False),
+    default="milp",
+    show_default=True,
+    help="The betweenness model, or the one with positions and absolute distances.",
+)
+@options.reader_flags
+def export(file: str, output: str, formulation: str, **read_options: Any) -> None:
+    """Write a mixed-integer model as .lp or .mps, for another solver.
+
+    FILE is the instance, as for `srflp solve`.
+    """
+    check_outputs([output], [file, *side_files(read_options)])
+    check_suffix(output, (".lp", ".mps"))
+    instance = options.read_and_say(file, read_options)
+    from srflp import models
+
+    models.export(instance, output, formulation)
+    console.say([f"Wrote {output}."])
+
+
+@click.command(
+    epilog=options.examples(
+        "generate 30 -o random.json", "generate 200 --seed 7 --density 0.1 --decimals 1 -o big.csv"
+    )
+)
+@click.argument("num_facilities", metavar="N", type=int)
+@_output
+@_form
+@options.count("--seed", 0, "The same seed gives the same instance.", default=0)
+@click.option(
+    "--density", default=0.5, show_default=True, help="The chance that a pair has a flow."
+)
+@options.count("--decimals", 0, "Digits after the decimal point, up to 6.", default=0)
+def generate(output: str, form: str | None, **settings: Any) -> None:
+    """Write a random instance of N facilities.
+
+    Lengths and flows are uniform from 1 to 10.
+    """
+    check_outputs([output], [])
+    instance = instances.generate(**settings)
+    write_instance(instance, output, form)
+    console.say([*instance.notes, f"Wrote {output}."])

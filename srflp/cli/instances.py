@@ -1,0 +1,144 @@
+"""``srflp instances list`` and ``fetch``."""
+
+import filecmp
+import shutil
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from srflp.bench.outputs import make_folder
+from srflp.cli import console, options
+from srflp.errors import InputError
+from srflp.files import atomic_path
+from srflp.instances import catalog, download
+from srflp.instances.bundled import EXAMPLES
+from srflp.text import format_number, name_key, suggestion
+
+
+@click.group(epilog=options.examples("instances list", "instances fetch workshop -o ."))
+def instances() -> None:
+    """List and fetch the example plants and the public benchmarks."""
+
+
+@instances.command("list", epilog=options.examples("instances list", "instances list akv S8"))
+@click.argument("names", metavar="[NAME_OR_SET]...", nargs=-1)
+@options.as_json
+def list_(names: tuple[str, ...], as_json: bool) -> None:
+    """Show the examples and the catalog with its published values."""
+    examples, entries = _select(
+        names or [*EXAMPLES, *sorted(catalog.sets().keys() - catalog.PAPER_SETS)]
+    )
+    files = {entry: download.local_file(entry) for entry in entries}
+    sets = {} if names else catalog.sets()
+    if as_json:
+        console.print_json(_listing(examples, files, sets))
+        return
+    tables: dict[tuple[str, ...], list[tuple[object, ...]]] = {
+        ("Example", "n", "What it is"): [
+            (name, EXAMPLES[name].num_facilities, EXAMPLES[name].summary) for name in examples
+        ],
+        ("Name", "Set", "n", "Clearance", "Best cost", "Proven", "Here", "Source"): [
+            _cells(entry, file) for entry, file in files.items()
+        ],
+        ("Set", "Instances", "Here"): [
+            (name, len(members), sum(bool(files[entry]) for entry in members))
+            for name, members in sets.items()
+        ],
+    }
+    blocks = ["\n".join(_aligned([header, *rows])) for header, rows in tables.items() if rows]
+    console.say("\n\n".join(blocks).split("\n"))
+
+
+@instances.command(epilog=options.examples("instances fetch workshop -o .", "instances fetch akv"))
+@click.argument("names", metavar="NAME_OR_SET...", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="DIR", help="Copy the files into this folder.")
+def fetch(names: tuple[str, ...], output: str | None) -> None:
+    """Download catalog instances, or copy an example's files.
+
+    Downloads are checked and cached. Without -o they stay in the cache, and an example's files
+    are copied into the current folder. No file of yours is overwritten.
+    """
+    from srflp.report.terminal import progress_bar
+
+    examples, entries = _select(names)
+    folder = make_folder(output or ".")
+    outcomes = [_copy(file, folder / file.name) for e in examples for file in EXAMPLES[e].files]
+    with progress_bar("Fetching", len(entries)) as advance:
+        for entry, file in download.fetch_each(entries):
+            copied = output and isinstance(file, Path) and _copy(file, folder / entry.name)
+            outcomes.append(copied or file)
+            advance()
+    console.say(str(outcome) for outcome in outcomes if isinstance(outcome, Path))
+    errors = [f"Error: {outcome}" for outcome in outcomes if isinstance(outcome, InputError)]
+    console.say(errors, aside=True)
+    if errors:
+        raise click.exceptions.Exit(console.BAD_INPUT)
+
+
+def _select(names: Iterable[str]) -> tuple[list[str], list[catalog.Entry]]:
+    """Return the examples and the catalog's entries that these names and sets stand for."""
+    examples, entries = [], []
+    for name in names:
+        if (key := name_key(name)) in EXAMPLES:
+            examples.append(key)
+        elif key in catalog.sets():
+            entries += catalog.sets()[key]
+        elif entry := catalog.named(name):
+            entries.append(entry)
+        else:
+            hint = suggestion(name, [*EXAMPLES, *catalog.sets(), *catalog.entries()])
+            raise InputError(f"{name}: no such example, catalog instance or set{hint}")
+    return list(dict.fromkeys(examples)), list(dict.fromkeys(entries))
+
+
+def _copy(source: Path, target: Path) -> Path | InputError:
+    if not target.exists():
+        with atomic_path(target) as scratch:
+            shutil.copyfile(source, scratch)
+    elif not filecmp.cmp(source, target, shallow=False):
+        return InputError(f"{target}: exists and differs, so it is left as it is")
+    return target
+
+
+def _listing(
+    examples: list[str],
+    files: dict[catalog.Entry, Path | None],
+    sets: dict[str, list[catalog.Entry]],
+) -> dict[str, Any]:
+    return {
+        "format": 1,
+        "examples": [
+            {
+                "name": name,
+                "num_facilities": EXAMPLES[name].num_facilities,
+                "files": [file.name for file in EXAMPLES[name].files],
+            }
+            for name in examples
+        ],
+        "instances": [
+            asdict(entry) | {"url": download.url(entry), "file": file and str(file)}
+            for entry, file in files.items()
+        ],
+        "sets": {name: [entry.name for entry in members] for name, members in sets.items()},
+    }
+
+
+def _cells(entry: catalog.Entry, file: Path | None) -> tuple[object, ...]:
+    return (
+        entry.name,
+        entry.set,
+        entry.num_facilities,
+        format_number(entry.clearance),
+        "-" if entry.best_cost is None else format_number(entry.best_cost),
+        {True: "yes", False: "no", None: "-"}[entry.proven],
+        "yes" if file else "no",
+        entry.source or "-",
+    )
+
+
+def _aligned(rows: Sequence[Sequence[object]]) -> list[str]:
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, map(str, row), widths)).rstrip() for row in rows]

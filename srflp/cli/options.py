@@ -1,0 +1,114 @@
+"""The flags that commands share, and the reading of the instance that they describe."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from srflp import reading
+from srflp.cli import console
+from srflp.instance import Instance
+from srflp.instances import download
+from srflp.methods import METHODS
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class _Amount(click.ParamType):  # type: ignore[type-arg]
+    """A finite number of 0 or more. click's own range lets NaN through."""
+
+    name = "number"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        number: float = click.FLOAT.convert(value, param, ctx)
+        if not 0 <= number < math.inf:
+            self.fail(f"{value} is not a finite number of 0 or more.", param, ctx)
+        return number
+
+
+AMOUNT = _Amount()
+METHOD = click.Choice(list(METHODS), case_sensitive=False)
+
+
+def examples(*commands: str) -> str:
+    """Return the end of a help page. The \\b keeps click from wrapping the lines."""
+    return "\b\nExamples:\n" + "\n".join(f"  srflp {command}" for command in commands)
+
+
+def method_list() -> str:
+    """Return the part of a help page that says what each method does."""
+    lines = (f"  {name:<14}{method.summary}" for name, method in METHODS.items())
+    return "\b\nMethods:\n" + "\n".join(lines) + "\n\n"
+
+
+def count(
+    flag: str, least: int, text: str, default: int | None = None
+) -> Callable[[Command], Command]:
+    """Return a flag that takes a whole number."""
+    return click.option(
+        flag, type=click.IntRange(least), metavar="N", default=default, show_default=True, help=text
+    )
+
+
+def seconds(flag: str, text: str) -> Callable[[Command], Command]:
+    """Return a flag that takes a time."""
+    return click.option(flag, type=AMOUNT, metavar="SECONDS", help=text)
+
+
+def file(*flags: str, text: str, **settings: Any) -> Callable[[Command], Command]:
+    """Return a flag that takes a path. The library checks it, with better messages."""
+    return click.option(
+        *flags, type=click.Path(readable=False), metavar="FILE", help=text, **settings
+    )
+
+
+as_json = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
+)
+
+_READER_FLAGS: list[Callable[[Any], Any]] = [
+    file("--lengths", text="The facilities' lengths, joined by name."),
+    file("--rules", text="Rules for the row, in TOML."),
+    click.option("--clearance", type=AMOUNT, help="The least space between neighbours."),
+    click.option(
+        "--flows",
+        type=click.Choice(["auto", "pairs", "directed"], case_sensitive=False),
+        default="auto",
+        help="Take each pair once, or add the two directions. By default a symmetric matrix "
+        "gives pairs and any other is directed.",
+    ),
+    click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the flows."),
+    click.option("--range", "cell_range", metavar="B4:J12", help="The cells that hold the flows."),
+    click.option(
+        "--decimal",
+        type=click.Choice(["point", "comma"], case_sensitive=False),
+        help="The decimal mark, where numbers such as 1,200 leave it open.",
+    ),
+]
+
+
+def reader_flags(command: Command) -> Command:
+    """Give a command the flags for the keywords of `srflp.read`."""
+    for flag in reversed(_READER_FLAGS):
+        command = flag(command)
+    return command
+
+
+def take_reader_flags(flags: dict[str, Any]) -> dict[str, Any]:
+    """Remove the keywords of `srflp.read` from a command's flags, and return them."""
+    return {key: flags.pop(key) for key in reading.read.__kwdefaults__ or ()}
+
+
+def read_and_say(source: str, read_options: dict[str, Any], aside: bool = False) -> Instance:
+    """Read an instance, and say what was understood."""
+    if (entry := reading.catalog_entry(source)) and not download.local_file(entry):
+        from srflp.report.terminal import progress_bar
+
+        with progress_bar(f"Downloading {entry.name}", None):
+            download.fetch(entry)
+    instance = reading.read(source, **read_options)
+    console.say(instance.notes, aside)
+    return instance

@@ -1,0 +1,106 @@
+"""``srflp solve``."""
+
+from typing import Any
+
+import click
+
+from srflp.bench.outputs import check_outputs, check_suffix, side_files
+from srflp.cli import console, options
+from srflp.errors import InputError
+from srflp.result import Result
+
+
+@click.command(
+    epilog=options.method_list()
+    + options.examples(
+        "solve workshop",
+        "solve plant.xlsx --rules rules.toml --start today.txt --report report.html",
+        "solve AKV60_1 --time-limit 120 --certificate proof.cert -o result.json",
+    )
+)
+@click.argument("file")
+@click.option("--method", type=options.METHOD, default="auto", metavar="M", help="See below.")
+@options.seconds("--time-limit", "Stop after this time.  [default: 60; a heuristic stops itself]")
+@options.count("--seed", 0, "The seed of the search.", default=0)
+@options.count("--threads", 1, "The cores to use; by default all.")
+@click.option("--target", type=options.AMOUNT, metavar="COST", help="Stop at this cost or less.")
+@options.count("--iterations", 0, "Stop after this many generations of HCSA.")
+@click.option("--start", metavar="LAYOUT", help="Today's layout, to start from and compare with.")
+@click.option("--no-warm-start", is_flag=True, help="Give an exact model no layout from HCSA.")
+@options.file("--certificate", text="Save a proof of the lower bound, for `srflp verify`.")
+@options.file("--checkpoint", text="Save the state of a long proof here, and go on from it.")
+@options.file("--report", text="Write a report: .html.")
+@options.file("--plot", text="Draw the row: .png, .svg or .pdf.")
+@options.file("-o", "--output", text="Save the result: .json, .csv or .xlsx.")
+@options.as_json
+@click.option("--scheduler", metavar="ADDRESS", help="Spread HCSA over this Dask cluster.")
+@options.reader_flags
+def solve(
+    file: str,
+    start: str | None,
+    no_warm_start: bool,
+    report: str | None,
+    plot: str | None,
+    output: str | None,
+    as_json: bool,
+    **flags: Any,
+) -> None:
+    """Find the cheapest row, and prove it where time allows.
+
+    FILE is a from-to chart, pair list, routing sheet, graph or classic file; or - for standard
+    input; or a name from `srflp instances list`. Ctrl-C ends the run with its best layout.
+    """
+    from srflp import readers, solving
+    from srflp.report import PLOT_SUFFIXES, terminal
+    from srflp.writers import RESULT_SUFFIXES
+
+    read_options = options.take_reader_flags(flags)
+    kinds = [(output, RESULT_SUFFIXES), (report, (".html", ".htm")), (plot, PLOT_SUFFIXES)]
+    check_outputs(
+        [output, report, plot, flags["certificate"], flags["checkpoint"]],
+        [file, start, *side_files(read_options)],
+    )
+    for path, suffixes in kinds:
+        if path:
+            check_suffix(path, suffixes)
+    instance = options.read_and_say(file, read_options, aside=as_json)
+    proposal = None if start is None else readers.read_layout(start, instance)
+    console.say(proposal.notes if proposal else (), aside=as_json)
+
+    with terminal.live_progress() as callback:
+        result = solving.solve(
+            instance, start=proposal, warm_start=not no_warm_start, callback=callback, **flags
+        )
+
+    if as_json:
+        console.print_json(result.to_dict())
+    else:
+        console.say([""])
+        terminal.print_result(result)
+    if not _save(result, output, report, plot, aside=as_json):
+        raise click.exceptions.Exit(console.BAD_INPUT)
+    console.finish(result.layout is not None, result.interrupted)
+
+
+def _save(
+    result: Result, output: str | None, report: str | None, plot: str | None, aside: bool
+) -> bool:
+    """Write each file that can be written, and return whether all could."""
+    from srflp import report as reports
+    from srflp.writers import write_result
+
+    all_saved = True
+    for path, write in (
+        (output, write_result),
+        (report, lambda *both: reports.write_report(*both)),  # looked up late: they load slowly
+        (plot, lambda *both: reports.save_plot(*both)),
+    ):
+        if path is None:
+            continue
+        try:
+            write(result, path)
+            console.say([f"Wrote {path}."], aside)
+        except InputError as error:
+            console.tell(f"Error: {error}")
+            all_saved &= result.layout is None  # then the lack of a layout sets the status
+    return all_saved

@@ -1,0 +1,50 @@
+"""``srflp verify``."""
+
+from typing import Any
+
+import click
+
+from srflp.cli import console, options
+
+
+@click.command(
+    epilog=options.examples(
+        "verify workshop workshop-today.txt",
+        "verify AKV60_1 result.json --certificate proof.cert --time-limit 0",
+    )
+)
+@click.argument("file")
+@click.argument("layout")
+@options.file("--certificate", text="A proof from `srflp solve`, to check in exact arithmetic.")
+@options.seconds("--time-limit", "The time to spend on a bound to compare with; 0 for no bound.")
+@options.as_json
+@options.reader_flags
+def verify(
+    file: str,
+    layout: str,
+    certificate: str | None,
+    time_limit: float | None,
+    as_json: bool,
+    **read_options: Any,
+) -> None:
+    """Check a layout, and say how far from the best it can be.
+
+    FILE is the instance, as for `srflp solve`. LAYOUT is a result file, or a text file with the
+    names in order. The exit status is 1 if the check fails.
+    """
+    from srflp import readers, verifying
+    from srflp.report import terminal
+
+    instance = options.read_and_say(file, read_options, aside=as_json)
+    proposal = readers.read_layout(layout, instance)
+    with terminal.live_progress() as callback:
+        verdict = verifying.verify(
+            instance, proposal, certificate=certificate, time_limit=time_limit, callback=callback
+        )
+    if as_json:
+        console.say(proposal.notes, aside=True)
+        console.print_json(verdict.to_dict())
+    else:
+        console.say([""])
+        terminal.print_verdict(verdict)
+    console.finish(verdict.valid, verdict.interrupted)

@@ -1,0 +1,140 @@
+"""bench and solve on a real Dask scheduler with two worker processes, all on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+import srflp
+from srflp import InputError
+from srflp.bench import remote, run_bench
+from srflp.instances import generate
+
+distributed = pytest.importorskip("distributed")
+
+# So few generations on so many facilities that the cost depends on every random choice.
+INSTANCE, ITERATIONS = generate(150, seed=1), 2
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+    return value
+
+
+class Cluster:
+    """The processes, each in a folder of its own, so that they share no files with the test."""
+
+    def __init__(self, folders, stack):
+        self._folders, self._stack, self._workers = folders, stack, {}
+        file = folders.mktemp("address") / "scheduler.json"
+        self._start("scheduler", "--port", "0", "--scheduler-file", file)
+        wait_for(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+        self.client = stack.enter_context(distributed.Client(self.address, set_as_default=False))
+
+    def _start(self, *arguments):
+        command = [sys.executable, "-m", "dask", *map(str, arguments), *LOOPBACK]
+        folder = self._folders.mktemp("dask")
+        process = subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
+        self._stack.enter_context(process)
+        self._stack.callback(process.kill)
+        return process
+
+    def fill(self):
+        """Start workers until there are two."""
+        while len(self._workers) < 2:
+            name = f"worker-{time.monotonic_ns()}"
+            flags = ["--name", name, "--nthreads", 1, "--no-nanny", "--local-directory", "."]
+            self._workers[name] = self._start("worker", self.address, *flags)
+        self.client.wait_for_workers(2, timeout=120)
+
+    def kill_a_busy_worker(self):
+        """Kill a worker that has a task, and return whether there was one."""
+        busy = [address for address, tasks in self.client.processing().items() if tasks]
+        if busy:
+            name = self.client.scheduler_info()["workers"][busy[0]]["name"]
+            self._workers.pop(name).kill()
+        return bool(busy)
+
+
+@pytest.fixture(scope="module")
+def started(tmp_path_factory):
+    with ExitStack() as stack:
+        yield Cluster(tmp_path_factory, stack)
+
+
+@pytest.fixture
+def cluster(started):
+    started.fill()
+    return started
+
+
+def local_cost(seed):
+    return srflp.solve(INSTANCE, "hcsa", seed=seed, iterations=ITERATIONS).cost
+
+
+def on_cluster(cluster, **options):
+    options = {"seed": 3, "iterations": ITERATIONS, "scheduler": cluster.address} | options
+    return srflp.solve(INSTANCE, "hcsa", **options)
+
+
+def test_solve_gives_the_local_cost(cluster):
+    """The workers do the work, and the answer is that of this machine."""
+    with distributed.get_task_stream(cluster.client) as stream:
+        assert on_cluster(cluster).cost == local_cost(3) != local_cost(4)
+    assert len({task["worker"] for task in stream.data}) == 2
+
+
+def test_other_solver_code_is_refused(cluster, monkeypatch):
+    """A table never mixes two solvers."""
+    monkeypatch.setattr(remote, "solver_hash", lambda: "another")
+    with pytest.raises(InputError, match="other solver code"):
+        run_bench(INSTANCE, "hcsa", iterations=1, scheduler=cluster.address)
+
+
+def test_bench_outlives_a_worker(cluster):
+    """Every run is there with its local cost, although a busy worker is killed."""
+    killed = []
+
+    def kill_once(step):
+        if step.stage == "runs" and step.done == 1:
+            killed.append(cluster.kill_a_busy_worker())
+
+    table = run_bench(
+        INSTANCE,
+        "hcsa",
+        runs=8,
+        iterations=ITERATIONS,
+        scheduler=cluster.address,
+        callback=kill_once,
+    )
+    assert (killed, table.ok) == ([True], True)
+    assert [run.cost for run in table.rows[0].results] == [local_cost(seed) for seed in range(8)]
+
+
+def test_solve_outlives_a_worker(cluster):
+    """The populations of a killed worker are run again, to the same end."""
+    with ThreadPoolExecutor(1) as watcher:
+        killed = watcher.submit(wait_for, cluster.kill_a_busy_worker)
+        assert on_cluster(cluster).cost == local_cost(3)
+        assert killed.result()
+
+
+def test_a_dead_address():
+    """The error names the address, and no journal is begun."""
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))  # ours, and not listening
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        with pytest.raises(InputError, match=address):
+            run_bench("clinic", scheduler=address, output="table.csv")
+    assert not list(Path().iterdir())

@@ -1,0 +1,77 @@
+"""The program as a process: signals, pipes, encodings and imports."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from srflp import __version__
+
+SRFLP = [sys.executable, "-m", "srflp"]
+PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and pipes")
+
+
+def test_starting_loads_no_heavy_library():
+    """That keeps --help and --version quick."""
+    done = subprocess.run([sys.executable, "-X", "importtime", *SRFLP[1:], "--version"], **PIPES)
+    assert done.stdout == f"srflp {__version__}\n"
+    loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "click" in loaded
+    heavy = "dask jinja2 matplotlib networkx numba openpyxl pooch pyomo rich scipy"
+    assert not loaded & set(heavy.split())
+
+
+@posix_only
+def test_a_closed_pipe_loses_nothing():
+    """The file is still written, without a word of complaint."""
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*SRFLP, "convert", "clinic", "-o", "clinic.json"]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert Path("clinic.json").exists()
+
+
+def test_an_ascii_console():
+    """What it cannot show is spelled out."""
+    command = [*SRFLP, "generate", "3", "-o", "\u5de5\u5834.json"]
+    done = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, **PIPES)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert r"\u5de5\u5834.json" in done.stdout
+
+
+@posix_only
+def test_ctrl_c_saves_the_best_layout():
+    """The status is 130, after the layout is printed and saved."""
+    flags = ["--method", "hcsa", "--time-limit", "600", "--threads", "1", "--json", "-o", "r.json"]
+    with subprocess.Popen([*SRFLP, "solve", "factory", *flags], **PIPES) as process:
+        next(line for line in process.stderr if " best " in line)
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate()[0])
+    assert (process.returncode, result["interrupted"], len(result["order"])) == (130, True, 30)
+    assert json.loads(Path("r.json").read_text()) == result
+
+
+@posix_only
+def test_a_killed_bench_goes_on():
+    """The finished runs are kept, no worker lives on, and an unreadable file gives status 1."""
+    flags = ["--method", "hcsa", "--runs", "4", "--time-limit", "0.3", "--jobs", "2"]
+    command = [*SRFLP, "bench", "factory", "missing.csv", *flags, "-o", "table.csv", "--json"]
+    with subprocess.Popen(command, **PIPES) as process:
+        while not any(path.read_text().endswith("}}") for path in Path().glob("*.journal")):
+            assert process.poll() is None
+            time.sleep(0.01)
+        process.kill()
+        process.communicate(timeout=60)  # the workers hold standard error open while they live
+    done = subprocess.run(command, **PIPES)
+    table = json.loads(done.stdout)
+    assert (done.returncode, [row["runs"] for row in table["rows"]]) == (1, [4, 0])
+    assert f"Resuming: {table['resumed']} of 4 runs" in done.stderr
+    assert [path.name for path in Path().iterdir()] == ["table.csv"]

@@ -1,0 +1,97 @@
+"""The published values, and reading by name."""
+
+import warnings
+from pathlib import Path
+
+import pytest
+
+from srflp import InputError
+from srflp.instances import catalog, download
+from srflp.instances.bundled import EXAMPLES
+from srflp.reading import read
+from srflp.text import name_key
+
+
+def test_names_are_unambiguous():
+    """No example, set and instance share a name, and no two entries share their data."""
+    names = [*EXAMPLES, *catalog.sets(), *catalog.entries()]
+    assert len(set(map(name_key, names))) == len(names)
+    assert len({entry.fingerprint for entry in catalog.entries().values()}) == 305
+
+
+def test_published_bounds():
+    """A proven cost is its own bound, and any other bound lies below the cost."""
+    assert catalog.named("akv80_5").lower_bound == 1588885
+    assert catalog.named("p1000").lower_bound is None
+    for entry in catalog.entries().values():
+        if entry.proven is False and entry.lower_bound:
+            assert entry.lower_bound < entry.best_cost
+
+
+def test_the_papers_sets():
+    """They hold the 14 instances of Table 1 whose data is public, and the 20 of Table 2."""
+    assert len(catalog.sets()["paper-small"]) == 14
+    assert catalog.sets()["paper-large"] == catalog.sets()["akv"]
+    assert catalog.paper_rows()["AKV60_2"] == catalog.PaperRow("2", 841792, 9.66)
+
+
+def test_public_files_are_recognised(public_data, monkeypatch):
+    """Each public file at hand has the content that its entry states."""
+    monkeypatch.setenv("SRFLP_DATA", str(public_data))
+    at_hand = [e for e in catalog.entries().values() if download.local_file(e)]
+    assert at_hand
+    for entry in at_hand:
+        instance = read(entry.name)
+        assert catalog.recognise(instance) == entry
+        assert instance.clearance == entry.clearance
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_examples(name):
+    """An example is read by its name in any case, without a warning, and has its lengths."""
+    with warnings.catch_warnings(action="error"):
+        instance = read(name.upper())
+    assert (instance.name, instance.num_facilities) == (name, EXAMPLES[name].num_facilities)
+    assert instance.lengths.min() > 1
+
+
+def test_a_file_comes_before_a_name(toys):
+    """A user's own file called workshop is the one that is read, but a folder is not."""
+    Path("workshop").write_text(toys["Plain"])
+    Path("clinic").mkdir()
+    assert read("workshop").num_facilities == 5
+    assert read("clinic").num_facilities == 8
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("worksop", "did you mean 'workshop'"), ("akv", "this is a set"), ("AKV60-1", "'AKV60_1'")],
+)
+def test_unknown_names(name, message):
+    """A name that is nothing we can read gets a hint."""
+    with pytest.raises(InputError, match=message):
+        read(name)
+
+
+def test_only_a_name_brings_its_clearance(toys, monkeypatch):
+    """A bare file is recognised by its content and keeps its clearance, with a note."""
+    Path("data").mkdir()
+    Path("data/Padded").write_text(toys["Padded"])
+    Path("renamed").write_text(toys["Padded"].replace(" ", ","))
+    monkeypatch.setenv("SRFLP_DATA", "data")
+    assert read("padded").clearance == 10
+    assert read("Padded", clearance=0).clearance == 0
+    bare = read("renamed")
+    assert bare.clearance == 0
+    assert "This is Padded" in bare.notes[-1]
+    assert "--clearance 10" in bare.notes[-1]
+
+
+def test_a_namesake_is_not_the_instance(toys, monkeypatch):
+    """Other data under a catalog name is refused by that name, and unrecognised by its path."""
+    Path("data").mkdir()
+    Path("data/Plain").write_text("2\n1 2\n0 3\n3 0\n")
+    monkeypatch.setenv("SRFLP_DATA", "data")
+    with pytest.raises(InputError, match="not the catalog's Plain"):
+        read("Plain")
+    assert "catalog" not in " ".join(read("data/Plain").notes)
