@@ -20,7 +20,7 @@ from srflp.result import Progress, Result, Status, format_gap
 from srflp.text import format_number, printable
 
 if TYPE_CHECKING:
-    from srflp.verifier import Verdict
+    from srflp.verifying import Verdict
 
 _COMPILING = "Compiling the solver. This happens once and does not count towards the time limit."
 _STATUS_STYLES = {Status.OPTIMAL: "green", Status.FEASIBLE: "yellow"}
@@ -112,6 +112,8 @@ def print_verdict(verdict: Verdict) -> None:
     elif verdict.valid and verdict.lower_bound is not None and verdict.gap is not None:
         gap, bound = format_gap(verdict.gap), format_number(verdict.lower_bound)
         _say(console, f"No layout can be more than {gap} cheaper (lower bound {bound}).", "yellow")
+    elif verdict.valid:
+        _say(console, "Not proved optimal: there is no lower bound.", "yellow")
     for note in verdict.notes:
         _say(console, note)
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from srflp.result import Result
 from srflp.text import format_number
+from srflp.verifier import broken_rules
 
 
 def grouped(value: float) -> str:
@@ -35,8 +36,6 @@ def saving_sentence(result: Result, number: Callable[[float], str] = format_numb
     """Compare the layout with today's. Empty where either is missing."""
     if not (result.layout and result.start):
         return ""
-    from srflp.verifier import broken_rules
-
     today = result.start.cost
     saving = difference(today, result.layout.cost)
     share = f" ({percent(abs(saving), today)})" if today else ""

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 from rich.cells import cell_len
 
-from srflp import Progress, Rule
+from srflp import Progress, Rule, Verdict
 from srflp.report import terminal
 from tests.report.results import AWKWARD_NAMES, infeasible, random_plant, result_for, three_machines
 
@@ -61,6 +61,22 @@ def test_no_layout_prints_the_conflict(capsys):
     """There is no table and no cost."""
     terminal.print_result(infeasible())
     assert capsys.readouterr().out.startswith(infeasible().verdict())
+
+
+@pytest.mark.parametrize(
+    ("verdict", "last_line"),
+    [
+        (Verdict(cost=8, lower_bound=8, optimal=True), "Proved optimal: no layout costs less."),
+        (Verdict(cost=8, lower_bound=6), "No layout can be more than 25% cheaper (lower bound 6)."),
+        (Verdict(cost=8), "Not proved optimal: there is no lower bound."),
+        (Verdict(problems=("[b]Saw is missing.",)), "- [b]Saw is missing."),
+    ],
+)
+def test_a_verdict_claims_only_what_is_known(verdict, last_line, capsys):
+    """The first line says whether the check passed."""
+    terminal.print_verdict(verdict)
+    lines = capsys.readouterr().out.splitlines()
+    assert (lines[0].startswith("Valid"), lines[-1]) == (verdict.valid, last_line)
 
 
 def test_names_stay_text_in_an_ascii_stream(monkeypatch):
