@@ -11,7 +11,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from typing import IO
@@ -34,7 +34,7 @@ class LocalPool:
             self._idle.put(worker)
         self._threads = ThreadPoolExecutor(jobs)
 
-    def complete(self, tasks: Sequence[Task]) -> Generator[tuple[Task, Outcome]]:
+    def complete(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome]]:
         """Yield each task with its outcome as soon as it is done."""
         futures = {self._threads.submit(self._attempt, task): task for task in tasks}
         for future in as_completed(futures):

@@ -1,6 +1,6 @@
 """Tasks on the workers of a Dask cluster."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
@@ -17,8 +17,20 @@ class ClusterPool:
     def __init__(self, client: Any) -> None:
         self._client = client
 
-    def complete(self, tasks: Sequence[Task]) -> Generator[tuple[Task, Outcome]]:
+    def complete(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome]]:
         """Yield each task with its outcome as soon as it is done."""
+        try:
+            yield from self._complete(tasks)
+        except InputError:
+            raise
+        except Exception as error:  # a task keeps its own errors, so this one is the cluster's
+            cause = str(error).partition("\n")[0]
+            raise InputError(
+                f"the cluster failed ({type(error).__name__}: {cause}). Check that the scheduler "
+                "is up and that every worker has srflp; the same command then goes on from here"
+            ) from None
+
+    def _complete(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome]]:
         from distributed import as_completed
 
         waiting, sent, finished = iter(tasks), {}, as_completed(loop=self._client.loop)
@@ -44,13 +56,6 @@ def _outcome(future: Any, task: Task) -> Outcome:
         outcome: Outcome = future.result()
     except KilledWorker:
         return task.failure("every worker that took this run died, perhaps for lack of memory")
-    except InputError:
-        raise
-    except Exception as error:  # a task keeps its own errors, so this one is the cluster's
-        raise InputError(
-            f"the cluster failed ({type(error).__name__}: {error}). Check that the scheduler "
-            "is up and that every worker has srflp; the same command then goes on from here"
-        ) from None
     return outcome
 
 

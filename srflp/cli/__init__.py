@@ -1,5 +1,6 @@
 """The command line. Each command checks its outputs, calls the library and prints."""
 
+import logging
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -59,5 +60,6 @@ def program() -> None:
 
 def main(args: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with its status."""
+    logging.getLogger("distributed.client").disabled = True  # tracebacks for a lost scheduler
     with console.forgiving_streams():
         program.main(args, prog_name="srflp")

@@ -26,7 +26,7 @@ def commands(group=program, path=""):
         yield from commands(command, f"{path} {name}")
 
 
-@pytest.mark.parametrize(("path", "command"), commands())
+@pytest.mark.parametrize(("path", "command"), list(commands()))
 def test_help_and_manual(path, command):
     """Every help page has an example, and the manual has every flag."""
     assert f"Examples:\n    srflp{path}" in run(f"{path} --help").stdout
