@@ -1,25 +1,11 @@
-"""Reading instances, rules and layouts from files."""
+"""Reading instances, rules and layouts from files.
 
-from pathlib import Path
-from typing import Any
+Bytes become text (`decoding`) and then a `grid` of cells; `tables` finds charts and lists in
+grids and reads one into a `draft`; `instances` turns that into an instance. Classic, JSON and
+graph files go to a draft directly.
+"""
 
-from srflp.files import PathLike
-from srflp.instance import Instance
-from srflp.readers.classic import read_classic
-from srflp.readers.rule_files import with_rules
-from srflp.readers.source import blaming, decode, read_bytes
+from srflp.readers.instances import read_instance
+from srflp.readers.layouts import read_layout
 
-__all__ = ["read_instance"]
-
-
-def read_instance(
-    path: PathLike, *, rules: PathLike | None = None, clearance: float | None = None, **options: Any
-) -> Instance:
-    """Read a classic file."""
-    with blaming(path):
-        draft = read_classic(decode(read_bytes(path))[0].lstrip())
-        flow_rule = options.get("flows", "auto")
-        instance = Instance(draft.lengths, draft.matrix, name=Path(path).stem, flow_rule=flow_rule)
-    if rules is not None:
-        instance = with_rules(instance, rules, lambda chart, instance: [])
-    return instance if clearance is None else instance.replace(clearance=clearance)
+__all__ = ["read_instance", "read_layout"]

@@ -2,25 +2,28 @@
 
 import re
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from srflp.errors import InputError
 from srflp.files import PathLike
 from srflp.instance import Instance
-from srflp.readers.source import at, blaming, decode, read_bytes
+from srflp.readers.decoding import decode
+from srflp.readers.draft import Options
+from srflp.readers.forms import read_draft
+from srflp.readers.source import at, blaming, read_bytes, warn
 from srflp.rules import KINDS, Rule
 from srflp.text import suggestion
 
 _KEYS = (*KINDS, "separations", "clearance")
 _SEPARATION_KEYS = ("between", "at_least")
 
-ChartReader = Callable[[Path, Instance], list[Rule]]
 
-
-def with_rules(instance: Instance, path: PathLike, read_chart: ChartReader) -> Instance:
-    """Add a file's rules to an instance. `read_chart` reads a file of separations."""
+def with_rules(instance: Instance, path: PathLike, decimal: str | None) -> Instance:
+    """Add a file's rules to an instance. `decimal` is for its file of separations."""
     with blaming(path):
         text = decode(read_bytes(path))[0]
         if re.fullmatch(r"[-0-9\s,;]+", text):
@@ -35,7 +38,7 @@ def with_rules(instance: Instance, path: PathLike, read_chart: ChartReader) -> I
                     'separations takes the name of a file, as in separations = "gaps.csv"; '
                     "a single pair goes under [[separation]]"
                 )
-            rules += read_chart(Path(path).parent / chart, instance)
+            rules += _separations(Path(path).parent / chart, instance, decimal)
         for kind, value in table.items():
             with at(kind):
                 rules += _rules_of_kind(kind, value, instance)
@@ -44,7 +47,7 @@ def with_rules(instance: Instance, path: PathLike, read_chart: ChartReader) -> I
 
 def _parse_toml(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text.replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
         raise InputError(f"not a valid TOML rules file: {error}") from None
 
@@ -86,6 +89,26 @@ def _separation(entry: Any, instance: Instance) -> Rule:
         raise InputError('each one needs between = ["A", "B"] and at_least = a number')
     pair = _pair(entry["between"], instance)
     return Rule("separation", pair, _number(entry["at_least"], "at_least"))
+
+
+def _separations(path: Path, instance: Instance, decimal: str | None) -> list[Rule]:
+    """Read a chart or a list of gaps. Of the two directions of a pair, the larger holds."""
+    with blaming(path):
+        draft = read_draft(path, Options(decimal=decimal, separations=True, own_lengths=False))
+        gaps, n = draft.matrix, instance.num_facilities
+        if draft.names is None and len(gaps) != n:
+            raise InputError(f"the matrix has no names, and {len(gaps)} rows for {n} facilities")
+        index = [instance.index(name) for name in draft.names or instance.names]
+        np.fill_diagonal(gaps, 0)
+        if not (gaps >= 0).all():
+            raise InputError("a separation is negative, or not a number")
+        for i, j in np.argwhere((gaps < gaps.T) & (gaps > 0))[:1]:
+            pair = f"{instance.names[index[i]]!r} and {instance.names[index[j]]!r}"
+            draft.doubts.append(f"{pair} have two separations; the larger holds")
+        for doubt in draft.doubts:
+            warn(path, doubt)
+        gaps = np.triu(np.maximum(gaps, gaps.T))
+        return [Rule.separation(index[i], index[j], gaps[i, j]) for i, j in np.argwhere(gaps)]
 
 
 def _pair(value: Any, instance: Instance) -> tuple[int, ...]:

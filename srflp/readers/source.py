@@ -1,9 +1,6 @@
-"""From a path to bytes, and from bytes to text."""
+"""From a path to bytes, and messages that name the file."""
 
-import codecs
-import re
 import sys
-import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,14 +12,6 @@ from srflp.files import PathLike
 from srflp.text import printable
 
 MAX_BYTES = 2**30  # ten bytes for each flow of the largest instance
-
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 class FileError(InputError):
@@ -79,8 +68,8 @@ def read_bytes(path: PathLike) -> bytes:
         raise InputError("there is no such file") from None
     except IsADirectoryError:
         raise InputError("this is a folder, not a file") from None
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror or error}") from None
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
 
 
 def _drain(stream: BinaryIO) -> bytes:
@@ -92,41 +81,3 @@ def _drain(stream: BinaryIO) -> bytes:
         size += len(piece)
         check_bytes(size)
     return b"".join(pieces)
-
-
-def decode(data: bytes) -> tuple[str, str | None]:
-    """Return the text with "\\n" for line ends, and the code page if one had to be guessed."""
-    guess = None
-    encoding = _wide_encoding(data)
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding or data.startswith(codecs.BOM_UTF8):
-            raise InputError(
-                f"byte {error.start + 1} is not valid {error.encoding.upper()}; "
-                "the file is damaged or cut off"
-            ) from None
-        guess = _code_page(data)
-        text = data.decode(guess, errors="replace")
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")  # DOS ends a file with Ctrl-Z
-    if _CONTROLS.search(text, 0, 2**16) or "\0" in text:
-        raise InputError("this is a binary file, not text or an .xlsx workbook")
-    if not text or text.isspace():
-        raise InputError("the file is empty")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guess
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    """Recognise UTF-16 and UTF-32 by their mark, or by the zero bytes of ASCII characters."""
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    head = data[:4096]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 4:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def _code_page(data: bytes) -> str:
-    return "cp1252" if unicodedata else ""

@@ -1,0 +1,102 @@
+"""From bytes to text, however it was saved."""
+
+import codecs
+import re
+
+from srflp.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_LATIN_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")  # the likeliest first
+_OTHER_PAGES = [
+    *("cp1251", "cp866", "koi8_r", "cp1253", "cp1255", "cp1256", "cp874"),
+    *("cp932", "gb18030", "cp949", "big5"),
+]
+_SAMPLE = 2**16
+_CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_CODE_FENCE = re.compile(r"\A\s*```\w*(?=\n)(.*)\n```\s*\Z", re.DOTALL)
+
+
+def decode(data: bytes) -> tuple[str, str | None]:
+    """Return the text with "\\n" for line ends, and the code page if one had to be guessed."""
+    encoding, guess = _wide_encoding(data), None
+    if encoding is None:
+        _check_is_text(data[:_SAMPLE].decode("latin-1"))
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise InputError(
+                f"byte {error.start + 1} is not valid {encoding.upper()}; "
+                "the file is binary, damaged or cut off"
+            ) from None
+        text, guess = _decode_legacy(data.removeprefix(codecs.BOM_UTF8))
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")  # DOS ends a file with Ctrl-Z
+    _check_is_text(text[:_SAMPLE])
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028"):
+        text = text.replace(line_end, "\n")
+    fenced = _CODE_FENCE.match(text)
+    return (fenced[1] + "\n" if fenced else text), guess
+
+
+def _check_is_text(head: str) -> None:
+    if "\0" in (head.rstrip("\0") or head) or len(_CONTROL.findall(head)) > 2 + len(head) / 20:
+        raise InputError("this is a binary file, not text or an .xlsx workbook")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """Recognise UTF-16 and UTF-32 by their mark, or by the zero bytes of ASCII characters."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:_SAMPLE]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_legacy(data: bytes) -> tuple[str, str]:
+    text = data.decode("utf-8", errors="surrogateescape")
+    strays = len(_STRAY_BYTE.findall(text))
+    valid = len(text) - len(text.encode("ascii", errors="ignore")) - strays
+    if valid >= strays:  # UTF-8 that was edited with an older program
+        mended = _STRAY_BYTE.sub(
+            lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", errors="replace"), text
+        )
+        return mended, "UTF-8 with some cp1252"
+    page = _code_page(data[:_SAMPLE])
+    return data.decode(page, errors="replace"), page
+
+
+def _code_page(sample: bytes) -> str:
+    """Guess from the words with high bytes, since digits and commas only blur the statistics."""
+    words = re.findall(rb"[A-Za-z\x80-\xff]+", sample)
+    foreign = b" ".join(dict.fromkeys(word for word in words if not word.isascii()))
+    high = len(re.findall(rb"[\x80-\xff]", foreign))
+    if len(b"".join(re.findall(rb"[\x80-\xff]{3,}", foreign))) > high / 2:
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(foreign, cp_isolation=_OTHER_PAGES).best():
+            return best.encoding
+    return min(_LATIN_PAGES, key=lambda page: _oddities(foreign.decode(page, errors="replace")))
+
+
+def _oddities(text: str) -> int:
+    """Count what no name has: a sign or a capital within a word, or an unassigned byte."""
+    count = text.count("\ufffd")
+    for before, char, after in zip(" " + text, text, text[1:] + " ", strict=False):
+        if char.isascii() or char in "\xa0\u2013\u2014\u2019\xb0\xb7":
+            continue
+        if char.isalpha() and char != "\u0192":
+            count += char.isupper() and before.islower()
+        else:
+            count += after.isalpha() or (before.isalpha() and char not in "\xb2\xb3")
+    return count

@@ -1,0 +1,149 @@
+"""From a draft to an instance, with a note on what was understood."""
+
+from pathlib import Path
+
+import numpy as np
+
+from srflp.arrays import Floats
+from srflp.errors import InputError
+from srflp.files import PathLike
+from srflp.flows import FlowRule
+from srflp.instance import Instance
+from srflp.readers.draft import Draft, Options
+from srflp.readers.forms import read_draft, read_lengths
+from srflp.readers.lengths import join_lengths
+from srflp.readers.rule_files import with_rules
+from srflp.readers.source import blaming, label, warn
+from srflp.text import format_number
+
+_BAND = 256
+
+
+def read_instance(
+    path: PathLike,
+    *,
+    lengths: PathLike | None = None,
+    rules: PathLike | None = None,
+    clearance: float | None = None,
+    flows: FlowRule = "auto",
+    sheet: str | None = None,
+    cell_range: str | None = None,
+    decimal: str | None = None,
+) -> Instance:
+    """Read an instance from a file in any of the documented forms.
+
+    Parameters
+    ----------
+    path
+        The file, or "-" for standard input. Its content tells the form, not its name.
+    lengths
+        A file of lengths, which replace any that `path` has.
+    rules
+        A file of rules, which add to any that `path` has.
+    clearance
+        The least space between neighbours. It replaces that of either file.
+    flows
+        "pairs" takes each pair once and "directed" adds the two directions. "auto" takes a
+        symmetric matrix as pairs, and any other, and routings, as directed.
+    sheet, cell_range
+        Where the flows are: a sheet's name or number, and cells such as "B4:I11".
+    decimal
+        "point" or "comma": the decimal mark in numbers such as "1,200" that allow both.
+
+    Returns
+    -------
+    Instance
+        Its `notes` say what was understood. A doubt is raised as an `InputWarning`.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be used. The message names file, place and cause.
+    """
+    if decimal not in (None, "point", "comma"):
+        raise InputError(f"the decimal mark must be 'point' or 'comma', not {decimal!r}")
+    if [path, lengths, rules].count("-") > 1:
+        raise InputError("only one file can come from standard input")
+    with blaming(path):
+        draft = read_draft(path, Options(sheet, cell_range, decimal, own_lengths=lengths is None))
+        values, origin = _lengths(draft, lengths, decimal)
+        rule, meaning = _flow_rule(draft, flows)
+        instance = Instance(
+            values,
+            draft.matrix,
+            draft.names,
+            clearance=draft.clearance,
+            rules=draft.rules,
+            name="stdin" if path == "-" else Path(path).stem,
+            flow_rule=rule,
+        )
+    for doubt in dict.fromkeys(draft.doubts):
+        warn(path, doubt)
+    if rules is not None:
+        instance = with_rules(instance, rules, decimal)
+    if clearance is not None:
+        instance = instance.replace(clearance=clearance)
+    return instance.replace(notes=_notes(instance, draft, f"{meaning} {origin}"))
+
+
+def _lengths(draft: Draft, path: PathLike | None, decimal: str | None) -> tuple[Floats | None, str]:
+    if path is not None:
+        with blaming(path):
+            found = read_lengths(path, draft.names, decimal)._replace(origin="the file")
+            return join_lengths(draft, found), f"Lengths are from {label(path)}."
+    if draft.lengths is None:
+        return None, "No lengths are given, so all have unit length."
+    return join_lengths(draft, draft.lengths), f"Lengths are from {draft.lengths.origin}."
+
+
+def _flow_rule(draft: Draft, asked: FlowRule) -> tuple[FlowRule, str]:
+    """Return the rule that applies, and a sentence on it."""
+    added = "directed, and the two directions of a pair are added"
+    if asked == "pairs":
+        return asked, "Flows are taken as pairs, each counted once."
+    if asked != "auto" or draft.directed:
+        return "directed" if asked == "auto" else asked, f"Flows are {added}."
+    unequal, equal, two_way, examples = _compare_directions(draft.matrix)
+    if not unequal:
+        return "auto", "Flows are symmetric, so they are taken as pairs, each counted once."
+    if unequal <= max(2, equal // 50) and equal > unequal:
+        names = draft.names or [str(k + 1) for k in range(len(draft.matrix))]
+        pairs = "; ".join(
+            f"{names[i]}, {names[j]} ({format_number(draft.matrix[i, j])} there, "
+            f"{format_number(draft.matrix[j, i])} back)"
+            for i, j in examples
+        )
+        draft.doubts.append(
+            f"the flows are symmetric but for {'the pair' if unequal == 1 else f'{unequal} pairs:'} "
+            f"{pairs}. They are added as directed flows, which doubles the rest; mend the "
+            "numbers, or confirm with --flows directed"
+        )
+    if not two_way:
+        return "directed", "Flows are directed, and each pair is given in one direction only."
+    return "directed", f"Flows are {added}."
+
+
+def _compare_directions(matrix: Floats) -> tuple[int, int, int, list[tuple[int, int]]]:
+    """Count the pairs whose directions differ, agree, and both have flow; name a few that differ."""
+    unequal = equal = two_way = 0
+    examples: list[tuple[int, int]] = []
+    for top in range(0, len(matrix), _BAND):
+        there, back = matrix[top : top + _BAND, top:], matrix[top:, top : top + _BAND].T
+        differs, both = np.triu(there != back, 1), np.triu((there > 0) & (back > 0), 1)
+        unequal += int(differs.sum())
+        equal += int((both & ~differs).sum())
+        two_way += int(both.sum())
+        if len(examples) < 4:
+            examples += [(top + i, top + j) for i, j in np.argwhere(differs)[:4].tolist()]
+    return unequal, equal, two_way, examples[:4]
+
+
+def _notes(instance: Instance, draft: Draft, meaning: str) -> list[str]:
+    n, count = instance.num_facilities, len(instance.rules)
+    facts = [
+        f"{n} {'facility' if n == 1 else 'facilities'}",
+        f"total flow {format_number(instance.flows.sum() / 2)}",
+    ]
+    facts += [f"clearance {format_number(instance.clearance)}"] if instance.clearance else []
+    facts += [f"{count} {'rule' if count == 1 else 'rules'}"] if count else []
+    return [f"Read {draft.form}: {', '.join(facts)}.", " ".join([meaning, *draft.remarks])]

@@ -1,0 +1,296 @@
+"""Layouts: our result files, and orders as other tools and people write them."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from srflp.errors import InputError
+from srflp.files import PathLike
+from srflp.instance import Instance
+from srflp.layout import Proposal
+from srflp.readers.cells import NUMBER, clean_name
+from srflp.readers.decoding import decode
+from srflp.readers.delimited import delimiters, text_grid
+from srflp.readers.draft import is_whole_number
+from srflp.readers.grid import Grid
+from srflp.readers.headings import is_total, names_station, place_role, role
+from srflp.readers.json_forms import check_format, looks_like_json, numbers, parse_json, record_grid
+from srflp.readers.routings import ARROW
+from srflp.readers.source import at, blaming, read_bytes
+from srflp.readers.workbook import is_workbook, sheet_grids
+from srflp.result import RESULT_FORMAT
+from srflp.text import name_key, printable
+
+_ORDER_KEYS = ("order", "layout", "permutation", "sequence", "solution", "ordering", "row")
+_LEAD = re.compile(rf"(?im)^\W*(?:\w+ )?(?:{'|'.join(_ORDER_KEYS)})\s*[:=]\s*(.*)")
+_SEPARATORS = (ARROW, rf"{ARROW}|[,;|\t]", r"\s-\s", "-")
+_NO_LAYOUT = "the file holds no layout"
+
+
+class _Names:
+    """The facilities of an instance, under any spelling that a file may give them."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        names = list(enumerate(self.instance.names))
+        spelled_out = {name_key(printable(clean_name(name))): k for k, name in names}
+        return spelled_out | {name_key(name): k for k, name in names}
+
+    def index(self, word: str) -> int | None:
+        spellings = (word, clean_name(word), printable(clean_name(word)), word.strip("\"' "))
+        return next(
+            (self._indices[k] for k in map(name_key, spellings) if k in self._indices), None
+        )
+
+    def fit(self, words: Sequence[str]) -> tuple[int, int]:
+        """Rate a reading: the more known names the better, then the fewer others."""
+        known = [self.index(word) for word in self.counted(words)[0]]
+        return len(set(known) - {None}), -known.count(None)
+
+    def counted(self, words: Sequence[str]) -> tuple[Sequence[str], str | None]:
+        """Replace numbers that count the facilities by their names, and say so."""
+        names, plain = self.instance.names, [clean_name(word) for word in words]
+        if not plain or not all(map(is_whole_number, plain)):
+            return words, None
+        counts, n = [int(word) for word in plain], len(names)
+        are_numbered = names == tuple(str(k + 1) for k in range(n))
+        first = 0 if 0 in counts and n not in counts else 1
+        if are_numbered and first or not are_numbered and any(map(is_whole_number, names)):
+            return words, None
+        named = [names[k - first] if 0 <= k - first < n else str(k) for k in counts]
+        return named, f"The layout counts from {first}: {first} is read as {names[0]!r}, and so on."
+
+
+def read_layout(path: PathLike, instance: Instance) -> Proposal:
+    """Read a layout as a file states it, without judging it.
+
+    The file is one of our results, a list of names in any usual spelling, or a table with a
+    column of names and perhaps one of centres or starts. Unknown, repeated and missing names
+    are left for `verify` to report.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or holds no layout.
+    """
+    names = _Names(instance)
+    with blaming(path):
+        data = read_bytes(path)
+        if is_workbook(data):
+            proposal = _from_sheets(sheet_grids(data, None), names)
+        else:
+            proposal = _from_text(decode(data)[0], names)
+        if not proposal.order:
+            raise InputError(_NO_LAYOUT)
+    words, note = names.counted(proposal.order)
+    order = [w if (k := names.index(w)) is None else instance.names[k] for w in words]
+    return replace(proposal, order=tuple(order), notes=(*proposal.notes, *filter(None, [note])))
+
+
+def _from_text(text: str, names: _Names) -> Proposal:
+    lines = [line.strip() for line in text.split("\n") if line.strip()]
+    if all(names.index(line) is not None for line in lines):
+        return Proposal(tuple(lines))
+    if looks_like_json(text) and not re.fullmatch(r"\s*\[[0-9\s]+\]\s*", text):
+        return _from_json(parse_json(text), names)
+    for delimiter in delimiters(text):
+        grid = None
+        with suppress(InputError):
+            grid = text_grid(text, delimiter, None)
+        if grid and (proposal := _from_table(grid, names, [grid])):
+            return proposal
+    lines = [line for line in lines if line[0] != "#" or names.index(line) is not None]
+    return Proposal(tuple(max(_splits(lines, names), key=names.fit)))
+
+
+def _splits(lines: list[str], names: _Names) -> Iterator[list[str]]:
+    yield lines
+    text = "\n".join(lines)
+    if lead := _LEAD.search(text):
+        text = lead[1] or text[lead.end() :]
+    for body in dict.fromkeys([text, text.strip("[](){} ")]):
+        for mark in _SEPARATORS:
+            yield [word.strip() for word in re.split(rf"{mark}|\n", body) if word.strip()]
+        yield _joined(re.sub(rf"{ARROW}|[,;|]", " ", body).split(), names)
+        yield _joined(body.split(), names)
+    with suppress(InputError):  # quoted names
+        grid = text_grid(text, delimiters(text)[0], None)
+        yield [grid.text(row, c) for row in range(grid.height) for c in grid.free_cells(row)]
+
+
+def _joined(words: list[str], names: _Names) -> list[str]:
+    """Put together again the words that make up a name with spaces."""
+    spaced = {tuple(map(name_key, name.split())) for name in names.instance.names}
+    longest, keys = max(map(len, spaced)), list(map(name_key, words))
+    joined, start = [], 0
+    while start < len(words):
+        sizes = (k for k in range(longest, 1, -1) if tuple(keys[start : start + k]) in spaced)
+        size = next(sizes, 1)
+        joined.append(" ".join(words[start : start + size]))
+        start += size
+    return joined
+
+
+def _from_json(data: Any, names: _Names) -> Proposal:
+    if isinstance(data, list):
+        if data and all(isinstance(entry, dict) for entry in data):
+            return _from_sheets([record_grid(data)], names)
+        for k, entry in enumerate(data):
+            if isinstance(entry, bool) or not isinstance(entry, str | int | float):
+                raise InputError(f"entry {k + 1} of the order is not a name")
+        return Proposal(tuple(map(str, data)))
+    if not isinstance(data, dict):
+        raise InputError(_NO_LAYOUT)
+    check_format(data.get("format"), RESULT_FORMAT)
+    fields = {key.casefold(): value for key, value in data.items()}
+    key = next((key for key in _ORDER_KEYS if key in fields), None)
+    if key is None and any(names.index(name) is not None for name in data):
+        return _from_json([{"name": name, "position": x} for name, x in data.items()], names)
+    if key is None:
+        raise InputError(f"{_NO_LAYOUT}: there is no key 'order'")
+    order = fields[key]
+    proposal = _from_text(order, names) if isinstance(order, str) else _from_json(order, names)
+    if (positions := fields.get("positions")) is not None:
+        if not isinstance(positions, list):
+            raise InputError("'positions' must be a list of numbers")
+        with at("'positions'"):
+            proposal = replace(proposal, positions=tuple(numbers(positions).tolist()))
+    about = fields.get("instance")
+    fingerprint = about.get("fingerprint") if isinstance(about, dict) else None
+    return replace(
+        proposal,
+        cost=_claim(fields, "cost"),
+        lower_bound=_claim(fields, "lower_bound"),
+        fingerprint=None if fingerprint is None else str(fingerprint),
+    )
+
+
+def _claim(fields: dict[str, Any], key: str) -> float | None:
+    with at(repr(key)):
+        return None if fields.get(key) is None else float(numbers([fields[key]])[0])
+
+
+def _from_sheets(grids: list[Grid], names: _Names) -> Proposal:
+    found = [proposal for grid in grids if (proposal := _from_table(grid, names, grids))]
+    for grid in [] if found else grids:
+        cells = [grid.text(row, c) for row in range(grid.height) for c in grid.free_cells(row)]
+        found.append(_from_text("\n".join(cells), names))
+    if not found:
+        raise InputError(_NO_LAYOUT)
+    return max(found, key=lambda proposal: names.fit(proposal.order))
+
+
+def _from_table(grid: Grid, names: _Names, grids: list[Grid]) -> Proposal | None:
+    """Read the table under the first row that has a heading for names or for places."""
+    for top in range(min(grid.height, 30)):
+        headings = {c: grid.text(top, c) for c in grid.free_cells(top)}
+        if any(
+            names.index(heading) is not None and not role(heading) and not place_role(heading)
+            for heading in headings.values()
+        ):
+            break
+        places = {place_role(text): c for c, text in reversed(headings.items())}
+        named = [
+            c
+            for c, text in headings.items()
+            if role(text) in ("station", "route") and not place_role(text)
+        ]
+        is_header = named or (places.keys() - {None} and len(headings) > 1)
+        if is_header and not (grid.kinds[top] == NUMBER).any() and not _is_title(grid, top):
+            return _under_header(grid, top, named, places, names, _claims(grids))
+    return None
+
+
+def _is_title(grid: Grid, top: int) -> bool:
+    return top + 1 < grid.height and len(grid.free_cells(top)) == 1 < len(grid.free_cells(top + 1))
+
+
+def _under_header(
+    grid: Grid,
+    top: int,
+    named: list[int],
+    places: dict[str | None, int],
+    names: _Names,
+    claims: Proposal,
+) -> Proposal | None:
+    def fitness(column: int) -> tuple[int, bool, bool, bool]:
+        words = [grid.text(row, column) for row in range(top + 1, grid.height)]
+        is_text = bool((grid.kinds[top + 1 :, column] != NUMBER).any())
+        known = names.fit([word for word in words if word])[0]
+        return known, is_text, names_station(grid.text(top, column)), column in named
+
+    spare = [
+        c
+        for c in range(grid.width)
+        if not place_role(grid.text(top, c)) and role(grid.text(top, c)) in (None, "spare")
+    ]
+    spare = [c for c in spare if not named or not (grid.kinds[top + 1 :, c] == NUMBER).any()]
+    column = max(named + spare, key=fitness, default=None)
+    if column is None:
+        return None
+    kind = next((kind for kind in ("centre", "start", "place") if kind in places), None)
+    rows = []
+    for row in range(top + 1, grid.height):
+        word = grid.text(row, column)
+        is_note = is_total(word) or (
+            kind is not None and grid.follows_gap(row) and not grid.kinds[row, places[kind]]
+        )
+        if word and (names.index(word) is not None or not is_note):
+            rows.append(row)
+    order = [grid.text(row, column) for row in rows]
+    if kind is None or not grid.kinds[rows, places[kind]].any():
+        return replace(claims, order=tuple(order))
+    values = grid.column(rows, places[kind], signed=True)
+    centres = _centres(kind, values, order, names)
+    ranks = np.argsort(values, kind="stable")
+    notes = (
+        []
+        if (ranks == np.arange(len(rows))).all()
+        else [f"The rows are put in the order of {grid.text(top, places[kind])!r}."]
+    )
+    if kind == "place" and centres is not None:
+        notes.append(f"The column {grid.text(top, places[kind])!r} is read as centres.")
+    positions = None if centres is None else tuple(centres[ranks].tolist())
+    return replace(
+        claims, order=tuple(order[k] for k in ranks), positions=positions, notes=tuple(notes)
+    )
+
+
+def _centres(kind: str, values: Any, order: list[str], names: _Names) -> Any:
+    """Return the centres that a column gives; None for places, or starts of unknown facilities."""
+    if kind == "place":
+        steps = np.diff(np.sort(values))
+        is_count = not (values % 1).any() and (
+            values.max() <= names.instance.num_facilities or len(set(steps)) < 2
+        )
+        return None if is_count else values
+    if kind == "centre":
+        return values
+    indices = [names.index(word) for word in names.counted(order)[0]]
+    return None if None in indices else values + names.instance.lengths[indices] / 2  # type: ignore[index]
+
+
+def _claims(grids: list[Grid]) -> Proposal:
+    """Return what our own tables claim: in columns beside the layout, or on a sheet of their own."""
+    for grid in (view for own in grids for view in (own, own.transposed()) if view.height > 1):
+        columns = {grid.key(0, column): column for column in grid.free_cells(0)[:50]}
+        if not {"format", "fingerprint"} <= columns.keys():
+            continue
+        cells = {key: (1 + int((grid.kinds[1:, c] != 0).argmax()), c) for key, c in columns.items()}
+        stated = {
+            key: float(grid.column([cells[key][0]], cells[key][1], signed=True)[0])
+            for key in ("format", "cost", "lowerbound")
+            if key in cells and grid.text(*cells[key])
+        }
+        check_format(stated.get("format"), RESULT_FORMAT)
+        fingerprint = grid.text(*cells["fingerprint"]) or None
+        return Proposal((), None, stated.get("cost"), stated.get("lowerbound"), fingerprint)
+    return Proposal(())

@@ -1,0 +1,218 @@
+"""Instance files, in each form that can hold one."""
+
+import json
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from srflp.arrays import Floats
+from srflp.errors import InputError, InputWarning
+from srflp.files import PathLike, atomic_path
+from srflp.instance import Instance
+from srflp.readers import read_instance
+from srflp.readers.json_forms import INSTANCE_FORMAT
+from srflp.rules import Rule
+from srflp.text import name_key, suggestion
+from srflp.writers.tables import Row, exact, write_delimited, write_workbook
+
+
+def write_instance(instance: Instance, path: PathLike, form: str | None = None) -> None:
+    """Write an instance in one of `INSTANCE_FORMS`; by default, the one for the path's suffix.
+
+    Only "json" holds everything. An `InputWarning` names what another form leaves out.
+
+    Raises
+    ------
+    InputError
+        If the form is unknown, the flows would not read back the same, or the file cannot be
+        written. No file is changed then.
+    """
+    form = _form_for(path, form)
+    with atomic_path(path) as scratch:
+        _WRITERS[form](instance, scratch)
+        losses = [] if form == "json" else _losses(instance, scratch, form, path)
+    if losses:
+        message = f"{path}: the {form} form leaves out {', '.join(losses)}; JSON keeps everything"
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def _form_for(path: PathLike, form: str | None) -> str:
+    suffix, forms = Path(path).suffix.lower(), ", ".join(INSTANCE_FORMS)
+    if form is None and suffix not in _SUFFIXES:
+        known = " ".join(filter(None, _SUFFIXES))
+        raise InputError(f"{path}: the suffix names no form; use one of {known}, or --to ({forms})")
+    form = _SUFFIXES[suffix] if form is None else form
+    if form not in _WRITERS:
+        raise InputError(f"unknown form {form!r}{suggestion(form, _WRITERS)} (there are {forms})")
+    if suffix in (".xls", ".ods") or (suffix == ".xlsx" and form not in ("chart", "pairs")):
+        raise InputError(f"{path}: only a chart or pairs can be a workbook, and only as .xlsx")
+    return form
+
+
+def _losses(instance: Instance, scratch: Path, form: str, path: PathLike) -> list[str]:
+    """Read the file back, which also catches a station with a name like "Total"."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        try:
+            copy = read_instance(scratch)
+        except InputError:
+            copy = None
+    order = _order_in(copy, instance) if copy else None
+    if copy is None or order is None or not _same(copy.flows, instance.flows, order):
+        raise InputError(
+            f"{path}: in the {form} form these names and flows would not read back the same; "
+            "write JSON instead"
+        )
+    kept = {
+        "the names": [name_key(copy.names[k]) for k in order]
+        == list(map(name_key, instance.names)),
+        "the lengths": np.allclose(copy.lengths[order], instance.lengths, rtol=1e-15, atol=0),
+        "the clearance": not instance.clearance,
+        "the rules": not instance.rules,
+    }
+    return [what for what, is_kept in kept.items() if not is_kept]
+
+
+def _order_in(copy: Instance, instance: Instance) -> list[int] | None:
+    """Return where the copy has each facility: by name, or in turn where names are lost."""
+    if copy.num_facilities != instance.num_facilities:
+        return None
+    is_named = set(map(name_key, copy.names)) == set(map(name_key, instance.names))
+    order = [copy.index(name) for name in instance.names] if is_named else None
+    in_turn = list(range(copy.num_facilities))
+    return order if order and _same(copy.flows, instance.flows, order) else in_turn
+
+
+def _same(copy: Floats, flows: Floats, order: list[int]) -> bool:
+    """A workbook keeps 16 digits, one fewer than a float may need."""
+    places = np.array(order)
+    return all(
+        np.allclose(copy[k, places], row, rtol=1e-15, atol=0)
+        for k, row in zip(order, flows, strict=True)
+    )
+
+
+def _numbers(values: Floats, separator: str) -> str:
+    if values.max() < 2**53 and not (values % 1).any():
+        return separator.join(map(str, values.astype(np.int64).tolist()))
+    return separator.join(map(exact, values.tolist()))
+
+
+def _write_lines(path: Path, lines: Iterator[str]) -> None:
+    with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+        file.writelines(line + "\n" for line in lines)
+
+
+def _json_lines(instance: Instance) -> Iterator[str]:
+    """One line for each rule and each row of flows, so that people can read and compare files."""
+
+    def dump(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    def entry(rule: Rule) -> str:
+        value = {"value": rule.value} if rule.kind in ("position", "separation") else {}
+        names = [instance.names[i] for i in rule.indices]
+        return "\n    " + dump({"kind": rule.kind, "facilities": names, **value})
+
+    rules = ",".join(map(entry, instance.rules))
+    yield "{"
+    yield f'  "format": {INSTANCE_FORMAT},'
+    yield f'  "name": {dump(instance.name)},'
+    yield f'  "names": {dump(instance.names)},'
+    yield f'  "lengths": [{_numbers(instance.lengths, ", ")}],'
+    yield f'  "clearance": {exact(instance.clearance)},'
+    yield '  "rules": [' + rules + ("\n  ]," if rules else "],")
+    yield '  "flows": ['
+    for number, row in enumerate(instance.flows, start=1):
+        yield f"    [{_numbers(row, ', ')}]" + "," * (number < instance.num_facilities)
+    yield "  ]\n}"
+
+
+def _classic_lines(instance: Instance) -> Iterator[str]:
+    yield str(instance.num_facilities)
+    yield _numbers(instance.lengths, " ")
+    yield from (_numbers(row, " ") for row in instance.flows)
+
+
+def _pairs(instance: Instance) -> Iterator[tuple[int, int, float]]:
+    """Yield each pair once, with a flow of 0 where that keeps a facility and its place in turn."""
+    for j, row in enumerate(instance.flows):
+        partners = np.flatnonzero(row[:j]).tolist()
+        if not partners and (j or instance.num_facilities == 1):
+            partners = [max(j - 1, 0)]
+        yield from ((i, j, float(row[i])) for i in partners)
+
+
+def _edge_lines(instance: Instance) -> Iterator[str]:
+    names = ["_".join(name.split()) for name in instance.names]
+    yield "from to flow"
+    yield from (f"{names[i]} {names[j]} {exact(flow)}" for i, j, flow in _pairs(instance))
+
+
+def _matrix_market_lines(instance: Instance) -> Iterator[str]:
+    n = instance.num_facilities
+    yield "%%MatrixMarket matrix coordinate real symmetric"
+    yield f"{n} {n} {np.count_nonzero(instance.flows) // 2}"
+    yield from (f"{j + 1} {i + 1} {exact(flow)}" for i, j, flow in _pairs(instance) if flow)
+
+
+def _write_graphml(instance: Instance, path: Path) -> None:
+    import networkx as nx
+
+    graph, names = nx.Graph(), instance.names
+    for name, length in zip(names, instance.lengths.tolist(), strict=True):
+        graph.add_node(name, length=length)
+    graph.add_weighted_edges_from((names[i], names[j], f) for i, j, f in _pairs(instance) if f)
+    nx.write_graphml_xml(graph, path)
+
+
+def _write_chart(instance: Instance, path: Path) -> None:
+    def rows() -> Iterator[Row]:
+        yield ["From-to", "Length", *instance.names]
+        for name, length, row in zip(instance.names, instance.lengths, instance.flows, strict=True):
+            yield [name, float(length), *(flow or None for flow in row.tolist())]
+
+    _write_table(path, {"Flows": rows()})
+
+
+def _write_pairs(instance: Instance, path: Path) -> None:
+    def rows() -> Iterator[Row]:
+        yield ["From", "To", "Flow"]
+        yield from ([instance.names[i], instance.names[j], f] for i, j, f in _pairs(instance))
+
+    lengths = zip(instance.names, instance.lengths.tolist(), strict=True)
+    _write_table(path, {"Flows": rows(), "Lengths": iter([("Facility", "Length"), *lengths])})
+
+
+def _write_table(path: Path, sheets: dict[str, Iterator[Row]]) -> None:
+    if path.suffix == ".xlsx":
+        write_workbook(path, sheets)
+    else:
+        write_delimited(path, sheets["Flows"], "\t" if path.suffix == ".tsv" else ",")
+
+
+def _as_text(lines: Callable[[Instance], Iterator[str]]) -> Callable[[Instance, Path], None]:
+    return lambda instance, path: _write_lines(path, lines(instance))
+
+
+_WRITERS = {
+    "json": _as_text(_json_lines),
+    "classic": _as_text(_classic_lines),
+    "chart": _write_chart,
+    "pairs": _write_pairs,
+    "edges": _as_text(_edge_lines),
+    "mtx": _as_text(_matrix_market_lines),
+    "graphml": _write_graphml,
+}
+INSTANCE_FORMS = tuple(_WRITERS)
+_SUFFIXES = {
+    ".json": "json",
+    **dict.fromkeys(("", ".txt", ".dat", ".srflp"), "classic"),
+    **dict.fromkeys((".csv", ".tsv", ".xlsx"), "chart"),
+    **dict.fromkeys((".edges", ".edgelist"), "edges"),
+    ".mtx": "mtx",
+    ".graphml": "graphml",
+}

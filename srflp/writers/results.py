@@ -1,0 +1,76 @@
+"""Result files. `read_layout` reads each of them again."""
+
+import json
+from itertools import zip_longest
+from pathlib import Path
+
+from srflp.errors import InputError
+from srflp.files import PathLike, atomic_path
+from srflp.result import RESULT_FORMAT, Result
+from srflp.writers.tables import Row, write_delimited, write_workbook
+
+RESULT_SUFFIXES = (".json", ".csv", ".xlsx")
+
+
+def write_result(result: Result, path: PathLike) -> None:
+    """Write a result as JSON, CSV or XLSX, as the path's suffix says.
+
+    Raises
+    ------
+    InputError
+        If the suffix is another, or the file cannot be written.
+    """
+    suffix = Path(path).suffix.lower()
+    if suffix not in RESULT_SUFFIXES:
+        raise InputError(f"{path}: a result file must end in one of {', '.join(RESULT_SUFFIXES)}")
+    with atomic_path(path) as scratch:
+        if suffix == ".json":
+            text = json.dumps(result.to_dict(), indent=2, ensure_ascii=False)
+            scratch.write_text(text + "\n", encoding="utf-8", errors="backslashreplace")
+        elif suffix == ".csv":
+            write_delimited(scratch, _side_by_side(result), ",")
+        else:
+            write_workbook(scratch, {"Layout": _layout(result), "Summary": _summary(result)})
+
+
+def _layout(result: Result) -> list[Row]:
+    rows: list[Row] = [("Position", "Facility", "Length", "Start", "Centre", "End")]
+    if result.layout is not None:
+        lengths = result.instance.lengths[list(result.layout.order)].tolist()
+        for k, (name, *edges) in enumerate(result.layout.rows(result.instance)):
+            rows.append((k + 1, name, lengths[k], *edges))
+    return rows
+
+
+def _claims(result: Result) -> dict[str, str | float | None]:
+    return {
+        "Status": result.status.value,
+        "Cost": result.cost,
+        "Lower bound": result.lower_bound,
+        "Fingerprint": result.instance.fingerprint,
+        "Format": RESULT_FORMAT,
+    }
+
+
+def _side_by_side(result: Result) -> list[Row]:
+    """Keep the CSV one plain table: the claims are further columns, filled in the first row."""
+    layout, claims = _layout(result), _claims(result)
+    beside: list[Row] = [list(claims), list(claims.values())]
+    return [
+        [*(row or [None] * len(layout[0])), *(more or [None] * len(claims))]
+        for row, more in zip_longest(layout, beside)
+    ]
+
+
+def _summary(result: Result) -> list[Row]:
+    facts = {
+        "Instance": result.instance.name,
+        "Verdict": result.verdict(),
+        "Gap": result.gap,
+        "Start cost": result.start_cost,
+        "Method": result.method,
+        "Seed": result.seed,
+        "Runtime (s)": result.runtime,
+    }
+    notes = [("Note", note) for note in (*result.instance.notes, *result.notes)]
+    return [*facts.items(), *_claims(result).items(), *notes]
