@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from srflp.text import printable
 
 LEADER = 10.0
 _MOST_LINES = 3
+_MOSTLY = 0.7
 _SHORTEST, _LONGEST = 48.0, 125.0
 _SMALLEST_SIZE = 6.5
 _SPACING = 1.2
@@ -22,21 +23,21 @@ _ROOM_TO_SLANT = 400
 
 @dataclass(frozen=True)
 class Labels:
-    """The lines of text for each facility that is named, inside its box or under the row.
+    """The lines of the names `inside` their boxes, and the names `below` the row, by facility.
 
-    Under the row they are turned by `angle`, stand `pitch` apart, and take up `depth`.
+    Those below are turned by `angle`, stand `pitch` apart, and take up `depth`.
     """
 
-    lines: dict[int, list[str]]
     size: float
-    inside: bool = False
+    inside: dict[int, list[str]] = field(default_factory=dict)
+    below: dict[int, str] = field(default_factory=dict)
     angle: float = 0
     pitch: float = 0
     depth: float = 0
 
     def overhang(self, facility: int) -> float:
         """Return how far a turned name reaches to the left of its anchor."""
-        width = text_width(self.lines[facility][0], self.size)
+        width = text_width(self.below[facility], self.size)
         return width * math.cos(math.radians(self.angle)) + self.size
 
 
@@ -58,31 +59,36 @@ def plan_labels(
         return _under_the_row(names, SMALL_SIZE, width, depth)
     names = dict(enumerate(map(printable, instance.names)))
     for size in (TEXT_SIZE, SMALL_SIZE):
-        if lines := _fitted_inside(names, instance.lengths * scale - 3, size):
-            return Labels(lines, size, inside=True)
-    return _under_the_row(names, size_under, width, depth)
+        inside = _fitted_inside(names, instance.lengths * scale - 3, size)
+        if len(inside) == len(names):
+            return Labels(size, inside)
+    if len(inside) < _MOSTLY * len(names):
+        return _under_the_row(names, size_under, width, depth)
+    others = {i: name for i, name in names.items() if i not in inside}
+    return replace(_under_the_row(others, SMALL_SIZE, width, depth), inside=inside)
 
 
 def _fitted_inside(names: dict[int, str], widths: Floats, size: float) -> dict[int, list[str]]:
-    fitted = {}
-    for i, name in names.items():
-        fitted[i] = lines = wrapped(name, widths[i], size)
-        if len(lines) > _MOST_LINES or any(text_width(line, size) > widths[i] for line in lines):
-            return {}
-    return fitted
+    broken = {i: wrapped(name, widths[i], size) for i, name in names.items()}
+    return {
+        i: lines
+        for i, lines in broken.items()
+        if len(lines) <= _MOST_LINES and all(text_width(line, size) <= widths[i] for line in lines)
+    }
 
 
 def _under_the_row(names: dict[int, str], size: float, width: float, longest: float) -> Labels:
-    level_room = 0.85 * width / len(names) - 5  # for each name, if none is turned
-    lines = {i: [shortened(name, max(longest, level_room), size)] for i, name in names.items()}
-    widest = max(text_width(line, size) for (line,) in lines.values())
+    level_room = min(0.85 * width / len(names) - 5, _LONGEST)  # for each name, if none is turned
+    below = {i: shortened(name, max(longest, level_room), size) for i, name in names.items()}
+    widest = max(text_width(name, size) for name in below.values())
     pitch = _SPACING * size
     if widest <= level_room:
-        return Labels(lines, size, pitch=widest + 5, depth=LEADER + pitch)
-    slanted = width > _ROOM_TO_SLANT and len(lines) * 1.6 * pitch < width - widest
+        return Labels(size, below=below, pitch=widest + 5, depth=LEADER + pitch)
+    slanted = width > _ROOM_TO_SLANT and len(below) * 1.6 * pitch < width - widest
     angle = _SLANT if slanted else 90
     sine = math.sin(math.radians(angle))
-    return Labels(lines, size, angle=angle, pitch=pitch / sine, depth=LEADER + widest * sine + 4)
+    depth = LEADER + widest * sine + 4
+    return Labels(size, below=below, angle=angle, pitch=pitch / sine, depth=depth)
 
 
 def spread(wanted: Floats, pitch: float, low: float, high: float) -> Floats:

@@ -84,8 +84,8 @@ class RowPicture:
         self._per_stripe = math.ceil(self._instance.num_facilities / _MOST_STRIPES)
         self._legend = canvas.wrapped(self._legend_text(), width, SMALL_SIZE)
 
-        tallest = max(map(len, self._labels.lines.values()))
-        self._box = 18 + tallest * self._labels.size * LINE_SPACING if self._labels.inside else 20
+        tallest = max(map(len, self._labels.inside.values()), default=0)
+        self._box = 18 + tallest * self._labels.size * LINE_SPACING
         self._legend_height = len(self._legend) * SMALL_SIZE * LINE_SPACING + _MARGIN
         fixed = _TITLE_HEIGHT + self._box + self._labels.depth + _MARGIN
         self._sky = 40 + 0.08 * width
@@ -113,9 +113,8 @@ class RowPicture:
             write(ax, left, band.roof + self._sky + 5, heading, size=TITLE_SIZE, weight="bold")
             self._draw_arcs(ax, band)
             self._draw_boxes(ax, band, fills)
-            if self._labels.inside:
-                self._name_inside(ax, band)
-            else:
+            self._name_inside(ax, band)
+            if self._labels.below:
                 self._name_below(ax, band)
 
     def _overhang(self, width: float) -> float:
@@ -124,11 +123,11 @@ class RowPicture:
             return 0.0
         leftmost = np.min([layout.centres for layout in self._layouts.values()], axis=0)
         anchors = 0.9 * width * leftmost / self._length
-        return max(0.0, *(self._labels.overhang(i) - anchors[i] for i in self._labels.lines))
+        return max(0.0, *(self._labels.overhang(i) - anchors[i] for i in self._labels.below))
 
     def _legend_text(self) -> str:
         instance, start, layout = self._instance, self._result.start, self._result.layout
-        flows, named = count_flows(instance), len(self._labels.lines)
+        flows, named = count_flows(instance), len(self._labels.inside | self._labels.below)
         parts = ["Thicker arcs carry more flow." if flows else "There are no flows."]
         if flows > len(self._pairs):
             parts.append(f"The {len(self._pairs)} strongest of {flows:,} flows are drawn.")
@@ -208,14 +207,14 @@ class RowPicture:
     def _name_inside(self, ax: Axes, band: _Band) -> None:
         size, middle = self._labels.size, (band.floor + band.roof) / 2
         for i, x in zip(band.layout.order, band.layout.positions, strict=True):
-            lines = self._labels.lines[i]
+            lines = self._labels.inside.get(i, [])
             for k, line in enumerate(lines):
                 y = middle + ((len(lines) - 1) / 2 - k) * size * LINE_SPACING - 0.35 * size
                 write(ax, x, y, line, size=size, ha="center")
 
     def _name_below(self, ax: Axes, band: _Band) -> None:
         labels = self._labels
-        named = [i for i in band.layout.order if i in labels.lines]
+        named = [i for i in band.layout.order if i in labels.below]
         centres, pitch = band.layout.centres[named], labels.pitch * self._unit
         anchors = spread(centres, pitch, pitch / 2, self._length - pitch / 2)
         y = band.floor - LEADER
@@ -224,4 +223,4 @@ class RowPicture:
         turned = {"ha": "right", "va": "center_baseline", "rotation_mode": "anchor"}
         style = turned if labels.angle else {"ha": "center", "va": "top"}
         for i, x in zip(named, anchors, strict=True):
-            write(ax, x, y, labels.lines[i][0], size=labels.size, rotation=labels.angle, **style)
+            write(ax, x, y, labels.below[i], size=labels.size, rotation=labels.angle, **style)

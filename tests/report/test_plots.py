@@ -54,8 +54,8 @@ def test_names_neither_collide_nor_leave_the_axes(n, all_named, stem, ax):
     assert any(f"of {n:,} facilities" in text.get_text() for text in ax.texts) != all_named
     frame = ax.bbox.padded(2)
     assert all(frame.contains(*xy) for t in names for xy in t.get_window_extent().corners())
-    for left, right in pairwise(names):
-        if angle := left.get_rotation():
+    for left, right in pairwise(sorted(names, key=lambda text: text.get_position()[::-1])):
+        if (angle := left.get_rotation()) and right.get_rotation():
             (a, _), (b, _) = ax.transData.transform([left.get_position(), right.get_position()])
             assert (b - a) * np.sin(np.radians(angle)) > left.get_size() * ax.figure.dpi / 72
         else:

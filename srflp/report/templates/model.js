@@ -5,7 +5,8 @@ const formatNumber = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 
 /** Undo the packing of packing.py: pair k joins `first[k]` and `second[k]` with `flow[k]`. */
 async function unpackFlows(text, n) {
   const characters = atob(text);
-  const bytes = new Uint8Array(characters.length).map((_, k) => characters.charCodeAt(k));
+  const bytes = new Uint8Array(characters.length);
+  for (let k = 0; k < bytes.length; k++) bytes[k] = characters.charCodeAt(k);
   const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
   const buffer = await new Response(stream).arrayBuffer();
   const count = buffer.byteLength / 12;
