@@ -109,11 +109,16 @@ def _file(source: PathLike) -> PathLike:
     key = name_key(str(source))
     if key in EXAMPLES:
         return EXAMPLES[key].path
-    if os.path.isdir(source):
+    for name, example in EXAMPLES.items():
+        if key == example.path.name:
+            raise InputError(
+                f"{source}: no such file; `srflp instances fetch {name}` copies it here"
+            )
+    if os.path.isdir(source) or Path(source).suffix:
         return source
     if key in catalog.sets():
         raise InputError(f"{source}: this is a set; `srflp instances list {key}` shows its members")
-    known = [*EXAMPLES, *catalog.entries(), *catalog.sets(), *map(str, Path().glob("*"))]
+    known = [*EXAMPLES, *catalog.entries(), *catalog.sets()]
     raise InputError(
         f"{source}: no such file, example or catalog instance{suggestion(str(source), known)}"
     )

@@ -4,7 +4,6 @@ import hashlib
 import os
 import platform
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +29,8 @@ def solver_hash() -> str:
 @cache
 def versions() -> dict[str, str]:
     """Return the versions of this package, its solver code, Python and the libraries."""
+    from importlib.metadata import version
+
     own = {"srflp": __version__, "solver": solver_hash(), "python": platform.python_version()}
     return own | {library: version(library) for library in _LIBRARIES}
 

@@ -11,6 +11,8 @@ from srflp.bench.environment import environment
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.instances import generate
+from srflp.solving import solve
+from srflp.verifying import verify
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,8 +100,6 @@ class SolveTask(Task):
 
     def _solve(self, certificate: Path | None) -> Outcome:
         from srflp.bench.memory import PeakMemory
-        from srflp.solving import solve
-        from srflp.verifying import verify
 
         with PeakMemory() as peak:
             result = solve(
@@ -143,8 +143,6 @@ class BoundTask(Task):
     time_limit: float
 
     def _perform(self) -> Outcome:
-        from srflp.verifying import verify
-
         verdict = verify(self.instance, self.order, time_limit=self.time_limit)
         if verdict.interrupted or not verdict.valid:
             return self.failure(" ".join(verdict.problems) or "the bound was interrupted")
@@ -157,6 +155,4 @@ class BoundTask(Task):
 @cache
 def _warm_up(method: str) -> None:
     """Load a method's libraries and kernels, so that a process's first run is timed as others."""
-    from srflp.solving import solve
-
     solve(generate(5), method, time_limit=5, iterations=1, threads=1)

@@ -1,15 +1,19 @@
 """``srflp bench``."""
 
+from __future__ import annotations
+
 import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from srflp.bench import Step, run_bench
 from srflp.cli import console, options
+
+if TYPE_CHECKING:
+    from srflp.bench import Step
 
 
 @click.command(
@@ -52,6 +56,8 @@ def bench(as_json: bool, **flags: Any) -> None:
     Each PATH_OR_SET is a file, a folder, or a name or set from `srflp instances list`. After a
     kill or Ctrl-C the same command goes on where it stopped. The exit status is 1 if a row failed.
     """
+    from srflp.bench import run_bench
+
     with _progress() as callback:
         table = run_bench(callback=callback, **flags)
     if as_json:

@@ -5,16 +5,14 @@ from typing import Any
 import click
 
 from srflp import instances
-from srflp.bench.outputs import check_outputs, check_suffix, side_files
 from srflp.cli import console, options
-from srflp.writers import INSTANCE_FORMS, write_instance
 
 _output = options.file("-o", "--output", required=True, text="The file to write.")
 _form = click.option(
     "--to",
     "form",
-    type=click.Choice(list(INSTANCE_FORMS), case_sensitive=False),
-    help="The form to write; by default the output's suffix decides.",
+    metavar="FORM",
+    help="json, classic, chart, pairs, edges, mtx or graphml; by default the suffix decides.",
 )
 
 
@@ -33,6 +31,9 @@ def convert(file: str, output: str, form: str | None, **read_options: Any) -> No
 
     FILE is the instance, as for `srflp solve`. Whatever the form cannot hold is pointed out.
     """
+    from srflp.bench.outputs import check_outputs, side_files
+    from srflp.writers import write_instance
+
     check_outputs([output], [file, *side_files(read_options)])
     write_instance(options.read_and_say(file, read_options), output, form)
     console.say([f"Wrote {output}."])
@@ -58,12 +59,12 @@ def export(file: str, output: str, formulation: str, **read_options: Any) -> Non
 
     FILE is the instance, as for `srflp solve`.
     """
+    from srflp import models
+    from srflp.bench.outputs import check_outputs, check_suffix, side_files
+
     check_outputs([output], [file, *side_files(read_options)])
     check_suffix(output, (".lp", ".mps"))
-    instance = options.read_and_say(file, read_options)
-    from srflp import models
-
-    models.export(instance, output, formulation)
+    models.export(options.read_and_say(file, read_options), output, formulation)
     console.say([f"Wrote {output}."])
 
 
@@ -85,6 +86,9 @@ def generate(output: str, form: str | None, **settings: Any) -> None:
 
     Lengths and flows are uniform from 1 to 10.
     """
+    from srflp.bench.outputs import check_outputs
+    from srflp.writers import write_instance
+
     check_outputs([output], [])
     instance = instances.generate(**settings)
     write_instance(instance, output, form)

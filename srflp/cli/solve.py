@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from srflp.bench.outputs import check_outputs, check_suffix, side_files
+from srflp import solving
 from srflp.cli import console, options
 from srflp.errors import InputError
 from srflp.result import Result
@@ -50,7 +50,8 @@ def solve(
     FILE is a from-to chart, pair list, routing sheet, graph or classic file; or - for standard
     input; or a name from `srflp instances list`. Ctrl-C ends the run with its best layout.
     """
-    from srflp import readers, solving
+    from srflp import readers
+    from srflp.bench.outputs import check_outputs, check_suffix, side_files
     from srflp.report import PLOT_SUFFIXES, terminal
     from srflp.writers import RESULT_SUFFIXES
 
@@ -72,12 +73,15 @@ def solve(
             instance, start=proposal, warm_start=not no_warm_start, callback=callback, **flags
         )
 
-    if as_json:
-        console.print_json(result.to_dict())
-    else:
-        console.say([""])
-        terminal.print_result(result)
-    if not _save(result, output, report, plot, aside=as_json):
+    try:
+        if as_json:
+            console.print_json(result.to_dict())
+        else:
+            console.say([""])
+            terminal.print_result(result)
+    finally:  # the files are worth having even if the console fails
+        all_saved = _save(result, output, report, plot, aside=as_json)
+    if not all_saved:
         raise click.exceptions.Exit(console.BAD_INPUT)
     console.finish(result.layout is not None, result.interrupted)
 

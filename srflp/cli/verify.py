@@ -4,19 +4,20 @@ from typing import Any
 
 import click
 
+from srflp import verifying
 from srflp.cli import console, options
 
 
 @click.command(
     epilog=options.examples(
-        "verify workshop workshop-today.txt",
-        "verify AKV60_1 result.json --certificate proof.cert --time-limit 0",
+        "verify plant.xlsx today.txt --rules rules.toml",
+        "verify AKV60_1 result.json --certificate proof.cert",
     )
 )
 @click.argument("file")
 @click.argument("layout")
 @options.file("--certificate", text="A proof from `srflp solve`, to check in exact arithmetic.")
-@options.seconds("--time-limit", "The time to spend on a bound to compare with; 0 for no bound.")
+@options.seconds("--time-limit", "The time to spend on a bound to compare with; 10 by default.")
 @options.as_json
 @options.reader_flags
 def verify(
@@ -32,7 +33,7 @@ def verify(
     FILE is the instance, as for `srflp solve`. LAYOUT is a result file, or a text file with the
     names in order. The exit status is 1 if the check fails.
     """
-    from srflp import readers, verifying
+    from srflp import readers
     from srflp.report import terminal
 
     instance = options.read_and_say(file, read_options, aside=as_json)

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 import srflp
-from srflp import InputError, solving
-from srflp.bench import local, run_bench
+from srflp import InputError, solve
+from srflp.bench import local, run_bench, tasks
 from srflp.instances import catalog, generate
 from srflp.readers import read_layout
 
@@ -67,13 +67,13 @@ def test_the_papers_figures(mirror):
 
 def test_the_solver_hears_of_the_reference_only_on_request(mirror, monkeypatch):
     """--stop-at-reference passes the target, and the table says so."""
-    targets, solve = [], solving.solve
+    targets = []
 
     def spy(*arguments, **options):
         targets.append(options.get("target"))
         return solve(*arguments, **options)
 
-    monkeypatch.setattr(solving, "solve", spy)
+    monkeypatch.setattr(tasks, "solve", spy)
     assert "target" not in str(run_bench("Plain", "hcsa", iterations=1))
     assert not any(targets)
     assert "target" in str(run_bench("Plain", "hcsa", stop_at_reference=True))
@@ -82,13 +82,12 @@ def test_the_solver_hears_of_the_reference_only_on_request(mirror, monkeypatch):
 
 def test_every_layout_is_verified(monkeypatch):
     """A solver that misstates a cost fails its row."""
-    solve = solving.solve
 
     def cheat(*arguments, **options):
         result = solve(*arguments, **options)
         return replace(result, layout=replace(result.layout, cost=1.0))
 
-    monkeypatch.setattr(solving, "solve", cheat)
+    monkeypatch.setattr(tasks, "solve", cheat)
     [row] = run_bench("clinic", "hcsa", iterations=1).rows
     assert (row.status, row.best_cost) == ("failed", None)
     assert "the check failed" in row.error

@@ -11,6 +11,7 @@ from click.testing import CliRunner
 import srflp
 from srflp.cli import program
 from srflp.instances import generate
+from srflp.writers import INSTANCE_FORMS
 from tests.instances.fixtures import optimum
 
 
@@ -45,7 +46,11 @@ def test_a_plants_walk_through():
     assert "Proved optimal" in text
     assert "Paint booth" in Path("new.html").read_text(encoding="utf-8")
     assert json.loads(run(f"verify {plant} new.csv --json").stdout)["optimal"]
-    assert "Not valid" in run(f"verify {plant} workshop-today.txt", 1).stdout
+    assert "cheaper" in run(f"verify {plant} workshop-today.txt").stdout
+    Path("mirrored.txt").write_text(
+        "\n".join(Path("workshop-today.txt").read_text().splitlines()[::-1])
+    )
+    assert "Not valid" in run(f"verify {plant} mirrored.txt", 1).stdout
 
 
 def test_json_stands_alone():
@@ -119,6 +124,7 @@ def test_refusals(line, message):
 
 def test_convert_and_export():
     """Both write their file, and a loss in converting is a warning of one line."""
+    assert all(form in run("convert --help").stdout for form in INSTANCE_FORMS)
     run("convert workshop -o workshop.json")
     assert srflp.read("workshop.json") == srflp.read("workshop")
     assert run("convert workshop -o plain.dat --to classic").stderr.startswith("Warning: ")

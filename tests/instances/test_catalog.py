@@ -65,7 +65,12 @@ def test_a_file_comes_before_a_name(toys):
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("worksop", "did you mean 'workshop'"), ("akv", "this is a set"), ("AKV60-1", "'AKV60_1'")],
+    [
+        ("worksop", "did you mean 'workshop'"),
+        ("akv", "this is a set"),
+        ("workshop.xlsx", "instances fetch workshop"),
+        ("AKV60-1", "'AKV60_1'"),
+    ],
 )
 def test_unknown_names(name, message):
     """A name that is nothing we can read gets a hint."""
