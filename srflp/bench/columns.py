@@ -1,5 +1,6 @@
 """The cells of a bench's table as people read them."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -31,7 +32,7 @@ def columns(rows: Sequence[Row]) -> dict[str, list[str]]:
         "n": cells("num_facilities"),
         "Status": cells("status", str),
         "Best": [cost + flag for cost, flag in zip(cells("best_cost"), flags, strict=True)],
-        "Mean": cells("mean_cost", _rounded_mean) if repeated else [],
+        "Mean": [_mean(row) for row in rows] if repeated else [],
         "Worst": cells("worst_cost") if repeated else [],
         "At best": shares("runs_at_best") if repeated and unpublished else [],
         "Reference": cells("reference"),
@@ -60,8 +61,13 @@ def _gap_says_more(rows: Sequence[Row]) -> bool:
     return any(row.gap != row.own_gap and not row.proven for row in rows)
 
 
-def _rounded_mean(cost: float) -> str:
-    return format_number(round(cost, 2)) if cost >= 1000 else f"{cost:.6g}"
+def _mean(row: Row) -> str:
+    """Round to about three digits of the costs' spread, so that the mean stays between them."""
+    if row.mean_cost is None or row.best_cost is None or row.worst_cost is None:
+        return ""
+    spread = row.worst_cost - row.best_cost
+    digits = max(1, 2 - math.floor(math.log10(spread))) if spread else None
+    return format_number(row.mean_cost if digits is None else round(row.mean_cost, digits))
 
 
 def _excess(gap: float) -> str:

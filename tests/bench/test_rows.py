@@ -9,6 +9,7 @@ import pytest
 
 from srflp import InputError
 from srflp.bench import Row, Run, Table
+from srflp.bench.columns import columns
 from srflp.bench.environment import environment
 from srflp.bench.notes import notes_on
 from srflp.bench.rows import summarise
@@ -35,6 +36,12 @@ def test_costs_hits_and_gaps():
     assert (row.best_cost, row.mean_cost, row.worst_cost, row.hits) == (100, 104, 112, 2)
     assert (row.reference_gap, row.mean_reference_gap, row.gap) == (0, 0.04, 0.2)
     assert (row.status, row.own_bound, row.below_reference) == ("feasible", None, False)
+
+
+@pytest.mark.parametrize(("costs", "shown"), [((7547.675,) * 2, "7547.675"), ((1, 1, 2), "1.33")])
+def test_the_mean_as_shown(costs, shown):
+    """Rounding does not take it outside the costs."""
+    assert columns([summarise(SUBJECT, "hcsa", runs(*costs), None)])["Mean"] == [shown]
 
 
 @pytest.mark.parametrize(("own", "better"), [(70.0, 80), (90.0, 90)])
