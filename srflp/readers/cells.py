@@ -5,9 +5,11 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
+from srflp.arrays import Floats
 from srflp.errors import InputError
 from srflp.text import format_number, name_key
 
@@ -18,7 +20,7 @@ BLANK, TEXT, DASH, FLAW, NUMBER = range(5)
 NO_VALUE = "#NO VALUE"  # a formula that was saved without its result
 DATE = "#DATE "
 
-_PLAIN = re.compile(r"[0-9]+(?:([.,])(?:[0-9]{1,2}|[0-9]{4,}))?")
+_PLAIN = re.compile(r"[0-9]+(?:[.,][0-9]+)?")
 _WITH_POINT = re.compile(
     r"[+-]?(?:(?:[0-9]+|[1-9][0-9]{0,2}([, '])[0-9]{3}(?:\1[0-9]{3})*)(?:\.[0-9]+)?|\.[0-9]+)"
     r"(?:[eE][+-]?[0-9]+)?"
@@ -34,13 +36,29 @@ _GUARDED_FORMULA = re.compile(r"'+\s*[=+\-@]")
 
 def readings(text: str) -> tuple[float, float]:
     """Return the number with a point, and with a comma, as decimal mark; NaN where it is none."""
-    if plain := _PLAIN.fullmatch(text):
-        if plain[1] == ",":
-            return math.nan, float(text.replace(",", "."))
-        value = float(text)
-        return value, math.nan if plain[1] else value
     text = unicodedata.normalize("NFKC", text).translate(_PLAIN_SIGNS).strip().removesuffix(".")
     return _with_point(text), _with_point(text.translate(_SWAP_MARKS))
+
+
+def _all_readings(cells: list[Cell]) -> tuple[Floats, Floats]:
+    """Return `readings` for all cells, with the plain numbers, which may be millions, in bulk."""
+    point, comma = np.empty((2, len(cells)))
+    is_plain = np.array([isinstance(c, str) and bool(_PLAIN.fullmatch(c)) for c in cells])
+    texts = np.array([str(cell) for cell in compress(cells, is_plain.tolist())], dtype="T")
+    marks = [np.strings.find(texts, mark) for mark in ".,"]
+    values = np.strings.replace(texts, ",", ".").astype(np.float64)
+    point[is_plain] = np.where(marks[1] < 0, values, np.nan)
+    comma[is_plain] = np.where(marks[0] < 0, values, np.nan)
+    mark = np.maximum(*marks)
+    groups = (mark > 0) & (mark < 4) & (np.strings.str_len(texts) == mark + 4) & (values >= 1)
+    thousands = np.flatnonzero(is_plain)[groups]
+    for reading in (point, comma):  # "1,200" is 1200 where the comma is not the decimal mark
+        whole = np.rint(values[groups] * 1000)
+        reading[thousands] = np.where(np.isnan(reading[thousands]), whole, values[groups])
+    for code in np.flatnonzero(~is_plain).tolist():
+        cell = cells[code]
+        point[code], comma[code] = readings(cell) if isinstance(cell, str) else (cell, cell)
+    return point, comma
 
 
 def _with_point(text: str) -> float:
@@ -66,9 +84,8 @@ class Lexicon:
         self.cells = [cell.strip() if isinstance(cell, str) else cell for cell in cells]
         self.decimal = decimal
         self.point_is_usual = point_is_usual
-        both = (readings(c) if isinstance(c, str) else (c, c) for c in self.cells)
-        self.point, self.comma = np.fromiter(both, (np.float64, 2), len(self.cells)).T
-        self.values = np.where(np.isnan(self.point), self.comma, self.point)
+        self.point, self.comma = _all_readings(self.cells)
+        self.values: Floats = np.where(np.isnan(self.point), self.comma, self.point)
         self.kinds = np.full(len(self.cells), NUMBER, dtype=np.int8)
         for code in np.flatnonzero(~np.isfinite(self.values)):
             self.kinds[code] = _kind_of_text(str(self.cells[code]))

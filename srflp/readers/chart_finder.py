@@ -9,7 +9,7 @@ import numpy as np
 from srflp.readers.cells import BLANK, DASH, NUMBER, TEXT
 from srflp.readers.charts import Chart, is_margin, label, read_chart
 from srflp.readers.draft import Table, is_whole_number
-from srflp.readers.grid import MAX_SIDE, Grid
+from srflp.readers.grid import MAX_SIDE, Grid, block
 from srflp.readers.headings import is_beside_chart, role
 
 _NEAR = 4  # how many columns may stand between the labels and the start of a run of headings
@@ -34,7 +34,7 @@ def _keys_below(grid: Grid, top: int, left: int, limit: int = 2 * MAX_SIDE) -> l
 def _label_columns(grid: Grid, top: int) -> list[int]:
     """Return the columns that repeat labels from their right, the likeliest first."""
     cells = grid.free_cells(top) if top + 1 < grid.height else []
-    header = {grid.key(top, c): c for c in cells}
+    header = {grid.key(top, c): c for c in cells if grid.kinds[top, c] != DASH}
     places, filled = grid.columns.places, set(cells)
     starts = [c for c in cells if c - 1 not in filled or abs(places[c] - places[c - 1]) > 1]
     near = {c + k for c in starts[:10] for k in range(-_NEAR, 3 * _NEAR) if 0 <= c + k < grid.width}
@@ -46,12 +46,23 @@ def _label_columns(grid: Grid, top: int) -> list[int]:
             continue
         below = set(_keys_below(grid, top, left))
         count = sum(header.get(key, -1) > left for key in below)
-        beneath = {grid.key(top + 1, c) for c in range(left + 1, grid.width)} & below - {""}
-        is_heading_of_group = len(beneath) > count and not all(map(is_whole_number, beneath))
-        if not is_heading_of_group and role(grid.text(top, left)) not in ("length", "width"):
+        is_lengths = role(grid.text(top, left)) in ("length", "width")
+        if not is_lengths and not _has_nearer_header(grid, top, left, below - {""}, count):
             shared[left] = count
     most = max(shared.values(), default=0)
     return sorted(shared, key=lambda left: (3 * shared[left] > 2 * most, left), reverse=True)
+
+
+def _has_nearer_header(grid: Grid, top: int, left: int, labels: set[str], count: int) -> bool:
+    """Names above the true header head a group of columns, or another table."""
+    own = {grid.key(top, column) for column in grid.free_cells(top)}
+    for row in range(top + 1, min(top + 30, grid.height)):
+        if grid.key(row, left) in own - {grid.key(top, left)}:
+            break
+        columns = np.flatnonzero(grid.kinds[row] == TEXT)
+        if len({grid.key(row, c) for c in columns[columns > left]} & labels) >= count:
+            return True
+    return False
 
 
 def _with_corner(grid: Grid, top: int, left: int) -> Grid:
@@ -101,10 +112,16 @@ def _lines(grid: Grid, top: int, left: int, across: list[int]) -> list[int]:
             break
         lines += run.lines
         seen.update(grid.key(row, left) for row in run.lines)
-    if lines and role(grid.text(top - 1, left)) == "length" and not grid.taken[top - 1, left]:
-        is_filled = (grid.kinds[top - 1, across] == NUMBER).any()
-        lines += [top - 1] if is_filled else []
-    return lines
+    return lines + [top - 1] * bool(lines and _has_lengths_before(grid, top, left, across))
+
+
+def _has_lengths_before(grid: Grid, top: int, left: int, across: list[int]) -> bool:
+    """Lengths may stand before the labels, unless they follow labels of their own."""
+    if role(grid.text(top - 1, left)) != "length" or grid.taken[top - 1, left]:
+        return False
+    labels = {grid.key(top, column) for column in across} - {""}
+    has_labels = top > 1 and any(grid.key(top - 2, column) in labels for column in across)
+    return bool((grid.kinds[top - 1, across] == NUMBER).any()) and not has_labels
 
 
 def _runs(grid: Grid, top: int, left: int, across: list[int], partners: set[str]) -> Iterator[_Run]:
@@ -150,17 +167,20 @@ def _is_chart(chart: Chart) -> bool:
     down = [grid.key(row, left) for row in chart.rows]
     across = [grid.key(top, column) for column in chart.columns]
     shared = set(down) & set(across) - {""}
-    if not shared:
+    if len(shared) < 1 + (chart.rows[0] > top + 1 or grid.is_mirrored):
         return False
     matched = [c for c, key in zip(chart.columns, across, strict=True) if key in shared]
-    kinds = grid.kinds[np.ix_(chart.rows, matched)]
+    kinds = block(grid.kinds, chart.rows, matched)
     numbers, texts = (kinds >= DASH).sum(), (kinds == TEXT).sum()
     if texts > (numbers + len(shared) if numbers else 0):  # any text may mark the diagonal
         return False
     if (grid.kinds[top, matched] == NUMBER).all():
+        if grid.is_mirrored:
+            return False
         return grid.kinds[top, left] == TEXT or _are_labels(chart, down, across)
-    is_pair = grid.kinds[top, left] != BLANK and (grid.kinds[top, chart.columns] == NUMBER).any()
-    return len(shared) > 1 or not is_pair
+    # One shared name among numbers is chance, as in a pair list without a header.
+    labels = [*grid.kinds[top, chart.columns], *grid.kinds[chart.rows, left]]
+    return len(shared) > 1 or NUMBER not in labels
 
 
 def _are_labels(chart: Chart, down: list[str], across: list[str]) -> bool:
@@ -168,11 +188,9 @@ def _are_labels(chart: Chart, down: list[str], across: list[str]) -> bool:
     grid, top, left = chart.grid, chart.top, chart.left
     if any(not all(keys) or len(set(keys)) < len(keys) for keys in (down, across)):
         return False
-    if 2 * len(set(down) & set(across)) < min(len(down), len(across)):
+    if 2 * len(set(down) & set(across)) < max(min(len(down), len(across)), 3):
         return False
     if top and not grid.follows_gap(top) and (grid.kinds[top - 1, chart.columns] == NUMBER).any():
-        return False
-    if grid.kinds[top, left] != BLANK:
         return False
     if grid.text(top, left - 1) and not grid.transposed().follows_gap(left):
         return False
@@ -180,13 +198,16 @@ def _are_labels(chart: Chart, down: list[str], across: list[str]) -> bool:
         return bool((grid.kinds[top, chart.columns] == TEXT).any()) or any(
             grid.kinds[chart.rows, left] == TEXT
         )
-    if len(down) != len(across) or grid.kinds[chart.rows, chart.columns].any():
+    corner = grid.kinds[top, left]
+    if len(down) != len(across) or (grid.kinds[chart.rows, chart.columns] != corner).any():
         return True
+    if corner != BLANK:  # a mark that runs down the diagonal
+        return False
     # The whole diagonal is blank, so the cells fit both readings.
     steps = np.diff([list(map(int, down)), list(map(int, across))])
     are_labels = bool((steps > 0).all()) or (set(down) == set(across) and down != across)
     is_plain = down == across and len(down) > 1 and (steps == steps[0, 0]).all()
-    if (are_labels and not is_plain) or (not are_labels and down == across):
+    if (are_labels and not is_plain) or (not are_labels and down == across and "0" not in down):
         grid.doubts.append(
             f"the first row and column may be labels or flows, and are read as "
             f"{'labels' if are_labels else 'flows'}; put a word in cell "

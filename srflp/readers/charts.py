@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from srflp.arrays import Array
 from srflp.errors import InputError
 from srflp.readers.cells import BLANK, DASH, NUMBER
 from srflp.readers.draft import Draft, Lengths, Options, check_facilities, some
-from srflp.readers.grid import Grid, Lines
+from srflp.readers.grid import Grid, Lines, block
 from srflp.readers.headings import is_beside_chart, is_total, role
 from srflp.readers.lengths import positive_lengths
 from srflp.text import format_number
@@ -66,7 +67,7 @@ def is_margin(text: str) -> bool:
 def read_chart(chart: Chart, options: Options) -> Draft:
     """Join rows and columns by their labels."""
     grid = chart.grid
-    draft = Draft("", np.empty((0, 0)))
+    draft = Draft()
     down, across = _side(chart), _side(chart.transposed())
     _find_unnamed_totals(down, across)
     rows, columns = down.keys(), across.keys()
@@ -77,7 +78,12 @@ def read_chart(chart: Chart, options: Options) -> Draft:
     both = [(i, key) for i, key in enumerate(rows) if key in columns]
     places = {key: j for j, key in enumerate(columns)}
     diagonal = [i for i, _ in both], [places[key] for _, key in both]
-    _check_rows_are_whole(chart, down.stations, across.stations, draft)
+    check_rows_are_whole(grid, down.stations, across.stations, draft)
+    if (corner := grid.key(chart.top, chart.left)) in rows and corner not in columns:
+        raise InputError(
+            f"{grid.place(chart.top, chart.left)}: a station's name stands in the chart's corner; "
+            "start the header with an empty cell, and write 0 or - for no flow"
+        )
     body = grid.numbers(down.stations, across.stations, skip=diagonal)
     if list(rows) == list(columns):
         draft.matrix = body
@@ -85,9 +91,7 @@ def read_chart(chart: Chart, options: Options) -> Draft:
         draft.matrix = np.zeros((len(keys), len(keys)))
         draft.matrix[np.ix_([index[k] for k in rows], [index[k] for k in columns])] = body
     draft.names = list(names.values())
-    draft.names_all = len(chart.rows) == max(chart.rows) - chart.top and not grid.text(
-        max(chart.rows) + 1, chart.left
-    )
+    draft.names_all = not _has_idle_rows(chart)
     if options.own_lengths:
         draft.lengths = _lengths(down, across)
     _report_loners(chart, rows, columns, names, draft)
@@ -120,20 +124,16 @@ def _side(chart: Chart) -> _Side:
 
 def are_sums(grid: Grid, total: int, rows: Lines, columns: Lines) -> bool:
     """Tell whether a row holds the sums of other rows, beyond what chance would give."""
-    values = grid.lexicon.values
-    if len(rows) < 2 or not _sums_agree(grid, total, rows, columns[:3]).all():
+    if len(rows) < 2 or not _sums_agree(grid, total, rows, columns[:8]).all():
         return False
-    terms = (np.nan_to_num(values[grid.codes[np.ix_(rows, columns)]]) != 0).sum(axis=0)
+    terms = (grid.values(rows, columns) > 0).sum(axis=0)
     return bool((terms > 1).sum() > 1 and _sums_agree(grid, total, rows, columns).all())
 
 
-def _sums_agree(
-    grid: Grid, total: int, rows: Lines, columns: Lines, slack: float = 1e-9
-) -> np.ndarray:
-    values = grid.lexicon.values
+def _sums_agree(grid: Grid, total: int, rows: Lines, columns: Lines, slack: float = 1e-9) -> Array:
     with np.errstate(over="ignore", invalid="ignore"):
-        sums = np.nansum(values[grid.codes[np.ix_(rows, columns)]], axis=0)
-        return np.isclose(values[grid.codes[total, columns]], sums, rtol=slack, atol=0)
+        sums = np.nansum(grid.values(rows, columns), axis=0)
+        return np.asarray(np.isclose(grid.values([total], columns)[0], sums, rtol=slack, atol=0))
 
 
 def _find_unnamed_totals(down: _Side, across: _Side) -> None:
@@ -160,31 +160,34 @@ def _spelling(chart: Chart, row: int | None, column: int | None) -> str:
     return min(spellings, key=lambda name: name.isupper() or name.islower())
 
 
-def _check_rows_are_whole(chart: Chart, rows: list[int], columns: list[int], draft: Draft) -> None:
-    """In text, a row that lacks a delimiter has its numbers under the wrong labels."""
-    grid = chart.grid
-    filled = grid.kinds[np.ix_(rows, columns)] != BLANK
-    if grid.delimiter == " " and not filled.all():
-        if not (np.diff(filled.sum(axis=1)) == 1).all():
-            row = rows[int(filled.all(axis=1).argmin())]
-            raise InputError(
-                f"line {grid.rows.numbers[row]} has too few numbers; "
-                "where spaces part the cells, write 0 or - for no flow"
-            )
-        return
-    last = int(grid.columns.numbers[max(columns)])
-    widths = [grid.widths.get(int(grid.rows.numbers[row]), last) for row in rows]
+def check_rows_are_whole(grid: Grid, rows: Lines, columns: Lines, draft: Draft) -> None:
+    """In text, a row that lacks a delimiter has its numbers in the wrong columns."""
+    filled = block(grid.kinds, rows, columns) != BLANK
+    lines, last = grid.rows.numbers[rows].tolist(), int(grid.columns.numbers[max(columns)])
+    if grid.delimiter == " " and not filled.all() and (np.diff(filled.sum(axis=1)) != 1).any():
+        raise InputError(
+            f"line {lines[filled.all(axis=1).argmin()]} has too few numbers; "
+            "where spaces part the cells, write 0 or - for no flow"
+        )
+    widths = [grid.widths.get(line, last) for line in lines]
     short = [k for k, width in enumerate(widths) if width < last]
-    if len(short) != 1 or len(rows) < 3:
+    if len(short) != 1 or len(rows) < 3 or grid.delimiter == " ":
         return
-    k = short[0]
-    if widths[k] == last - 1 and grid.key(rows[k], chart.left) == grid.key(chart.top, max(columns)):
+    k, others = short[0], np.delete(filled, short[0], axis=0)
+    lacks_diagonal = k == len(rows) - 1 and widths[k] == last - 1
+    if lacks_diagonal or not filled[k].any():
         return
-    problem = f"line {grid.rows.numbers[rows[k]]} has {widths[k]} cells, but the others {last}"
-    has_zeros = (grid.lexicon.values[grid.codes[np.ix_(rows, columns)]][filled] == 0).sum()
-    if filled[k].any() and has_zeros > len(rows):
+    problem = f"line {lines[k]} has {widths[k]} cells, but the others {last}"
+    if others.all() or (filled & (grid.values(rows, columns) == 0)).sum() > len(rows):
         raise InputError(f"{problem}; is a cell missing, or the file cut off?")
     draft.doubts.append(f"{problem}; the rest are read as 0")
+
+
+def _has_idle_rows(chart: Chart) -> bool:
+    """A row that is only a label may be a note, or a station without any flow."""
+    grid, own = chart.grid, set(chart.rows)
+    rows = range(chart.top + 1, min(max(own) + 2, grid.height))
+    return any(row not in own and not grid.kinds[row, chart.columns].any() for row in rows)
 
 
 def _lengths(down: _Side, across: _Side) -> Lengths | None:

@@ -18,10 +18,11 @@ _CHUNK = 2**20
 _GAP = re.compile(r"[\s,;]")
 _WORD = re.compile(r'[^\s,;"]+')
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_NUMBER_OR_NAN = re.compile(rf"{_NUMBER.pattern}|nan|inf", re.IGNORECASE)
+_BLANK = re.compile(r"^\t|([,;\t])\1")
 # Signs that commas, points or spaces may stand within numbers, and not between them.
-_MARKS = re.compile(
-    r'[0-9];|[0-9][ \t]+[0-9]+,[0-9]|,[0-9]+[ \t]+[0-9]|"[0-9.]+,[0-9]|\t[0-9]+[^\S\t\n][0-9]{3}'
-)
+_MARKS = re.compile(r'[0-9][;"]|[0-9][ \t]+[0-9.]+,[0-9]|,[0-9]+[ \t\xa0\u202f]+[0-9]')
+_GROUPS = re.compile(r"\t[0-9]+[ \xa0\u202f][0-9]{3}|[0-9][\xa0\u202f][0-9]{3}")
 
 
 def try_classic(text: str, decimal: str | None) -> Draft | None:
@@ -29,22 +30,19 @@ def try_classic(text: str, decimal: str | None) -> Draft | None:
     start, is_plain = _find_header(text)
     if start is None:
         return None
-    texts = [text]
-    if is_plain and _MARKS.search(text, _line_end(text, start), _CHUNK):
-        texts.insert(0, "")
-    errors = []
-    for own in texts:
-        try:
-            own = own or as_text(text_grid(text, delimiters(text)[0], decimal))
-            draft = _read(own, _find_header(own)[0] or 0)
-        except InputError as error:
-            errors.append(error)
-            continue
-        if is_plain or _is_beyond_doubt(draft):
-            return draft
-    if is_plain:
-        raise errors[0]
-    return None
+    if not is_plain:
+        with suppress(InputError):
+            return draft if _is_beyond_doubt(draft := _read(text, start)) else None
+        return None
+    if not any(sign.search(text, _line_end(text, start), 2**16) for sign in (_MARKS, _GROUPS)):
+        return _read(text, start)
+    plain = as_text(text_grid(text, delimiters(text)[0], decimal))
+    try:
+        return _read(plain, _find_header(plain)[0] or 0)
+    except InputError:
+        with suppress(InputError):
+            return _read(text, start)
+        raise
 
 
 def as_text(grid: Grid) -> str:
@@ -62,36 +60,28 @@ def as_text(grid: Grid) -> str:
 
 def _find_header(text: str) -> tuple[int | None, bool]:
     """Return where the numbers start after any title, and whether they can only be classic."""
-    start, rows = 0, []
-    has_title = False
-    for line in islice(lines_of(text), 200):
-        words = _WORD.findall(line[:400])
-        if words and (rows or all(map(_NUMBER.fullmatch, words[:3]))):
-            rows.append((line.lstrip(" \t"), words))
-        elif not rows:
-            start += len(line) + 1
-            has_title |= bool(words) and not line.lstrip().startswith(("#", "%", "//"))
-        if len(rows) == 2:
+    start, has_title = 0, False
+    lines = islice(lines_of(text), 200)
+    for line in lines:
+        header = _WORD.findall(line[:400])
+        if header and all(map(_NUMBER.fullmatch, header[:3])):
             break
-    if not rows or rows[0][0][0] in ",;" or float(rows[0][1][0]) == 0:
-        return None, False
-    header = rows[0][1]
-    if len(rows) == 1:
-        is_plain = not has_title and (len(header) != 3 and float(header[0]) > 2 or len(header) == 1)
-    elif rows[1][0][0] in ",;" or not _is_numeric(rows[1][1][0], has_title):
-        return None, False
+        start += len(line) + 1
+        has_title |= bool(header) and not line.lstrip().startswith(("#", "%", "//"))
     else:
-        is_plain = len(header) == 1 or (len(header) == 2 and len(rows[1][1]) > 3)
-    is_plain &= not has_title or (
-        len(rows) == 2
-        and len(rows[1][1]) >= min(float(header[0]), 5)
-        and "\t\t" not in text[start : start + 200].rstrip("\t")
-    )
-    return (start if is_plain or not has_title else None), is_plain
-
-
-def _is_numeric(word: str, strictly: bool) -> bool:
-    return bool(_NUMBER.fullmatch(word)) or (not strictly and word.lower() in ("nan", "inf"))
+        return None, False
+    n, following = float(header[0]), next(filter(_WORD.search, lines), "")
+    second = _WORD.findall(following[:400])
+    starts_blank = line.lstrip()[0] in ",;" or following.lstrip()[:1] in (",", ";")
+    if n == 0 or starts_blank or (second and not _NUMBER_OR_NAN.fullmatch(second[0])):
+        return None, False
+    if has_title:  # or a header, above rows with many blanks
+        is_plain = len(header) == 1 and len(second) >= min(n, 5) and not _BLANK.search(following)
+        return (start if is_plain else None), is_plain
+    if not second:
+        return start, len(header) == 1 or (len(header) != 3 and n > 2)
+    has_optimum = len(header) == 2 and (len(second) > 3 or len(second) == n == 3)
+    return start, len(header) == 1 or has_optimum
 
 
 def _is_beyond_doubt(draft: Draft) -> bool:

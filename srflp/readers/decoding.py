@@ -14,7 +14,7 @@ _MARKS = {
 _LATIN_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")  # the likeliest first
 _OTHER_PAGES = [
     *("cp1251", "cp866", "koi8_r", "cp1253", "cp1255", "cp1256", "cp874"),
-    *("cp932", "gb18030", "cp949", "big5"),
+    *("cp932", "gb18030", "euc_kr", "big5"),
 ]
 _SAMPLE = 2**16
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
@@ -78,14 +78,15 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
 
 def _code_page(sample: bytes) -> str:
     """Guess from the words with high bytes, since digits and commas only blur the statistics."""
-    words = re.findall(rb"[A-Za-z\x80-\xff]+", sample)
+    words = re.findall(rb"(?:[\x81-\x9f][@-~]|[A-Za-z\x80-\xff])+", sample)
+    words = [word.strip(b"\xa0") for word in words]  # a space in most pages
     foreign = b" ".join(dict.fromkeys(word for word in words if not word.isascii()))
     high = len(re.findall(rb"[\x80-\xff]", foreign))
-    if len(b"".join(re.findall(rb"[\x80-\xff]{3,}", foreign))) > high / 2:
+    if high > max(len(foreign) / 2, 3):  # Latin letters would mostly be ASCII
         from charset_normalizer import from_bytes
 
-        if best := from_bytes(foreign, cp_isolation=_OTHER_PAGES).best():
-            return best.encoding
+        best = from_bytes(foreign, cp_isolation=_OTHER_PAGES, threshold=0.5).best()
+        return best.encoding if best else _OTHER_PAGES[0]
     return min(_LATIN_PAGES, key=lambda page: _oddities(foreign.decode(page, errors="replace")))
 
 

@@ -41,8 +41,8 @@ class Draft:
     `form` says what was found and where. `remarks` become notes, and `doubts` warnings.
     """
 
-    form: str
-    matrix: Floats
+    form: str = ""
+    matrix: Floats = field(default_factory=lambda: np.empty((0, 0)))
     names: list[str] | None = None
     lengths: Lengths | None = None
     directed: bool = False

@@ -11,7 +11,8 @@ from srflp.readers.decoding import decode
 from srflp.readers.delimited import delimiters, text_grid
 from srflp.readers.draft import Draft, Lengths, Options
 from srflp.readers.graphs import plain_edges, read_graphml, read_matrix_market
-from srflp.readers.json_forms import json_lengths, looks_like_json, parse_json, read_json
+from srflp.readers.json_forms import json_lengths, read_json
+from srflp.readers.json_values import looks_like_json, parse_json
 from srflp.readers.source import read_bytes, warn
 from srflp.readers.tables import Survey, lengths_in, read_tables, survey
 from srflp.readers.workbook import SAVE_AGAIN, is_workbook, sheet_grids

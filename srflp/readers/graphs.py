@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from srflp.arrays import Floats
 from srflp.errors import InputError
 from srflp.readers.classic import leading_numbers, not_a_number
 from srflp.readers.draft import Draft, Options, check_facilities, summed
@@ -29,9 +30,10 @@ def read_matrix_market(text: str, options: Options) -> Draft:
             "general or symmetric"
         )
     layout, field, symmetry = map(str.lower, banner.groups())
-    numbers, end = leading_numbers(re.sub(r"(?m)^%.*", "", text), 0)
+    text = re.sub(r"(?m)^[ \t]*%.*", "", text)
+    numbers, end = leading_numbers(text, 0)
     if end is not None:
-        raise InputError(not_a_number(re.sub(r"(?m)^%.*", "", text), end))
+        raise InputError(not_a_number(text, end))
     head = 3 if layout == "coordinate" else 2
     if len(numbers) < head or numbers[0] != numbers[1] or (numbers[:head] % 1).any():
         raise InputError("the line of sizes must state as many rows as columns")
@@ -52,7 +54,7 @@ def read_matrix_market(text: str, options: Options) -> Draft:
     return Draft("a Matrix Market file", np.maximum(matrix, matrix.T) if is_mirrored else matrix)
 
 
-def _from_entries(entries: Any, n: int, options: Options) -> Any:
+def _from_entries(entries: Floats, n: int, options: Options) -> Floats:
     ends = entries[:, :2]
     for k in np.flatnonzero(((ends < 1) | (ends > n) | (ends % 1 != 0)).any(axis=1))[:1]:
         raise InputError(f"entry {k + 1} lies outside the rows and columns 1 to {n}")

@@ -55,6 +55,7 @@ class Grid:
     delimiter: str | None = None
     are_records: bool = False
     is_transposed: bool = False
+    is_mirrored: bool = False
     remarks: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
@@ -86,15 +87,16 @@ class Grid:
         return grid._trimmed()
 
     def _trimmed(self) -> Grid:
-        rows, columns = self.kinds.any(axis=1), self.kinds.any(axis=0)
+        rows, columns = np.asarray(self.kinds.any(axis=1)), np.asarray(self.kinds.any(axis=0))
         if rows.all() and columns.all():
             return self
-        return self._part(rows, slice(None))._part(slice(None), columns)
+        return self._part(rows, columns)
 
     def _part(self, rows: Array | slice, columns: Array | slice) -> Grid:
-        codes, kinds = self.codes[rows, columns], self.kinds[rows, columns]
-        axes = {"rows": self.rows[rows], "columns": self.columns[columns]}
-        return replace(self, codes=codes, kinds=kinds, taken=np.zeros(codes.shape, bool), **axes)  # type: ignore[arg-type]
+        codes, kinds = self.codes[rows][:, columns], self.kinds[rows][:, columns]
+        part = replace(self, codes=codes, kinds=kinds, taken=np.zeros(codes.shape, dtype=bool))
+        part.rows, part.columns = self.rows[rows], self.columns[columns]
+        return part
 
     def cropped(self, cell_range: str) -> Grid:
         """Return the cells within a range such as "B4:I11"."""
@@ -106,7 +108,7 @@ class Grid:
         left, right = sorted((_column_number(match[1]), _column_number(match[3])))
         rows = (self.rows.numbers >= top) & (self.rows.numbers <= bottom)
         columns = (self.columns.numbers >= left) & (self.columns.numbers <= right)
-        part = self._part(rows, slice(None))._part(slice(None), columns)._trimmed()
+        part = self._part(rows, columns)._trimmed()
         part.rows = Axis(part.rows.numbers, part.rows.numbers)
         part.frame = (range(top, bottom + 1), range(left, right + 1))
         return part
@@ -126,7 +128,8 @@ class Grid:
     def mirrored(self, axis: int) -> Grid:
         """Return the grid upside down (axis 0) or from right to left (axis 1)."""
         forth, back = slice(None), slice(None, None, -1)
-        return self._part(forth, back) if axis else self._part(back, forth)
+        view = self._part(forth, back) if axis else self._part(back, forth)
+        return replace(view, is_mirrored=True)
 
     @property
     def height(self) -> int:
@@ -185,6 +188,10 @@ class Grid:
         sheet = "" if self.sheet is None else f" on sheet {self.sheet!r}"
         return f" at {self.reference(top, left)}:{self.reference(bottom, right)}{sheet}"
 
+    def values(self, rows: Lines, columns: Lines) -> Floats:
+        """Return a block unchecked, to judge its shape by: NaN where a cell is no number."""
+        return np.asarray(self.lexicon.values[block(self.codes, rows, columns)], np.float64)
+
     def numbers(
         self,
         rows: Lines,
@@ -194,7 +201,7 @@ class Grid:
         signed: bool = False,
     ) -> Floats:
         """Return a block as numbers, with 0 for blanks, dashes and the cells to `skip`."""
-        codes = self.codes[np.ix_(rows, columns)]
+        codes = block(self.codes, rows, columns)
         codes[np.array(skip[0], dtype=int), np.array(skip[1], dtype=int)] = 0
         lexicon = self.lexicon
         bad = np.isnan(lexicon.values) if signed else ~(lexicon.values >= 0)
@@ -227,6 +234,11 @@ class Grid:
         for k in np.flatnonzero(self.kinds[rows, column] == BLANK)[:1]:
             raise InputError(f"{self.place(rows[k], column)}: a number is missing")
         return self.numbers(rows, [column], signed=signed)[:, 0]
+
+
+def block(cells: Array, rows: Lines, columns: Lines) -> Array:
+    """Return a copy of the cells where some rows and columns cross."""
+    return np.asarray(cells[np.ix_(np.asarray(rows, dtype=int), np.asarray(columns, dtype=int))])
 
 
 def _padded(flat: Array, widths: list[int], widest: int) -> Array:

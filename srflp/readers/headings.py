@@ -22,7 +22,8 @@ _TARGET = _set(
 )
 _TOTAL = _set(
     "total totals totaux totale totales totaal sum sums subtotal summe gesamt gesamtergebnis "
-    "insgesamt somme suma soma summa razem celkem toplam \u03c3 \u2211 итого всего 合计 合計 总计 합계"
+    "insgesamt somme suma soma summa razem celkem toplam \u03c3 \u2211 "
+    "итого всего 合计 合計 总计 합계"
 )
 _TOTAL_OF = _set("row rows column columns col grand sub in out inflow outflow all general of per")
 _LENGTH = _set(
@@ -133,7 +134,7 @@ def is_total(label: str) -> bool:
 def is_beside_chart(label: str) -> bool:
     """Tell whether a row or column of a chart, without a partner, is other than a station."""
     said = set(words(label))
-    return label in ("#", "%") or bool(said) and said <= _SPARE | _IDENTIFIER | _UNIT - {"in"}
+    return label in ("#", "%") or (bool(said) and said <= _SPARE | _IDENTIFIER | _UNIT - {"in"})
 
 
 def is_unit(text: str) -> bool:
@@ -152,10 +153,9 @@ def names_station(heading: str) -> bool:
 def are_ends(one: str, other: str) -> bool:
     """Tell whether two headings name the ends of a pair, like "i, j" or "Station A, Station B"."""
     ends = [tuple(word for word in words(h) if word not in _STATION) for h in (one, other)]
-    known = ("ij", "uv", "ab", "12", ("de", "a"), ("da", "a"), ("first", "second"))
-    if any(ends == [(a,), (b,)] for a, b in known):
-        return not ends[0][0].isdigit() or words(one) != ends[0]
-    return False
+    known = [("i", "j"), ("u", "v"), ("a", "b"), ("de", "a"), ("da", "a"), ("first", "second")]
+    known += [("1", "2")] if names_station(one) else []
+    return any(ends == [(first,), (second,)] for first, second in known)
 
 
 def place_role(heading: str) -> str | None:

@@ -113,10 +113,10 @@ def _flow_rule(draft: Draft, asked: FlowRule) -> tuple[FlowRule, str]:
             f"{format_number(draft.matrix[j, i])} back)"
             for i, j in examples
         )
+        which = "the pair" if unequal == 1 else f"{unequal} pairs:"
         draft.doubts.append(
-            f"the flows are symmetric but for {'the pair' if unequal == 1 else f'{unequal} pairs:'} "
-            f"{pairs}. They are added as directed flows, which doubles the rest; mend the "
-            "numbers, or confirm with --flows directed"
+            f"the flows are symmetric but for {which} {pairs}. They are added as directed flows, "
+            "which doubles the rest; mend the numbers, or confirm with --flows directed"
         )
     if not two_way:
         return "directed", "Flows are directed, and each pair is given in one direction only."
@@ -124,7 +124,7 @@ def _flow_rule(draft: Draft, asked: FlowRule) -> tuple[FlowRule, str]:
 
 
 def _compare_directions(matrix: Floats) -> tuple[int, int, int, list[tuple[int, int]]]:
-    """Count the pairs whose directions differ, agree, and both have flow; name a few that differ."""
+    """Count the pairs whose directions differ, agree, and both have flow, and list some."""
     unequal = equal = two_way = 0
     examples: list[tuple[int, int]] = []
     for top in range(0, len(matrix), _BAND):
@@ -146,4 +146,7 @@ def _notes(instance: Instance, draft: Draft, meaning: str) -> list[str]:
     ]
     facts += [f"clearance {format_number(instance.clearance)}"] if instance.clearance else []
     facts += [f"{count} {'rule' if count == 1 else 'rules'}"] if count else []
-    return [f"Read {draft.form}: {', '.join(facts)}.", " ".join([meaning, *draft.remarks])]
+    return [
+        f"Read {draft.form}: {', '.join(facts)}.",
+        " ".join([meaning, *dict.fromkeys(draft.remarks)]),
+    ]

@@ -1,6 +1,5 @@
 """JSON: our own instance files, matrices under their usual keys, and records."""
 
-import json
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -9,10 +8,10 @@ import numpy as np
 
 from srflp.arrays import Floats
 from srflp.errors import InputError
-from srflp.readers.cells import Cell, clean_name, readings
+from srflp.readers.cells import clean_name, readings
 from srflp.readers.draft import Draft, Lengths, Options, check_facilities, is_whole_number, some
-from srflp.readers.grid import Grid
 from srflp.readers.headings import words
+from srflp.readers.json_values import check_format, numbers, record_grid
 from srflp.readers.source import at
 from srflp.readers.tables import lengths_in, read_tables, survey
 from srflp.rules import Rule
@@ -36,48 +35,6 @@ _NAMES = (
 )
 _COUNTS = (("n", "numfacilities", "nfacilities", "dimension"),)
 _OWN_KEYS = ("format", "name", "names", "lengths", "flows", "clearance", "rules")
-_START = re.compile(r'\s*(?://.*\s*)*(?:\{\s*(?:["}\']|//|\Z)|\[\s*(?:[-\[\]{"0-9]|\Z))')
-
-
-def looks_like_json(text: str) -> bool:
-    """Tell JSON from a table whose title starts with a bracket."""
-    return bool(_START.match(text[:4096])) and not re.match(
-        r"\s*\[[^\]\n]*\] *[^\s,\]]", text[:200]
-    )
-
-
-def parse_json(text: str) -> Any:
-    """Parse JSON, and refuse a repeated key, which would silently hide a value."""
-
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found = dict(pairs)
-        if len(found) < len(pairs):
-            seen: set[str] = set()
-            key = next(key for key, _ in pairs if key in seen or seen.add(key))  # type: ignore[func-returns-value]
-            raise InputError(f"the key {key!r} is repeated")
-        return found
-
-    try:
-        return json.loads(text, object_pairs_hook=unique)
-    except json.JSONDecodeError as error:
-        hint = "; is the file cut off?" if not text.rstrip().endswith(("]", "}")) else ""
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: not valid JSON ({error.msg}){hint}") from None
-    except InputError:
-        raise
-    except (ValueError, RecursionError):
-        raise InputError(
-            "the JSON is nested too deeply, or has a number that is too long"
-        ) from None
-
-
-def check_format(version: Any, newest: int) -> None:
-    """Refuse a file from a later version of srflp."""
-    if isinstance(version, int | float) and version > newest:
-        raise InputError(
-            f"the file has format {version:g}, but this srflp reads up to format {newest}; "
-            "upgrade srflp"
-        )
 
 
 def read_json(data: Any, options: Options, form: str = "a JSON") -> Draft:
@@ -155,7 +112,7 @@ def _are_pairs(rows: list[list[Any]], n: int | None) -> bool:
         return False
     if all(isinstance(end, str) and np.isnan(readings(end)).all() for end in rows[0][:2]):
         return True
-    return len(rows) > 3 and n != len(rows[0]) or (len(rows) == 3 and len(rows[0]) == 2 and not n)
+    return n != len(rows[0]) and len(rows) > len(rows[0]) and (len(rows) > 3 or not n)
 
 
 def _pairs(rows: list[list[Any]], options: Options) -> Draft:
@@ -164,24 +121,6 @@ def _pairs(rows: list[list[Any]], options: Options) -> Draft:
             raise InputError(f"entry {k + 1} has {len(row)} values, not from, to and an amount")
     records = [dict(zip(("from", "to", "amount"), row, strict=False)) for row in rows]
     return _flows(records, None, options, "")
-
-
-def record_grid(records: list[dict[str, Any]], decimal: str | None = None) -> Grid:
-    """Return records as a grid with their keys as its header."""
-    flat = [{name_key(key): value for key, value in record.items()} for record in records]
-    keys = {name_key(key): key for record in records for key in record}
-    rows = ([_cell(record.get(key)) for key in keys] for record in flat)
-    grid = Grid.of(enumerate([list(keys.values()), *rows], start=1), decimal)
-    grid.are_records = True
-    return grid
-
-
-def _cell(value: Any) -> Cell:
-    if isinstance(value, list):
-        return " > ".join(map(str, value))
-    if isinstance(value, float):
-        return value
-    return "" if value is None else str(value)
 
 
 def _matrix(rows: list[list[Any]]) -> Floats:
@@ -196,27 +135,9 @@ def _matrix(rows: list[list[Any]]) -> Floats:
         first = n - len(row) if is_upper else 0
         with at(f"row {i + 1}"):
             matrix[i, first : first + len(row)] = numbers([0 if v is None else v for v in row])
-    if widths[0] < n or widths[-1] < n:
-        if np.diagonal(matrix).any():
-            raise InputError("a triangle needs a row for each facility, and 0 on its diagonal")
+    if min(widths) < n and np.diagonal(matrix).any():
+        raise InputError("a triangle needs a row for each facility, and 0 on its diagonal")
     return matrix
-
-
-def numbers(values: list[Any]) -> Floats:
-    """Return a JSON list as numbers, which may be written as text."""
-    if not set(map(type, values)) <= {int, float}:
-        values = [_number(value, k) for k, value in enumerate(values)]
-    try:
-        return np.array(values, dtype=np.float64)
-    except OverflowError:
-        raise InputError("a number is too large") from None
-
-
-def _number(value: Any, k: int) -> Any:
-    number = readings(value.strip())[0] if isinstance(value, str) and "," not in value else value
-    if isinstance(number, bool) or not isinstance(number, int | float) or number != number:
-        raise InputError(f"entry {k + 1} is {json.dumps(value)[:40]}, which is not a number")
-    return number
 
 
 def json_lengths(value: Any, origin: str, names: list[str] | None = None) -> Lengths | None:
@@ -245,6 +166,8 @@ def _facilities(data: dict[str, Any]) -> tuple[list[str] | None, Lengths | None]
             names = [_name(entry, k) for k, entry in enumerate(data[key])]
             if isinstance(data[key], dict) or all(isinstance(e, dict) for e in data[key]):
                 lengths = json_lengths(data[key], repr(key), names)
+            if lengths and len(lengths.values) == len(names):
+                lengths = lengths._replace(names=names)
     if key := _find(data, _LENGTHS, (list, dict)):
         with at(repr(key)):
             lengths = json_lengths(data[key], repr(key), names)
@@ -277,11 +200,12 @@ def _attach(
         if names is not None and len(names) != len(draft.matrix):
             raise InputError(f"there are {len(names)} names for {len(draft.matrix)} rows of flows")
         draft.names = names
-        if "index" in data and isinstance(data.get("columns"), list):
-            if [str(name) for name in data["columns"]] != [str(name) for name in data["index"]]:
-                raise InputError("'index' and 'columns' must hold the same names in one order")
-    elif names or (lengths and lengths.names is None):
-        _spread(draft, names, len(names or lengths.values))  # type: ignore[union-attr]
+        if "index" in data and data.get("columns", data["index"]) != data["index"]:
+            raise InputError("'index' and 'columns' must hold the same names in one order")
+    elif names:
+        _spread(draft, names, len(names))
+    elif lengths and lengths.names is None:
+        _spread(draft, None, len(lengths.values))
     if (key := _find(data, _COUNTS, int)) and draft.names_all and data[key] != len(draft.matrix):
         raise InputError(f"{key!r} is {data[key]}, but the flows have {len(draft.matrix)} rows")
 
@@ -290,7 +214,7 @@ def _spread(draft: Draft, names: list[str] | None, n: int) -> None:
     """Put the flows of a list among all n facilities, which it gives by name or by number."""
     check_facilities(n)
     ends = draft.names or []
-    index = {name_key(name): k for k, name in enumerate(names or ())}
+    index = {name_key(clean_name(name)): k for k, name in enumerate(names or ())}
     if not any(name_key(end) in index for end in ends) and all(map(is_whole_number, ends)):
         first = int(int(ends[0]) > 0 and int(ends[-1]) == n)
         if int(ends[0]) > 0 and not first:
@@ -315,9 +239,9 @@ def _read_extras(draft: Draft, data: dict[str, Any], is_own: bool) -> None:
             raise InputError(f"unknown key {key!r}{near}")
         if "lengths" in near and draft.lengths is None:
             draft.doubts.append(f"the key {key!r} is not used{near}")
-    if (key := _find(data, (("clearance",),), object)) and data[key] is not None:
-        with at(repr(key)):
-            draft.clearance = float(numbers([data[key]])[0])
+    if (found := _find(data, [["clearance"]], object)) and data[found] is not None:
+        with at(repr(found)):
+            draft.clearance = float(numbers([data[found]])[0])
     rules = data.get("rules") or []
     for k, rule in enumerate(rules if isinstance(rules, list) else [rules]):
         with at(f"rule {k + 1}"):

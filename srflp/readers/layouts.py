@@ -9,17 +9,24 @@ from typing import Any
 
 import numpy as np
 
+from srflp.arrays import Floats
 from srflp.errors import InputError
 from srflp.files import PathLike
 from srflp.instance import Instance
 from srflp.layout import Proposal
-from srflp.readers.cells import NUMBER, clean_name
+from srflp.readers.cells import NUMBER, TEXT, clean_name
 from srflp.readers.decoding import decode
 from srflp.readers.delimited import delimiters, text_grid
 from srflp.readers.draft import is_whole_number
 from srflp.readers.grid import Grid
 from srflp.readers.headings import is_total, names_station, place_role, role
-from srflp.readers.json_forms import check_format, looks_like_json, numbers, parse_json, record_grid
+from srflp.readers.json_values import (
+    check_format,
+    looks_like_json,
+    numbers,
+    parse_json,
+    record_grid,
+)
 from srflp.readers.routings import ARROW
 from srflp.readers.source import at, blaming, read_bytes
 from srflp.readers.workbook import is_workbook, sheet_grids
@@ -63,7 +70,7 @@ class _Names:
         counts, n = [int(word) for word in plain], len(names)
         are_numbered = names == tuple(str(k + 1) for k in range(n))
         first = 0 if 0 in counts and n not in counts else 1
-        if are_numbered and first or not are_numbered and any(map(is_whole_number, names)):
+        if first if are_numbered else any(map(is_whole_number, names)):  # they are names
             return words, None
         named = [names[k - first] if 0 <= k - first < n else str(k) for k in counts]
         return named, f"The layout counts from {first}: {first} is read as {names[0]!r}, and so on."
@@ -189,97 +196,87 @@ def _from_sheets(grids: list[Grid], names: _Names) -> Proposal:
 
 
 def _from_table(grid: Grid, names: _Names, grids: list[Grid]) -> Proposal | None:
-    """Read the table under the first row that has a heading for names or for places."""
+    """Read the table under the first header, or else two bare columns of names and places."""
     for top in range(min(grid.height, 30)):
-        headings = {c: grid.text(top, c) for c in grid.free_cells(top)}
-        if any(
-            names.index(heading) is not None and not role(heading) and not place_role(heading)
-            for heading in headings.values()
-        ):
+        headings = [grid.text(top, column) for column in grid.free_cells(top)]
+        unknown = [text for text in headings if not role(text) and not place_role(text)]
+        if any(names.index(text) is not None for text in unknown):
             break
-        places = {place_role(text): c for c, text in reversed(headings.items())}
-        named = [
-            c
-            for c, text in headings.items()
-            if role(text) in ("station", "route") and not place_role(text)
-        ]
-        is_header = named or (places.keys() - {None} and len(headings) > 1)
-        if is_header and not (grid.kinds[top] == NUMBER).any() and not _is_title(grid, top):
-            return _under_header(grid, top, named, places, names, _claims(grids))
+        is_title = len(headings) == 1 and len(grid.free_cells(min(top + 1, grid.height - 1))) > 1
+        is_title &= grid.kinds[top + 1 :].all(axis=1).sum() > (grid.height - top) / 2
+        has_places = len(headings) > 1 and any(map(place_role, headings))
+        has_names = any(role(text) == "station" for text in headings)
+        if (has_names or has_places) and not is_title and NUMBER not in grid.kinds[top]:
+            return _under_header(grid, top, names, _claims(grids))
+    if grid.width == 2 and grid.height > 1:
+        for named, placed in ((0, 1), (1, 0)):
+            is_placed = (grid.kinds[:, placed] == NUMBER).all() and TEXT in grid.kinds[:, named]
+            order = [grid.text(row, named) for row in range(grid.height)]
+            if is_placed and names.fit(order)[0] > grid.height / 2:
+                values = grid.column(range(grid.height), placed, signed=True)
+                return _by_place(Proposal(tuple(order)), values, "place", "the numbers", names)
     return None
 
 
-def _is_title(grid: Grid, top: int) -> bool:
-    return top + 1 < grid.height and len(grid.free_cells(top)) == 1 < len(grid.free_cells(top + 1))
-
-
-def _under_header(
-    grid: Grid,
-    top: int,
-    named: list[int],
-    places: dict[str | None, int],
-    names: _Names,
-    claims: Proposal,
-) -> Proposal | None:
-    def fitness(column: int) -> tuple[int, bool, bool, bool]:
-        words = [grid.text(row, column) for row in range(top + 1, grid.height)]
-        is_text = bool((grid.kinds[top + 1 :, column] != NUMBER).any())
-        known = names.fit([word for word in words if word])[0]
-        return known, is_text, names_station(grid.text(top, column)), column in named
-
-    spare = [
-        c
-        for c in range(grid.width)
-        if not place_role(grid.text(top, c)) and role(grid.text(top, c)) in (None, "spare")
-    ]
-    spare = [c for c in spare if not named or not (grid.kinds[top + 1 :, c] == NUMBER).any()]
-    column = max(named + spare, key=fitness, default=None)
-    if column is None:
-        return None
+def _under_header(grid: Grid, top: int, names: _Names, claims: Proposal) -> Proposal | None:
+    below = range(top + 1, grid.height)
+    headings = [grid.text(top, column) for column in range(min(grid.width, 100))]
+    places = {place_role(text): c for c, text in reversed(list(enumerate(headings)))}
     kind = next((kind for kind in ("centre", "start", "place") if kind in places), None)
-    rows = []
-    for row in range(top + 1, grid.height):
+
+    def fitness(column: int) -> tuple[bool, int, bool]:
+        is_headed, heading = role(headings[column]) == "station", headings[column]
+        known = names.fit([word for row in below if (word := grid.text(row, column))])[0]
+        has_names = is_headed or (known > 0 and TEXT in grid.kinds[below, column])
+        return has_names, known, names_station(heading)
+
+    unplaced = [column for column, text in enumerate(headings) if not place_role(text)]
+    if (column := max(unplaced, key=fitness, default=None)) is None:
+        return None
+
+    def is_item(row: int) -> bool:
         word = grid.text(row, column)
-        is_note = is_total(word) or (
-            kind is not None and grid.follows_gap(row) and not grid.kinds[row, places[kind]]
-        )
-        if word and (names.index(word) is not None or not is_note):
-            rows.append(row)
+        is_footnote = kind and grid.follows_gap(row) and not grid.kinds[row, places[kind]]
+        return bool(word) and (names.index(word) is not None or not (is_total(word) or is_footnote))
+
+    rows = list(filter(is_item, below))
     order = [grid.text(row, column) for row in rows]
+    if len(list(filter(None, headings))) == 1 and grid.delimiter:  # names may hold the delimiter
+        order = [grid.delimiter.join(grid.text(r, c) for c in grid.free_cells(r)) for r in rows]
+    proposal = replace(claims, order=tuple(order))
     if kind is None or not grid.kinds[rows, places[kind]].any():
-        return replace(claims, order=tuple(order))
+        return proposal
     values = grid.column(rows, places[kind], signed=True)
-    centres = _centres(kind, values, order, names)
-    ranks = np.argsort(values, kind="stable")
-    notes = (
-        []
-        if (ranks == np.arange(len(rows))).all()
-        else [f"The rows are put in the order of {grid.text(top, places[kind])!r}."]
-    )
+    return _by_place(proposal, values, kind, f"the column {headings[places[kind]]!r}", names)
+
+
+def _by_place(proposal: Proposal, values: Floats, kind: str, what: str, names: _Names) -> Proposal:
+    """Put the names in the order of their centres, starts or places."""
+    centres, ranks = _centres(kind, values, proposal.order, names), values.argsort(kind="stable")
+    notes = [f"The order is that of {what}."] if (np.diff(ranks) < 0).any() else []
     if kind == "place" and centres is not None:
-        notes.append(f"The column {grid.text(top, places[kind])!r} is read as centres.")
-    positions = None if centres is None else tuple(centres[ranks].tolist())
+        notes.append(f"The centres are {what}.")
     return replace(
-        claims, order=tuple(order[k] for k in ranks), positions=positions, notes=tuple(notes)
+        proposal,
+        order=tuple(proposal.order[k] for k in ranks),
+        positions=None if centres is None else tuple(centres[ranks].tolist()),
+        notes=tuple(notes),
     )
 
 
-def _centres(kind: str, values: Any, order: list[str], names: _Names) -> Any:
+def _centres(kind: str, values: Floats, order: Sequence[str], names: _Names) -> Floats | None:
     """Return the centres that a column gives; None for places, or starts of unknown facilities."""
     if kind == "place":
-        steps = np.diff(np.sort(values))
-        is_count = not (values % 1).any() and (
-            values.max() <= names.instance.num_facilities or len(set(steps)) < 2
-        )
-        return None if is_count else values
+        is_count = values.max() <= len(values) or len(set(np.diff(np.sort(values)))) < 2
+        return None if is_count and not (values % 1).any() else values
     if kind == "centre":
         return values
-    indices = [names.index(word) for word in names.counted(order)[0]]
-    return None if None in indices else values + names.instance.lengths[indices] / 2  # type: ignore[index]
+    known = [k for k in map(names.index, names.counted(order)[0]) if k is not None]
+    return values + names.instance.lengths[known] / 2 if len(known) == len(order) else None
 
 
 def _claims(grids: list[Grid]) -> Proposal:
-    """Return what our own tables claim: in columns beside the layout, or on a sheet of their own."""
+    """Return what our own tables claim, beside the layout or on a sheet of its own."""
     for grid in (view for own in grids for view in (own, own.transposed()) if view.height > 1):
         columns = {grid.key(0, column): column for column in grid.free_cells(0)[:50]}
         if not {"format", "fingerprint"} <= columns.keys():

@@ -91,11 +91,11 @@ def lengths_under(header: Header) -> LengthTable | None:
 def unheaded_lengths(grid: Grid) -> LengthTable | None:
     """Return the one column of numbers in a grid that is known to hold lengths."""
     rows = np.flatnonzero((grid.kinds == NUMBER).any(axis=1))
-    if not len(rows):
+    if not len(rows) or grid.width > 50:
         return None
     columns = np.flatnonzero((grid.kinds[rows] != BLANK).any(axis=0)).tolist()
     numeric = [c for c in columns if 2 * (grid.kinds[rows, c] >= DASH).sum() > len(rows)]
-    if len(numeric) == 2 and all(is_whole_number(grid.key(r, numeric[0])) for r in rows):
+    if len(numeric) == 2 and all(is_whole_number(grid.key(r, numeric[0])) for r in rows.tolist()):
         numeric = numeric[1:] if len(columns) == 2 else numeric
     if len(numeric) != 1:
         return None

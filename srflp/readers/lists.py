@@ -30,7 +30,7 @@ class Header:
     def holds_numbers(self, column: int) -> bool:
         """Tell whether a column's first cells are mostly numbers."""
         kinds = self.grid.kinds[self.top + 1 : self.top + 50, column]
-        if (kinds[:2] == NUMBER).all():
+        if len(kinds) and (kinds[:2] == NUMBER).all():
             return True
         return bool((kinds >= DASH).sum() >= max((kinds == TEXT).sum(), 1))
 

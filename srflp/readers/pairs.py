@@ -8,7 +8,7 @@ import numpy as np
 from srflp.arrays import Floats, Ints
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Options, Table, number_names, summed
-from srflp.readers.grid import Grid, Lines
+from srflp.readers.grid import Grid, Lines, block
 from srflp.readers.headings import are_ends, is_total, subject
 from srflp.readers.lists import Header, amount_column, amounts, body_rows, checked_column
 
@@ -47,7 +47,7 @@ def _read(header: Header, rows: Ints, ends: list[int], options: Options) -> Draf
         rows = rows[:-1]
     if not len(rows):
         raise InputError(f"{grid.place(header.top, ends[0])}: there are no rows under the header")
-    draft = Draft("", np.empty((0, 0)))
+    draft = Draft()
     values = (
         _gaps(header, rows, ends) if options.separations else amounts(header, rows, ends, draft)
     )
@@ -67,7 +67,7 @@ def fill_from_pairs(
     draft: Draft, grid: Grid, rows: Lines, ends: list[int], values: Floats, options: Options
 ) -> Draft:
     """Give a draft the names in two columns, and the matrix of their values."""
-    codes = grid.codes[np.ix_(rows, ends)].ravel()
+    codes = block(grid.codes, rows, ends).ravel()
     _, first, which = np.unique(codes, return_index=True, return_inverse=True)
     labels = (grid.name(rows[k // 2], ends[k % 2]) for k in np.sort(first).tolist())
     draft.names, indices = number_names(labels)

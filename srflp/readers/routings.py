@@ -48,7 +48,7 @@ def _stop_columns(header: Header) -> list[int]:
             steps = [c for c in named or steps if names_station(header[c])] or named or steps
         return sorted(steps, key=numbers.__getitem__) + header.unheaded_after(max(steps))
     routes = header.having("route")
-    if not routes or header.having("length", "width") and not header.having("part", "amount"):
+    if not routes or (header.having("length", "width") and not header.having("part", "amount")):
         return []
     column = min(routes, key=header.holds_numbers)
     is_title = len(header.columns) == 1 and words(header[column]) not in (("route",), ("routing",))
@@ -75,7 +75,7 @@ def _read_routes(header: Header, rows: Ints, stops: list[int], options: Options)
         routes = [_parts(ARROW, " > ".join(route)) for route in routes]
     if routes and len(routes[-1]) == 1 and is_total(routes[-1][0]):
         routes, rows = routes[:-1], rows[:-1]
-    draft = Draft("", np.empty((0, 0)))
+    draft = Draft()
     return fill_from_routes(draft, routes, amounts(header, rows, stops, draft), options)
 
 
@@ -103,7 +103,7 @@ def _read_operations(
         key = grid.key(row, part) or key
         operations.setdefault(key, []).append(k)
     used = [station, part, *steps]
-    draft, volume = Draft("", np.empty((0, 0))), amount_column(header, used)
+    draft, volume = Draft(), amount_column(header, used)
     routes, stated = [], []
     for ks in operations.values():
         routes.append([grid.name(rows[k], station) for k in sorted(ks, key=order.__getitem__)])

@@ -1,12 +1,12 @@
 """Finding the tables in grids, and choosing the one that is meant."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.bare import bare_tables
+from srflp.readers.bare_lists import bare_list
+from srflp.readers.bare_matrices import bare_matrices
 from srflp.readers.cells import BLANK, NUMBER, TEXT
 from srflp.readers.chart_finder import chart_at
 from srflp.readers.draft import Draft, Lengths, Options, Table, some
@@ -85,18 +85,18 @@ def _take(grid: Grid, rows: Lines, columns: Lines) -> None:
 
 
 def _titles(table: Table) -> list[str]:
-    """Return the texts above a table, the nearest first."""
-    grid, top = table.grid, min(table.rows)
-    columns = range(max(min(table.columns) - 1, 0), max(table.columns) + 1)
+    """Return the texts above a table, the nearest first, and the name of its sheet."""
+    grid, top, left = table.grid, min(table.rows), min(table.columns)
+    is_flush = (
+        left == 0 or grid.kinds[top, left - 1] != BLANK
+    )  # else a title may start further left
+    columns = range(left if is_flush else left - 1, max(table.columns) + 1)
     titles = []
     for row in range(top - 1, max(top - 5, -1), -1):
-        if grid.taken[row, columns].all():
+        if grid.taken[row, left]:
             break
         is_text = (grid.kinds[row] == TEXT) & ~grid.taken[row]
-        texts = [grid.text(row, column) for column in columns[1:] if is_text[column]]
-        titles.append(" ".join(texts or [grid.text(row, columns[0])] * is_text[columns[0]].item()))
-        if texts and is_text[columns[0]] and columns[0] == min(table.columns):
-            titles[-1] = f"{grid.text(row, columns[0])} {titles[-1]}"
+        titles.append(" ".join(grid.text(row, column) for column in columns if is_text[column]))
     return [title for title in [*titles, grid.sheet] if title]
 
 
@@ -113,11 +113,8 @@ def read_tables(surveys: list[Survey], options: Options) -> Draft:
         draft.remarks.append(f"Not used: {'; '.join(others[:3])}.")
     if options.own_lengths and draft.lengths is None:
         draft.lengths = _lengths_elsewhere(surveys, table, draft)
-    for grid in {id(g.doubts): g for g in [table.grid, *(s.grid for s in surveys)]}.values():
-        draft.remarks += grid.remarks[:1]
-        draft.doubts += (
-            grid.doubts if grid.sheet == table.grid.sheet or grid.lexicon.decimal else []
-        )
+    draft.remarks += table.grid.remarks
+    draft.doubts += table.grid.doubts
     return draft
 
 
@@ -150,10 +147,14 @@ def _flow_tables(found: Survey) -> list[Table]:
         for axis in (1, 0):  # labels on the right, or at the bottom
             if charts := [t for t in survey(found.grid.mirrored(axis)).flows if "chart" in t.form]:
                 return charts
-    tables = bare_tables(found.grid) if not found.flows else []
+    if found.flows:
+        return found.flows
+    kinds = np.where(found.grid.taken, BLANK, found.grid.kinds)
+    listed = bare_list(found.grid, kinds)
+    tables = [listed] if listed else bare_matrices(found.grid, kinds)
     for table in tables:
         table.titles = _titles(table)
-    return found.flows or tables
+    return tables
 
 
 def _subject(table: Table) -> str | None:
@@ -206,6 +207,7 @@ def _left_out(table: Table) -> list[str]:
 
 def _lengths_elsewhere(surveys: list[Survey], table: Table, draft: Draft) -> Lengths | None:
     tables = [lengths for found in surveys for lengths in found.lengths]
+    tables = tables or [t for found in surveys for t in survey(found.grid.transposed()).lengths]
     for found in surveys if not tables else []:
         if not found.flows and found.grid.sheet != table.grid.sheet:
             titles = [found.grid.sheet or "", *(found.grid.text(r, 0) for r in range(3))]
@@ -219,15 +221,14 @@ def _lengths_elsewhere(surveys: list[Survey], table: Table, draft: Draft) -> Len
         where = tables[0].grid.span(tables[0].rows, tables[0].columns)
         draft.doubts.append(f"the lengths{where} are not used: they fit none of the facilities")
     own = [t for t in fitting if t.grid.sheet == table.grid.sheet]
-    return best_lengths(own or fitting, draft.names) if fitting else None
+    lengths = best_lengths(own or fitting, draft.names) if fitting else None
+    draft.doubts += [doubt for found in own or fitting for doubt in found.grid.doubts]
+    return lengths
 
 
 def _loose_lengths(grid: Grid) -> list[LengthTable]:
     """Return lengths without a known heading, down a column or along a row."""
-    across = grid.transposed()
-    found: Iterable[LengthTable | None] = [unheaded_lengths(grid), unheaded_lengths(across)]
-    if grid.height < grid.width:
-        found = [*(lengths_under(h) for h in headers_at(across, 0)), *found]
+    found = [unheaded_lengths(grid), unheaded_lengths(grid.transposed())]
     return sorted(filter(None, found), key=lambda table: -len(table.rows))[:1]
 
 
@@ -256,7 +257,9 @@ def lengths_in(surveys: list[Survey], names: list[str] | None) -> Lengths | None
     for table in (table for found in surveys for table in found.flows):
         if lengths := table.read(Options()).lengths:
             return lengths
-    tables = [t for found in surveys if not found.flows for t in _loose_lengths(found.grid)]
+    grids = [found.grid for found in surveys if not found.flows]
+    tables = [table for grid in grids for table in survey(grid.transposed()).lengths]
+    tables = tables or [table for grid in grids for table in _loose_lengths(grid)]
     return best_lengths(tables, names) if tables else None
 
 

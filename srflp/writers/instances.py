@@ -181,7 +181,7 @@ def _write_chart(instance: Instance, path: Path) -> None:
 def _write_pairs(instance: Instance, path: Path) -> None:
     def rows() -> Iterator[Row]:
         yield ["From", "To", "Flow"]
-        yield from ([instance.names[i], instance.names[j], f] for i, j, f in _pairs(instance))
+        yield from ((instance.names[i], instance.names[j], f) for i, j, f in _pairs(instance))
 
     lengths = zip(instance.names, instance.lengths.tolist(), strict=True)
     _write_table(path, {"Flows": rows(), "Lengths": iter([("Facility", "Length"), *lengths])})

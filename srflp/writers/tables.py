@@ -53,7 +53,8 @@ def write_workbook(path: Path, sheets: Mapping[str, Iterable[Row]]) -> None:
     def cell(sheet: Any, value: str | float | None, is_heading: bool) -> Any:
         if not isinstance(value, str):
             return value
-        text = WriteOnlyCell(sheet, _storable(value))
+        # Readers drop an apostrophe before a formula, so a name that starts so needs another.
+        text = WriteOnlyCell(sheet, (spreadsheet_text if value[:1] == "'" else _storable)(value))
         text.data_type = "s"  # else openpyxl takes "=1+1" for a formula
         text.quotePrefix = spreadsheet_text(value) != _storable(value)
         if is_heading:

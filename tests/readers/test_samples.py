@@ -1,0 +1,153 @@
+"""The sample plant in all its forms, the public instances, and inputs from Python."""
+
+import csv
+import hashlib
+import io
+import zipfile
+from contextlib import nullcontext
+from itertools import permutations
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+from srflp import InputError, InputWarning, Instance, Layout, Rule
+from srflp.readers import read_instance, source
+
+DATA = Path(__file__).parents[1] / "data"
+INPUTS = DATA / "inputs"
+with (INPUTS / "expected.csv").open(encoding="utf-8") as table:
+    EXPECTED = {row["arguments"]: row["optimum"] for row in csv.DictReader(table)}
+REFUSALS = {
+    "chart.csv --lengths bad_lengths.csv": r"bad_lengths\.csv: .*'Lathe'.*'Lahte'",
+    "surplus_numbers": "need 56 .* there are 62",
+}
+
+
+def optimum(instance):
+    orders = np.array(list(permutations(range(instance.num_facilities))))
+    lengths = instance.lengths[orders] + instance.clearance
+    centres = np.take_along_axis(lengths.cumsum(axis=1) - lengths / 2, orders.argsort(), axis=1)
+    costs = (abs(centres[:, :, None] - centres[:, None, :]) * instance.flows).sum(axis=(1, 2))
+    return Layout.from_order(instance, orders[costs.argmin()]).cost
+
+
+@pytest.mark.parametrize("arguments", [line for line in EXPECTED if "--rules" not in line])
+def test_expected(arguments):
+    """Each sample has its stated optimum, or is refused for its stated reason."""
+    name, *flags = arguments.split()
+    options = {
+        flag[2:]: float(value) if flag == "--clearance" else INPUTS / value
+        for flag, value in zip(flags[::2], flags[1::2], strict=True)
+    }
+    if EXPECTED[arguments] == "refuse":
+        with pytest.raises(InputError, match=REFUSALS[arguments]):
+            read_instance(INPUTS / name, **options)
+        return
+    with pytest.warns(InputWarning, match="pair 2, 5") if name == "one_typo" else nullcontext():
+        instance = read_instance(INPUTS / name, **options)
+    assert optimum(instance) == pytest.approx(float(EXPECTED[arguments]), rel=1e-12)
+
+
+def test_notes_say_what_was_understood():
+    """Form, place, size, total, flow rule and the origin of the lengths are all stated."""
+    instance = read_instance(INPUTS / "plant.xlsx")
+    facts = [
+        "from-to chart",
+        "B4:I11",
+        "'Flows'",
+        "8 facilities",
+        "1707.5",
+        "directed",
+        "'Stations'",
+    ]
+    assert [fact for fact in facts if fact not in " ".join(instance.notes)] == []
+    assert (instance.name, len(instance.notes)) == ("plant", 2)
+    assert "unit length" in read_instance(INPUTS / "chart.csv").notes[1]
+
+
+@pytest.mark.parametrize("name", ["plant.xlsx", "chart_european.csv", "matrix.json", "slack"])
+def test_standard_input(monkeypatch, name):
+    """The content tells the form, so a pipe reads like a file."""
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO((INPUTS / name).read_bytes())))
+    assert read_instance("-") == read_instance(INPUTS / name)
+
+
+def test_format_1_stays_readable():
+    """The sample of our own format has names, a clearance and rules."""
+    rules = [Rule.position("Saw", 2), Rule.before("Dock", "Paint"), Rule.separation(0, 2, 7.5)]
+    flows = [[0, 12, 1.5], [12, 0, 8], [1.5, 8, 0]]
+    expected = Instance([4, 2.5, 6], flows, ["Dock", "Saw", "Paint"], clearance=0.5, rules=rules)
+    assert read_instance(DATA / "instance_format_1.json") == expected
+
+
+def test_public_instances(public_data):
+    """Every public instance loads, with the data that the catalog's hash describes."""
+    with (public_data / "catalog.csv").open(encoding="utf-8") as file:
+        hashes = {row["name"]: row["fingerprint"] for row in csv.DictReader(file)}
+    paths = [path for path in public_data.glob("*/*") if path.parent.name != "constrained"]
+    assert paths
+    for path in paths:
+        instance = read_instance(path)
+        digest = hashlib.sha256(instance.lengths.tobytes() + instance.flows.tobytes())
+        assert digest.hexdigest()[:16] == hashes[path.name], path.name
+
+
+def test_paths_that_are_no_files(tmp_path):
+    """A missing file and a folder are named."""
+    with pytest.raises(InputError, match="nothing: there is no such file"):
+        read_instance(INPUTS / "chart.csv", lengths=tmp_path / "nothing")
+    with pytest.raises(InputError, match="a folder"):
+        read_instance(tmp_path)
+
+
+def test_size_limit(monkeypatch):
+    """The limit holds for a file, and for what a workbook unpacks to."""
+    monkeypatch.setattr(source, "MAX_BYTES", 6000)
+    with pytest.raises(InputError, match="unpacked workbook has more than 6,000 bytes"):
+        read_instance(INPUTS / "plant.xlsx")
+    monkeypatch.setattr(source, "MAX_BYTES", 100)
+    with pytest.raises(InputError, match="file has more than 100 bytes"):
+        read_instance(INPUTS / "chart.csv")
+
+
+def test_formulas(save):
+    """A formula counts with its saved value, and one without is no silent 0."""
+    path = save({"A": [[None, "a", "b", "c"], ["a", None, "=2*3", '=""'], ["b", 0, 0, 1]]})
+    with pytest.raises(InputError, match="sheet 'A', cell C2: the formula has no saved value"):
+        read_instance(path)
+    saved = io.BytesIO()
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(saved, "w") as new:
+        for name in old.namelist():
+            xml = old.read(name).replace(b'r="D2"', b'r="D2" t="str"')
+            for empty in (b"<v />", b"<v/>", b"<v></v>"):
+                xml = xml.replace(b"2*3</f>" + empty, b"2*3</f><v>6</v>")
+            new.writestr(name, xml)
+    assert read_instance(save(saved.getvalue())).flows[0].tolist() == [0, 6, 0]
+
+
+def test_open_document_is_told_how_to_be_saved(save):
+    """An .ods is known by its content."""
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        archive.writestr("content.xml", "<office/>")
+    with pytest.raises(InputError, match=r"\.ods.*save it as \.xlsx"):
+        read_instance(save(data.getvalue()))
+
+
+@pytest.mark.parametrize(
+    "kind", [list, np.array, sparse.csr_array, sparse.coo_matrix, pd.DataFrame]
+)
+def test_matrices_from_python(kind):
+    """Each kind of matrix follows the same flow rule as a file."""
+    flows = kind([[0, 1, 2], [3, 0, 0], [0, 4, 0]])
+    assert Instance([1, 2, 3], flows).flows.tolist() == [[0, 4, 2], [4, 0, 4], [2, 4, 0]]
+
+
+def test_frame_of_a_chart():
+    """A frame and a series are joined by their labels."""
+    chart = pd.read_csv(INPUTS / "chart.csv", index_col=0).fillna(0).iloc[:, ::-1]
+    lengths = pd.read_csv(INPUTS / "lengths.csv", index_col=0)["Length (m)"]
+    assert Instance(lengths, chart) == read_instance(INPUTS / "chart_with_lengths.csv")
