@@ -58,9 +58,11 @@ def _is_matrix(grid: Grid, kinds: Array) -> bool:
     is_number = block(kinds, rows, columns) == NUMBER
     if not is_number.all():
         return len(rows) <= len(columns) + (not is_number[:, :2].all())
+    values = grid.values(rows, columns)
+    if values.shape == (4, 3) and not np.diagonal(values[1:]).any():
+        grid.doubts.append("the four rows are read as edges; if they are a matrix, label its rows")
     if len(rows) != len(columns):
         return False
-    values = grid.values(rows, columns)
     if not np.diagonal(values).any() or (values[:, :2] % 1).any():
         return True
     if len(rows) == 3:

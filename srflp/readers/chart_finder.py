@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from srflp.readers.cells import BLANK, DASH, NUMBER, TEXT
+from srflp.readers.cells import BLANK, DASH, FLAW, NUMBER, TEXT
 from srflp.readers.charts import Chart, is_margin, label, read_chart
 from srflp.readers.draft import Table, is_whole_number
 from srflp.readers.grid import MAX_SIDE, Grid, block
@@ -17,13 +17,22 @@ _NEAR = 4  # how many columns may stand between the labels and the start of a ru
 
 def chart_at(grid: Grid, top: int) -> Table | None:
     """Return the chart whose column labels are in this row, if there is one."""
-    for left in _label_columns(grid, top):
+    for left in [] if _is_plainly_flows(grid, top) else _label_columns(grid, top)[:3]:
         chart = _grown(_with_corner(grid, top, left), top, left)
         if chart and _is_chart(chart):
             rows, columns = [top, *chart.rows], [left, *chart.columns]
             read = partial(read_chart, chart)
             return Table("a from-to chart", grid, rows, columns, read, grid.text(top, left))
     return None
+
+
+def _is_plainly_flows(grid: Grid, top: int) -> bool:
+    """Spare the search in a row of numbers that repeat, or that has more of them just above."""
+    codes = grid.codes[top][grid.kinds[top] == NUMBER]
+    if TEXT in grid.kinds[top, :_NEAR] or len(codes) < 10:
+        return False
+    above = 0 if top == 0 or grid.follows_gap(top) else (grid.kinds[top - 1] == NUMBER).sum()
+    return bool(above >= 10 or 3 * len(np.unique(codes)) < len(codes))
 
 
 def _keys_below(grid: Grid, top: int, left: int, limit: int = 2 * MAX_SIDE) -> list[str]:
@@ -131,10 +140,10 @@ def _runs(grid: Grid, top: int, left: int, across: list[int], partners: set[str]
         if grid.taken[row, left]:
             break
         kinds, key = grid.kinds[row, columns], grid.key(row, left)
-        numbers, texts = (kinds >= DASH).sum(), (kinds == TEXT).sum()
-        is_line = key in partners or (
-            numbers >= max(texts, 1) and not np.array_equal(grid.codes[row, columns], header)
-        )
+        numbers, texts = (kinds >= (DASH if key else FLAW)).sum(), (kinds == TEXT).sum()
+        is_header = np.array_equal(grid.codes[row, columns], header)
+        is_header &= not is_margin(grid.text(row, left))  # stations 1, 2, 3 of lengths 1, 2, 3
+        is_line = key in partners or (numbers >= max(texts, 1) and not is_header)
         if grid.is_transposed and key and not kinds.any() and not grid.follows_gap(row):
             # Notes seldom stand among the column labels, so this is a station without flow.
             is_joined = bool(run.lines) or row == top + 1
@@ -168,6 +177,9 @@ def _is_chart(chart: Chart) -> bool:
     across = [grid.key(top, column) for column in chart.columns]
     shared = set(down) & set(across) - {""}
     if len(shared) < 1 + (chart.rows[0] > top + 1 or grid.is_mirrored):
+        return False
+    is_empty = not (block(grid.kinds, chart.rows, chart.columns) >= DASH).any()
+    if is_empty and (down != across or len(down) < 2 or grid.kinds[top, left] == NUMBER):
         return False
     matched = [c for c, key in zip(chart.columns, across, strict=True) if key in shared]
     kinds = block(grid.kinds, chart.rows, matched)

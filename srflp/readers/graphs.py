@@ -23,7 +23,7 @@ _BANNER = re.compile(
 
 def read_matrix_market(text: str, options: Options) -> Draft:
     """Read a square matrix in either layout. A pattern gives each edge the flow 1."""
-    banner = _BANNER.match(text)
+    banner = _BANNER.match(text := text.replace("\xa0", " "))
     if not banner:
         raise InputError(
             "line 1: a Matrix Market file must hold a real, integer or pattern matrix, "

@@ -153,7 +153,7 @@ def names_station(heading: str) -> bool:
 def are_ends(one: str, other: str) -> bool:
     """Tell whether two headings name the ends of a pair, like "i, j" or "Station A, Station B"."""
     ends = [tuple(word for word in words(h) if word not in _STATION) for h in (one, other)]
-    known = [("i", "j"), ("u", "v"), ("a", "b"), ("de", "a"), ("da", "a"), ("first", "second")]
+    known = [("i", "j"), ("u", "v"), ("a", "b"), ("de", "a"), ("da", "a")]
     known += [("1", "2")] if names_station(one) else []
     return any(ends == [(first,), (second,)] for first, second in known)
 

@@ -1,5 +1,6 @@
 """From a draft to an instance, with a note on what was understood."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from srflp.readers.forms import read_draft, read_lengths
 from srflp.readers.lengths import join_lengths
 from srflp.readers.rule_files import with_rules
 from srflp.readers.source import blaming, label, warn
-from srflp.text import format_number
+from srflp.text import format_number, name_key, suggestion
 
 _BAND = 256
 
@@ -92,8 +93,21 @@ def _lengths(draft: Draft, path: PathLike | None, decimal: str | None) -> tuple[
             found = read_lengths(path, draft.names, decimal)._replace(origin="the file")
             return join_lengths(draft, found), f"Lengths are from {label(path)}."
     if draft.lengths is None:
+        draft.doubts += _misspellings(draft.names or [])[:1]
         return None, "No lengths are given, so all have unit length."
     return join_lengths(draft, draft.lengths), f"Lengths are from {draft.lengths.origin}."
+
+
+def _misspellings(names: list[str]) -> list[str]:
+    """Without lengths to check them against, find names that differ in punctuation or a swap."""
+    seen: dict[tuple[str, ...], str] = {}
+    doubts = []
+    for name in names:
+        letters = "".join(sorted(filter(str.isalpha, name_key(name))))
+        twin = seen.setdefault((letters, *re.findall(r"[0-9]+", name)), name)
+        if twin != name and len(letters) > 3 and suggestion(name, [twin]):
+            doubts.append(f"{twin!r} and {name!r} are read as two stations; is one misspelt?")
+    return doubts
 
 
 def _flow_rule(draft: Draft, asked: FlowRule) -> tuple[FlowRule, str]:

@@ -277,17 +277,17 @@ def _centres(kind: str, values: Floats, order: Sequence[str], names: _Names) -> 
 
 def _claims(grids: list[Grid]) -> Proposal:
     """Return what our own tables claim, beside the layout or on a sheet of its own."""
-    for grid in (view for own in grids for view in (own, own.transposed()) if view.height > 1):
-        columns = {grid.key(0, column): column for column in grid.free_cells(0)[:50]}
-        if not {"format", "fingerprint"} <= columns.keys():
-            continue
-        cells = {key: (1 + int((grid.kinds[1:, c] != 0).argmax()), c) for key, c in columns.items()}
-        stated = {
-            key: float(grid.column([cells[key][0]], cells[key][1], signed=True)[0])
-            for key in ("format", "cost", "lowerbound")
-            if key in cells and grid.text(*cells[key])
-        }
-        check_format(stated.get("format"), RESULT_FORMAT)
-        fingerprint = grid.text(*cells["fingerprint"]) or None
-        return Proposal((), None, stated.get("cost"), stated.get("lowerbound"), fingerprint)
+    for grid in (view for own in grids for view in (own, own.transposed())):
+        for top in range(min(grid.height - 1, 30)):
+            columns = {grid.key(top, column): column for column in grid.free_cells(top)[:50]}
+            if {"format", "fingerprint"} <= columns.keys():
+                row = top + 1 + int((grid.kinds[top + 1 :, columns["format"]] == NUMBER).argmax())
+                stated = {
+                    key: float(grid.column([row], columns[key], signed=True)[0])
+                    for key in ("format", "cost", "lowerbound")
+                    if key in columns and grid.text(row, columns[key])
+                }
+                check_format(stated.get("format"), RESULT_FORMAT)
+                fingerprint = grid.text(row, columns["fingerprint"]) or None
+                return Proposal((), None, stated.get("cost"), stated.get("lowerbound"), fingerprint)
     return Proposal(())

@@ -1,6 +1,7 @@
 """Tables with a header and a row for each item: what pair lists, routings and lengths share."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,7 +26,11 @@ class Header:
 
     def having(self, *roles: str | None) -> list[int]:
         """Return the columns whose heading has one of these roles."""
-        return [column for column in self.columns if role(self[column]) in roles]
+        return [column for column, own in self._roles.items() if own in roles]
+
+    @cached_property
+    def _roles(self) -> dict[int, str | None]:
+        return {column: role(self[column]) for column in self.columns}
 
     def holds_numbers(self, column: int) -> bool:
         """Tell whether a column's first cells are mostly numbers."""
@@ -45,6 +50,8 @@ class Header:
 
 def headers_at(grid: Grid, top: int) -> list[Header]:
     """Split a row into the headers of tables that stand side by side."""
+    if TEXT not in grid.kinds[top]:
+        return []
     across = grid.transposed()
     runs: list[Header] = []
     for column in grid.free_cells(top)[:1000]:
@@ -56,7 +63,7 @@ def headers_at(grid: Grid, top: int) -> list[Header]:
         if len(run.columns) > 1 and run.having("source", "length", "width"):
             headers.append(run)
         else:
-            headers[-1].columns += run.columns
+            headers[-1] = Header(grid, top, headers[-1].columns + run.columns)
     return headers
 
 
@@ -101,7 +108,9 @@ def _judge(
         return "end" if is_apart else "note"
     if any(is_total(grid.text(row, column)) for column in header.columns):
         return "note"
-    if amount >= DASH and value is not None and not any(keys):
+    if amount == DASH and not any(keys):
+        return "note"
+    if amount > DASH and value is not None and not any(keys):
         grid.doubts.append(f"{grid.place(row, value)}: this number has no name and is not used")
         return "note"
     if amount >= DASH or keys[0] in known:

@@ -40,7 +40,10 @@ def routings_under(header: Header) -> Table | None:
 
 def _stop_columns(header: Header) -> list[int]:
     """Return the columns that hold the stations: numbered ones, or one and any that it spans."""
-    steps = header.having("step")
+    steps, is_of_parts = header.having("step"), header.having("part") and header.having("amount")
+    if is_of_parts and not steps:  # numbered in words that we do not know
+        unknown = [c for c in header.having(None) if not header.holds_numbers(c)]
+        steps = [c for c in unknown if any(map(str.isdigit, words(header[c])))]
     if len(steps) > 1:
         numbers = {c: int(next(w for w in words(header[c]) if w.isdigit())[:9]) for c in steps}
         named = [c for c in steps if not header.holds_numbers(c)]
@@ -48,6 +51,8 @@ def _stop_columns(header: Header) -> list[int]:
             steps = [c for c in named or steps if names_station(header[c])] or named or steps
         return sorted(steps, key=numbers.__getitem__) + header.unheaded_after(max(steps))
     routes = header.having("route")
+    if is_of_parts and not routes and len(rest := header.unheaded_after(header.columns[-1])) > 1:
+        return rest
     if not routes or (header.having("length", "width") and not header.having("part", "amount")):
         return []
     column = min(routes, key=header.holds_numbers)

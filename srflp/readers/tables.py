@@ -143,12 +143,11 @@ def _sheet(surveys: list[Survey], wanted: str) -> Survey:
 
 
 def _flow_tables(found: Survey) -> list[Table]:
-    if not found.flows and not found.lengths:
-        for axis in (1, 0):  # labels on the right, or at the bottom
-            if charts := [t for t in survey(found.grid.mirrored(axis)).flows if "chart" in t.form]:
-                return charts
     if found.flows:
         return found.flows
+    for axis in (1, 0) if TEXT in found.grid.kinds else ():  # labels on the right, or below
+        if charts := [t for t in survey(found.grid.mirrored(axis)).flows if "chart" in t.form]:
+            return charts
     kinds = np.where(found.grid.taken, BLANK, found.grid.kinds)
     listed = bare_list(found.grid, kinds)
     tables = [listed] if listed else bare_matrices(found.grid, kinds)

@@ -106,6 +106,10 @@ NAMED = {
     "B,Saw,1,,,Mill,3,7\nC,Saw,2,Weld,1,Pack,1,3\nD,-,,Weld,1,Pack,1,4\n",
     "routes, counted steps": "Product,Units,1,2,3\nA,5,Saw,Mill,Weld\nB,7,Saw,Mill\n"
     "C,3,Saw,Weld,Pack\nD,4,Weld,Pack\n",
+    "routes, unknown steps": "Teil,Menge,AG1,AG2,AG3\nA,5,Saw,Mill,Weld\nB,7,Saw,Mill\n"
+    "C,3,Saw,Weld,Pack\nD,4,Weld,Pack\n",
+    "routes, unheaded steps": "Part,Volume\nA,5,Saw,Mill,Weld\nB,7,Saw,Mill\nC,3,Saw,Weld,Pack\n"
+    "D,4,Weld,Pack\n",
     "routes, no header": "A,5,Saw>Mill>Weld\nB,7,Saw>Mill\nC,3,Saw>Weld>Pack\nD,4,Weld>Pack\n",
     "operations": "Part,Op,Work centre,Qty\nA,20,Mill,5\nA,10,Saw,5\nA,30,Weld,5\nB,10,Saw,7\n"
     ",20,Mill,\n"
@@ -119,6 +123,8 @@ NAMED = {
     "networkx": "".join(f"{a} {b} {{'weight': {flow}}}\n" for a, b, flow in EDGES),
 }
 WITH_LENGTHS = {
+    "labels right": "Pack,Weld,Mill,Saw,Length,Name\n,3,10,,4,Saw\n,5,,2,2.5,Mill\n7,,,,3,Weld\n"
+    ",,,,6,Pack\n",
     "row": CHART + "Length (m),4,2.5,3,6\n",
     "row above": "Length,4,2.5,3,6\n" + CHART,
     "row apart": CHART + "\nLENGTH,4,2.5,3,6\n",
@@ -192,6 +198,7 @@ REFUSED = {
     b"PK\x03\x04 and no more": "damaged or cut off",
     "hello world\n": "found no from-to chart",
     "<html><table></table></html>": "XML or HTML",
+    "P,2,A,B,C\nQ,3,B,C\n": "found no from-to chart",
     SIZES: "lengths but no flows",
     CHART.replace("10", "ten"): "line 2, cell C2: 'ten' is not a number",
     CHART.replace("10", "NaN"): "C2: 'NaN' is not a number",
@@ -262,6 +269,7 @@ REFUSED = {
     '{"nodes": ["Saw", "Mill"], "edges": [["Saw", "Mil", 1]]}': "'Mil' .* did you mean 'Mill'",
 }
 DOUBTED = {
+    PAIRS + "Mlil,Saw,1\n": "'Mill' and 'Mlil' are read as two",
     CHART.replace("\nMill", "\nMil"): "row 'Mil' and the column 'Mill'",
     CHART + "Total,2,10,9,7\n": "D6: the total 9 is not the sum",
     CHART + "\nWeek,12,,,\n": "'Week' stands apart",
@@ -371,3 +379,9 @@ def test_flow_rule(save):
     assert read_instance(save("Part,Volume,Route\nP,3,A>B>A\n")).flows[0, 1] == 6
     with pytest.raises(InputError, match="'Saw' to 'Mill' is 10 but the way back is 2"):
         read_instance(save(CHART), flows="pairs")
+
+
+def test_lengths_that_equal_the_labels(save):
+    """They are not taken for a second copy of the labels."""
+    path = save("Dept,Length,1,2,3\n1,1,0,4,5\n2,2,0,0,6\n3,3,0,0,0\n")
+    assert read_instance(path).lengths.tolist() == [1, 2, 3]

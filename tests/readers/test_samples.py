@@ -3,6 +3,7 @@
 import csv
 import hashlib
 import io
+import re
 import zipfile
 from contextlib import nullcontext
 from itertools import permutations
@@ -151,3 +152,16 @@ def test_frame_of_a_chart():
     chart = pd.read_csv(INPUTS / "chart.csv", index_col=0).fillna(0).iloc[:, ::-1]
     lengths = pd.read_csv(INPUTS / "lengths.csv", index_col=0)["Length (m)"]
     assert Instance(lengths, chart) == read_instance(INPUTS / "chart_with_lengths.csv")
+
+
+def test_examples_in_the_manual(save):
+    """Each example of a form in the manual is the same small shop."""
+    page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```(?:csv|classic|json|edges|mtx|xml)\n(.*?)```", page, re.DOTALL)
+    assert len(examples) > 10
+    for example in examples:
+        assert read_instance(save(example)).flows.tolist() == [
+            [0, 12, 1.5],
+            [12, 0, 8],
+            [1.5, 8, 0],
+        ]
