@@ -237,7 +237,7 @@ def _read_extras(draft: Draft, data: dict[str, Any], is_own: bool) -> None:
         near = suggestion(key, _OWN_KEYS) if key not in _OWN_KEYS else ""
         if is_own and key not in _OWN_KEYS:
             raise InputError(f"unknown key {key!r}{near}")
-        if "lengths" in near and draft.lengths is None:
+        if name_key(key).startswith("len") and draft.lengths is None:
             draft.doubts.append(f"the key {key!r} is not used{near}")
     if (found := _find(data, [["clearance"]], object)) and data[found] is not None:
         with at(repr(found)):

@@ -30,12 +30,17 @@ def routings_under(header: Header) -> Table | None:
         steps = [c for c in header.having("operation", "route") if header.holds_numbers(c)]
         rows = body_rows(header, [station], None)
         read = partial(_read_operations, header, rows, station, steps)
-    elif stops and (has_volumes or words(header[stops[0]])[0].isalpha()):
+    elif stops and (has_volumes or _are_worded(header, stops)):
         rows = body_rows(header, stops, amount_column(header, stops), needs_all=False)
         read = partial(_read_routes, header, rows, stops)
     else:
         return None
     return Table("routings", grid, [header.top, *rows[-1:]], header.columns + stops, read)
+
+
+def _are_worded(header: Header, stops: list[int]) -> bool:
+    """Tell "Step 1, Step 2" over names from a row of flows, or the labels of a matrix."""
+    return not header.holds_numbers(stops[0]) and header[stops[0]][:1].isalpha()
 
 
 def _stop_columns(header: Header) -> list[int]:

@@ -385,3 +385,12 @@ def test_lengths_that_equal_the_labels(save):
     """They are not taken for a second copy of the labels."""
     path = save("Dept,Length,1,2,3\n1,1,0,4,5\n2,2,0,0,6\n3,3,0,0,0\n")
     assert read_instance(path).lengths.tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    "content", ["S1,0,4,5\nS2,0,0,6\nS3,0,0,0\n", "S1,S2,S3\n0,4,5\n0,0,6\n0,0,0\n"]
+)
+def test_stations_named_like_steps(save, content):
+    """A matrix with such labels is not taken for routings."""
+    instance = read_instance(save(content))
+    assert (instance.names, instance.flows[0].tolist()) == (("S1", "S2", "S3"), [0, 4, 5])
