@@ -40,7 +40,8 @@ def routings_under(header: Header) -> Table | None:
 
 def _are_worded(header: Header, stops: list[int]) -> bool:
     """Tell "Step 1, Step 2" over names from a row of flows, or the labels of a matrix."""
-    return not header.holds_numbers(stops[0]) and header[stops[0]][:1].isalpha()
+    is_worded = all(header[column][0].isalpha() for column in header.having("step"))
+    return is_worded and not header.holds_numbers(stops[0])
 
 
 def _stop_columns(header: Header) -> list[int]:
