@@ -50,15 +50,22 @@ class Search:
         """Breed until the run stops, or for so many generations, or so many without a record."""
         for _ in itertools.repeat(None) if generations is None else range(generations):
             if self.run.stopped or self.generation - self._record_generation > patience:
-                return
+                break
             self.generation += 1
             children = self._mature(self._clones())
             self._select(children)
             self._offer(min(children, key=lambda child: child.cost))
+        too_late = generations != 0 and self._record == math.inf and not self.run.remaining
+        if too_late and self.run.best and self.maturation.n <= 1000:
+            # Loading the kernels used up a short limit. One descent takes far less than that.
+            descent = Clone(np.array(self.run.best.order), 0, 0, 0)
+            self._offer(self.maturation.mature(descent, lambda: self.run.interrupted))
 
     def polish(self, order: Array) -> None:
         """Descend from any order, and offer the outcome to the run."""
-        self._offer(self.maturation.mature(Clone(order, 0, 0, 0), self._stop))
+        polished = self.maturation.polish(order, self._stop)
+        if polished.cost < math.inf:
+            self.run.offer(polished.order.tolist())
 
     def _stop(self) -> bool:
         return self.run.stopped

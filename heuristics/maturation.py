@@ -96,7 +96,9 @@ class Maturation:
         top = max(self.hot * clone.heat, self.cold)
         knee = max(top / 10, self.cold)
         logs = np.log([top, knee, max(self.cold, knee / 100)])
-        return np.exp(np.interp(np.arange(clone.sweeps), [0, 0.8 * clone.sweeps, clone.sweeps], logs))
+        return np.exp(
+            np.interp(np.arange(clone.sweeps), [0, 0.8 * clone.sweeps, clone.sweeps], logs)
+        )
 
     def _cool(self, plant: Plant, row: Row, temperatures: Floats, stop: Stop) -> float:
         noise = 8 * float(np.finfo(plant.lengths.dtype).eps)

@@ -43,7 +43,9 @@ def build_betweenness(instance: Instance, *, triangles: bool = True) -> Any:
     barred = barred_middles(rules)
     model = pyo.ConcreteModel("betweenness")
     model.srflp_instance = instance
-    model.between = pyo.Var(entries, domain=pyo.Binary, bounds=lambda _, *e: (0, 1 - int(barred[e])))
+    model.between = pyo.Var(
+        entries, domain=pyo.Binary, bounds=lambda _, *e: (0, 1 - int(barred[e]))
+    )
     between = model.between
     ends = sum(flows[i][j] * (lengths[i] + lengths[j]) / 2 for i, j in combinations(members, 2))
     model.cost = pyo.Objective(

@@ -44,7 +44,7 @@ def solve_dp(run: Run) -> None:
     best = np.empty(2**n)
     meeting = np.array([np.inf, 2**n - 1])
     for start in range(0, 2**n, _STATES_PER_CALL):
-        if run.stopped:
+        if start and run.stopped:  # a small table is filled in no time
             return
         _fill(tables, best, start, min(start + _STATES_PER_CALL, 2**n), depth, meeting)
     left = int(meeting[1])

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
 from srflp.arrays import Floats
@@ -50,7 +50,9 @@ class Highs:
     """A linear Pyomo model inside HiGHS, for several solves with rows added in between."""
 
     def __init__(self, model: Any, **options: Any) -> None:
-        form = LinearStandardFormCompiler().write(model, mixed_form=True)
+        form = LinearStandardFormCompiler().write(
+            model, format=StandardFormFormat.MIXED_STANDARD_FORM
+        )
         self._variables = list(form.columns)
         self._columns = {id(variable): column for column, variable in enumerate(form.columns)}
         costs = form.c.toarray()[0]

@@ -50,7 +50,8 @@ def remote_maturation(client: Any, run: Run) -> Mature:
     def mature(clones: Sequence[Clone]) -> list[Antibody]:
         seconds = run.remaining - 0.2  # time for the answers to travel back
         futures = [
-            client.submit(_mature_within, maturation, clone, seconds, pure=False) for clone in clones
+            client.submit(_mature_within, maturation, clone, seconds, pure=False)
+            for clone in clones
         ]
         while not all(future.done() for future in futures) and not run.stopped:
             time.sleep(0.002)

@@ -165,7 +165,9 @@ class Instance:
                 return index
             raise InputError(f"no facility is named {facility!r}{suggestion(facility, self.names)}")
         if not isinstance(facility, Integral) or not 0 <= facility < len(self.names):
-            raise InputError(f"{facility!r} is no name and no index from 0 to {len(self.names) - 1}")
+            raise InputError(
+                f"{facility!r} is no name and no index from 0 to {len(self.names) - 1}"
+            )
         return int(facility)
 
     @cached_property
@@ -265,6 +267,7 @@ def _checked_names(names: Iterable[object]) -> tuple[str, ...]:
 
 def _unlabelled_frame(frame: Any) -> tuple[tuple[str, ...] | None, Any]:
     """Return a pandas frame's names and its matrix, with the rows joined to the columns."""
+    frame = frame.fillna(0)  # a chart leaves a cell blank for no flow
     rows, columns = list(frame.index), list(frame.columns)
     if rows == list(range(len(columns))):
         return None if columns == rows else _checked_names(columns), frame.to_numpy()

@@ -23,6 +23,7 @@ class Method:
     certifies: bool = False
     takes_order_rules: bool = True
     takes_separations: bool = True
+    takes_scheduler: bool = True
     largest: Callable[[], int] = lambda: MAX_FACILITIES
 
     def check(self, name: str, instance: Instance, options: Options) -> None:
@@ -39,7 +40,9 @@ class Method:
             raise InputError(
                 f"{name} cannot honour separations; use the method auto, hcsa or absmodel"
             )
-        if options.certificate or options.checkpoint:
+        if options.scheduler and not self.takes_scheduler:
+            raise InputError(f"{name} runs on one core and takes no scheduler; use the method hcsa")
+        if options.saves_proof:
             what = "certificate" if options.certificate else "checkpoint"
             if not self.certifies:
                 raise InputError(f"{name} gives no {what}; use the method auto or sdp")
@@ -56,6 +59,7 @@ METHODS = {
         proves=False,
         takes_order_rules=False,
         takes_separations=False,
+        takes_scheduler=False,
         largest=lambda: 1000,
     ),
     "absmodel": Method(

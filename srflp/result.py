@@ -115,8 +115,8 @@ class Result:
             return "No layout that obeys the rules was found in time, and none is ruled out."
         if self.status == Status.OPTIMAL:
             return "Proved optimal: no layout costs less."
-        if self.lower_bound is None or self.gap is None:
-            return "Not proved optimal: this run computed no lower bound."
+        if not self.lower_bound or self.gap is None:
+            return "Not proved optimal: this run has no lower bound."
         return (
             f"Not proved optimal: no layout can be more than {format_gap(self.gap)} cheaper "
             f"(lower bound {format_number(self.lower_bound)})."

@@ -112,7 +112,9 @@ def _check_numbers(*values: Any) -> None:
     names = ("time limit", "seed", "number of threads", "target", "number of iterations")
     kinds = (Real, Integral, Integral, Real, Integral)
     for name, kind, least, value in zip(names, kinds, (0, 0, 1, 0, 0), values, strict=True):
-        if value is not None and not (isinstance(value, kind) and not value < least and value == value):
+        if value is not None and not (
+            isinstance(value, kind) and not value < least and value == value
+        ):
             number = "a whole number" if kind is Integral else "a number"
             raise InputError(f"the {name} is {value!r}; it must be {number} of {least} or more")
 
@@ -133,7 +135,9 @@ def _time_limit(method: Method, options: Options) -> float:
     """Return the time limit where the caller gave none."""
     if method.proves:
         return DEFAULT_TIME_LIMIT
-    return math.inf if options.self_stopping or options.iterations is not None else DEFAULT_TIME_LIMIT
+    return (
+        math.inf if options.self_stopping or options.iterations is not None else DEFAULT_TIME_LIMIT
+    )
 
 
 def _start_layout(instance: Instance, start: Any) -> Layout:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from srflp.instance import Instance
 from srflp.memory import available_memory
 from srflp.run import Run
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from srflp.heuristics.hcsa import Search
 
 LARGEST_MILP = 60
+_SECONDS_BETWEEN_SAVES = 120
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +31,10 @@ class Options:
     certificate: Path | None = None
     checkpoint: Path | None = None
     scheduler: str | None = None
+
+    @property
+    def saves_proof(self) -> bool:
+        return bool(self.certificate or self.checkpoint)
 
 
 def largest_for_dp() -> int:
@@ -74,8 +80,10 @@ def bound_cheaply(run: Run, seconds: float) -> None:
 
 def run_hcsa(run: Run, options: Options) -> None:
     n = run.instance.num_facilities
-    seconds, patience = (1 + n / 20, 10 + n) if options.self_stopping else (math.inf, math.inf)
-    with searching(run, options) as search, run.phase("search", min(seconds, 120) if options.self_stopping else seconds):
+    seconds = patience = math.inf
+    if options.self_stopping:
+        seconds, patience = min(1 + n / 20, 120), 10 + n
+    with searching(run, options) as search, run.phase("search", seconds):
         search.advance(options.iterations, patience)
 
 
@@ -94,7 +102,7 @@ def run_dp(run: Run, options: Options) -> None:
     from srflp.models.dp import solve_dp
 
     # The table yields nothing until it is full, so have something to return before that.
-    if run.instance.num_facilities > 20:
+    if run.instance.num_facilities > 19 or options.scheduler:
         if options.warm_start:
             with searching(run, options) as search:
                 warm_up(run, search, options)
@@ -120,5 +128,29 @@ def run_sdp(run: Run, options: Options) -> None:
         prove_by_sdp(run, search, options)
 
 
-def prove_by_sdp(run: Run, search: Search, options: Options) -> None:
-    raise NotImplementedError
+def prove_by_sdp(
+    run: Run, search: Search, options: Options, saved_for: Instance | None = None
+) -> None:
+    """Bound and branch. A certificate is for the run's instance, or the one that it relaxes."""
+    from srflp.models.sdp.certificate import write_certificate
+    from srflp.models.sdp.checkpoint import load_checkpoint, save_checkpoint
+    from srflp.models.sdp.tree import Tree
+
+    checkpoint, next_save = options.checkpoint, run.elapsed + _SECONDS_BETWEEN_SAVES
+
+    def save_now_and_then() -> None:
+        nonlocal next_save
+        if checkpoint and run.elapsed > next_save:
+            save_checkpoint(tree, checkpoint)
+            next_save = run.elapsed + _SECONDS_BETWEEN_SAVES
+
+    with run.phase("proof"):
+        tree = Tree(run, search.polish, keep_proofs=options.saves_proof)
+        if checkpoint and checkpoint.exists():
+            load_checkpoint(tree, checkpoint)
+            run.notes.append(f"The proof went on from {checkpoint}.")
+        tree.solve(save_now_and_then)
+    if checkpoint:
+        save_checkpoint(tree, checkpoint)
+    if options.certificate:
+        write_certificate(tree, saved_for or run.instance, options.certificate)

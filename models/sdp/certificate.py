@@ -1,0 +1,87 @@
+"""Writing a tree's multipliers as a certificate. docs/certificates.md gives the format."""
+
+from __future__ import annotations
+
+import json
+import math
+import zipfile
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from srflp.arrays import Array, Floats
+from srflp.files import PathLike, atomic_path
+from srflp.instance import Instance
+from srflp.models.sdp.problem import Multipliers
+from srflp.models.sdp.tree import Leaf, Tree
+
+FORMAT = 1
+_BITS = 48  # of the largest multiplier; the bound's margin covers what is cut off
+
+
+def write_certificate(tree: Tree, instance: Instance, path: PathLike) -> None:
+    """Save the proof of the tree's bound, as one for this instance."""
+    proofs = {id(leaf.multipliers): leaf.multipliers for leaf in tree.leaves if leaf.multipliers}
+    numbers = {key: number for number, key in enumerate(proofs)}
+    header: dict[str, Any] = {
+        "format": FORMAT,
+        "fingerprint": instance.fingerprint,
+        "num_facilities": instance.num_facilities,
+        "tree": _node(tree.leaves, 0, numbers),
+        "proofs": [],
+    }
+    with (
+        atomic_path(path) as scratch,
+        zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+    ):
+        for number, multipliers in enumerate(proofs.values()):
+            entry, arrays = _in_integers(multipliers, tree.problem.steps)
+            header["proofs"].append(entry)
+            for name, array in arrays.items():
+                archive.writestr(f"{number}/{name}", array.tobytes())
+        archive.writestr("certificate.json", json.dumps(header))
+
+
+def _node(leaves: Sequence[Leaf], depth: int, numbers: dict[int, int]) -> dict[str, Any] | None:
+    """Return the subtree of leaves that share their first `depth` branches."""
+    if not leaves:
+        return None
+    if len(leaves[0].branches) == depth:
+        return {"proof": numbers[id(leaves[0].multipliers)]}
+    triple = leaves[0].branches[depth][:3]
+    parts = [[leaf for leaf in leaves if leaf.branches[depth][3] == middle] for middle in triple]
+    return {"triple": triple, "children": [_node(part, depth + 1, numbers) for part in parts]}
+
+
+def _in_integers(
+    multipliers: Multipliers, steps: Floats
+) -> tuple[dict[str, Any], dict[str, Array]]:
+    weights = [cuts.weight / steps[:, None] for cuts in multipliers.families]
+    exponent = _exponent([*weights, multipliers.pins])
+    factor = multipliers.factor[:, :, multipliers.factor.any(axis=(0, 1))]
+    factor = factor / np.sqrt(steps)[:, None, None]
+    factor_exponent = _exponent([factor])
+    arrays = {
+        "pins": _counted(multipliers.pins, exponent),
+        "factor": _counted(factor, factor_exponent),
+    }
+    groups = []
+    for cuts, weight in zip(multipliers.families, weights, strict=True):
+        whole, (_, room, q) = _counted(weight, exponent), cuts.members.shape
+        used = (np.arange(room) < cuts.count[:, None]) & (whole > 0)
+        if used.any():
+            groups.append([q, int(used.sum())])
+            arrays[f"{q}/anchors"] = used.nonzero()[0].astype("u1")
+            arrays[f"{q}/members"], arrays[f"{q}/signs"] = cuts.members[used], cuts.signs[used]
+            arrays[f"{q}/weights"] = whole[used]
+    entry = {"exponent": exponent, "cliques": groups, "factor_exponent": factor_exponent}
+    return entry | {"rank": factor.shape[2]}, arrays
+
+
+def _exponent(arrays: Sequence[Floats]) -> int:
+    return math.frexp(max(abs(array).max(initial=0) for array in arrays))[1] - _BITS
+
+
+def _counted(values: Floats, exponent: int) -> Array:
+    return np.rint(np.ldexp(values, -exponent)).astype("<i8")

@@ -1,0 +1,114 @@
+"""The odd clique inequalities (c) of each anchor's block, and projection on them.
+
+For a set Q of odd size q and signs t:   sum over i < j in Q of t_i t_j X_ij >= (1 - q) / 2.
+Blocks hold X in their upper triangle.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from srflp.arrays import Array, Floats
+from srflp.compiled import inline, kernel
+
+SIZES = (3, 5, 7, 9, 11)
+
+
+class Cuts(NamedTuple):
+    """The cuts of one size q. Anchor k uses the first count[k] of its rows."""
+
+    count: Array  # (m,)
+    members: Array  # (m, room, q) rising
+    signs: Array  # (m, room, q) the first is +1
+    weight: Floats  # (m, room) the multiplier times the anchor's step
+
+
+Families = tuple[Cuts, ...]  # one for each of the SIZES
+
+
+def no_cuts(m: int) -> Families:
+    """Return room for the cuts of m anchors. Untouched room takes no memory."""
+    rooms = [(4 if q == 3 else 0.5) * m * m + 200 for q in SIZES]
+    return tuple(
+        Cuts(
+            np.zeros(m, np.int64),
+            np.zeros((m, int(room), q), np.uint8),
+            np.zeros((m, int(room), q), np.int8),
+            np.zeros((m, int(room))),
+        )
+        for q, room in zip(SIZES, rooms, strict=True)
+    )
+
+
+def trimmed(cuts: Cuts) -> Cuts:
+    """Return a copy without the spare room."""
+    used = cuts.count.max()
+    return Cuts(cuts.count.copy(), *(array[:, :used].copy() for array in cuts[1:]))
+
+
+@kernel
+def project_on_cuts(w: Floats, families: Families, first: int, end: int, backwards: bool) -> None:
+    """Project some anchors' blocks on each cut in turn, keeping multipliers >= 0 (Hildreth)."""
+    for k in range(first, end):
+        for turn in range(len(families)):
+            family = len(families) - 1 - turn if backwards else turn
+            if family == 0:
+                _project_on_triangles(w[k], families[0], k, backwards)
+            else:
+                _project_on_cliques(w[k], families[family], k, backwards)
+
+
+@inline
+def _project_on_triangles(block: Floats, cuts: Cuts, k: int, backwards: bool) -> None:
+    """The case q = 3, written out and without a branch: most cuts are triangles."""
+    members, signs, weight, count = cuts.members[k], cuts.signs[k], cuts.weight[k], cuts.count[k]
+    for number in range(count):
+        c = np.uint64(count - 1 - number if backwards else number)
+        i, j, h = members[c, 0], members[c, 1], members[c, 2]
+        s, t = float(signs[c, 1]), float(signs[c, 2])
+        ij, ih, jh = block[i, j], block[i, h], block[j, h]
+        move = max((-1 - s * ij - t * ih - s * t * jh) * (1 / 3), -weight[c])
+        weight[c] += move
+        block[i, j], block[i, h], block[j, h] = ij + s * move, ih + t * move, jh + s * t * move
+
+
+@inline
+def _project_on_cliques(block: Floats, cuts: Cuts, k: int, backwards: bool) -> None:
+    members, signs, weight, count = cuts.members[k], cuts.signs[k], cuts.weight[k], cuts.count[k]
+    q = members.shape[1]
+    for number in range(count):
+        c = np.uint64(count - 1 - number if backwards else number)
+        value = 0.0
+        for a in range(1, q):
+            column, j = 0.0, members[c, a]
+            for b in range(a):
+                column += signs[c, b] * block[members[c, b], j]
+            value += signs[c, a] * column
+        move = max(((1 - q) / 2 - value) * (2 / (q * (q - 1))), -weight[c])
+        if move != 0:
+            weight[c] += move
+            _add_cut(block, members, signs, c, move)
+
+
+@inline
+def _add_cut(block: Floats, members: Array, signs: Array, c: int, amount: float) -> None:
+    for a in range(1, members.shape[1]):
+        signed, j = amount * signs[c, a], members[c, a]
+        for b in range(a):
+            block[members[c, b], j] += signed * signs[c, b]
+
+
+@kernel
+def add_weighted_cuts(block: Floats, families: Families, k: int) -> tuple[float, float]:
+    """Add anchor k's weighted cuts to a block. Return their right side and their total size."""
+    side = size = 0.0
+    for cuts in families:
+        members, signs, q = cuts.members[k], cuts.signs[k], cuts.members.shape[2]
+        weights = 0.0
+        for c in range(cuts.count[k]):
+            if cuts.weight[k, c] > 0:
+                _add_cut(block, members, signs, np.uint64(c), cuts.weight[k, c])
+                weights += cuts.weight[k, c]
+        side += weights * (1 - q) / 2
+        size += weights * q * q / 2
+    return side, size
