@@ -19,15 +19,12 @@ from srflp.run import Run
 
 Mature = Callable[[Sequence[Clone]], list[Antibody]]
 
-SIZE = 16
-CLONES = 16
-FRESH = 2
-FIRST_SWEEPS = 30
-GROWTH = 1.15
-MOST_SWEEPS = 150
-HEAT = (0.15, 0.6)
-TWIN = 0.02
-STALL = 12
+POPULATION = 16
+NEWCOMERS = 1 / 8  # the share of a generation that starts from scratch
+FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 30, 1.15, 150  # a quick answer first, then careful ones
+COOLEST, HOTTEST = 0.15, 0.6  # the reheating of the best and of the worst antibody's clones
+TWIN_DISTANCE = 0.005  # the mean shift, as a share of the row, below which orders are twins
+STALE_AFTER = 12  # generations without a new leader, after which the population is renewed
 
 
 class Search:
@@ -85,17 +82,18 @@ class Search:
         """Clone by tournaments. The worse a parent ranks, the hotter its clone is reheated."""
         sweeps = int(min(FIRST_SWEEPS * GROWTH ** min(self.generation - 1, 99), MOST_SWEEPS))
         size = len(self._population)
+        count = min(max(20_000 // self.maturation.n, 4), POPULATION)  # long rows anneal slowly
         plans = []
         if self.generation == 1 and self.run.best:
-            plans.append((np.array(self.run.best.order), HEAT[0]))
-        while size >= 2 and len(plans) < CLONES - FRESH:
+            plans.append((np.array(self.run.best.order), COOLEST))
+        while size >= 2 and len(plans) < count * (1 - NEWCOMERS):
             rank = int(self._rng.integers(size, size=2).min())
             mate = (rank + int(self._rng.integers(1, size))) % size
             order = self._blend(self._population[rank].order, self._population[mate].order)
-            plans.append((order, HEAT[0] * (HEAT[1] / HEAT[0]) ** (rank / (size - 1))))
-        while len(plans) < CLONES:
+            plans.append((order, COOLEST * (HOTTEST / COOLEST) ** (rank / (size - 1))))
+        while len(plans) < count:
             plans.append(self._newcomer())
-        seeds = self._rng.integers(2**63, size=CLONES).tolist()
+        seeds = self._rng.integers(2**63, size=count).tolist()
         return [Clone(o, heat, sweeps, seed) for (o, heat), seed in zip(plans, seeds, strict=True)]
 
     def _newcomer(self) -> tuple[Array, float]:
@@ -128,10 +126,10 @@ class Search:
             others = places[kept]
             same = abs(others - places[k]).sum(axis=1).min(initial=n * n)
             mirrored = abs(others + places[k] - (n - 1)).sum(axis=1).min(initial=n * n)
-            if len(kept) < SIZE and min(same, mirrored) > TWIN * n * n:
+            if len(kept) < POPULATION and min(same, mirrored) > TWIN_DISTANCE * n * n:
                 kept.append(k)
         self._population = [pool[k] for k in kept]
         if pool and pool[0].cost < leader:
             self._renewed = self.generation
-        elif self.generation - self._renewed > STALL:
+        elif self.generation - self._renewed > STALE_AFTER:
             self._population = []

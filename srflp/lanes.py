@@ -56,7 +56,7 @@ class _Emitter:
         return self.shuffle(self.builder.insert_element(empty, value, _INDEX(0)), [0] * WIDTH)
 
     def shuffle(self, vector: Any, sources: list[int]) -> Any:
-        """Lane k of the answer is lane sources[k] of the vector, or 0 for source WIDTH."""
+        """Lane k of the answer is lane sources[k] of the vector."""
         mask = ir.Constant(ir.VectorType(_INDEX, WIDTH), sources)
         return self.builder.shuffle_vector(vector, ir.Constant(vector.type, None), mask)
 
@@ -131,8 +131,11 @@ def running_sum(e: _Emitter) -> Any:
     """running_sum(lanes): each lane plus all lanes before it, in four additions."""
     vector = e.lanes(0)
     for span in (1, 2, 4, 8):
-        earlier = [k - span if k >= span else WIDTH for k in range(WIDTH)]
-        vector = e.builder.fadd(vector, e.shuffle(vector, earlier))
+        # Shifting zeros in would compile to an "expand", which stalls some processors.
+        rotated = e.shuffle(vector, [(k - span) % WIDTH for k in range(WIDTH)])
+        mask = ir.Constant(e.vector, [float(k >= span) for k in range(WIDTH)])
+        earlier = e.builder.fmul(rotated, mask, flags=["contract"])
+        vector = e.builder.fadd(vector, earlier, flags=["contract"])
     return vector
 
 

@@ -103,7 +103,7 @@ def solve(
     ) as run:
         today = None if start is None else _start_layout(instance, start)
         conflict = _find_first_layout(run, today)
-        if run.best and (certificate or not (_solved_outright(run) or run.stopped)):
+        if run.best and (options.saves_proof or not (_solved_outright(run) or run.stopped)):
             chosen.run(run, options)
         return _result(run, method, today, conflict)
 

@@ -18,3 +18,26 @@ def public_data():
     if not _PUBLIC.is_dir():
         pytest.skip("the public benchmark files are not here; set SRFLP_DATA to their folder")
     return _PUBLIC
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_downloads(tmp_path_factory):
+    """Keep every test off the network and out of the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SRFLP_OFFLINE", "1")
+        patch.setenv("SRFLP_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture
+def forced_branching(monkeypatch):
+    """Make the relaxation turn semidefinite, and then branch, after a round each, two deep."""
+    from srflp.models.sdp.tree import Tree
+
+    split = Tree._split
+    monkeypatch.setattr(
+        Tree, "_split", lambda tree, leaf, admm: len(leaf.branches) < 2 and split(tree, leaf, admm)
+    )
+    monkeypatch.setattr("srflp.models.sdp.tree.PATIENCE", 1)
+    monkeypatch.setattr("srflp.models.sdp.tree.SLOW", 0)
+    monkeypatch.setattr("srflp.models.sdp.tree.STALLED", 0)

@@ -16,7 +16,7 @@ from srflp.models.sdp.problem import Branch, Multipliers, Problem
 from srflp.run import Run
 
 PATIENCE = 30  # the least number of rounds over which progress is judged
-SLOW = 0.7  # the share of its gap that a stalled node keeps over the last third of its rounds
+SLOW = 0.15  # the share of its gap that a slow node keeps over the last third of its rounds
 STALLED = 0.88
 _ROUNDS_PER_ROUNDING = 5
 
@@ -90,6 +90,7 @@ class Tree:
                 admm.use_semidefinite()
                 bounds = bounds[-1:]
             elif kept > STALLED and self._split(leaf, admm):
+                self.polish(self._rounded(admm.x))
                 return
         leaf.x = None
         if not self.keep_proofs:

@@ -1,0 +1,76 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+from srflp import Instance, Layout, solve
+from srflp.heuristics import classic
+from srflp.heuristics.starts import length_based_order
+from tests.support import enumerated_optimum, packed_cost, random_instance, rules_met_by
+
+
+@pytest.mark.parametrize(("kind", "rules"), [("whole", 0), ("real", 0), ("sparse", 0), ("whole", 12)])
+def test_threads_do_not_change_the_layout(kind, rules):
+    """The seed does."""
+    instance = random_instance(0, 150, kind, rules=rules_met_by(range(150), 0, rules))
+    layouts = [solve(instance, "hcsa", iterations=2, threads=t).layout for t in (1, 2, 3)]
+    assert layouts[0] == layouts[1] == layouts[2]
+    assert solve(instance, "hcsa", iterations=1, seed=1).layout != layouts[0]
+
+
+@pytest.mark.parametrize("method", ["hcsa", "hcsa-classic"])
+def test_never_worse_than_the_start(method):
+    """A short search cannot match a long one's layout, and so returns it."""
+    instance = random_instance(0, 120)
+    start = solve(instance, "hcsa", iterations=20)
+    for iterations in (0, 1):
+        assert solve(instance, method, start=start, iterations=iterations).cost <= start.cost
+
+
+def test_the_answer_is_a_local_optimum():
+    """No single insertion helps, in full precision."""
+    instance = random_instance(0, 40, "real")
+    best = solve(instance, "hcsa", iterations=1).layout
+    for f in range(40):
+        rest = [g for g in best.order if g != f]
+        costs = [Layout.from_order(instance, [*rest[:k], f, *rest[k:]]).cost for k in range(40)]
+        assert min(costs) >= best.cost * (1 - 1e-12)
+
+
+@pytest.mark.parametrize("method", ["hcsa", "hcsa-classic"])
+def test_it_stops_by_itself(method):
+    """And claims no proof."""
+    result = solve(random_instance(0, 7), method)
+    assert (result.status, result.cost) == ("feasible", enumerated_optimum(result.instance))
+
+
+def test_long_sparse_graphs_come_out_unfolded():
+    """Two shuffled paths and some loners cost one for each edge."""
+    graph = nx.disjoint_union_all([nx.path_graph(300), nx.path_graph(200), nx.empty_graph(5)])
+    flows = nx.to_numpy_array(graph, np.random.default_rng(0).permutation(505).tolist())
+    assert solve(Instance(None, flows), "hcsa", iterations=3).cost == 498
+
+
+def test_the_papers_schedule():
+    """Equation (5) runs from T0 to Tf."""
+    assert classic.temperature_at(0, 150) == pytest.approx(35)
+    assert classic.temperature_at(150, 150) == pytest.approx(1)
+
+
+def test_the_length_based_order_is_optimal_for_equal_flows():
+    """As the paper's section 5.1 says."""
+    instance = Instance([3, 9, 1, 4, 6, 2], np.ones((6, 6)))
+    order = length_based_order(instance.lengths)
+    assert packed_cost(instance, order) == enumerated_optimum(instance)
+
+
+def test_hypermutation_keeps_orders_and_costs_true():
+    """When frozen, no antibody gets worse."""
+    instance, rng = random_instance(0, 19, "decimal"), np.random.default_rng(0)
+    lengths, flows = instance.lengths.copy(), np.pad(np.triu(instance.flows), ((0, 0), (0, 16)))
+    orders = np.array([rng.permutation(19) for _ in range(70)])
+    costs = classic.evaluate(lengths, flows, orders)
+    before, state = costs.copy(), np.ones(1, np.uint64)
+    accepted = classic.hypermutate(lengths, flows, orders, costs, costs.argsort(), 1e-9, state)
+    assert (np.sort(orders) == np.arange(19)).all()
+    assert costs == pytest.approx([packed_cost(instance, order) for order in orders])
+    assert 0 < accepted == (costs < before).sum() == (costs != before).sum()

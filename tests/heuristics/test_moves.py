@@ -1,0 +1,96 @@
+import numba
+import numpy as np
+import pytest
+
+from srflp import Rule
+from srflp.heuristics import moves, spacing
+from srflp.heuristics.plant import make_plant, make_row, order_of
+from srflp.sequencing import OrderRules
+from tests.support import obeys, packed_cost, plain_cost, random_instance, random_rules, rules_met_by
+
+
+def prepared(instance, order, dtype=np.float64):
+    plant = make_plant(instance, OrderRules.of(len(order), instance.order_rules), dtype)
+    row = make_row(plant, order, 1)
+    moves.refresh(plant, row)
+    return plant, row
+
+
+@numba.njit
+def priced(plant, row, f):
+    a, z = moves.block_span(row, f)
+    lo, hi = moves.window(plant, row, a, z, False)
+    moves.price_places(plant, row, a, z, lo, hi)
+    return a, z, lo, hi, moves.reversal_price(plant, row, a, z)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_prices_match_recomputation(seed):
+    """For each block and place, fines included; and just the forbidden places are barred."""
+    n = (5, 16, 17, 35)[seed % 4]
+    order = np.random.default_rng(seed).permutation(n).tolist()
+    instance = random_instance(seed, n, "decimal", rules=rules_met_by(order, seed, seed))
+    hard = [rule for rule in instance.rules if rule.kind != "position"]
+    plant, row = prepared(instance, order)
+    plant.pins[:, 1] += seed % 3 - 1
+    row.pull[:] = 7
+
+    def fined(order):
+        misses = sum(abs(order.index(f) + 1 - place) for f, place in plant.pins)
+        return packed_cost(instance, order) + 7 * misses
+
+    for f in range(0, n, 1 + n // 8):
+        a, z, lo, hi, turning = priced(plant, row, f)
+        block = order[a - 1 : z]
+        for k in [*range(a), *range(z, n + 1)]:
+            left, right = ([g for g in side if g not in block] for side in (order[:k], order[k:]))
+            allowed = lo <= k <= hi and row.price[k] < np.inf
+            assert allowed == obeys(left + block + right, hard)
+            if allowed:
+                change = fined(left + block + right) - fined(order)
+                assert row.price[k] - row.price[z] == pytest.approx(change, abs=1e-6)
+        turned = order[: a - 1] + block[::-1] + order[z:]
+        if z > a:
+            change = fined(turned) - fined(order) if obeys(turned, hard) else np.inf
+            assert turning == pytest.approx(change, abs=1e-6)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("kind", ["whole", "sparse"])
+def test_sweeps_keep_the_row_consistent(dtype, kind):
+    """After many moves, all that was updated on the way equals a fresh computation."""
+    order = np.random.default_rng(0).permutation(70)
+    rules = [rule for rule in rules_met_by(order, 0, 20) if rule.kind != "position"]
+    instance = random_instance(0, 70, kind, rules=rules)
+    plant, row = prepared(instance, order, dtype)
+    moves.sweep(plant, row, np.geomspace(1e4, 1, 30), 0.0)
+    fresh = prepared(instance, order_of(row), dtype)[1]
+    for name in ("place", "length", "balance", "tie"):
+        assert getattr(row, name).tolist() == getattr(fresh, name).tolist()
+    assert obeys(order_of(row), rules)
+    assert moves.refresh(plant, row) == packed_cost(instance, order_of(row))
+    assert packed_cost(instance, order_of(row)) < packed_cost(instance, order)
+
+
+def test_places_are_drawn_by_their_boltzmann_weights():
+    """Within sampling error, and never a barred one."""
+    row = prepared(random_instance(0, 40), range(40))[1]
+    prices = np.full(len(row.price), np.inf)
+    prices[3:40:2] = np.linspace(0, 3, 19)
+    draw = numba.njit(lambda row: moves.draw_place(row, 2, 39, 0.0, 2.0))
+    counts = np.zeros(len(prices))
+    for _ in range(20_000):
+        row.price[:] = prices
+        counts[draw(row)] += 1
+    weights = np.exp(-prices / 2)
+    assert counts / counts.sum() == pytest.approx(weights / weights.sum(), rel=0.15, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_space_is_priced_as_by_an_lp(seed):
+    """Also where separations overlap."""
+    rules = [*random_rules(seed, 9, 0, seed % 10), Rule.separation(0, 8, 9)]
+    instance = random_instance(seed, 9, "decimal", rules=rules, clearance=seed % 2)
+    order = np.random.default_rng(seed).permutation(9)
+    arrays = *prepared(instance, order), spacing.make_spacing(instance), spacing.make_scratch(9)
+    assert spacing.sweep_spaced(*arrays, np.zeros(0)) == pytest.approx(plain_cost(instance, order))

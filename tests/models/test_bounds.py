@@ -1,0 +1,64 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+from srflp import Instance, solve
+from srflp.models import routing, spectral
+from srflp.models.bounds import raise_cheap_bounds
+from srflp.run import Run
+from tests.support import ILL_SCALED, KINDS, enumerated_optimum, random_instance
+
+
+def cheap_bound(instance):
+    with Run(instance) as run:
+        raise_cheap_bounds(run)
+    return run.bound
+
+
+@pytest.mark.parametrize("kind", KINDS + ILL_SCALED)
+def test_cheap_bounds_are_valid(kind):
+    """And not idle."""
+    for seed in range(15):
+        instance = random_instance(seed, 3 + seed, kind, clearance=seed % 2)
+        optimum = solve(instance, "dp").cost
+        assert optimum / 5 <= cheap_bound(instance) <= optimum
+
+
+def test_the_spectral_bound_is_nearly_exact_for_equal_flows():
+    """They are of product form."""
+    instance = Instance(np.arange(1, 16), np.ones((15, 15)))
+    assert 0.99 < cheap_bound(instance) / solve(instance, "dp").cost <= 1
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_product_costs(seed):
+    """The bound holds for product flows, and its gradient matches differences."""
+    lengths, w = np.random.default_rng(seed).uniform(0.2, 5, (2, 6))
+    cost, slope = spectral.product_cost(lengths, w)
+    assert cost <= enumerated_optimum(Instance(lengths, np.outer(w, w) / w.sum()))
+    nudged = [spectral.product_cost(lengths, w + 1e-6 * unit)[0] for unit in np.eye(6)]
+    assert slope == pytest.approx((np.array(nudged) - cost) / 1e-6, rel=1e-3, abs=1e-3)
+
+
+@pytest.mark.parametrize("kind", ["whole", "equal"])
+def test_the_path_for_thousands_proves_a_little_less(kind, monkeypatch):
+    """Lanczos and Cholesky against the full eigendecomposition."""
+    instance = random_instance(0, 300, kind)
+    with Run(instance) as run:
+        full = next(spectral.spectral_bounds(instance.lengths, instance.flows, run))
+        monkeypatch.setattr(spectral, "_LARGEST_TUNED", 0)
+        (large,) = spectral.spectral_bounds(instance.lengths, instance.flows, run)
+        assert not spectral._is_positive_definite(np.eye(300) - 1.01 / 300, run)
+    assert 0.99 * full < large < full
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_routing_bounds_are_valid(seed):
+    """On connected sparse graphs with uneven lengths and flows."""
+    rng = np.random.default_rng(seed)
+    graph = nx.connected_watts_strogatz_graph(14, 2 + seed % 2 * 2, 0.3, seed=seed)
+    flows = np.triu(nx.to_numpy_array(graph) * rng.integers(1, 2 + seed, (14, 14)))
+    instance = Instance(rng.integers(1, 2 + seed, 14), flows)
+    with Run(instance) as run:
+        bound = max(routing.routing_bounds(instance.padded_lengths, instance.flows, run))
+    assert 0.5 < bound / solve(instance, "dp").cost <= 1

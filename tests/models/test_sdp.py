@@ -1,0 +1,151 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import srflp
+from srflp import InputError, solve, verify
+from srflp.models.sdp import admm, cuts, separation, tree
+from srflp.models.sdp.certificate import write_certificate
+from srflp.models.sdp.problem import Problem
+from srflp.run import Run
+from srflp.verifier.certificate import certified_bound
+from tests.support import ILL_SCALED, KINDS, packed_cost, random_instance, rules_met_by
+
+
+def ruled_instance(seed):
+    n = 3 + seed % 11
+    rules = rules_met_by(np.random.default_rng(seed).permutation(n), seed, seed % 7 // 2)
+    return random_instance(seed, n, (KINDS + ILL_SCALED)[seed % 10], rules=rules)
+
+
+@pytest.mark.parametrize("batch", range(6))
+@pytest.mark.parametrize("branching", [False, True])
+def test_no_bound_passes_the_optimum(batch, branching, request, monkeypatch, tmp_path):
+    """Stopped anywhere, and with a poor layout that closes nothing, in floats and exactly."""
+    if branching:
+        request.getfixturevalue("forced_branching")
+    split = 0
+    for seed in range(40 * batch, 40 * batch + 40):
+        instance = ruled_instance(seed)
+        optimum, rounds = solve(instance, "dp").cost, iter(range(seed % 37, -1, -1))
+        monkeypatch.setattr(admm, "ROUND", 1 + seed % 13)
+        with Run(instance) as run:
+            run.offer(solve(instance, time_limit=0).layout.order)
+            proof = tree.Tree(run, lambda _: None, keep_proofs=True)
+            proof.solve(lambda run=run, left=rounds: setattr(run, "interrupted", not next(left)))
+        write_certificate(proof, instance, tmp_path / "proof")
+        assert proof.bound <= certified_bound(instance, tmp_path / "proof") <= optimum * (1 + 1e-14)
+        split += len(proof.leaves) > 1
+    assert split or not branching
+
+
+@pytest.mark.usefixtures("forced_branching")
+@pytest.mark.parametrize("seed", range(12))
+def test_a_whole_tree_proves_the_optimum(seed, tmp_path):
+    """From no warm start, so that rounding has to find the layout."""
+    instance = ruled_instance(11 * seed + 6).replace(clearance=0.5)
+    result = solve(instance, "sdp", warm_start=False, certificate=tmp_path / "proof")
+    assert result.cost == pytest.approx(solve(instance, "dp").cost, rel=1e-9)
+    assert verify(instance, result, certificate=tmp_path / "proof").optimal == (result.gap == 0)
+    assert result.gap < 1e-6
+
+
+@pytest.mark.usefixtures("forced_branching")
+def test_no_branching_beyond_the_memory_budget(monkeypatch):
+    """The root goes on alone."""
+    monkeypatch.setattr(tree, "available_memory", lambda: 0)
+    instance = random_instance(0, 12)
+    with Run(instance) as run:
+        run.offer(solve(instance, "dp").layout.order)
+        proof = tree.Tree(run, lambda _: None, keep_proofs=False)
+        proof.solve()
+    assert (run.proved, len(proof.leaves)) == (True, 1)
+
+
+def test_costs_are_linear_in_the_sides():
+    """constant + C . X is the cost of a layout."""
+    instance, order = random_instance(0, 7, "decimal", clearance=1), [4, 2, 6, 0, 1, 5, 3]
+    problem, place = Problem(instance), np.argsort(order)
+    sides = np.sign(place - place[:, None])
+    value = problem.constant + np.einsum("kij,ki,kj", problem.costs, sides, sides)
+    assert value == pytest.approx(packed_cost(instance, order))
+
+
+def test_cuts_are_violated_and_projected_as_by_hand():
+    """All that is found is violated and new, and a pass equals a plain one."""
+    m, families = 14, cuts.no_cuts(14)
+    w = np.triu(np.random.default_rng(0).uniform(-1, 1, (m, m, m)), 1)
+    separation.renew_cuts(families, 3, separation.make_finder(w[3], 3, 0), 1e-3, 0)
+    families[0].weight[3] = 1e-12
+    separation.renew_cuts(families, 3, separation.make_finder(w[3], 3, 0), 1e-3, 300)
+    block, seen = w[3].copy(), set()
+    for q, family in zip(cuts.SIZES, families, strict=True):
+        assert family.count[3] > 0
+        for c in range(family.count[3]):
+            members, signs, row = family.members[3, c], family.signs[3, c], np.zeros((m, m))
+            for a, b in combinations(range(q), 2):
+                row[members[a], members[b]] = signs[a] * signs[b]
+            assert (row * w[3]).sum() < (1 - q) / 2
+            assert 3 not in members
+            assert row.tobytes() not in seen
+            seen.add(row.tobytes())
+            block += max((1 - q) / 2 - (row * block).sum(), 0) / (row**2).sum() * row
+    cuts.project_on_cuts(w, families, 3, 4, False)
+    assert w[3] == pytest.approx(block, abs=1e-9)
+
+
+def test_real_numbers_are_proved_on_any_threads():
+    """There is no step to help, so the bound has to come within 1e-9."""
+    instance = random_instance(0, 30, "real")
+    results = [solve(instance, "sdp", threads=threads) for threads in (1, 2)]
+    assert [(r.status, r.cost) for r in results] == [("optimal", results[0].cost)] * 2
+
+
+def test_a_published_optimum(public_data, tmp_path):
+    """Without being told it."""
+    instance = srflp.read(public_data / "sko" / "sko42_1")
+    verdict = verify(instance, solve(instance, certificate=tmp_path / "p"), certificate=tmp_path / "p")
+    assert (verdict.optimal, verdict.cost) == (True, 25525)
+
+
+@pytest.mark.parametrize("branching", [False, True])
+def test_a_proof_goes_on_from_its_checkpoint(branching, request, tmp_path):
+    """The bound is back at once, and the finished proof is checkable."""
+    if branching:
+        request.getfixturevalue("forced_branching")
+    instance, path = random_instance(0, 11 if branching else 24), tmp_path / "state"
+    first = solve_briefly(instance, path)
+    again = solve(instance, "sdp", checkpoint=path, time_limit=0, certificate=tmp_path / "proof")
+    assert first.status == "feasible"
+    assert (again.cost, again.lower_bound) == pytest.approx((first.cost, first.lower_bound))
+    last = solve(instance, checkpoint=path, certificate=tmp_path / "proof")
+    assert verify(instance, last, certificate=tmp_path / "proof").optimal
+
+
+def solve_briefly(instance, path):
+    with pytest.MonkeyPatch.context() as patch:
+        advance, rounds = admm.Admm.advance, iter(range(6, -1, -1))
+
+        def counted(self):
+            advance(self)
+            self.run.interrupted = not next(rounds)
+
+        patch.setattr(admm.Admm, "advance", counted)
+        return solve(instance, "sdp", checkpoint=path)
+
+
+def test_a_wrong_checkpoint_is_refused_and_kept(tmp_path):
+    """Another instance's, a cut-off one, and one with a false cut."""
+    instance, path = random_instance(0, 24), tmp_path / "state"
+    solve_briefly(instance, path)
+    with pytest.raises(InputError, match="other data"):
+        solve(random_instance(1, 24), checkpoint=path)
+    arrays = dict(np.load(path))
+    arrays["0.3.members"][0, 0] = 5
+    np.savez(tmp_path / "false.npz", **arrays)
+    for content in (path.read_bytes()[:-99], (tmp_path / "false.npz").read_bytes()):
+        path.write_bytes(content)
+        with pytest.raises(InputError, match="damaged"):
+            solve(instance, checkpoint=path)
+        assert path.read_bytes() == content

@@ -1,0 +1,66 @@
+from dataclasses import replace
+
+import pytest
+
+from srflp import Instance, Layout, Rule, solve, verify
+from srflp.layout import Proposal
+from tests.support import enumerated_optimum, packed_cost, random_instance
+
+PLANT = Instance([2, 4, 2], [[0, 1, 2], [1, 0, 3], [2, 3, 0]], ["Saw", "Mill", "Weld"])
+ORDER = ("Saw", "Mill", "Weld")
+
+
+@pytest.mark.parametrize(
+    ("proposal", "options", "words"),
+    [
+        (Proposal(("Saw", "Mill")), {}, "Weld is missing"),
+        (Proposal((*ORDER, "saw")), {}, "Saw appears 2 times"),
+        (Proposal(("Saw", "Mil", "Weld")), {}, "did you mean 'Mill'"),
+        (Proposal(ORDER, (1, 3.5, 7)), {}, "overlap by 0.5"),
+        (Proposal(ORDER, (7, 4, 1)), {}, "to its left"),
+        (Proposal(ORDER, (1, 4)), {}, "2 positions"),
+        (Proposal(ORDER, (1, 4, float("nan"))), {}, "finite"),
+        (Proposal(ORDER, cost=23), {}, "stated cost is 23, but the layout costs 24"),
+        (Proposal(ORDER, cost=float("nan")), {}, "stated cost"),
+        (Proposal(ORDER, lower_bound=24), {}, "a layout of cost 18 exists"),
+        (Proposal(ORDER, (1, 4, 7)), {"clearance": 1}, "less than the clearance"),
+        (Proposal(ORDER, (1, 4, 7)), {"rules": [Rule.separation(0, 2, 5)]}, "they are 4 apart"),
+        (Proposal(ORDER), {"rules": [Rule.first(1)]}, "Mill is first is broken"),
+        (Proposal(ORDER), {"rules": [Rule.last(1)]}, "Mill is last"),
+        (Proposal(ORDER), {"rules": [Rule.position(1, 1)]}, "position 1"),
+        (Proposal(ORDER), {"rules": [Rule.before(2, 0)]}, "Weld is before Saw"),
+        (Proposal(ORDER), {"rules": [Rule.adjacent(2, 0)]}, "next to"),
+        (Proposal(ORDER), {"rules": [Rule.directly_before(1, 0)]}, "directly before"),
+    ],
+)
+def test_each_fault_is_named(proposal, options, words):
+    """In the user's names."""
+    verdict = verify(PLANT.replace(**options), proposal)
+    assert (verdict.valid, verdict.optimal) == (False, False)
+    assert words in " ".join(verdict.problems)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_an_order_gets_its_true_gap(seed):
+    """Against the exact optimum."""
+    instance = random_instance(seed, 7, "decimal", clearance=0.5)
+    cost, optimum = packed_cost(instance, range(7)), enumerated_optimum(instance)
+    verdict = verify(instance, range(7))
+    assert (verdict.valid, verdict.optimal) == (True, False)
+    assert (verdict.cost, verdict.gap) == pytest.approx((cost, 1 - optimum / cost))
+    assert verify(instance, solve(instance)).optimal
+
+
+def test_needless_space_is_not_optimal():
+    """Even if it costs less than a step."""
+    best = solve(PLANT).layout
+    loose = Proposal(tuple(ORDER[i] for i in best.order), (*best.positions[:2], best.positions[2] + 0.01))
+    verdict = verify(PLANT, loose)
+    assert (verdict.valid, verdict.optimal) == (True, False)
+
+
+def test_a_claimed_proof_is_not_believed():
+    """Only our own bound makes a layout optimal."""
+    lie = replace(solve(PLANT), layout=Layout.from_order(PLANT, ORDER), lower_bound=24.0)
+    verdict = verify(PLANT, lie, time_limit=0)
+    assert (verdict.optimal, verdict.lower_bound) == (False, None)
