@@ -64,7 +64,7 @@ def temperature_at(level: int, levels: int) -> float:
 def select(costs: Floats, rng: np.random.Generator) -> Array:
     """Section 5.2: the best antibody, then the winners of binary tournaments."""
     one, other = rng.integers(len(costs), size=(2, len(costs)))
-    pool = np.where(costs[one] <= costs[other], one, other)
+    pool: Array = np.where(costs[one] <= costs[other], one, other)
     pool[0] = costs.argmin()
     return pool
 

@@ -50,8 +50,8 @@ class Maturation:
         lengths = instance.lengths + instance.clearance
         # A facility's choice of side is a sum of n random terms, each a flow times a
         # distance along the row. At this temperature that choice is still free.
-        spread = max(float(flows.std()), 0.05 * float(self._positive.mean()))
-        length = lengths.mean() + max(instance.separations.values(), default=0) / self.n
+        spread = max(float(_tamed(flows).std()), 0.05 * float(np.median(self._positive)))
+        length = _tamed(lengths).mean() + max(instance.separations.values(), default=0) / self.n
         self.hot = 0.2 * self.n**1.5 * float(length) * spread
         self.cold = min(0.3 * float(np.median(lengths) * np.median(self._positive)), self.hot / 50)
         self.plant = make_plant(instance, self.rules, np.float32 if self._narrow() else np.float64)
@@ -60,7 +60,8 @@ class Maturation:
         """Whether float32 holds the data and keeps the small terms beside the large ones."""
         lengths = self.instance.lengths + self.instance.clearance
         largest = float(self.instance.flows.max()), float(lengths.max())
-        dominance = largest[0] / np.median(self._positive) * largest[1] / np.median(lengths)
+        typical = float(np.median(self._positive) * np.median(lengths))
+        dominance = largest[0] * largest[1] / typical
         return dominance < 1e4 and all(1e-8 < x < 1e8 for x in largest) and self.spacing is None
 
     @cached_property
@@ -121,3 +122,9 @@ class Maturation:
             if start and stop():
                 return
             yield temperatures[start : start + size]
+
+
+def _tamed(values: Floats) -> Floats:
+    """Cap outliers, which would set a temperature at which all else stays molten."""
+    positive = values[values > 0]
+    return np.minimum(values, 20 * np.quantile(positive, 0.75)) if positive.size else values

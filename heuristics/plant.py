@@ -51,7 +51,7 @@ def is_sparse(instance: Instance) -> bool:
     """Whether a facility has few enough partners for lists of them to pay."""
     n = instance.num_facilities
     sample = instance.flows[:: 1 + n // 200]
-    return n >= 50 and np.count_nonzero(sample) < len(sample) * n / 10
+    return n >= 50 and int(np.count_nonzero(sample)) < len(sample) * n / 10
 
 
 def make_plant(instance: Instance, rules: OrderRules, dtype: Any) -> Plant:

@@ -21,7 +21,7 @@ _GROUP = 12  # more overlapping separations than this are priced in groups, a li
 class Spacing(NamedTuple):
     """The separations, less the clearance that the plant's lengths hold already."""
 
-    index: Array  # (n,) each facility's row in `needed`; row 0, all zero, if it has none
+    key: Array  # (n,) each facility's row in `needed`; row 0, all zero, if it has none
     needed: Array  # (m, m) edge to edge
     reach: Array  # (m,) the largest of each row
 
@@ -96,16 +96,16 @@ def _evaluate(plant: Plant, row: Row, spacing: Spacing, scratch: Scratch) -> tup
     for k in range(1, n + 1):
         cut[k] = max(cut[k - 1] - row.balance[k], 0.0)
         packed += row.length[k] * (cut[k - 1] + cut[k]) / 2
-        here, beside = spacing.index[row.order[k]], spacing.index[row.order[min(k + 1, n)]]
+        here, beside = spacing.key[row.order[k]], spacing.key[row.order[min(k + 1, n)]]
         space += spacing.needed[here, beside] * cut[k]
         edge[k + 1] = edge[k] + row.length[k] + spacing.needed[here, beside]
     count = covered = 0
     for a in range(1, n - 1):
-        here, right_edge = spacing.index[row.order[a]], edge[a] + row.length[a]
+        here, right_edge = spacing.key[row.order[a]], edge[a] + row.length[a]
         for b in range(a + 2, n + 1):
             if edge[b] - right_edge >= spacing.reach[here]:
                 break
-            lack = spacing.needed[here, spacing.index[row.order[b]]] - (edge[b] - right_edge)
+            lack = spacing.needed[here, spacing.key[row.order[b]]] - (edge[b] - right_edge)
             if lack > 0:
                 if count == _GROUP or (count and a > covered):
                     space += _cheapest_cover(scratch, count, covered)

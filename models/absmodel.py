@@ -59,7 +59,8 @@ def _least_distances(instance: Instance) -> Floats:
     space = np.full(instance.flows.shape, instance.clearance)
     for (i, j), at_least in instance.separations.items():
         space[i, j] = space[j, i] = at_least
-    return np.add.outer(instance.lengths, instance.lengths) / 2 + space
+    space += np.add.outer(instance.lengths, instance.lengths) / 2
+    return space
 
 
 def _add_distances(model: Any, apart: Floats, horizon: float) -> None:

@@ -67,11 +67,18 @@ def _prove_with_separations(run: Run, search: Search, options: Options) -> None:
 
     def pass_bound_on(progress: Progress) -> None:
         if progress.lower_bound is not None:
-            run.raise_bound(progress.lower_bound * (1 - 1e-14))
+            run.raise_bound(progress.lower_bound * (1 - 1e-13))
 
-    settings = {"seed": run.seed, "threads": run.threads, "time_limit": run.remaining / 2}
     local = replace(options, scheduler=None)
-    with run.phase("bound"), Run(relaxed, callback=pass_bound_on, parent=run, **settings) as part:
+    part = Run(
+        relaxed,
+        time_limit=run.remaining / 2,
+        seed=run.seed,
+        threads=run.threads,
+        callback=pass_bound_on,
+        parent=run,
+    )
+    with run.phase("bound"), part:
         assert run.best is not None
         part.offer(run.best.order)
         if _suits_dp(relaxed, options):

@@ -135,7 +135,7 @@ class Instance:
         if 0 < len(missing) < len(lengths):
             raise InputError(f"node {missing[0]!r} has no {length!r}, but other nodes have")
         for source, target, flow in graph.edges(data=weight, default=1):
-            if not isinstance(flow, Real) or not flow >= 0:
+            if not isinstance(flow, Real) or not float(flow) >= 0:
                 raise InputError(f"the edge from {source!r} to {target!r} has the flow {flow!r}")
         options.setdefault("name", str(graph.name))
         flows = nx.to_numpy_array(graph, weight=weight)

@@ -45,7 +45,7 @@ class Layout:
         if instance.separations:
             strides = strides + _cheapest_gaps(instance, row, strides, cuts)
         positions = np.cumsum([lengths[0] / 2, *strides])
-        return cls(tuple(row.tolist()), tuple(map(_tidy, positions)), _tidy(cuts @ strides))
+        return cls(tuple(row.tolist()), tuple(map(_tidy, positions)), _tidy(float(cuts @ strides)))
 
     @property
     def centres(self) -> Floats:
@@ -76,11 +76,11 @@ class Layout:
 class Proposal:
     """A layout as a file or another tool states it. Nothing in it has been checked.
 
-    `order` holds names from left to right, and `positions` their centres. The other
+    `order` holds names or indices from left to right, and `positions` their centres. The other
     fields are claims, None where the file makes none. `notes` says how it was read.
     """
 
-    order: tuple[str, ...]
+    order: tuple[Facility, ...]
     positions: tuple[float, ...] | None = None
     cost: float | None = None
     lower_bound: float | None = None
@@ -91,14 +91,12 @@ class Proposal:
 def flow_across(instance: Instance, order: Iterable[int]) -> Floats:
     """Return the flow that crosses each of the n - 1 joints between neighbours."""
     row = np.fromiter(order, dtype=np.int64)
-    n = len(row)
-    cuts = np.zeros(n - 1)
-    if n > 2000:
+    if len(row) > 2000:
         return _flow_across_by_balance(instance.flows, row)
     # Sums of flows alone, with no difference that a huge flow could swamp.
     permuted = instance.flows[np.ix_(row, row)]
     beyond = np.cumsum(permuted[:, :0:-1], axis=1)[:, ::-1]
-    return cuts + np.triu(beyond).sum(axis=0)
+    return np.asarray(np.triu(beyond).sum(axis=0))
 
 
 def _flow_across_by_balance(flows: Floats, row: Ints) -> Floats:

@@ -12,6 +12,8 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+import numpy as np
+
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.result import Progress
@@ -79,6 +81,7 @@ class Run:
         self.instance = instance
         self.seed = seed
         self.threads = threads or available_cores()
+        self.facing: Sequence[int] = range(instance.num_facilities)
         self.best: Layout | None = None
         self.bound: float | None = None
         self.time_to_best: float | None = None
@@ -153,8 +156,15 @@ class Run:
         return self._finished or self.interrupted or elapsed >= self._deadline
 
     def offer(self, order: Iterable[int]) -> None:
-        """Keep an order that obeys the rules, if its recomputed cost is the best so far."""
-        self.offer_layout(Layout.from_order(self.instance, order))
+        """Keep an order that obeys the rules, if its recomputed cost is the best so far.
+
+        Where the rules allow both, it is mirrored if that brings it nearer to `facing`.
+        """
+        row = list(order)
+        if all(rule.kind == "adjacent" for rule in self.instance.order_rules):
+            offsets = np.arange(len(row)) - (len(row) - 1) / 2
+            row = row[::-1] if offsets @ np.argsort(self.facing)[row] < 0 else row
+        self.offer_layout(Layout.from_order(self.instance, row))
 
     def offer_layout(self, layout: Layout) -> None:
         """Keep a layout made by `Layout.from_order`, if it is the best so far."""
@@ -198,7 +208,7 @@ class Run:
         return results
 
     def _progress(self, phase: str) -> Progress:
-        bound = None if self.bound is None else min(self.bound, self.cost)
+        bound = None if self.bound is None else self.cost if self.proved else self.bound
         return Progress(phase, self.elapsed, self.best.cost if self.best else None, bound)
 
     def _record(self) -> None:

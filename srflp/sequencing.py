@@ -91,7 +91,7 @@ def find_order(
 def minimal_conflict(n: int, rules: Sequence[Rule], stop: Stop) -> tuple[tuple[Rule, ...], bool]:
     """Drop every rule that a contradiction does not need. Also say whether that was finished."""
     kept = list(rules)
-    for size in (len(kept) >> k for k in range(len(kept).bit_length())):  # halving, down to 1
+    for size in (len(rules) >> k for k in range(len(rules).bit_length())):  # halving, down to 1
         for start in reversed(range(0, len(kept), size)):
             rest = kept[:start] + kept[start + size :]
             try:
@@ -129,7 +129,7 @@ def _blocks(rules: OrderRules, rank: dict[int, int]) -> list[_Block] | None:
         successors[a].append(b)
     for f, place in rules.pins:
         places[f].append(place)
-    home = {}
+    home: dict[int, _Block] = {}
     for chain in chains:
         ways: dict[int | None, list[int]] = {}
         for way in sorted((chain, chain[::-1]), key=lambda way: rank[way[0]]):

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
-
-import numpy as np
+from typing import Any, cast
 
 from srflp.errors import InputError
 from srflp.files import PathLike, check_writable
 from srflp.instance import Instance
-from srflp.layout import Layout, Proposal
+from srflp.layout import Layout
 from srflp.methods import METHODS, Method
+from srflp.proposals import LayoutLike, as_proposal
 from srflp.result import Result, Status
-from srflp.rules import Facility, Rule
+from srflp.rules import Rule
 from srflp.run import Callback, Run
 from srflp.sequencing import OrderRules, UndecidedError, find_order, minimal_conflict
 from srflp.steps import Options
@@ -35,7 +33,7 @@ def solve(
     threads: int | None = None,
     target: float | None = None,
     iterations: int | None = None,
-    start: Result | Layout | Proposal | Iterable[Facility] | None = None,
+    start: LayoutLike | None = None,
     warm_start: bool = True,
     certificate: PathLike | None = None,
     checkpoint: PathLike | None = None,
@@ -63,8 +61,8 @@ def solve(
     iterations
         The most HCSA generations. For an exact method, those of its warm start.
     start
-        Today's layout. The answer is never worse, unless the start breaks a rule:
-        then it is costed for comparison and repaired.
+        Today's layout, in any form that `verify` takes. The answer is never worse,
+        unless the start breaks a rule: then it is costed for comparison and repaired.
     warm_start
         Whether an exact method begins from `start`, or else from an HCSA layout.
     certificate
@@ -82,7 +80,11 @@ def solve(
     InputError
         If an argument cannot be used, or the method cannot take the instance.
     """
-    _check_numbers(time_limit, seed, threads, target, iterations)
+    _check_number("time limit", time_limit, Real, 0)
+    _check_number("seed", seed, Integral, 0)
+    _check_number("number of threads", threads, Integral, 1)
+    _check_number("target", target, Real, 0)
+    _check_number("number of iterations", iterations, Integral, 0)
     options = Options(
         iterations=iterations,
         self_stopping=time_limit is None and iterations is None and target is None,
@@ -108,15 +110,10 @@ def solve(
         return _result(run, method, today, conflict)
 
 
-def _check_numbers(*values: Any) -> None:
-    names = ("time limit", "seed", "number of threads", "target", "number of iterations")
-    kinds = (Real, Integral, Integral, Real, Integral)
-    for name, kind, least, value in zip(names, kinds, (0, 0, 1, 0, 0), values, strict=True):
-        if value is not None and not (
-            isinstance(value, kind) and not value < least and value == value
-        ):
-            number = "a whole number" if kind is Integral else "a number"
-            raise InputError(f"the {name} is {value!r}; it must be {number} of {least} or more")
+def _check_number(name: str, value: Any, kind: type, least: int) -> None:
+    if value is not None and not (isinstance(value, kind) and cast(float, value) >= least):
+        number = "a whole number" if kind is Integral else "a number"
+        raise InputError(f"the {name} is {value!r}; it must be {number} of {least} or more")
 
 
 def _chosen_method(name: str, instance: Instance, options: Options) -> Method:
@@ -133,20 +130,12 @@ def _chosen_method(name: str, instance: Instance, options: Options) -> Method:
 
 def _time_limit(method: Method, options: Options) -> float:
     """Return the time limit where the caller gave none."""
-    if method.proves:
-        return DEFAULT_TIME_LIMIT
-    return (
-        math.inf if options.self_stopping or options.iterations is not None else DEFAULT_TIME_LIMIT
-    )
+    has_own_end = options.self_stopping or options.iterations is not None
+    return math.inf if has_own_end and not method.proves else DEFAULT_TIME_LIMIT
 
 
-def _start_layout(instance: Instance, start: Any) -> Layout:
-    if isinstance(start, Result):
-        start = [start.instance.names[i] for i in start.layout.order] if start.layout else []
-    if isinstance(start, str) or not isinstance(start, Layout | Proposal | Iterable):
-        raise InputError(f"{start!r} is no layout; read a file with srflp.read_layout")
-    stated = start.order if isinstance(start, Layout | Proposal) else list(start)
-    order, problems = check_order(instance, stated)
+def _start_layout(instance: Instance, start: LayoutLike) -> Layout:
+    order, problems = check_order(instance, as_proposal(instance, start).order)
     if problems:
         raise InputError(f"the start is no layout of this instance: {' '.join(problems[:3])}")
     return Layout.from_order(instance, order)
@@ -156,6 +145,7 @@ def _find_first_layout(run: Run, today: Layout | None) -> tuple[Rule, ...]:
     """Offer a layout that obeys the rules, or return rules that contradict each other."""
     instance, n = run.instance, run.instance.num_facilities
     if today:
+        run.facing = today.order
         broken = [rule.describe(instance.names) for rule in broken_rules(instance, today.order)]
         if not broken:
             run.offer_layout(today)
@@ -189,7 +179,6 @@ def _result(run: Run, method: str, today: Layout | None, conflict: tuple[Rule, .
     if layout:
         if bound is None and METHODS[method].proves:
             bound = 0.0
-        layout = _facing_like(run.instance, layout, today)
         _, problems = check_row(run.instance, layout.order, layout.positions, layout.cost)
         if bound is not None and bound > layout.cost * (1 + 1e-9):
             problems.append(f"The bound {bound} is above the cost {layout.cost}.")
@@ -212,12 +201,3 @@ def _result(run: Run, method: str, today: Layout | None, conflict: tuple[Rule, .
         notes=tuple(run.notes),
         interrupted=run.interrupted,
     )
-
-
-def _facing_like(instance: Instance, layout: Layout, today: Layout | None) -> Layout:
-    """Of a layout and its mirror image, return the one nearer today's or the input's order."""
-    places = np.argsort(layout.order) - (instance.num_facilities - 1) / 2
-    reference = np.argsort(today.order) if today else np.arange(len(places))
-    if places @ reference >= 0 or broken_rules(instance, layout.order[::-1]):
-        return layout
-    return Layout.from_order(instance, layout.order[::-1])

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from srflp.errors import InputError
 from srflp.files import PathLike
 from srflp.instance import Instance
-from srflp.layout import Layout, Proposal
+from srflp.layout import Layout
+from srflp.proposals import LayoutLike, as_proposal
 from srflp.result import Result, relative_gap
-from srflp.rules import Facility
 from srflp.run import RELATIVE_TOLERANCE, Callback
 from srflp.solving import solve
 from srflp.text import format_number
@@ -67,7 +66,7 @@ class Verdict:
 
 def verify(
     instance: Instance,
-    layout: Result | Layout | Proposal | Iterable[Facility],
+    layout: LayoutLike,
     *,
     certificate: PathLike | None = None,
     time_limit: float | None = None,
@@ -78,8 +77,8 @@ def verify(
     Parameters
     ----------
     layout
-        A result, a layout, or names or indices from left to right. An order without
-        positions gets the best ones.
+        A result, a layout, a file of one, or names or indices from left to right. An order
+        without positions gets the best ones.
     certificate
         A file from ``solve(certificate=...)``. It is checked in exact arithmetic and
         gives the bound; no solver runs then.
@@ -96,12 +95,12 @@ def verify(
     """
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"the time limit is {time_limit}; it must be 0 or more")
-    proposal, stated_order = _as_proposal(instance, layout)
+    proposal = as_proposal(instance, layout)
     notes = proposal.notes
     if proposal.fingerprint not in (None, instance.fingerprint):
         notes += ("The layout was made for other data or rules; it is judged by these.",)
         proposal = replace(proposal, lower_bound=None)
-    order, problems = check_order(instance, stated_order)
+    order, problems = check_order(instance, proposal.order)
     if problems:
         return Verdict(problems=tuple(problems), notes=notes)
     placed = Layout.from_order(instance, order)
@@ -122,28 +121,11 @@ def verify(
     return _judged(verdict, proposal.lower_bound, placed.cost)
 
 
-def _as_proposal(instance: Instance, layout: Any) -> tuple[Proposal, list[Facility]]:
-    """Return a layout's claims, and its order as names or indices."""
-    if isinstance(layout, Result):
-        row, source = layout.layout, layout.instance
-        if row is None:
-            return Proposal(()), []
-        proposal = Proposal((), row.positions, row.cost, layout.lower_bound, source.fingerprint)
-        by_name = set(source.names) == set(instance.names)
-        return proposal, [source.names[i] if by_name else i for i in row.order]
-    if isinstance(layout, Layout):
-        return Proposal((), layout.positions, layout.cost), list(layout.order)
-    if isinstance(layout, Proposal):
-        return layout, list(layout.order)
-    if isinstance(layout, str) or not isinstance(layout, Iterable):
-        raise InputError(f"{layout!r} is no layout; read a file with srflp.read_layout")
-    return Proposal(()), list(layout)
-
-
 def _with_certificate(
     verdict: Verdict, instance: Instance, placed: Layout, certificate: PathLike
 ) -> Verdict:
-    from srflp.verifier.certificate import FalseCertificateError, certified_bound, lifted
+    from srflp.verifier.certificate import certified_bound, lifted
+    from srflp.verifier.certificate_file import FalseCertificateError
 
     try:
         exact = certified_bound(instance, certificate)

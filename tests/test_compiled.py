@@ -36,7 +36,7 @@ def test_a_damaged_or_stale_cache_costs_only_time(run_script, tmp_path):
     (index,) = tmp_path.rglob("*.nbi")
     index.write_bytes(b"")
     assert [run_script(), run_script()] == ["compiling\n42\n", "42\n"]
-    (tmp_path / "callee.py").write_text("")
+    (tmp_path / "callee.py").write_text("changed = True")
     assert run_script() == "compiling\n42\n"
 
 

@@ -1,5 +1,8 @@
 import re
+import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -28,6 +31,19 @@ def test_python_snippets_run(page, capsys):
         exec(compile(code, page.name, "exec"), namespace)
         printed = capsys.readouterr().out
         assert all(line in printed for line in re.findall(r"# prints (.*)", code))
+
+
+@pytest.mark.parametrize("name", ["plant.md", "research.md"])
+def test_the_walk_throughs_work_as_written(name, request, tmp_path, monkeypatch):
+    """Each command succeeds, from an empty folder."""
+    if name == "research.md":
+        monkeypatch.setenv("SRFLP_DATA", str(request.getfixturevalue("public_data")))
+    lines = "".join(blocks(ROOT / "docs" / name, "console")).splitlines()
+    assert len(lines) >= 4
+    for line in lines:
+        command = [sys.executable, "-m", *shlex.split(line)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

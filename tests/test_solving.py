@@ -193,7 +193,9 @@ def test_a_large_instance_gets_a_bound_and_a_caveat():
     assert "mostly the bound's" in result.notes[-1]
 
 
-@pytest.mark.parametrize("method", ["auto", "hcsa", "hcsa-classic", "milp", "absmodel", "sdp", "dp"])
+@pytest.mark.parametrize(
+    "method", ["auto", "hcsa", "hcsa-classic", "milp", "absmodel", "sdp", "dp"]
+)
 def test_ctrl_c_keeps_the_best_layout(method):
     """The signal comes in the method's last phase, and no process or handler stays behind."""
     phase = "proof" if METHODS[method].proves else "search"

@@ -54,7 +54,9 @@ def test_an_order_gets_its_true_gap(seed):
 def test_needless_space_is_not_optimal():
     """Even if it costs less than a step."""
     best = solve(PLANT).layout
-    loose = Proposal(tuple(ORDER[i] for i in best.order), (*best.positions[:2], best.positions[2] + 0.01))
+    loose = Proposal(
+        tuple(ORDER[i] for i in best.order), (*best.positions[:2], best.positions[2] + 0.01)
+    )
     verdict = verify(PLANT, loose)
     assert (verdict.valid, verdict.optimal) == (True, False)
 

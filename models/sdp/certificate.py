@@ -36,7 +36,7 @@ def write_certificate(tree: Tree, instance: Instance, path: PathLike) -> None:
         zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
     ):
         for number, multipliers in enumerate(proofs.values()):
-            entry, arrays = _in_integers(multipliers, tree.problem.steps)
+            entry, arrays = _in_integers(multipliers)
             header["proofs"].append(entry)
             for name, array in arrays.items():
                 archive.writestr(f"{number}/{name}", array.tobytes())
@@ -54,13 +54,10 @@ def _node(leaves: Sequence[Leaf], depth: int, numbers: dict[int, int]) -> dict[s
     return {"triple": triple, "children": [_node(part, depth + 1, numbers) for part in parts]}
 
 
-def _in_integers(
-    multipliers: Multipliers, steps: Floats
-) -> tuple[dict[str, Any], dict[str, Array]]:
-    weights = [cuts.weight / steps[:, None] for cuts in multipliers.families]
+def _in_integers(multipliers: Multipliers) -> tuple[dict[str, Any], dict[str, Array]]:
+    weights = [cuts.weight for cuts in multipliers.families]
     exponent = _exponent([*weights, multipliers.pins])
     factor = multipliers.factor[:, :, multipliers.factor.any(axis=(0, 1))]
-    factor = factor / np.sqrt(steps)[:, None, None]
     factor_exponent = _exponent([factor])
     arrays = {
         "pins": _counted(multipliers.pins, exponent),
@@ -69,7 +66,7 @@ def _in_integers(
     groups = []
     for cuts, weight in zip(multipliers.families, weights, strict=True):
         whole, (_, room, q) = _counted(weight, exponent), cuts.members.shape
-        used = (np.arange(room) < cuts.count[:, None]) & (whole > 0)
+        used = (np.arange(room) < cuts.used[:, None]) & (whole > 0)
         if used.any():
             groups.append([q, int(used.sum())])
             arrays[f"{q}/anchors"] = used.nonzero()[0].astype("u1")

@@ -21,8 +21,8 @@ FORMAT = 1
 
 
 def save_checkpoint(tree: Tree, path: PathLike) -> None:
-    """Save the leaves, with multipliers that do not depend on the step, and the best order."""
-    run, steps = tree.run, tree.problem.steps
+    """Save the leaves and the best order."""
+    run = tree.run
     header = {
         "format": FORMAT,
         "fingerprint": run.instance.fingerprint,
@@ -32,13 +32,11 @@ def save_checkpoint(tree: Tree, path: PathLike) -> None:
     arrays: dict[str, Any] = {"header": np.array(json.dumps(header))}
     for number, leaf in enumerate(tree.leaves):
         assert leaf.multipliers is not None
-        families, factor, arrays[f"{number}.pins"] = leaf.multipliers
-        arrays[f"{number}.factor"] = factor / np.sqrt(steps)[:, None, None]
+        families, arrays[f"{number}.factor"], arrays[f"{number}.pins"] = leaf.multipliers
         if leaf.x is not None:
             arrays[f"{number}.x"] = leaf.x.astype(np.float32)
         for q, cuts in zip(SIZES, families, strict=True):
-            plain = cuts._replace(weight=cuts.weight / steps[:, None])
-            arrays |= {f"{number}.{q}.{name}": array for name, array in plain._asdict().items()}
+            arrays |= {f"{number}.{q}.{name}": array for name, array in cuts._asdict().items()}
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         np.savez(file, **arrays)
 
@@ -70,8 +68,8 @@ def _leaf(tree: Tree, archive: Any, number: int, branches: tuple[Branch, ...]) -
     for q, room in zip(SIZES, no_cuts(m), strict=True):
         cuts = Cuts(*(archive[f"{number}.{q}.{name}"] for name in Cuts._fields))
         _check_cuts(cuts, room)
-        families.append(cuts._replace(weight=cuts.weight * problem.steps[:, None]))
-    factor = archive[f"{number}.factor"] * np.sqrt(problem.steps)[:, None, None]
+        families.append(cuts)
+    factor = archive[f"{number}.factor"]
     factor[np.arange(m), np.arange(m)] = 0
     multipliers = Multipliers(tuple(families), factor, archive[f"{number}.pins"])
     x = archive[f"{number}.x"] if f"{number}.x" in archive else problem.entries / 3
@@ -82,12 +80,12 @@ def _leaf(tree: Tree, archive: Any, number: int, branches: tuple[Branch, ...]) -
 
 def _check_cuts(cuts: Cuts, room: Cuts) -> None:
     """Kernels do not check indices, and a false cut would give a false bound."""
-    m, used = len(room.count), cuts.weight.shape[1]
+    m, used = len(room.used), cuts.weight.shape[1]
     for array, model in zip(cuts, room, strict=True):
         shape = model[:, :used].shape if model.ndim > 1 else model.shape
         _check(array.dtype == model.dtype and array.shape == shape)
-    _check(((cuts.count >= 0) & (cuts.count <= used)).all())
-    live = np.arange(used) < cuts.count[:, None]
+    _check(((cuts.used >= 0) & (cuts.used <= used)).all())
+    live = np.arange(used) < cuts.used[:, None]
     members, signs = cuts.members[live], cuts.signs[live]
     _check((members[:, :-1] < members[:, 1:]).all() and (members < m).all())
     _check((members != live.nonzero()[0][:, None]).all())

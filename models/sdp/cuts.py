@@ -4,7 +4,7 @@ For a set Q of odd size q and signs t:   sum over i < j in Q of t_i t_j X_ij >= 
 Blocks hold X in their upper triangle.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,12 +15,12 @@ SIZES = (3, 5, 7, 9, 11)
 
 
 class Cuts(NamedTuple):
-    """The cuts of one size q. Anchor k uses the first count[k] of its rows."""
+    """The cuts of one size q. Anchor k uses the first used[k] of its rows."""
 
-    count: Array  # (m,)
+    used: Array  # (m,)
     members: Array  # (m, room, q) rising
     signs: Array  # (m, room, q) the first is +1
-    weight: Floats  # (m, room) the multiplier times the anchor's step
+    weight: Floats  # (m, room) the multiplier; while iterating, times the anchor's step
 
 
 Families = tuple[Cuts, ...]  # one for each of the SIZES
@@ -40,10 +40,10 @@ def no_cuts(m: int) -> Families:
     )
 
 
-def trimmed(cuts: Cuts) -> Cuts:
-    """Return a copy without the spare room."""
-    used = cuts.count.max()
-    return Cuts(cuts.count.copy(), *(array[:, :used].copy() for array in cuts[1:]))
+def trimmed(cuts: Cuts, scale: Floats) -> Cuts:
+    """Return a copy without the spare room, with each anchor's weights scaled."""
+    members, signs, weight = (array[:, : cuts.used.max()] for array in cuts[1:])
+    return Cuts(cuts.used.copy(), members.copy(), signs.copy(), weight * scale[:, None])
 
 
 @kernel
@@ -61,7 +61,7 @@ def project_on_cuts(w: Floats, families: Families, first: int, end: int, backwar
 @inline
 def _project_on_triangles(block: Floats, cuts: Cuts, k: int, backwards: bool) -> None:
     """The case q = 3, written out and without a branch: most cuts are triangles."""
-    members, signs, weight, count = cuts.members[k], cuts.signs[k], cuts.weight[k], cuts.count[k]
+    members, signs, weight, count = cuts.members[k], cuts.signs[k], cuts.weight[k], cuts.used[k]
     for number in range(count):
         c = np.uint64(count - 1 - number if backwards else number)
         i, j, h = members[c, 0], members[c, 1], members[c, 2]
@@ -74,7 +74,7 @@ def _project_on_triangles(block: Floats, cuts: Cuts, k: int, backwards: bool) ->
 
 @inline
 def _project_on_cliques(block: Floats, cuts: Cuts, k: int, backwards: bool) -> None:
-    members, signs, weight, count = cuts.members[k], cuts.signs[k], cuts.weight[k], cuts.count[k]
+    members, signs, weight, count = cuts.members[k], cuts.signs[k], cuts.weight[k], cuts.used[k]
     q = members.shape[1]
     for number in range(count):
         c = np.uint64(count - 1 - number if backwards else number)
@@ -91,7 +91,7 @@ def _project_on_cliques(block: Floats, cuts: Cuts, k: int, backwards: bool) -> N
 
 
 @inline
-def _add_cut(block: Floats, members: Array, signs: Array, c: int, amount: float) -> None:
+def _add_cut(block: Floats, members: Array, signs: Array, c: Any, amount: float) -> None:
     for a in range(1, members.shape[1]):
         signed, j = amount * signs[c, a], members[c, a]
         for b in range(a):
@@ -105,7 +105,7 @@ def add_weighted_cuts(block: Floats, families: Families, k: int) -> tuple[float,
     for cuts in families:
         members, signs, q = cuts.members[k], cuts.signs[k], cuts.members.shape[2]
         weights = 0.0
-        for c in range(cuts.count[k]):
+        for c in range(cuts.used[k]):
             if cuts.weight[k, c] > 0:
                 _add_cut(block, members, signs, np.uint64(c), cuts.weight[k, c])
                 weights += cuts.weight[k, c]

@@ -21,11 +21,11 @@ STEP = 1.5  # times the costs' root mean square is the length of a step
 
 
 class Multipliers(NamedTuple):
-    """A dual point. Anchor k's weights and Z are the multipliers times its step."""
+    """A dual point."""
 
     families: Families
     factor: Floats  # (m, m, rank): Z = V V^T, semidefinite by construction
-    pins: Floats  # one for each fixed place, not scaled
+    pins: Floats  # one for each fixed place
 
 
 class Bound(NamedTuple):
@@ -84,8 +84,8 @@ class Problem:
             v = multipliers.factor[k]
             block, trace = v @ v.T, float((v * v).sum())
             side, size = add_weighted_cuts(block, multipliers.families, k)
-            rest[k] = self.costs[k] - self.entries[k] * block / self.steps[k]
-            return (side - trace / 2) / self.steps[k], (size + trace * self.m / 10) / self.steps[k]
+            rest[k] = self.costs[k] - self.entries[k] * block
+            return side - trace / 2, size + trace * self.m / 10
 
         sides, sizes = zip(*run.map(anchor, range(self.m)), strict=True)
         rest[:, self.pinned, self.m - 1] -= self.pin_entries * multipliers.pins

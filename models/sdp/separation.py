@@ -42,7 +42,7 @@ def renew_cuts(families: Families, k: int, finder: Finder, violation: float, tri
     """
     m, triangles = len(finder.x), families[0]
     for cuts in families:
-        count, cuts.count[k] = cuts.count[k], 0
+        count, cuts.used[k] = cuts.used[k], 0
         for c in range(count):
             if cuts.weight[k, c] > 0:
                 _recall(cuts, k, c, finder)
@@ -52,8 +52,8 @@ def renew_cuts(families: Families, k: int, finder: Finder, violation: float, tri
         seeds, grown = families[family], family + _random_below(finder, 2)
         cuts = families[max(min(grown, len(families) - 1), 1)]
         q, wanted = seeds.members.shape[2], cuts.members.shape[2]
-        if seeds.count[k] and wanted < m:
-            _recall(seeds, k, _random_below(finder, seeds.count[k]), finder)
+        if seeds.used[k] and wanted < m:
+            _recall(seeds, k, _random_below(finder, seeds.used[k]), finder)
             if _improve_clique(finder, q, wanted) > violation:
                 _keep(cuts, k, finder, 0.0)
     for i in range(m):
@@ -77,7 +77,7 @@ def _recall(cuts: Cuts, k: int, c: int, finder: Finder) -> None:
 @inline
 def _keep(cuts: Cuts, k: int, finder: Finder, weight: float) -> None:
     """Append the finder's clique to the anchor's cuts, unless it is there or they are full."""
-    members, signs, seen, c = finder.members, finder.signs, finder.seen, cuts.count[k]
+    members, signs, seen, c = finder.members, finder.signs, finder.seen, cuts.used[k]
     _, room, q = cuts.members.shape
     if c == room:
         return
@@ -97,7 +97,7 @@ def _keep(cuts: Cuts, k: int, finder: Finder, weight: float) -> None:
         slot = (slot + 1) & (len(seen) - 1)
     if weight > 0 or not seen[slot]:
         seen[slot], cuts.weight[k, c] = mark, weight
-        cuts.count[k] += 1
+        cuts.used[k] += 1
 
 
 @inline

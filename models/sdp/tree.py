@@ -66,7 +66,8 @@ class Tree:
 
     def _work_on(self, leaf: Leaf, each_round: Callable[[], None]) -> None:
         """Iterate until the leaf is closed or split, or the run stops."""
-        assert leaf.x is not None and leaf.multipliers is not None
+        assert leaf.x is not None
+        assert leaf.multipliers is not None
         admm = Admm(
             self.problem, self.problem.allowed(leaf.branches), leaf.x, leaf.multipliers, self.run
         )

@@ -7,7 +7,6 @@ from pathlib import Path
 from srflp.bench.journal import Journal
 from srflp.bench.keeping import file_stem, layout_path, write_result_file
 from srflp.bench.notes import notes_on
-from srflp.bench.outputs import make_folder
 from srflp.bench.rows import Row, is_below, summarise
 from srflp.bench.settings import Settings
 from srflp.bench.subjects import Subject
@@ -16,6 +15,7 @@ from srflp.bench.tasks import BoundTask, Outcome, Run, SolveTask, Task
 from srflp.files import atomic_path
 from srflp.instances.download import cache_folder
 from srflp.methods import METHODS
+from srflp.outputs import make_folder
 
 
 class Campaign:

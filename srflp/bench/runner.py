@@ -11,7 +11,6 @@ from typing import Any, Protocol
 from srflp.bench import subjects
 from srflp.bench.campaign import Campaign
 from srflp.bench.environment import num_cores
-from srflp.bench.outputs import check_outputs, check_suffix, make_folder, side_files
 from srflp.bench.settings import Settings
 from srflp.bench.subjects import Source, Subject
 from srflp.bench.table import TABLE_SUFFIXES, Table
@@ -19,6 +18,7 @@ from srflp.bench.tasks import Outcome, Task
 from srflp.errors import InputError
 from srflp.files import PathLike, check_writable
 from srflp.instance import Instance
+from srflp.outputs import check_outputs, check_suffix, make_folder, side_files
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from typing import Any
 
 from srflp.bench.columns import TEXT_COLUMNS, columns
 from srflp.bench.environment import describe
-from srflp.bench.outputs import check_suffix
 from srflp.bench.rows import Row
 from srflp.files import PathLike, write_text
+from srflp.outputs import check_suffix
 from srflp.text import html_table, printable
 
 BENCH_FORMAT = 1

@@ -60,7 +60,7 @@ def fetch(names: tuple[str, ...], output: str | None) -> None:
     Downloads are checked and cached. Without -o they stay in the cache, and an example's files
     are copied into the current folder. No file of yours is overwritten.
     """
-    from srflp.bench.outputs import make_folder
+    from srflp.outputs import make_folder
     from srflp.report.terminal import progress_bar
 
     examples, entries = _select(names)

@@ -51,7 +51,7 @@ def solve(
     input; or a name from `srflp instances list`. Ctrl-C ends the run with its best layout.
     """
     from srflp import readers
-    from srflp.bench.outputs import check_outputs, check_suffix, side_files
+    from srflp.outputs import check_outputs, check_suffix, side_files
     from srflp.report import PLOT_SUFFIXES, terminal
     from srflp.writers import RESULT_SUFFIXES
 

@@ -97,7 +97,7 @@ def read_layout(path: PathLike, instance: Instance) -> Proposal:
             proposal = _from_text(decode(data)[0], names)
         if not proposal.order:
             raise InputError(_NO_LAYOUT)
-    words, note = names.counted(proposal.order)
+    words, note = names.counted(_words(proposal))
     order = [w if (k := names.index(w)) is None else instance.names[k] for w in words]
     return replace(proposal, order=tuple(order), notes=(*proposal.notes, *filter(None, [note])))
 
@@ -192,7 +192,7 @@ def _from_sheets(grids: list[Grid], names: _Names) -> Proposal:
         found.append(_from_text("\n".join(cells), names))
     if not found:
         raise InputError(_NO_LAYOUT)
-    return max(found, key=lambda proposal: names.fit(proposal.order))
+    return max(found, key=lambda proposal: names.fit(_words(proposal)))
 
 
 def _from_table(grid: Grid, names: _Names, grids: list[Grid]) -> Proposal | None:
@@ -250,9 +250,13 @@ def _under_header(grid: Grid, top: int, names: _Names, claims: Proposal) -> Prop
     return _by_place(proposal, values, kind, f"the column {headings[places[kind]]!r}", names)
 
 
+def _words(proposal: Proposal) -> list[str]:
+    return [str(word) for word in proposal.order]
+
+
 def _by_place(proposal: Proposal, values: Floats, kind: str, what: str, names: _Names) -> Proposal:
     """Put the names in the order of their centres, starts or places."""
-    centres, ranks = _centres(kind, values, proposal.order, names), values.argsort(kind="stable")
+    centres, ranks = _centres(kind, values, _words(proposal), names), values.argsort(kind="stable")
     notes = [f"The order is that of {what}."] if (np.diff(ranks) < 0).any() else []
     if kind == "place" and centres is not None:
         notes.append(f"The centres are {what}.")

@@ -44,7 +44,7 @@ def lifted(instance: Instance, bound: Fraction, cost: float) -> float:
         ]
     step = _gcd(spans) * _gcd([_short(x) for x in np.unique(instance.flows)])
     # The margin covers the rounding of `cost`, and of data with more than 15 digits.
-    gap = Fraction(cost) * (1 + Fraction(1, 10**13)) - max(bound, 0)
+    gap = Fraction(cost) * (1 + Fraction(1, 10**13)) - max(bound, Fraction(0))
     if step > 1e-11 * cost:
         return max(float(Fraction(cost) - max(gap // step, 0) * step), 0.0)
     return max(math.nextafter(float(bound), 0), 0.0)

@@ -1,5 +1,6 @@
 """Whether a layout is one, and what it costs, straight from the definitions."""
 
+import itertools
 from collections import Counter
 from collections.abc import Sequence
 
@@ -95,7 +96,7 @@ def _spacing_problems(
     tolerance = 1e-6 * lengths.min() + 1e-13 * instance.padded_lengths.sum()
     tolerance += 1e-13 * max(instance.separations.values(), default=0)
     problems = []
-    for a, b in zip(order, order[1:], strict=False):
+    for a, b in itertools.pairwise(order):
         space = centre[b] - centre[a] - (lengths[a] + lengths[b]) / 2
         if centre[b] < centre[a] - tolerance:
             problems.append(f"{names[b]} follows {names[a]} but is positioned to its left.")

@@ -8,7 +8,9 @@ from srflp.heuristics.starts import length_based_order
 from tests.support import enumerated_optimum, packed_cost, random_instance, rules_met_by
 
 
-@pytest.mark.parametrize(("kind", "rules"), [("whole", 0), ("real", 0), ("sparse", 0), ("whole", 12)])
+@pytest.mark.parametrize(
+    ("kind", "rules"), [("whole", 0), ("real", 0), ("sparse", 0), ("whole", 12)]
+)
 def test_threads_do_not_change_the_layout(kind, rules):
     """The seed does."""
     instance = random_instance(0, 150, kind, rules=rules_met_by(range(150), 0, rules))

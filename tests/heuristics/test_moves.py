@@ -6,7 +6,14 @@ from srflp import Rule
 from srflp.heuristics import moves, spacing
 from srflp.heuristics.plant import make_plant, make_row, order_of
 from srflp.sequencing import OrderRules
-from tests.support import obeys, packed_cost, plain_cost, random_instance, random_rules, rules_met_by
+from tests.support import (
+    obeys,
+    packed_cost,
+    plain_cost,
+    random_instance,
+    random_rules,
+    rules_met_by,
+)
 
 
 def prepared(instance, order, dtype=np.float64):

@@ -81,8 +81,8 @@ def test_cuts_are_violated_and_projected_as_by_hand():
     separation.renew_cuts(families, 3, separation.make_finder(w[3], 3, 0), 1e-3, 300)
     block, seen = w[3].copy(), set()
     for q, family in zip(cuts.SIZES, families, strict=True):
-        assert family.count[3] > 0
-        for c in range(family.count[3]):
+        assert family.used[3] > 0
+        for c in range(family.used[3]):
             members, signs, row = family.members[3, c], family.signs[3, c], np.zeros((m, m))
             for a, b in combinations(range(q), 2):
                 row[members[a], members[b]] = signs[a] * signs[b]
@@ -105,7 +105,9 @@ def test_real_numbers_are_proved_on_any_threads():
 def test_a_published_optimum(public_data, tmp_path):
     """Without being told it."""
     instance = srflp.read(public_data / "sko" / "sko42_1")
-    verdict = verify(instance, solve(instance, certificate=tmp_path / "p"), certificate=tmp_path / "p")
+    verdict = verify(
+        instance, solve(instance, certificate=tmp_path / "p"), certificate=tmp_path / "p"
+    )
     assert (verdict.optimal, verdict.cost) == (True, 25525)
 
 

@@ -26,7 +26,9 @@ class Forgery:
 
     def edit(self, ending, dtype, change):
         for name in [name for name in self.files if name.endswith(ending)]:
-            self.files[name] = change(np.frombuffer(self.files[name], dtype)).astype(dtype).tobytes()
+            self.files[name] = (
+                change(np.frombuffer(self.files[name], dtype)).astype(dtype).tobytes()
+            )
 
     def verdict(self, layout=None):
         self.files["certificate.json"] = json.dumps(self.header)
@@ -58,8 +60,8 @@ def test_a_worse_layout_gets_its_true_gap(forgery):
 @pytest.mark.parametrize("ending", ["/weights", "/factor", "/pins"])
 @pytest.mark.parametrize(
     "change",
-    [lambda y: 2 * y, lambda y: y[::-1], lambda y: y + 2**45, lambda y: np.full_like(y, 2**63 - 1)],
-    ids=["doubled", "shuffled", "raised", "overflowing"],
+    [lambda y: 2 * y, lambda y: y // 3, lambda y: y + 2**45, lambda y: np.full_like(y, 2**63 - 1)],
+    ids=["doubled", "shrunk", "raised", "overflowing"],
 )
 def test_edited_multipliers_only_weaken(forgery, ending, change):
     """Even those whose products pass int64."""
@@ -76,7 +78,7 @@ def test_edited_multipliers_only_weaken(forgery, ending, change):
         ("/members", "u1", lambda m: m + 100, "does not exist"),
         ("/anchors", "u1", lambda k: k * 0, "own anchor"),
         ("/signs", "i1", lambda t: t * 0, "sign"),
-        ("/signs", "i1", lambda t: t * 0 - 128, "sign"),
+        ("/signs", "i1", lambda t: np.full_like(t, -128), "sign"),
         ("/factor", "<i8", lambda v: np.zeros(10**6), "wrong size"),
     ],
 )

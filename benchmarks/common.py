@@ -1,0 +1,55 @@
+"""What the measuring scripts share. Public files come from the folder in SRFLP_DATA."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import srflp
+
+
+def data_folder() -> Path:
+    if "SRFLP_DATA" not in os.environ:
+        sys.exit("Set SRFLP_DATA to the folder of public benchmark files.")
+    return Path(os.environ["SRFLP_DATA"])
+
+
+def data_file(name: str) -> Path:
+    found = next(data_folder().rglob(name), None)
+    return found or sys.exit(f"There is no {name} under {data_folder()}.")
+
+
+def instance(name: str, **options: Any) -> srflp.Instance:
+    return srflp.read(data_file(name), **options)
+
+
+def run_baseline(script: str, *arguments: object) -> dict[str, Any]:
+    """Run a program that prints one line of JSON."""
+    command = [sys.executable, script, *map(str, arguments)]
+    return json.loads(subprocess.check_output(command))
+
+
+def load_kernels() -> None:
+    """Get compiling and loading out of the way before any clock starts."""
+    small = srflp.read("workshop")
+    for method in ("sdp", "dp"):
+        srflp.solve(small, method)
+
+
+def print_header(*titles: str) -> None:
+    print()
+    print_row(titles)
+    print("|---|" + "--:|" * (len(titles) - 1))
+
+
+def print_row(cells: Iterable[object]) -> None:
+    """Print a line of a Markdown table, with floats cut to three digits."""
+    texts = [f"{float(f'{c:.3g}'):g}" if isinstance(c, float) else str(c) for c in cells]
+    print("| " + " | ".join(texts) + " |", flush=True)
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.2g}%"
