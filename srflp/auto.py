@@ -65,9 +65,11 @@ def _prove_with_separations(run: Run, search: Search, options: Options) -> None:
     instance = run.instance
     relaxed = Instance(instance.padded_lengths, instance.flows, rules=instance.order_rules)
 
-    def pass_bound_on(progress: Progress) -> None:
-        if progress.lower_bound is not None:
-            run.raise_bound(progress.lower_bound * (1 - 1e-13))
+    def pass_bound_on(_: Progress) -> None:
+        bound = part.bound or 0.0
+        if part.cost - bound < relaxed.step and part.proved and not options.certificate:
+            bound = part.cost  # no cost lies between the two
+        run.raise_bound(bound * (1 - 1e-13))
 
     local = replace(options, scheduler=None)
     part = Run(

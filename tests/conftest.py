@@ -35,9 +35,11 @@ def forced_branching(monkeypatch):
     from srflp.models.sdp.tree import Tree
 
     split = Tree._split
-    monkeypatch.setattr(
-        Tree, "_split", lambda tree, leaf, admm: len(leaf.branches) < 2 and split(tree, leaf, admm)
-    )
+
+    def split_near_the_root_or_late(tree, leaf, admm):
+        return (len(leaf.branches) < 2 or admm.rounds > 80) and split(tree, leaf, admm)
+
+    monkeypatch.setattr(Tree, "_split", split_near_the_root_or_late)
     monkeypatch.setattr("srflp.models.sdp.tree.PATIENCE", 1)
     monkeypatch.setattr("srflp.models.sdp.tree.SLOW", 0)
     monkeypatch.setattr("srflp.models.sdp.tree.STALLED", 0)
