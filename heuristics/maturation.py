@@ -58,11 +58,13 @@ class Maturation:
 
     def _narrow(self) -> bool:
         """Whether float32 holds the data and keeps the small terms beside the large ones."""
+        if self.n < 128 or self.spacing:  # the gain would not pay for compiling twice
+            return False
         lengths = self.instance.lengths + self.instance.clearance
         largest = float(self.instance.flows.max()), float(lengths.max())
         typical = float(np.median(self._positive) * np.median(lengths))
         dominance = largest[0] * largest[1] / typical
-        return dominance < 1e4 and all(1e-8 < x < 1e8 for x in largest) and self.spacing is None
+        return dominance < 1e4 and all(1e-8 < x < 1e8 for x in largest)
 
     @cached_property
     def _exact_plant(self) -> Plant:
