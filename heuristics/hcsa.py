@@ -86,7 +86,7 @@ class Search:
         plans = []
         if self.generation == 1 and self.run.best:
             plans.append((np.array(self.run.best.order), COOLEST))
-        while size >= 2 and len(plans) < count * (1 - NEWCOMERS):
+        while size >= 2 and len(plans) < count - math.ceil(count * NEWCOMERS):
             rank = int(self._rng.integers(size, size=2).min())
             mate = (rank + int(self._rng.integers(1, size))) % size
             order = self._blend(self._population[rank].order, self._population[mate].order)

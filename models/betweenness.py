@@ -104,7 +104,7 @@ def decode(model: Any) -> list[int]:
 def _values(model: Any) -> Floats:
     instance = model.srflp_instance
     rules = OrderRules.of(instance.num_facilities, instance.order_rules)
-    values = np.zeros((rules.n + (not rules.mirror_symmetric),) * 3)
+    values = np.zeros((rules.n + rules.needs_wall,) * 3)
     for (k, i, j), variable in model.between.items():
         values[k, i, j] = values[k, j, i] = variable.value
     return values

@@ -8,13 +8,14 @@ A subset is split into its low and high bits, and each sum over a subset is two 
 in small tables. Order rules only forbid steps.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from srflp.arrays import Array, Floats
 from srflp.compiled import inline, kernel
+from srflp.lanes import WIDTH, fill, load, total
 from srflp.run import Run
 from srflp.sequencing import OrderRules
 
@@ -26,8 +27,11 @@ class Tables(NamedTuple):
     """The data, by subset. A table's row s + 2**low belongs to the high bits s."""
 
     low: int
+    ruled: bool
     lengths: Floats
-    flow_to: Floats  # (rows, n) the flow between the subset and each facility
+    inside: Floats  # (rows, padded n) 1 for the members
+    outflow: Floats  # (rows, padded n) each facility's flow to the row's bits that are not set
+    lean: Floats  # (rows, n) half of each facility's flow to the set bits less that outflow
     members: Array  # (rows,) how many
     neighbours: Array  # (rows,) the facilities that must be next to a member, as bits
     earlier: Array  # (n,) the facilities that must be before each, as bits
@@ -49,7 +53,7 @@ def solve_dp(run: Run) -> None:
         _fill(tables, best, start, min(start + _STATES_PER_CALL, 2**n), depth, meeting)
     left = int(meeting[1])
     run.offer(_trace(tables, best, left)[::-1] + _trace(tables, best, 2**n - 1 - left))
-    # No sum here cancels, so the rounding error is a few n ulps.
+    # Each step is at least half as large as any term in it, so the error is a few n ulps.
     run.raise_bound(meeting[0] * (1 - 1e-13))
 
 
@@ -67,8 +71,22 @@ def _tables(lengths: Floats, flows: Floats, rules: OrderRules) -> Tables:
     for f, place in rules.pins:
         fits &= np.where(np.arange(n) == place, 1 << f, ~(1 << f))
     neighbours = np.bitwise_or.reduce(inside * beside, axis=1)
-    flow_to = np.einsum("si,ij->sj", inside, flows)
-    return Tables(low, lengths.copy(), flow_to, inside.sum(axis=1), neighbours, earlier, fits)
+    outside = np.where(np.arange(len(subsets)) < 2**low, 2**low - 1, 2**n - 2**low) ^ subsets
+    inflow = np.einsum("si,ij->sj", inside, flows)
+    outflow = np.einsum("si,ij->sj", outside[:, None] >> np.arange(n) & 1, flows)
+    padding = ((0, 0), (0, -n % WIDTH))
+    return Tables(
+        low=low,
+        ruled=bool(rules),
+        lengths=lengths.copy(),
+        inside=np.pad(inside.astype(np.float64), padding),
+        outflow=np.pad(outflow, padding),
+        lean=(inflow - outflow) / 2,
+        members=inside.sum(axis=1),
+        neighbours=neighbours,
+        earlier=earlier,
+        fits=fits,
+    )
 
 
 def _trace(tables: Tables, best: Floats, subset: int) -> list[int]:
@@ -110,27 +128,27 @@ def _rows(t: Tables, subset: int) -> tuple[int, int]:
 @inline
 def _best_step(t: Tables, best: Floats, subset: int) -> tuple[float, int]:
     """Return f(subset) and the facility that ends it."""
-    n = len(t.lengths)
     low, high = _rows(t, subset)
-    low_rest, high_rest = _rows(t, (1 << n) - 1 - subset)
+    across = fill(t.lengths, 0)
+    for k in range(0, len(t.lengths), WIDTH):
+        inside = load(t.inside[low], k) + load(t.inside[high], k)
+        across = across + inside * (load(t.outflow[low], k) + load(t.outflow[high], k))
+    value, choice, cut = np.inf, np.int64(-1), total(across)
     candidates = subset & t.fits[t.members[low] + t.members[high] - 1]
-    value, choice, cut = np.inf, -1, -1.0
     while candidates:
         bit = candidates & -candidates
         candidates ^= bit
-        j, prefix = trailing_zeros(bit), subset ^ bit
-        if best[prefix] == np.inf or t.earlier[j] & ~prefix:
+        j, prefix = np.uint64(trailing_zeros(bit)), np.uint64(subset ^ bit)
+        if t.ruled and (best[prefix] == np.inf or not _may_follow(t, subset ^ bit, subset, j)):
             continue
-        low_prefix, high_prefix = _rows(t, prefix)
-        if (t.neighbours[low_prefix] | t.neighbours[high_prefix]) & ~subset:
-            continue  # the prefix ends with a facility that waits for another neighbour
-        if cut < 0:
-            cut = 0.0
-            for i in range(n):
-                cut += (subset >> i & 1) * (t.flow_to[low_rest, i] + t.flow_to[high_rest, i])
-        inward = t.flow_to[low, j] + t.flow_to[high, j]
-        outward = t.flow_to[low_rest, j] + t.flow_to[high_rest, j]
-        total = best[prefix] + t.lengths[j] * (cut + (inward - outward) / 2)
-        if total < value:
-            value, choice = total, j
-    return value, choice
+        # The mean of the cuts before and after j is the one after, plus j's lean.
+        cost = best[prefix] + t.lengths[j] * (cut + t.lean[low, j] + t.lean[high, j])
+        value, choice = min(value, cost), np.int64(j) if cost < value else choice
+    return value, int(choice)
+
+
+@inline
+def _may_follow(t: Tables, prefix: int, subset: int, j: Any) -> bool:
+    """Whether all that must be before j is there, and no member waits for another neighbour."""
+    low, high = _rows(t, prefix)
+    return not (t.earlier[j] & ~prefix or (t.neighbours[low] | t.neighbours[high]) & ~subset)

@@ -101,12 +101,14 @@ class Highs:
         on_solution: Callable[[], None] = lambda: None,
         on_bound: Callable[[float], None] = lambda _: None,
     ) -> Answer:
-        """Solve the MILP, if `warm` from the values that all variables now hold.
+        """Solve the MILP, if `warm` from the values that the variables now hold.
 
         Bounds are as HiGHS reports them: true only within its tolerances.
         """
         self._set_options(solve_relaxation=False, time_limit=float(seconds))
         self._highs.clearSolver()
+        # HiGHS completes a partial start by a smaller MILP, whose bounds it reports too.
+        partial = warm and any(variable.value is None for variable in self._variables)
         if warm:
             self._set_start()
 
@@ -116,9 +118,10 @@ class Highs:
 
         self._highs.clearCallbacks()
         self._highs.cbMipImprovingSolution.subscribe(improved)
-        self._highs.cbMipInterrupt.subscribe(
-            lambda event: on_bound(self._unscaled(event.data_out.mip_dual_bound))
-        )
+        if not partial:
+            self._highs.cbMipInterrupt.subscribe(
+                lambda event: on_bound(self._unscaled(event.data_out.mip_dual_bound))
+            )
         self._highs.run()
         info, status = self._highs.getInfo(), self._highs.getModelStatus()
         if status == highspy.HighsModelStatus.kInfeasible:
@@ -127,7 +130,8 @@ class Highs:
         if found:
             self._load(self._highs.getSolution().col_value)
         finished = status == highspy.HighsModelStatus.kOptimal
-        return Answer(found, finished, self._unscaled(info.mip_dual_bound))
+        trusted = finished or not partial
+        return Answer(found, finished, self._unscaled(info.mip_dual_bound if trusted else -np.inf))
 
     def _set_options(self, **options: Any) -> None:
         for name, value in options.items():

@@ -14,14 +14,14 @@ from srflp.sequencing import OrderRules
 
 def walled_data(instance: Instance, rules: OrderRules) -> tuple[Floats, Floats]:
     """Return the padded lengths and the flows, with the wall if the rules need it."""
-    walls = (0, int(not rules.mirror_symmetric))
+    walls = (0, int(rules.needs_wall))
     return np.pad(instance.padded_lengths, walls), np.pad(instance.flows, walls)
 
 
 def barred_middles(rules: OrderRules) -> Array:
     """Return barred[k, i, j]: no allowed order has k between i and j."""
     n = rules.n
-    before = np.zeros((n + (not rules.mirror_symmetric),) * 2, dtype=bool)
+    before = np.zeros((n + rules.needs_wall,) * 2, dtype=bool)
     before[n:, :n] = True
     for a, b in rules.before:
         before[a, b] = True

@@ -88,7 +88,7 @@ def serve() -> None:
         model = betweenness.build_betweenness(scaled, triangles=False)
     else:
         model = absmodel.build_absmodel(scaled)
-        if all(rule.kind == "adjacent" for rule in instance.order_rules):
+        if instance.mirror_symmetric:
             absmodel.break_symmetry(model, start)
     sent = None
 

@@ -80,6 +80,8 @@ def _prove_with_separations(run: Run, search: Search, options: Options) -> None:
         callback=pass_bound_on,
         parent=run,
     )
+    if options.certificate:  # whose bound the checker rounds up by the true step alone
+        part.step = min(instance.step, relaxed.step)
     with run.phase("bound"), part:
         assert run.best is not None
         part.offer(run.best.order)

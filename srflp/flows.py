@@ -11,7 +11,7 @@ from srflp.errors import InputError
 from srflp.text import format_number
 
 FlowRule = Literal["auto", "pairs", "directed"]
-LARGEST = 1e100  # so that no product of flows and lengths overflows
+SMALLEST, LARGEST = 1e-50, 1e50  # so that squares of costs neither underflow nor overflow
 _TILE = 256
 
 
@@ -60,6 +60,8 @@ def _checked_copy(matrix: Any, names: Sequence[str]) -> Floats:
                 f"the flow from {names[band][i]!r} to {names[j]!r} is "
                 f"{format_number(flows[band][i, j])}; a flow must be from 0 to {LARGEST:g}"
             )
+    if 0 < flows.max() < SMALLEST:
+        raise InputError(f"all flows are below {SMALLEST:g}; give them in a smaller unit")
     return flows
 
 

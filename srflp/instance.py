@@ -15,7 +15,7 @@ import numpy as np
 from srflp.arrays import Floats, row_bands
 from srflp.decimals import common_unit
 from srflp.errors import InputError
-from srflp.flows import LARGEST, FlowRule, pair_flows
+from srflp.flows import LARGEST, SMALLEST, FlowRule, pair_flows
 from srflp.rules import KINDS, Facility, Rule
 from srflp.text import format_number, html_table, name_key, suggestion
 
@@ -189,6 +189,11 @@ class Instance:
         return tuple(rule for rule in self.rules if rule.kind != "separation")
 
     @cached_property
+    def mirror_symmetric(self) -> bool:
+        """Whether no rule tells left from right."""
+        return all(rule.kind == "adjacent" for rule in self.order_rules)
+
+    @cached_property
     def padded_lengths(self) -> Floats:
         """Each length plus the least space that the facility keeps to any other.
 
@@ -315,8 +320,8 @@ def _length_array(lengths: Any, flows: Any) -> Floats:
 def _check_lengths(lengths: Floats, names: tuple[str, ...]) -> None:
     if len(names) != len(lengths):
         raise InputError(f"there are {len(lengths)} lengths for {len(names)} names")
-    for i in np.flatnonzero(~((lengths > 0) & (lengths <= LARGEST)))[:1]:
+    for i in np.flatnonzero(~((lengths >= SMALLEST) & (lengths <= LARGEST)))[:1]:
         raise InputError(
             f"the length of {names[i]!r} is {format_number(lengths[i])}; "
-            f"a length must be above 0 and at most {LARGEST:g}"
+            f"a length must be above 0 (from {SMALLEST:g} to {LARGEST:g})"
         )

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -130,6 +131,11 @@ class Run:
         """The best cost so far, infinite while there is no layout."""
         return self.best.cost if self.best else math.inf
 
+    @cached_property
+    def step(self) -> float:
+        """The instance's step. A run that is to go on beyond its proof may lower it."""
+        return self.instance.step
+
     @property
     def proved(self) -> bool:
         """Whether the bound shows that no layout is cheaper than the best."""
@@ -143,7 +149,7 @@ class Run:
         if gap <= 0 or gap < RELATIVE_TOLERANCE * self.cost:
             return True
         # The step holds for 15-digit decimals, so it gets a margin for the digits beyond.
-        return gap < self.instance.step - 1e-12 * self.cost
+        return gap < self.step - 1e-12 * self.cost
 
     @property
     def stopped(self) -> bool:
@@ -161,7 +167,7 @@ class Run:
         Where the rules allow both, it is mirrored if that brings it nearer to `facing`.
         """
         row = list(order)
-        if all(rule.kind == "adjacent" for rule in self.instance.order_rules):
+        if self.instance.mirror_symmetric:
             offsets = np.arange(len(row)) - (len(row) - 1) / 2
             row = row[::-1] if offsets @ np.argsort(self.facing)[row] < 0 else row
         self.offer_layout(Layout.from_order(self.instance, row))
@@ -175,7 +181,7 @@ class Run:
     def raise_bound(self, bound: float) -> None:
         """Keep a valid lower bound, if it is the best so far."""
         bound = max(float(bound), 0.0)
-        if self.bound is None or bound > self.bound:
+        if math.isfinite(bound) and (self.bound is None or bound > self.bound):
             self.bound = bound
             self._record()
 

@@ -14,6 +14,8 @@ from srflp.rules import Rule
 Pair = tuple[int, int]
 Stop = Callable[[], bool]
 
+_ALWAYS_MINIMAL = 25  # so few rules are gone through even when time is up
+
 
 class UndecidedError(Exception):
     """The search was stopped before it found an order or ruled all out."""
@@ -49,9 +51,9 @@ class OrderRules:
         return bool(self.before or self.neighbours or self.pins)
 
     @property
-    def mirror_symmetric(self) -> bool:
-        """Whether the mirror image of every allowed order is allowed too."""
-        return not (self.before or self.pins)
+    def needs_wall(self) -> bool:
+        """Whether a model of betweenness needs a wall to tell left from right."""
+        return bool(self.before or self.pins)
 
     def chains(self) -> list[list[int]] | None:
         """Return the facilities that have rules, as runs of neighbours; None if impossible."""
@@ -93,6 +95,8 @@ def minimal_conflict(n: int, rules: Sequence[Rule], stop: Stop) -> tuple[tuple[R
     kept = list(rules)
     for size in (len(rules) >> k for k in range(len(rules).bit_length())):  # halving, down to 1
         for start in reversed(range(0, len(kept), size)):
+            if len(kept) > _ALWAYS_MINIMAL and stop():
+                return tuple(kept), False
             rest = kept[:start] + kept[start + size :]
             try:
                 if find_order(OrderRules.of(n, rest), range(n), stop) is None:

@@ -72,9 +72,11 @@ def warm_up(run: Run, search: Search, options: Options) -> None:
 
 def bound_cheaply(run: Run, seconds: float) -> None:
     """Raise the bound by the methods that work at any size."""
+    from threadpoolctl import threadpool_limits
+
     from srflp.models.bounds import raise_cheap_bounds
 
-    with run.phase("bound", seconds):
+    with run.phase("bound", seconds), threadpool_limits(run.threads):
         raise_cheap_bounds(run)
 
 

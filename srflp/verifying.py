@@ -106,8 +106,9 @@ def verify(
     placed = Layout.from_order(instance, order)
     positions = placed.positions if proposal.positions is None else proposal.positions
     cost, problems = check_row(instance, order, positions, proposal.cost)
-    if cost is not None and positions == placed.positions and not problems:
-        cost = placed.cost  # confirmed, and free of the positions' rounding
+    if cost is not None and not problems:
+        # Rounded positions must not make an order look cheaper than its best ones do.
+        cost = placed.cost if positions == placed.positions else max(cost, placed.cost)
     verdict = Verdict(cost=cost, problems=tuple(problems), notes=notes)
     if problems:
         return verdict

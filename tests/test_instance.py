@@ -14,6 +14,8 @@ FLOWS = [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
     [
         ({"lengths": [1, 0, 2]}, "length of '2' is 0"),
         ({"lengths": [1, np.nan, 2]}, "length of '2' is nan"),
+        ({"lengths": [1, 1e-200, 2]}, "length of '2' is 1e-200"),
+        ({"flows": np.array(FLOWS) * 1e-200}, "all flows are below"),
         ({"lengths": [1, 2]}, "2 by 2"),
         ({"lengths": []}, "0 facilities"),
         ({"flows": [[0, 1, 2], [1, 0, -3], [2, 3, 0]]}, "from '2' to '3' is -3"),

@@ -58,3 +58,9 @@ def test_a_hard_search_can_be_stopped():
     rules = packing_rules(10) + [Rule.before(10 + 2 * k, 32 + k % 8) for k in range(11)]
     with pytest.raises(UndecidedError):
         find_order(OrderRules.of(40, rules), range(40), lambda: True)
+
+
+def test_shrinking_a_long_conflict_can_be_stopped():
+    """What is left is still a conflict."""
+    cycle = [Rule.before(k, (k + 1) % 500) for k in range(500)]
+    assert minimal_conflict(500, cycle, lambda: True) == (tuple(cycle), False)

@@ -66,3 +66,17 @@ def test_a_claimed_proof_is_not_believed():
     lie = replace(solve(PLANT), layout=Layout.from_order(PLANT, ORDER), lower_bound=24.0)
     verdict = verify(PLANT, lie, time_limit=0)
     assert (verdict.optimal, verdict.lower_bound) == (False, None)
+
+
+def test_squeezed_positions_do_not_pass_for_optimal():
+    """Overlaps within the tolerance are worth more than a step here."""
+    instance = Instance([1, 1, 1], [[0, 1e7, 1e7 + 1], [0, 0, 1e7 + 2], [0, 0, 0]])
+    verdict = verify(instance, Proposal((1, 0, 2), (0.5, 1.4999999, 2.4999998)))
+    assert (verdict.optimal, verdict.cost, verdict.lower_bound) == (False, 40000005, 40000003)
+
+
+def test_a_layout_may_be_a_file(tmp_path):
+    """For `verify` and as a start."""
+    (tmp_path / "today.txt").write_text("\n".join(ORDER))
+    assert verify(PLANT, tmp_path / "today.txt").cost == 24
+    assert solve(PLANT, start=str(tmp_path / "today.txt")).start_cost == 24

@@ -87,9 +87,10 @@ class Admm:
         """Keep X and the scaled multipliers moving at comparable speeds.
 
         A few huge flows make the first step short. Once they are settled, X only crawls.
+        A step beyond the one that suits the ordinary costs would slow the multipliers down.
         """
         boost = self.steps[0] / self.problem.steps[0]
-        if primal_move > BALANCE[1] * dual_move and boost < 1e8:
+        if primal_move > BALANCE[1] * dual_move and 3 * boost <= self.problem.dominance:
             self._scale_steps(np.full(self.problem.m, 3.0))
         elif primal_move < BALANCE[0] * dual_move and boost > 2:
             self._scale_steps(np.full(self.problem.m, 1 / 3))

@@ -71,7 +71,9 @@ def _leaf(tree: Tree, archive: Any, number: int, branches: tuple[Branch, ...]) -
         families.append(cuts)
     factor = archive[f"{number}.factor"]
     factor[np.arange(m), np.arange(m)] = 0
-    multipliers = Multipliers(tuple(families), factor, archive[f"{number}.pins"])
+    pins = archive[f"{number}.pins"]
+    _check(factor.dtype == pins.dtype == np.float64 and pins.shape == problem.pinned.shape)
+    multipliers = Multipliers(tuple(families), factor, pins)
     x = archive[f"{number}.x"] if f"{number}.x" in archive else problem.entries / 3
     _check(x.shape == (m, m, m) and factor.shape in ((m, m, 0), (m, m, m)) and abs(x).max() < 1e9)
     bound = problem.bound(multipliers, problem.allowed(branches), tree.run).value

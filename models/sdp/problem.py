@@ -55,6 +55,8 @@ class Problem:
         self.pin_sides = np.array([self.n - 1 - 2 * place for _, place in rules.pins], dtype=float)
         self.pin_entries = self.entries[:, self.pinned, m - 1]
         self.steps = self._steps()
+        # How far the largest costs, which set the steps, lie above the ordinary ones.
+        self.dominance = _dominance(self.lengths) * _dominance(self.flows)
 
     def _steps(self) -> Floats:
         """Long anchors have large costs, and converge best with shorter steps."""
@@ -100,3 +102,8 @@ class Problem:
         margin = (8 * self.m**2 + 1200) * 2.0**-52 * size
         value = constant + least_over_triples(rest, allowed) - margin
         return Bound(value if math.isfinite(value) else -math.inf, margin)
+
+
+def _dominance(values: Floats) -> float:
+    positive = values[values > 0]
+    return float(np.sqrt(np.mean(positive**2)) / np.median(positive)) if positive.size else 1.0

@@ -16,8 +16,8 @@ from srflp.models.sdp.problem import Branch, Multipliers, Problem
 from srflp.run import Run
 
 PATIENCE = 30  # the least number of rounds over which progress is judged
-SLOW = 0.15  # the share of its gap that a slow node keeps over the last third of its rounds
-STALLED = 0.88
+SLOW = 0.5  # the share of its gap that a slow node keeps over the last third of its rounds
+STALLED = 0.95
 _ROUNDS_PER_ROUNDING = 5
 
 

@@ -1,4 +1,8 @@
+from itertools import permutations
+
 import highspy
+import numpy as np
+import pyomo.environ as pyo
 import pytest
 
 from srflp import InputError, Layout, Rule, models
@@ -95,3 +99,17 @@ def test_an_export_has_the_true_optimum(formulation, name, tmp_path):
     highs.readModel(str((tmp_path / name).rename(tmp_path / name.lower())))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(enumerated_optimum(instance))
+
+
+def test_a_partial_start_gives_no_false_bound():
+    """HiGHS first solves for the user's own binaries, with the poor layout fixed."""
+    instance, rng = random_instance(1, 4), np.random.default_rng(1)
+    model = models.build_absmodel(instance)
+    model.packed = pyo.Var(range(14), domain=pyo.Binary)
+    chosen = rng.integers(2, size=14)
+    for weights in rng.integers(100, 1000, (2, 14)):
+        total = sum(int(weight) * model.packed[k] for k, weight in enumerate(weights))
+        model.rules.add(total == int(weights @ chosen))
+    layouts = [Layout.from_order(instance, order) for order in permutations(range(4))]
+    result = models.solve_model(model, start=max(layouts, key=lambda layout: layout.cost))
+    assert result.lower_bound == pytest.approx(enumerated_optimum(instance))

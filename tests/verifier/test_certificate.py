@@ -170,3 +170,13 @@ def test_saved_samples_still_open(tmp_path):
     (tmp_path / "state").write_bytes((DATA / "checkpoint_format_1.npz").read_bytes())
     resumed = solve(instance, checkpoint=tmp_path / "state", time_limit=0)
     assert (resumed.status, resumed.cost) == ("optimal", best.cost)
+
+
+def test_a_separation_that_costs_nothing_is_certified(tmp_path):
+    """Although it makes the step a thousand times finer."""
+    best = solve(random_instance(0, 16))
+    ends = best.layout.order[0], best.layout.order[-1]
+    instance = best.instance.replace(rules=[Rule.separation(*ends, 0.001)])
+    result = solve(instance, certificate=tmp_path / "proof")
+    assert (result.status, result.cost) == ("optimal", best.cost)
+    assert verify(instance, result, certificate=tmp_path / "proof").optimal
