@@ -1,6 +1,7 @@
 """Fixtures that the whole suite shares."""
 
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -43,3 +44,11 @@ def forced_branching(monkeypatch):
     monkeypatch.setattr("srflp.models.sdp.tree.PATIENCE", 1)
     monkeypatch.setattr("srflp.models.sdp.tree.SLOW", 0)
     monkeypatch.setattr("srflp.models.sdp.tree.STALLED", 0)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _audible_ctrl_c():
+    """A shell starts background jobs with SIGINT ignored, which children would inherit."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
