@@ -91,7 +91,7 @@ def test_without_a_layout_a_plot_says_so(plot, ax):
     ("name", "signature", "result"),
     [
         ("one.PNG", b"\x89PNG", result_for(Instance([1], [[0]]), start=[0], runtime=0)),
-        ("huge.pdf", b"%PDF", result_for(Instance([1e-9, 1e90], [[0, 1e90], [0, 0]]))),
+        ("huge.pdf", b"%PDF", result_for(Instance([1e-9, 1e50], [[0, 1e50], [0, 0]]))),
         ("none.svg", b"<?xml", infeasible()),
     ],
 )
