@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import compress
 
 import numpy as np
 
@@ -20,7 +19,6 @@ BLANK, TEXT, DASH, FLAW, NUMBER = range(5)
 NO_VALUE = "#NO VALUE"  # a formula that was saved without its result
 DATE = "#DATE "
 
-_PLAIN = re.compile(r"[0-9]+(?:[.,][0-9]+)?")
 _WITH_POINT = re.compile(
     r"[+-]?(?:(?:[0-9]+|[1-9][0-9]{0,2}([, '])[0-9]{3}(?:\1[0-9]{3})*)(?:\.[0-9]+)?|\.[0-9]+)"
     r"(?:[eE][+-]?[0-9]+)?"
@@ -43,14 +41,20 @@ def readings(text: str) -> tuple[float, float]:
 def _all_readings(cells: list[Cell]) -> tuple[Floats, Floats]:
     """Return `readings` for all cells, with the plain numbers, which may be millions, in bulk."""
     point, comma = np.empty((2, len(cells)))
-    is_plain = np.array([isinstance(c, str) and bool(_PLAIN.fullmatch(c)) for c in cells])
-    texts = np.array([str(cell) for cell in compress(cells, is_plain.tolist())], dtype="T")
-    marks = [np.strings.find(texts, mark) for mark in ".,"]
-    values = np.strings.replace(texts, ",", ".").astype(np.float64)
+    short = (c if isinstance(c, str) and len(c) < 24 and c.isascii() else "" for c in cells)
+    texts = np.array(list(short), dtype="S")
+    bytes_ = texts.view(np.uint8).reshape(len(texts), -1)
+    digits = (bytes_ - ord("0") < 10).sum(axis=1)
+    marks = [np.strings.find(texts, mark) for mark in (b".", b",")]
+    mark, length = np.maximum(*marks), np.strings.str_len(texts)
+    # Digits alone, or with one mark between them.
+    is_plain = (digits > 0) & (digits + ((mark > 0) & (mark < length - 1)) == length)
+    marks, mark, length = [m[is_plain] for m in marks], mark[is_plain], length[is_plain]
+    bytes_[bytes_ == ord(",")] = ord(".")
+    values = texts[is_plain].astype(np.float64)
     point[is_plain] = np.where(marks[1] < 0, values, np.nan)
     comma[is_plain] = np.where(marks[0] < 0, values, np.nan)
-    mark = np.maximum(*marks)
-    groups = (mark > 0) & (mark < 4) & (np.strings.str_len(texts) == mark + 4) & (values >= 1)
+    groups = (mark > 0) & (mark < 4) & (length == mark + 4) & (values >= 1)
     thousands = np.flatnonzero(is_plain)[groups]
     for reading in (point, comma):  # "1,200" is 1200 where the comma is not the decimal mark
         whole = np.rint(values[groups] * 1000)
