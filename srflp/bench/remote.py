@@ -6,7 +6,9 @@ from typing import Any
 
 from srflp.bench.environment import solver_hash
 from srflp.bench.tasks import Outcome, Task
+from srflp.cluster import blaming_the_cluster, watch_for_cancellation
 from srflp.errors import InputError
+from srflp.result import Progress
 
 _LEAST_BACKLOG = 64
 
@@ -19,16 +21,9 @@ class ClusterPool:
 
     def complete(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome]]:
         """Yield each task with its outcome as soon as it is done."""
-        try:
+        # A task keeps its own errors, so any other is the cluster's.
+        with blaming_the_cluster("; the same command then goes on from here"):
             yield from self._complete(tasks)
-        except InputError:
-            raise
-        except Exception as error:  # a task keeps its own errors, so this one is the cluster's
-            cause = str(error).partition("\n")[0]
-            raise InputError(
-                f"the cluster failed ({type(error).__name__}: {cause}). Check that the scheduler "
-                "is up and that every worker has srflp; the same command then goes on from here"
-            ) from None
 
     def _complete(self, tasks: Sequence[Task]) -> Iterator[tuple[Task, Outcome]]:
         from distributed import as_completed
@@ -65,4 +60,11 @@ def _attempt(task: Task, callers_solver: str) -> Outcome:
             f"a worker has other solver code ({solver_hash()}) than this machine "
             f"({callers_solver}); install the same srflp on all, and restart the workers"
         )
-    return task.attempt()
+    cancelled = watch_for_cancellation()
+
+    def give_up_if_cancelled(progress: Progress) -> None:
+        # Compiling is announced from within the compiler, which must not be broken off.
+        if progress.phase != "compiling" and cancelled():
+            raise InputError("the bench was stopped")
+
+    return task.attempt(give_up_if_cancelled)

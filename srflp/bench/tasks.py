@@ -11,6 +11,7 @@ from srflp.bench.environment import environment
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.instances import generate
+from srflp.run import Callback
 from srflp.solving import solve
 from srflp.verifying import verify
 
@@ -65,10 +66,10 @@ class Task:
     instance: Instance
     seed: int
 
-    def attempt(self) -> Outcome:
-        """Do the work. Whatever goes wrong is part of the outcome."""
+    def attempt(self, callback: Callback | None = None) -> Outcome:
+        """Do the work. Whatever goes wrong, in the `callback` too, is part of the outcome."""
         try:
-            return self._perform()
+            return self._perform(callback)
         except InputError as error:
             return self.failure(str(error))
         except Exception as error:
@@ -78,7 +79,7 @@ class Task:
         """Return the outcome for work that could not be done."""
         return Outcome(Run(seed=self.seed, error=cause))
 
-    def _perform(self) -> Outcome:
+    def _perform(self, callback: Callback | None) -> Outcome:
         raise NotImplementedError
 
 
@@ -90,21 +91,20 @@ class SolveTask(Task):
     options: dict[str, Any]
     certify: bool
 
-    def _perform(self) -> Outcome:
+    def _perform(self, callback: Callback | None) -> Outcome:
         _warm_up("hcsa")  # provers start from its layout, though not on a toy instance
         _warm_up(self.method)
         if not self.certify:
-            return self._solve(None)
+            return self._solve(None, callback)
         with tempfile.TemporaryDirectory(prefix="srflp-") as folder:
-            return self._solve(Path(folder, "certificate"))
+            return self._solve(Path(folder, "certificate"), callback)
 
-    def _solve(self, certificate: Path | None) -> Outcome:
+    def _solve(self, certificate: Path | None, callback: Callback | None) -> Outcome:
         from srflp.bench.memory import PeakMemory
 
+        options: dict[str, Any] = self.options | {"certificate": certificate, "callback": callback}
         with PeakMemory() as peak:
-            result = solve(
-                self.instance, self.method, seed=self.seed, certificate=certificate, **self.options
-            )
+            result = solve(self.instance, self.method, seed=self.seed, **options)
         if result.interrupted:
             return self.failure("the run was interrupted")
         stated = result.to_dict()
@@ -142,8 +142,8 @@ class BoundTask(Task):
     order: list[str]
     time_limit: float
 
-    def _perform(self) -> Outcome:
-        verdict = verify(self.instance, self.order, time_limit=self.time_limit)
+    def _perform(self, callback: Callback | None) -> Outcome:
+        verdict = verify(self.instance, self.order, time_limit=self.time_limit, callback=callback)
         if verdict.interrupted or not verdict.valid:
             return self.failure(" ".join(verdict.problems) or "the bound was interrupted")
         status = "optimal" if verdict.optimal else "feasible"

@@ -1,9 +1,11 @@
 """bench and solve on a real Dask scheduler with two worker processes, all on loopback."""
 
 import json
+import signal
 import socket
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -128,6 +130,34 @@ def test_solve_outlives_a_worker(cluster):
         killed = watcher.submit(wait_for, cluster.kill_a_busy_worker)
         assert on_cluster(cluster).cost == local_cost(3)
         assert killed.result()
+
+
+def test_ctrl_c_frees_the_workers(cluster):
+    """The runs under way on the workers end with the bench, and not at their time limit."""
+
+    def num_runs_under_way():
+        def count(dask_worker):
+            return len(dask_worker.state.executing)
+
+        return sum(cluster.client.run(count).values())
+
+    def interrupt():
+        wait_for(lambda: num_runs_under_way() == 2)
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    wait_for(lambda: num_runs_under_way() == 0)
+    with ThreadPoolExecutor(1) as watcher:
+        watcher.submit(interrupt)
+        table = run_bench(INSTANCE, "hcsa", runs=4, time_limit=600, scheduler=cluster.address)
+    assert (table.interrupted, table.rows[0].runs) == (True, 0)
+    assert wait_for(lambda: num_runs_under_way() == 0)
+
+
+def test_a_worker_that_cannot_do_the_work(cluster, monkeypatch):
+    """solve says in one line that the cluster failed."""
+    monkeypatch.setattr("srflp.cluster._mature_within", lambda *_: __import__("not_installed"))
+    with pytest.raises(InputError, match=r"the cluster failed \(ModuleNotFoundError"):
+        on_cluster(cluster)
 
 
 def test_a_dead_address():

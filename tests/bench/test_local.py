@@ -15,7 +15,7 @@ from srflp.instances import generate
 
 @dataclass(frozen=True)
 class Stunt(Task):
-    def _perform(self):
+    def _perform(self, callback):
         print("noise on standard output")
         if self.key == "crash":
             os._exit(3)
