@@ -5,8 +5,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from srflp.bench.journal import Journal
-from srflp.bench.keeping import file_stem, layout_path, write_result_file
 from srflp.bench.notes import notes_on
+from srflp.bench.result_files import file_stem, layout_path, write_result_file
 from srflp.bench.rows import Row, is_below, summarise
 from srflp.bench.settings import Settings
 from srflp.bench.subjects import Subject

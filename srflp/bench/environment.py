@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from srflp.run import available_cores
 from srflp.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pyomo", "highspy")
@@ -42,7 +43,7 @@ def environment() -> dict[str, Any]:
 
     hardware = {
         "processor": _processor(),
-        "cores": num_cores(),
+        "cores": available_cores(),
         "memory": psutil.virtual_memory().total,
         "system": f"{platform.system()} {platform.machine()}",
     }
@@ -57,11 +58,6 @@ def describe(machine: dict[str, Any]) -> tuple[str, str]:
         f"{hardware['processor']}, {hardware['cores']} cores, "
         f"{hardware['memory'] / 2**30:.1f} GiB, {hardware['system']}",
     )
-
-
-def num_cores() -> int:
-    """Return the number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _processor() -> str:

@@ -10,7 +10,6 @@ from typing import Any, Protocol
 
 from srflp.bench import subjects
 from srflp.bench.campaign import Campaign
-from srflp.bench.environment import num_cores
 from srflp.bench.settings import Settings
 from srflp.bench.subjects import Source, Subject
 from srflp.bench.table import TABLE_SUFFIXES, Table
@@ -19,6 +18,8 @@ from srflp.errors import InputError
 from srflp.files import PathLike, check_writable
 from srflp.instance import Instance
 from srflp.outputs import check_outputs, check_suffix, make_folder, side_files
+from srflp.reading import read
+from srflp.run import available_cores
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,9 @@ def run_bench(
     InputError
         If an argument cannot be used, no instance can be read, or the cluster fails.
     """
-    shared_cores = max(1, num_cores() // jobs) if jobs > 1 else None
+    for keyword in read_options.keys() - (read.__kwdefaults__ or {}).keys():
+        raise TypeError(f"run_bench() got an unexpected keyword argument {keyword!r}")
+    shared_cores = max(1, available_cores() // jobs) if jobs > 1 else None
     settings = Settings(
         methods=tuple(dict.fromkeys(_listed(methods))),
         runs=runs,

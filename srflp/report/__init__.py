@@ -16,14 +16,7 @@ _MODULES = {
     "write_report": "page",
 }
 
-__all__ = [
-    "PLOT_SUFFIXES",
-    "plot_flow_across",
-    "plot_layout",
-    "plot_progress",
-    "save_plot",
-    "write_report",
-]
+__all__ = ["plot_flow_across", "plot_layout", "plot_progress", "save_plot", "write_report"]
 
 if TYPE_CHECKING:
     from srflp.report.charts import plot_flow_across, plot_progress

@@ -2,12 +2,12 @@
 
 import re
 import warnings
-from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from srflp.errors import InputError, InputWarning
+from srflp.errors import InputWarning
 from srflp.files import PathLike, atomic_path
+from srflp.outputs import check_suffix
 from srflp.report import PLOT_SUFFIXES, canvas
 from srflp.report.charts import plot_flow_across, plot_progress
 from srflp.report.findings import shown_layouts
@@ -36,15 +36,14 @@ def save_plot(result: Result, path: PathLike) -> None:
     InputError
         If the suffix is another, or the file cannot be written.
     """
-    if Path(path).suffix.lower() not in PLOT_SUFFIXES:
-        raise InputError(f"{path}: a plot's name must end in one of {', '.join(PLOT_SUFFIXES)}")
+    suffix = check_suffix(path, PLOT_SUFFIXES)
     with canvas.own_figure(_WIDTH + 2 * _MARGIN, 1) as figure:
         _compose(figure, result)
         with atomic_path(path) as scratch, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             figure.savefig(scratch, dpi=144)
     lacks_glyphs = any(re.match(canvas.MISSING_GLYPH, str(w.message)) for w in caught)
-    if lacks_glyphs and scratch.suffix != ".svg":
+    if lacks_glyphs and suffix != ".svg":
         message = "no installed font has all letters of the names; an .svg file keeps them as text"
         warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)
 

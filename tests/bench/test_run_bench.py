@@ -111,6 +111,12 @@ def test_certificates():
     assert srflp.verify(instance, layout, certificate=certificate, time_limit=0).optimal
 
 
+def test_a_misspelt_keyword():
+    """It is not taken for one of `read`, even where no file is read."""
+    with pytest.raises(TypeError, match="time_limt"):
+        run_bench(generate(4), "dp", time_limt=1)
+
+
 def stop_after_two(step):
     if step.stage == "runs" and step.done == 2:
         raise KeyboardInterrupt

@@ -1,12 +1,10 @@
-"""Files that outlast a bench: certificates, and layouts that beat a published cost."""
+"""The result files of runs that have a certificate or beat a published cost."""
 
-import json
 import re
 from pathlib import Path
 
 from srflp.bench.subjects import Subject
 from srflp.bench.tasks import Run, SolveTask
-from srflp.files import write_text
 from srflp.layout import Layout
 from srflp.result import Result, Status
 from srflp.text import format_number
@@ -27,6 +25,8 @@ def layout_path(folder: Path, subject: Subject, cost: float) -> Path:
 
 def write_result_file(path: Path, task: SolveTask, run: Run) -> None:
     """Write a run that has a layout as the result file that `verify` and `--start` read."""
+    from srflp.writers import write_result
+
     assert run.order
     assert run.positions
     assert run.cost is not None
@@ -41,4 +41,4 @@ def write_result_file(path: Path, task: SolveTask, run: Run) -> None:
         runtime=run.runtime or 0.0,
         time_to_best=run.time_to_best,
     )
-    write_text(path, json.dumps(result.to_dict(), indent=2) + "\n")
+    write_result(result, path)
