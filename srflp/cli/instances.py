@@ -3,7 +3,6 @@
 import filecmp
 import shutil
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,18 @@ from srflp.files import atomic_path
 from srflp.instances import catalog, download
 from srflp.instances.bundled import EXAMPLES
 from srflp.text import format_number, name_key, suggestion
+
+_LISTED_FIELDS = (
+    "name",
+    "set",
+    "num_facilities",
+    "clearance",
+    "best_cost",
+    "proven",
+    "lower_bound",
+    "source",
+    "sha256",
+)
 
 
 @click.group(epilog=options.examples("instances list", "instances fetch workshop -o ."))
@@ -119,7 +130,8 @@ def _listing(
             for name in examples
         ],
         "instances": [
-            asdict(entry) | {"url": download.url(entry), "file": file and str(file)}
+            {field: getattr(entry, field) for field in _LISTED_FIELDS}
+            | {"url": download.url(entry), "file": file and str(file)}
             for entry, file in files.items()
         ],
         "sets": {name: [entry.name for entry in members] for name, members in sets.items()},

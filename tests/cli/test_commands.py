@@ -144,3 +144,11 @@ def test_fetch_and_list(mirror, toys):
     listing = json.loads(run("instances list --json").stdout)
     assert [bool(entry["file"]) for entry in listing["instances"]] == [True, False, True]
     assert "workshop" in run("instances list").stdout
+
+
+def test_the_manual_has_each_key_of_the_list():
+    """What `instances list --json` prints is public, so nothing is in it by accident."""
+    listing = json.loads(run("instances list clinic S8 --json").stdout)
+    manual = (Path(__file__).parents[2] / "docs" / "cli.md").read_text().split("## instances")[1]
+    keys = [*listing, *listing["examples"][0], *listing["instances"][0]]
+    assert not [key for key in keys if f"`{key}`" not in manual]
