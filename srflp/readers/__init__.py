@@ -1,8 +1,8 @@
 """Reading instances, rules and layouts from files.
 
-Bytes become text (`decoding`) and then a `grid` of cells; `tables` finds charts and lists in
-grids and reads one into a `draft`; `instances` turns that into an instance. Classic, JSON and
-graph files go to a draft directly.
+`forms` tells what a file is. Text (`decoding`, `delimited`) or a `workbook` becomes a `grid` of
+`cells`; `tables` finds the charts and lists in grids and reads one into a `draft`; `instances`
+turns that into an instance. Classic, JSON and graph files go to a draft directly.
 """
 
 from srflp.readers.instances import read_instance

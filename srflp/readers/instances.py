@@ -31,36 +31,7 @@ def read_instance(
     cell_range: str | None = None,
     decimal: str | None = None,
 ) -> Instance:
-    """Read an instance from a file in any of the documented forms.
-
-    Parameters
-    ----------
-    path
-        The file, or "-" for standard input. Its content tells the form, not its name.
-    lengths
-        A file of lengths, which replace any that `path` has.
-    rules
-        A file of rules, which add to any that `path` has.
-    clearance
-        The least space between neighbours. It replaces that of either file.
-    flows
-        "pairs" takes each pair once and "directed" adds the two directions. "auto" takes a
-        symmetric matrix as pairs, and any other, and routings, as directed.
-    sheet, cell_range
-        Where the flows are: a sheet's name or number, and cells such as "B4:I11".
-    decimal
-        "point" or "comma": the decimal mark in numbers such as "1,200" that allow both.
-
-    Returns
-    -------
-    Instance
-        Its `notes` say what was understood. A doubt is raised as an `InputWarning`.
-
-    Raises
-    ------
-    InputError
-        If a file cannot be used. The message names file, place and cause.
-    """
+    """Read an instance from a file, or from standard input for "-". See `srflp.read`."""
     if decimal not in (None, "point", "comma"):
         raise InputError(f"the decimal mark must be 'point' or 'comma', not {decimal!r}")
     if [path, lengths, rules].count("-") > 1:

@@ -37,19 +37,19 @@ _COUNTS = (("n", "numfacilities", "nfacilities", "dimension"),)
 _OWN_KEYS = ("format", "name", "names", "lengths", "flows", "clearance", "rules")
 
 
-def read_json(data: Any, options: Options, form: str = "a JSON") -> Draft:
+def read_json(data: Any, options: Options) -> Draft:
     """Read parsed JSON, whichever of the forms it has."""
     if not isinstance(data, dict):
-        return _flows(data, None, options, form)
+        return _flows(data, None, options)
     check_format(data.get("format"), INSTANCE_FORMAT)
     if "order" in data and "status" in data:
         raise InputError("this is a result file, not an instance")
     key = _find(data, _GAPS if options.separations else _FLOWS, (list, dict))
     inner = [value for value in data.values() if isinstance(value, dict)]
     if len(inner) == 1 and key in (None, "data") and _find(inner[0], _FLOWS, (list, dict)):
-        return read_json(inner[0], options, form)
+        return read_json(inner[0], options)
     if key is None and inner and len(inner) == len(data):
-        return _flows(data, None, options, form)
+        return _flows(data, None, options)
     if key is None:
         near = "".join(filter(None, (suggestion(key, _FLOWS[0]) for key in list(data)[:1])))
         raise InputError(
@@ -59,7 +59,7 @@ def read_json(data: Any, options: Options, form: str = "a JSON") -> Draft:
     names, lengths = _facilities(data)
     count = len(names) if names else len(lengths.values) if lengths else None
     with at(repr(key)):
-        draft = _flows(data[key], key, options, form, count)
+        draft = _flows(data[key], key, options, count)
     draft.form = "an srflp instance" if is_own else f"{draft.form} under {key!r}"
     _attach(draft, names, lengths, data)
     _read_extras(draft, data, is_own)
@@ -82,14 +82,14 @@ def _find(data: dict[str, Any], groups: Sequence[Sequence[str]], types: Any) -> 
     return None
 
 
-def _flows(value: Any, key: str | None, options: Options, form: str, n: int | None = None) -> Draft:
+def _flows(value: Any, key: str | None, options: Options, n: int | None = None) -> Draft:
     if value == [] and n and key in _EDGES:
-        return Draft(f"{form} list", np.zeros((n, n)))
+        return Draft("a JSON list", np.zeros((n, n)))
     if isinstance(value, dict) and all(isinstance(row, dict) for row in value.values()):
         idle = [[name, name, 0] for name in value]
         cells = [[a, b, flow or 0] for a, row in value.items() for b, flow in row.items() if a != b]
         draft = _pairs(idle + cells, options)
-        draft.form, draft.remarks = f"{form} matrix", []
+        draft.form, draft.remarks = "a JSON matrix", []
         return draft
     if not isinstance(value, list) or not value:
         raise InputError("expected a matrix or a list of records")
@@ -104,7 +104,7 @@ def _flows(value: Any, key: str | None, options: Options, form: str, n: int | No
         raise InputError("expected a matrix, as a list of rows, or a list of records")
     if key in _EDGES or _are_pairs(value, n):
         return _pairs(value, options)
-    return Draft(f"{form} matrix", _matrix(value))
+    return Draft("a JSON matrix", _matrix(value))
 
 
 def _are_pairs(rows: list[list[Any]], n: int | None) -> bool:
@@ -120,7 +120,7 @@ def _pairs(rows: list[list[Any]], options: Options) -> Draft:
         if len(row) not in (2, 3):
             raise InputError(f"entry {k + 1} has {len(row)} values, not from, to and an amount")
     records = [dict(zip(("from", "to", "amount"), row, strict=False)) for row in rows]
-    return _flows(records, None, options, "")
+    return _flows(records, None, options)
 
 
 def _matrix(rows: list[list[Any]]) -> Floats:

@@ -14,7 +14,7 @@ from srflp.text import printable
 MAX_BYTES = 2**30  # ten bytes for each flow of the largest instance
 
 
-class FileError(InputError):
+class _FileError(InputError):
     """An InputError that already names its file."""
 
 
@@ -28,10 +28,10 @@ def blaming(path: PathLike) -> Iterator[None]:
     """Put the file's name before the message of an InputError that names none yet."""
     try:
         yield
-    except FileError:
+    except _FileError:
         raise
     except InputError as error:
-        raise FileError(f"{label(path)}: {error}") from None
+        raise _FileError(f"{label(path)}: {error}") from None
 
 
 @contextmanager
@@ -39,7 +39,7 @@ def at(place: str) -> Iterator[None]:
     """Put a place within a file before the message of an InputError."""
     try:
         yield
-    except FileError:
+    except _FileError:
         raise
     except InputError as error:
         raise InputError(f"{place}: {error}") from None

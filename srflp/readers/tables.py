@@ -87,9 +87,8 @@ def _take(grid: Grid, rows: Lines, columns: Lines) -> None:
 def _titles(table: Table) -> list[str]:
     """Return the texts above a table, the nearest first, and the name of its sheet."""
     grid, top, left = table.grid, min(table.rows), min(table.columns)
-    is_flush = (
-        left == 0 or grid.kinds[top, left - 1] != BLANK
-    )  # else a title may start further left
+    # A title may start in a blank column to the left of its table.
+    is_flush = left == 0 or grid.kinds[top, left - 1] != BLANK
     columns = range(left if is_flush else left - 1, max(table.columns) + 1)
     titles = []
     for row in range(top - 1, max(top - 5, -1), -1):
@@ -220,7 +219,7 @@ def _lengths_elsewhere(surveys: list[Survey], table: Table, draft: Draft) -> Len
         where = tables[0].grid.span(tables[0].rows, tables[0].columns)
         draft.doubts.append(f"the lengths{where} are not used: they fit none of the facilities")
     own = [t for t in fitting if t.grid.sheet == table.grid.sheet]
-    lengths = best_lengths(own or fitting, draft.names) if fitting else None
+    lengths = _best_lengths(own or fitting, draft.names) if fitting else None
     draft.doubts += [doubt for found in own or fitting for doubt in found.grid.doubts]
     return lengths
 
@@ -231,7 +230,7 @@ def _loose_lengths(grid: Grid) -> list[LengthTable]:
     return sorted(filter(None, found), key=lambda table: -len(table.rows))[:1]
 
 
-def best_lengths(tables: list[LengthTable], names: list[str] | None) -> Lengths:
+def _best_lengths(tables: list[LengthTable], names: list[str] | None) -> Lengths:
     """Read the table that names the most facilities, unless another says otherwise."""
     most = max(table.matches(names) for table in tables)
     first, *others = [table.read(names) for table in tables if table.matches(names) == most]
@@ -252,14 +251,14 @@ def best_lengths(tables: list[LengthTable], names: list[str] | None) -> Lengths:
 def lengths_in(surveys: list[Survey], names: list[str] | None) -> Lengths | None:
     """Return the lengths in a file that was given for them."""
     if tables := [table for found in surveys for table in found.lengths]:
-        return best_lengths(tables, names)
+        return _best_lengths(tables, names)
     for table in (table for found in surveys for table in found.flows):
         if lengths := table.read(Options()).lengths:
             return lengths
     grids = [found.grid for found in surveys if not found.flows]
     tables = [table for grid in grids for table in survey(grid.transposed()).lengths]
     tables = tables or [table for grid in grids for table in _loose_lengths(grid)]
-    return best_lengths(tables, names) if tables else None
+    return _best_lengths(tables, names) if tables else None
 
 
 def _nothing_found(surveys: list[Survey], options: Options) -> str:

@@ -20,9 +20,10 @@ from srflp.writers.tables import Row, exact, write_delimited, write_workbook
 
 
 def write_instance(instance: Instance, path: PathLike, form: str | None = None) -> None:
-    """Write an instance in one of `INSTANCE_FORMS`; by default, the one for the path's suffix.
+    """Write an instance in a form, by default the one for the path's suffix.
 
-    Only "json" holds everything. An `InputWarning` names what another form leaves out.
+    The forms are "json", "classic", "chart", "pairs", "edges", "mtx" and "graphml". Only "json"
+    holds everything. An `InputWarning` names what another form leaves out.
 
     Raises
     ------
