@@ -87,7 +87,10 @@ def read_lengths(path: PathLike, names: list[str] | None, decimal: str | None) -
         surveys = [survey(grid) for grid in sheet_grids(data, decimal)]
     elif not looks_like_json(text := decode(data)[0]):
         surveys = [_survey_text(text, decimal)]
-    lengths = lengths_in(surveys, names) if surveys else json_lengths(parse_json(text), "", names)
+    if surveys:
+        lengths = lengths_in(surveys, names)
+    else:
+        lengths = json_lengths(parse_json(text), "", names, decimal)
     if lengths is None:
         raise InputError("found no lengths; expected a column of names and one headed 'Length'")
     for doubt in (doubt for found in surveys for doubt in found.grid.doubts):

@@ -19,6 +19,7 @@ _BANNER = re.compile(
     r"[ \t]+(general|symmetric)[ \t]*\n(?:[ \t]*(?:%.*)?\n)*",
     re.IGNORECASE,
 )
+_WEIGHT = re.compile(r"(?m) \{.*'(?:weight|flow)': (?:np\.\w+\()?([^,})]+).*\}$")
 
 
 def read_matrix_market(text: str, options: Options) -> Draft:
@@ -119,6 +120,7 @@ def plain_edges(text: str) -> str:
     if re.search(r"(?m)^p \w+ +\d+ +\d+ *$", head):
         return re.sub(r"(?m)^(?:[cp](?: .*)?$|[ea] )", "", text)
     if re.match(r"(?:#.*\n)*\S+ \S+ \{(?:'.*)?\}$", head, re.MULTILINE):
-        text = re.sub(r"(?m) \{.*'(?:weight|flow)': (?:np\.\w+\()?([^,})]+).*\}$", r" \1", text)
-        return re.sub(r"(?m) \{\}$", " 1", text)
+        text, weighted = _WEIGHT.subn(r" \1", text)
+        # With no weight at all, an attribute of another name may be the flow.
+        return re.sub(r"(?m) \{.*\}$" if weighted else r"(?m) \{[^0-9\n]*\}$", " 1", text)
     return text

@@ -1,5 +1,6 @@
 """From a draft to an instance, with a note on what was understood."""
 
+import os
 import re
 from pathlib import Path
 
@@ -34,8 +35,8 @@ def read_instance(
     """Read an instance from a file, or from standard input for "-". See `srflp.read`."""
     if decimal not in (None, "point", "comma"):
         raise InputError(f"the decimal mark must be 'point' or 'comma', not {decimal!r}")
-    if [path, lengths, rules].count("-") > 1:
-        raise InputError("only one file can come from standard input")
+    _check_paths(source=path, lengths=lengths, rules=rules)
+    sheet = None if sheet is None else str(sheet)
     with blaming(path):
         draft = read_draft(path, Options(sheet, cell_range, decimal, own_lengths=lengths is None))
         values, origin = _lengths(draft, lengths, decimal)
@@ -56,6 +57,17 @@ def read_instance(
     if clearance is not None:
         instance = instance.replace(clearance=clearance)
     return instance.replace(notes=_notes(instance, draft, f"{meaning} {origin}"))
+
+
+def _check_paths(**paths: object) -> None:
+    for name, path in paths.items():
+        if not isinstance(path, str | os.PathLike) and (path is not None or name == "source"):
+            raise InputError(
+                f"{name} must be the path of a file, not of type {type(path).__name__}; "
+                "data in memory goes to srflp.Instance"
+            )
+    if list(paths.values()).count("-") > 1:
+        raise InputError("only one file can come from standard input")
 
 
 def _lengths(draft: Draft, path: PathLike | None, decimal: str | None) -> tuple[Floats | None, str]:

@@ -34,7 +34,8 @@ _NAMES = (
     ("index",),
 )
 _COUNTS = (("n", "numfacilities", "nfacilities", "dimension"),)
-_OWN_KEYS = ("format", "name", "names", "lengths", "flows", "clearance", "rules")
+_FACTS = ("names", "lengths", "clearance", "rules")  # they may stand outside an object of flows
+_OWN_KEYS = ("format", "name", "flows", *_FACTS)
 
 
 def read_json(data: Any, options: Options) -> Draft:
@@ -47,7 +48,8 @@ def read_json(data: Any, options: Options) -> Draft:
     key = _find(data, _GAPS if options.separations else _FLOWS, (list, dict))
     inner = [value for value in data.values() if isinstance(value, dict)]
     if len(inner) == 1 and key in (None, "data") and _find(inner[0], _FLOWS, (list, dict)):
-        return read_json(inner[0], options)
+        beside = {k: value for k, value in data.items() if name_key(k) in _FACTS}
+        return read_json(beside | inner[0], options)
     if key is None and inner and len(inner) == len(data):
         return _flows(data, None, options)
     if key is None:
@@ -56,7 +58,7 @@ def read_json(data: Any, options: Options) -> Draft:
             f"no key holds the flows ('flows', 'traffics', 'weights' or 'edges'){near}"
         )
     is_own = data.get("format") == INSTANCE_FORMAT and key == "flows"
-    names, lengths = _facilities(data)
+    names, lengths = _facilities(data, options.decimal)
     count = len(names) if names else len(lengths.values) if lengths else None
     with at(repr(key)):
         draft = _flows(data[key], key, options, count)
@@ -140,9 +142,11 @@ def _matrix(rows: list[list[Any]]) -> Floats:
     return matrix
 
 
-def json_lengths(value: Any, origin: str, names: list[str] | None = None) -> Lengths | None:
+def json_lengths(
+    value: Any, origin: str, names: list[str] | None, decimal: str | None
+) -> Lengths | None:
     """Return the lengths in a list, a mapping from names, records, or an object with those."""
-    if isinstance(value, dict) and (lengths := _facilities(value)[1]):
+    if isinstance(value, dict) and (lengths := _facilities(value, decimal)[1]):
         return lengths
     if isinstance(value, dict) and all(isinstance(entry, dict) for entry in value.values()):
         value = [{"name": name, **entry} for name, entry in value.items()]
@@ -154,23 +158,25 @@ def json_lengths(value: Any, origin: str, names: list[str] | None = None) -> Len
     if not isinstance(value, list) or not value:
         return None
     if all(isinstance(entry, dict) for entry in value):
-        found = survey(record_grid(value))
+        found = survey(record_grid(value, decimal))
         return lengths_in([found], names) if found.lengths else None
     return Lengths(numbers(value), None, origin)
 
 
-def _facilities(data: dict[str, Any]) -> tuple[list[str] | None, Lengths | None]:
+def _facilities(
+    data: dict[str, Any], decimal: str | None
+) -> tuple[list[str] | None, Lengths | None]:
     names, lengths = None, None
     if key := _find(data, _NAMES, (list, dict)):
         with at(repr(key)):
             names = [_name(entry, k) for k, entry in enumerate(data[key])]
             if isinstance(data[key], dict) or all(isinstance(e, dict) for e in data[key]):
-                lengths = json_lengths(data[key], repr(key), names)
+                lengths = json_lengths(data[key], repr(key), names, decimal)
             if lengths and len(lengths.values) == len(names):
                 lengths = lengths._replace(names=names)
     if key := _find(data, _LENGTHS, (list, dict)):
         with at(repr(key)):
-            lengths = json_lengths(data[key], repr(key), names)
+            lengths = json_lengths(data[key], repr(key), names, decimal)
             if lengths is None:
                 raise InputError("expected a length for each facility")
     if names and lengths and lengths.names is None:

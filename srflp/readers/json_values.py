@@ -49,7 +49,7 @@ def check_format(version: Any, newest: int) -> None:
     """Refuse a file from a later version of srflp."""
     if isinstance(version, int | float) and version > newest:
         raise InputError(
-            f"the file has format {version:g}, but this srflp reads up to format {newest}; "
+            f"the file has format {version}, but this srflp reads up to format {newest}; "
             "upgrade srflp"
         )
 

@@ -291,7 +291,7 @@ def _claims(grids: list[Grid]) -> Proposal:
                     for key in ("format", "cost", "lowerbound")
                     if key in columns and grid.text(row, columns[key])
                 }
-                check_format(stated.get("format"), RESULT_FORMAT)
+                check_format(int(stated.get("format", 0)), RESULT_FORMAT)
                 fingerprint = grid.text(row, columns["fingerprint"]) or None
                 return Proposal((), None, stated.get("cost"), stated.get("lowerbound"), fingerprint)
     return Proposal(())

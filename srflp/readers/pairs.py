@@ -43,7 +43,7 @@ def _ends(header: Header) -> list[int] | None:
 
 def _read(header: Header, rows: Ints, ends: list[int], options: Options) -> Draft:
     grid = header.grid
-    if len(rows) and is_total(grid.text(rows[-1], ends[0])):
+    if len(rows) and _ends_in_total(grid, rows, ends):
         rows = rows[:-1]
     if not len(rows):
         raise InputError(f"{grid.place(header.top, ends[0])}: there are no rows under the header")
@@ -51,7 +51,17 @@ def _read(header: Header, rows: Ints, ends: list[int], options: Options) -> Draf
     values = (
         _gaps(header, rows, ends) if options.separations else amounts(header, rows, ends, draft)
     )
-    return fill_from_pairs(draft, grid, rows, ends, values, options)
+    fill_from_pairs(draft, grid, rows, ends, values, options)
+    if not grid.are_records and (totals := list(filter(is_total, draft.names or ()))):
+        draft.doubts.append(f"{totals[0]!r} is read as a station; if its rows are sums, drop them")
+    return draft
+
+
+def _ends_in_total(grid: Grid, rows: Ints, ends: list[int]) -> bool:
+    """Tell a last row of totals from a move of a station called "Sum"."""
+    if not is_total(grid.text(rows[-1], ends[0])):
+        return False
+    return not np.isin(grid.codes[rows[-1], ends], block(grid.codes, rows[:-1], ends)).any()
 
 
 def _gaps(header: Header, rows: Ints, ends: list[int]) -> Floats:

@@ -13,6 +13,7 @@ from srflp.readers.cells import BLANK, DASH, TEXT, clean_name
 from srflp.readers.draft import Draft, Options, Table, number_names, summed
 from srflp.readers.headings import is_total, names_station, words
 from srflp.readers.lists import Header, amount_column, amounts, body_rows
+from srflp.text import name_key
 
 ARROW = r"[-=\u2013\u2014]*>+|[\u2192\u21d2\u27f6\u2794\u279c\u27a1\xbb\u203a]"
 # A route is split at the first of these that it has. The weak ones are also found within
@@ -95,7 +96,15 @@ def split_routes(cells: Sequence[str]) -> list[list[str]]:
     marks = [next((mark for mark in _STRONG if re.search(mark, cell)), None) for cell in cells]
     weak = next((mark for mark in _WEAK if any(re.search(mark, cell) for cell in cells)), ARROW)
     usual = ARROW if any(marks) else weak
-    return [_parts(mark or usual, cell) for mark, cell in zip(marks, cells, strict=True)]
+    routes = [_parts(mark or usual, cell) for mark, cell in zip(marks, cells, strict=True)]
+    known = {name_key(stop) for stop in {s for route in routes if len(route) > 1 for s in route}}
+    return [_among(known, route[0]) if len(route) == 1 else route for route in routes]
+
+
+def _among(known: set[str], stop: str) -> list[str]:
+    """Split a lone stop such as "Saw-Mill" if the other routes know its parts, but not itself."""
+    splits = [[stop], *(_parts(mark, stop) for mark in _WEAK)]
+    return next((s for s in splits if s and known.issuperset(map(name_key, s))), [stop])
 
 
 def _parts(mark: str, cell: str) -> list[str]:

@@ -122,7 +122,7 @@ def _searched(surveys: list[Survey], options: Options) -> list[Survey]:
     sheet, _, cells = (options.cell_range or "").rpartition("!")
     sheet = sheet.strip("'") or options.sheet or ""
     if sheet:
-        surveys = [_sheet(surveys, str(sheet))]
+        surveys = [_sheet(surveys, sheet)]
     if options.cell_range is not None:
         surveys = [survey(found.grid.cropped(cells)) for found in surveys]
     return [found for found in surveys if not found.grid.hidden] if len(surveys) > 1 else surveys

@@ -97,6 +97,8 @@ NAMED = {
     'C,1,"Saw, Weld"\nD,5,Saw - Mill\nE,9,Saw\nTotal,22,\n',
     "routes with hyphens": "Routing\nItem,Sequence,Demand\nA,Saw-Mill-Weld-Pack,5\nB,Saw-Mill,7\n"
     "C,Saw-Weld,3\nD,Weld-Pack,2\n",
+    "routes, mixed marks": "Part,Qty,Route\nA,5,Saw>Mill>Weld>Pack\nB,7,Saw-Mill\nC,3,saw/weld\n"
+    "D,2,Weld Pack\n",
     "routes with semicolons": "Part,Qty,Route\n1,5,Saw;Mill;Weld;Pack\n2,7,Saw;Mill\n3,3,Saw;Weld\n"
     "4,2,Weld;Pack\n",
     "routes, one heading": "Part,Volume,Route\nA,5,Saw,Mill,Weld,Pack\nB,7,Saw,Mill\nC,3,Saw,Weld\n"
@@ -150,6 +152,7 @@ WITH_LENGTHS = {
     },
     "json": json.dumps({"Labels": NAMES, "sizes": LENGTHS, "flowMatrix": FLOWS, "n": 4}),
     "json mapping": json.dumps({"lengths": dict(zip(NAMES, LENGTHS, strict=True)), "edges": EDGES}),
+    "json, flows nested": json.dumps({"names": NAMES, "lengths": LENGTHS, "G": {"edges": EDGES}}),
     "node-link": json.dumps(
         {
             "graph": {},
@@ -262,6 +265,7 @@ REFUSED = {
     '{"flows": [[0, 1], [1, 0]], "n": 3}': "'n' is 3",
     '{"flwos": [[0, 1], [1, 0]]}': "did you mean 'flows'",
     '{"format": 2, "flows": [[0]]}': "format 2.* upgrade",
+    f'{{"format": {10**400}, "flows": [[0]]}}': "format 10.* upgrade",
     '{"format": 1, "flows": [[0]], "clearence": 1}': "'clearence'; did you mean 'clearance'",
     '{"format": 1, "flows": [[0]], "rules": [{"kind": "first"}]}': "rule 1: expected a rule",
     '{"format": 1, "status": "optimal", "order": []}': "a result file",
@@ -270,6 +274,7 @@ REFUSED = {
 }
 DOUBTED = {
     PAIRS + "Mlil,Saw,1\n": "'Mill' and 'Mlil' are read as two",
+    PAIRS.replace("Mill,Saw", "Saw,Total,13\nMill,Saw"): "'Total' is read as a station",
     CHART.replace("\nMill", "\nMil"): "row 'Mil' and the column 'Mill'",
     CHART + "Total,2,10,9,7\n": "D6: the total 9 is not the sum",
     CHART + "\nWeek,12,,,\n": "'Week' stands apart",
@@ -366,6 +371,8 @@ def test_sheet_and_range_choose(save):
         assert in_order(read_instance(path, **options), NAMES) == (FLOWS, LENGTHS)
     with pytest.raises(InputError, match="did you mean 'June'"):
         read_instance(path, sheet="Juni")
+    with pytest.raises(InputError, match="no sheet '0'"):
+        read_instance(path, sheet=0)
     with pytest.raises(InputError, match="not a range"):
         read_instance(path, cell_range="A7")
     assert read_instance(save(CHART), cell_range="B2:E5").flows.tolist() == FLOWS
@@ -394,3 +401,36 @@ def test_stations_named_like_steps(save, content):
     """A matrix with such labels is not taken for routings."""
     instance = read_instance(save(content))
     assert (instance.names, instance.flows[0].tolist()) == (("S1", "S2", "S3"), [0, 4, 5])
+
+
+def test_networkx_edge_without_a_weight(save):
+    """It counts 1, whatever other attributes it has."""
+    instance = read_instance(save("a b {'colour': 'red', 'id': 7}\nb c {'weight': 3}\n"))
+    assert instance.flows.tolist() == [[0, 1, 0], [1, 0, 3], [0, 3, 0]]
+
+
+def test_last_edge_of_a_node_called_sum(save):
+    """It is not taken for a row of totals."""
+    instance = read_instance(save('[["a", "b", 2], ["sum", "b", 3]]'))
+    assert instance.flows.tolist() == [[0, 2, 0], [2, 0, 3], [0, 3, 0]]
+
+
+def test_lone_stop_with_a_hyphen(save):
+    """It stays whole where another route has it as a station."""
+    instance = read_instance(save("Part,Volume,Route\nP,2,A > B > A-B\nQ,5,A-B\n"))
+    assert (instance.names, instance.flows[0, 1]) == (("A", "B", "A-B"), 2)
+
+
+def test_decimal_mark_of_json_lengths(save):
+    """The option that the message asks for settles it."""
+    lengths = save('[{"name": "A", "length": "1,200"}, {"name": "B", "length": 1}]', "l")
+    instance = read_instance(save("From,To\nA,B\n"), lengths=lengths, decimal="comma")
+    assert instance.lengths.tolist() == [1.2, 1]
+
+
+@pytest.mark.parametrize("argument", ["lengths", "rules"])
+@pytest.mark.parametrize("value", [LENGTHS, np.array(LENGTHS)])
+def test_data_in_place_of_a_path(save, argument, value):
+    """The message points to `Instance`."""
+    with pytest.raises(InputError, match=rf"{argument} must be the path .*srflp\.Instance"):
+        read_instance(save(CHART), **{argument: value})
