@@ -146,7 +146,7 @@ class Lexicon:
 
 
 def _kind_of_text(text: str) -> int:
-    if not name_key(text):
+    if not any(map(name_key, text)):
         return BLANK
     if _DASH.fullmatch(text):
         return DASH

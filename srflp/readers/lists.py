@@ -7,7 +7,7 @@ import numpy as np
 
 from srflp.arrays import Floats, Ints
 from srflp.errors import InputError
-from srflp.readers.cells import BLANK, DASH, NUMBER, TEXT
+from srflp.readers.cells import BLANK, DASH, FLAW, NUMBER, TEXT
 from srflp.readers.draft import Draft, some
 from srflp.readers.grid import Grid, Lines
 from srflp.readers.headings import amount_rank, is_total, is_unit, role
@@ -50,7 +50,7 @@ class Header:
 
 def headers_at(grid: Grid, top: int) -> list[Header]:
     """Split a row into the headers of tables that stand side by side."""
-    if TEXT not in grid.kinds[top]:
+    if TEXT not in grid.kinds[top] or _is_row_of_matrix(grid, top):
         return []
     across = grid.transposed()
     runs: list[Header] = []
@@ -65,6 +65,13 @@ def headers_at(grid: Grid, top: int) -> list[Header]:
         else:
             headers[-1] = Header(grid, top, headers[-1].columns + run.columns)
     return headers
+
+
+def _is_row_of_matrix(grid: Grid, row: int) -> bool:
+    """Spare the search where one name stands among numbers, which may be thousands."""
+    worded = np.flatnonzero(np.isin(grid.kinds[row], (TEXT, FLAW)))
+    is_name = len(worded) == 1 and role(grid.text(row, worded[0])) in (None, "step", "station")
+    return is_name and NUMBER in grid.kinds[row]
 
 
 def body_rows(header: Header, names: list[int], value: int | None, needs_all: bool = True) -> Ints:
