@@ -42,7 +42,7 @@ def forced_branching(monkeypatch):
 
     monkeypatch.setattr(Tree, "_split", split_near_the_root_or_late)
     monkeypatch.setattr("srflp.models.sdp.tree.PATIENCE", 1)
-    monkeypatch.setattr("srflp.models.sdp.tree.SLOW", 0)
+    monkeypatch.setattr("srflp.models.sdp.tree.LINEAR_ROUNDS", 1)
     monkeypatch.setattr("srflp.models.sdp.tree.STALLED", 0)
 
 

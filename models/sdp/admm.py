@@ -8,23 +8,37 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.linalg import norm
 
 from srflp.arrays import Array, Floats
+from srflp.models.sdp.cone import Cone
 from srflp.models.sdp.cuts import no_cuts, project_on_cuts, trimmed
 from srflp.models.sdp.problem import Multipliers, Problem
 from srflp.models.sdp.separation import make_finder, renew_cuts
 from srflp.models.sdp.triples import project_on_triples
 from srflp.run import Run
 
-ROUND = 10  # iterations between two searches for cuts
-CLIQUES_FROM = 10  # the round from which cuts larger than triangles are sought
-TRIES = 4  # at a clique, per anchor, facility and round
-VIOLATION = 1e-3
+
+class Pace(NamedTuple):
+    """What a round does."""
+
+    iterations: int
+    tries: int  # at a clique, per anchor and facility
+    violation: float  # of a cut worth adding
+
+
+# At first the cuts are what is missing. Later, idle cuts only hold the multipliers back.
+LINEAR, SEMIDEFINITE = Pace(10, 4, 1e-3), Pace(15, 8, 1e-2)
+CLIQUES_FROM = 7  # the round from which cuts larger than triangles are sought
+FADING_FROM = 100  # the round from which the violation falls as 1 / round
+CONE_STEP = 0.7  # the step with constraint (b), as a share of that without
+DRIFT = 0.8  # the cosine between two rounds' moves from which X is said to drift
 BALANCE = (6, 18)  # the usual range of how much faster X moves than the scaled multipliers
 _ROUNDS_PER_BALANCE = 3
+_CACHED = 40_000  # entries of the blocks that are projected on the cone together
 _SERIAL_BELOW = 28  # facilities, for which waking a thread takes longer than the work
 
 
@@ -51,37 +65,49 @@ class Admm:
             cuts.used[:] = kept.used
             for array, values in zip(cuts[1:], kept[1:], strict=True):
                 array[:, : values.shape[1]] = values
-        self.factor, self.pins = start.factor.copy(), start.pins.copy()
+        self.pins = start.pins.copy()
+        self.cone = Cone(start.factor.copy(), problem.entries) if start.factor.size else None
+        self.drifting, self._move = False, np.zeros_like(self.x)
+        self._jumped = True  # whether W has left the range in which Z can follow it
         self.rounds = CLIQUES_FROM if any(cuts.used.any() for cuts in start.families[1:]) else 0
         self._shares = 1 if problem.m < _SERIAL_BELOW else min(run.threads, problem.m // 10)
-        self._borders = list(pairwise(np.linspace(0, problem.m, self._shares + 1, dtype=int)))
-        self._scale_steps(problem.steps)
-
-    @property
-    def semidefinite(self) -> bool:
-        """Whether the iteration uses constraint (b)."""
-        return self.factor.size > 0
+        self._borders = list(
+            pairwise(problem.m * k // self._shares for k in range(self._shares + 1))
+        )
+        self._scale_steps(problem.steps * (CONE_STEP if self.cone else 1))
 
     def use_semidefinite(self) -> None:
-        """Add constraint (b), which is strong but triples the cost of an iteration."""
-        self.factor = np.zeros_like(self.w)
+        """Add constraint (b), which is strong but doubles the cost of an iteration."""
+        self.cone = Cone(np.zeros_like(self.w), self.problem.entries)
+        self._scale_steps(np.full(self.problem.m, CONE_STEP))
 
     def multipliers(self) -> Multipliers:
         """Return a copy of the present multipliers."""
         families = tuple(trimmed(cuts, 1 / self.steps) for cuts in self.families)
-        factor = self.factor / np.sqrt(self.steps)[:, None, None]
-        return Multipliers(families, factor, self.pins.copy())
+        factor = self.cone.factor if self.cone else self.w[:, :, :0]
+        return Multipliers(families, factor / np.sqrt(self.steps)[:, None, None], self.pins.copy())
 
     def advance(self) -> None:
         """Renew the cuts and iterate for one round, or until the run stops."""
         self.rounds += 1
-        self._for_anchors(self._renew_cuts)
-        if self.rounds % _ROUNDS_PER_BALANCE:
-            self._iterate()
-            return
-        primal, dual = self.x.copy(), self.w - self.x
+        self._share_out(lambda anchors: self._renew_cuts(anchors.start), 1)
+        start = self.x.copy()
+        dual = None if self.rounds % _ROUNDS_PER_BALANCE else self.w - self.x
         self._iterate()
-        self._balance(np.linalg.norm(self.x - primal), np.linalg.norm(self.w - self.x - dual))
+        move, last = self.x - start, self._move
+        self.drifting = bool(np.vdot(move, last) > DRIFT * norm(move) * norm(last))
+        self._move = move
+        if dual is not None:
+            self._balance(norm(move), norm(self.w - self.x - dual))
+
+    def jump_to(self, x: Floats) -> None:
+        """Go on from another point, with the same multipliers."""
+        self.w += x - self.x
+        self.x[:], self._jumped = x, True
+
+    @property
+    def _pace(self) -> Pace:
+        return SEMIDEFINITE if self.cone else LINEAR
 
     def _balance(self, primal_move: Any, dual_move: Any) -> None:
         """Keep X and the scaled multipliers moving at comparable speeds.
@@ -89,7 +115,7 @@ class Admm:
         A few huge flows make the first step short. Once they are settled, X only crawls.
         A step beyond the one that suits the ordinary costs would slow the multipliers down.
         """
-        boost = self.steps[0] / self.problem.steps[0]
+        boost = self.steps[0] / self.problem.steps[0] / (CONE_STEP if self.cone else 1)
         if primal_move > BALANCE[1] * dual_move and 3 * boost <= self.problem.dominance:
             self._scale_steps(np.full(self.problem.m, 3.0))
         elif primal_move < BALANCE[0] * dual_move and boost > 2:
@@ -98,13 +124,15 @@ class Admm:
     def _scale_steps(self, factors: Floats) -> None:
         self.steps = self.steps * factors
         self.w = self.x + (self.w - self.x) * factors[:, None, None]
-        self.factor *= np.sqrt(factors)[:, None, None]
+        if self.cone:
+            self.cone.scale(factors)
+            self._jumped = True
         for cuts in self.families:
             cuts.weight[:, : cuts.used.max()] *= factors[:, None]
         self._project_on_triples(advance=False)
 
     def _iterate(self) -> None:
-        for _ in range(ROUND):
+        for left in reversed(range(self._pace.iterations)):
             if self.run.stopped:
                 return
             self._project_on_cuts(backwards=False)
@@ -112,27 +140,28 @@ class Admm:
             self._project_on_triples(advance=False)
             self._project_on_pins()
             self._project_on_cuts(backwards=True)
-            if self.semidefinite:
+            if self.cone:
                 self._project_on_triples(advance=False)
-                self._for_anchors(self._project_on_cone)
+                # A bound needs the factor of Z, which only the exact projection gives.
+                self._project_on_cone(self.cone, exact=self._jumped or not left)
             self._project_on_triples(advance=True)
 
-    def _for_anchors(self, work: Callable[[int], None]) -> None:
-        def unless_stopped(k: int) -> None:
-            if not self.run.stopped:
-                work(k)
+    def _share_out(self, work: Callable[[slice], None], size: int) -> None:
+        """Work on so many anchors at a time. Each thread keeps to its own, which it has cached."""
 
-        if self._shares == 1:
-            for k in range(self.problem.m):
-                work(k)
-        else:
-            self.run.map(unless_stopped, range(self.problem.m))
+        def share(ends: tuple[int, int]) -> None:
+            for first in range(*ends, size):
+                if not self.run.stopped:
+                    work(slice(first, min(first + size, ends[1])))
+
+        self.run.map(share, self._borders)
 
     def _renew_cuts(self, k: int) -> None:
         m = self.problem.m
         finder = make_finder(self.x[k], k, self.rounds * m + k)
-        tries = TRIES * m if self.rounds > CLIQUES_FROM else 0
-        renew_cuts(self.families, k, finder, VIOLATION, tries)
+        tries = self._pace.tries * m if self.rounds > CLIQUES_FROM else 0
+        violation = self._pace.violation * min(1, FADING_FROM / self.rounds)
+        renew_cuts(self.families, k, finder, violation, tries)
 
     def _project_on_cuts(self, backwards: bool) -> None:
         w, families = self.w, self.families
@@ -152,12 +181,7 @@ class Admm:
             np.add.at(self.w[:, :, wall].T, problem.pinned, (steps * moves).T)
             self.pins += moves
 
-    def _project_on_cone(self, k: int) -> None:
-        """Take out the last Z, and put in the one that makes the block semidefinite."""
-        entries, v = self.problem.entries[k], self.factor[k]
-        block = self.w[k] - v @ v.T + np.eye(len(v))
-        block[k] = block[:, k] = 0
-        values, vectors = np.linalg.eigh(block, "U")
-        v[:] = vectors * np.sqrt(np.maximum(-values, 0))
-        v[k] = 0
-        self.w[k] = (block + v @ v.T) * entries
+    def _project_on_cone(self, cone: Cone, exact: bool) -> None:
+        size = 1 + _CACHED // self.problem.m**2
+        self._share_out(lambda anchors: cone.project(self.w, anchors, exact), size)
+        self._jumped = False

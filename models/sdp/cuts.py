@@ -10,6 +10,7 @@ import numpy as np
 
 from srflp.arrays import Array, Floats
 from srflp.compiled import inline, kernel
+from srflp.models.sdp.unrolled import project_on_cut
 
 SIZES = (3, 5, 7, 9, 11)
 
@@ -51,43 +52,26 @@ def project_on_cuts(w: Floats, families: Families, first: int, end: int, backwar
     """Project some anchors' blocks on each cut in turn, keeping multipliers >= 0 (Hildreth)."""
     for k in range(first, end):
         for turn in range(len(families)):
-            family = len(families) - 1 - turn if backwards else turn
-            if family == 0:
-                _project_on_triangles(w[k], families[0], k, backwards)
-            else:
-                _project_on_cliques(w[k], families[family], k, backwards)
+            cuts = families[len(families) - 1 - turn if backwards else turn]
+            _project_on_family(w[k], cuts, k, backwards)
 
 
 @inline
-def _project_on_triangles(block: Floats, cuts: Cuts, k: int, backwards: bool) -> None:
-    """The case q = 3, written out and without a branch: most cuts are triangles."""
-    members, signs, weight, count = cuts.members[k], cuts.signs[k], cuts.weight[k], cuts.used[k]
-    for number in range(count):
-        c = np.uint64(count - 1 - number if backwards else number)
-        i, j, h = members[c, 0], members[c, 1], members[c, 2]
-        s, t = float(signs[c, 1]), float(signs[c, 2])
-        ij, ih, jh = block[i, j], block[i, h], block[j, h]
-        move = max((-1 - s * ij - t * ih - s * t * jh) * (1 / 3), -weight[c])
-        weight[c] += move
-        block[i, j], block[i, h], block[j, h] = ij + s * move, ih + t * move, jh + s * t * move
-
-
-@inline
-def _project_on_cliques(block: Floats, cuts: Cuts, k: int, backwards: bool) -> None:
+def _project_on_family(block: Floats, cuts: Cuts, k: int, backwards: bool) -> None:
     members, signs, weight, count = cuts.members[k], cuts.signs[k], cuts.weight[k], cuts.used[k]
     q = members.shape[1]
     for number in range(count):
-        c = np.uint64(count - 1 - number if backwards else number)
-        value = 0.0
-        for a in range(1, q):
-            column, j = 0.0, members[c, a]
-            for b in range(a):
-                column += signs[c, b] * block[members[c, b], j]
-            value += signs[c, a] * column
-        move = max(((1 - q) / 2 - value) * (2 / (q * (q - 1))), -weight[c])
-        if move != 0:
-            weight[c] += move
-            _add_cut(block, members, signs, c, move)
+        c = count - 1 - number if backwards else number
+        if q == 3:  # each of the SIZES has its own code
+            project_on_cut(block, members, signs, weight, c, 3)
+        elif q == 5:
+            project_on_cut(block, members, signs, weight, c, 5)
+        elif q == 7:
+            project_on_cut(block, members, signs, weight, c, 7)
+        elif q == 9:
+            project_on_cut(block, members, signs, weight, c, 9)
+        else:
+            project_on_cut(block, members, signs, weight, c, 11)
 
 
 @inline

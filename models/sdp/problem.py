@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -77,6 +78,13 @@ class Problem:
         for i, j, k, middle in branches:
             allowed[i, j, k] &= 1 << (i, j, k).index(middle)
         return allowed
+
+    def point(self, order: Sequence[int]) -> Floats:
+        """Return the X of a layout."""
+        places = np.append(np.argsort(order), -1)[: self.m]  # the wall stands before all
+        sides = np.sign(places - places[:, None]).astype(np.float64)
+        x: Floats = self.entries * sides[:, :, None] * sides[:, None, :]
+        return x
 
     def residual(self, multipliers: Multipliers, run: Run) -> tuple[Floats, float, float]:
         """Return R = C - Z - cuts - pins, the constant beside it, and the size of all terms."""

@@ -15,9 +15,9 @@ from srflp.models.sdp.admm import Admm, origin
 from srflp.models.sdp.problem import Branch, Multipliers, Problem
 from srflp.run import Run
 
+LINEAR_ROUNDS = 25  # without constraint (b), in which most small instances are closed
 PATIENCE = 30  # the least number of rounds over which progress is judged
-SLOW = 0.5  # the share of its gap that a slow node keeps over the last third of its rounds
-STALLED = 0.95
+STALLED = 0.95  # the share of its gap that a stalled node keeps over the last third of its rounds
 _ROUNDS_PER_ROUNDING = 5
 
 
@@ -71,7 +71,7 @@ class Tree:
         admm = Admm(
             self.problem, self.problem.allowed(leaf.branches), leaf.x, leaf.multipliers, self.run
         )
-        bounds, margin = [leaf.bound], 0.0
+        bounds, margin, next_jump = [leaf.bound], 0.0, 0
         # Within three margins of the cost, more iterations cannot show more.
         while not (self.run.would_prove(leaf.bound) or leaf.bound + 3 * margin >= self.run.cost):
             admm.advance()
@@ -86,16 +86,28 @@ class Tree:
             if len(bounds) % _ROUNDS_PER_ROUNDING == 0:
                 self.polish(self._rounded(admm.x))
             each_round()
-            kept = self._share_of_gap_kept(bounds)
-            if kept > SLOW and not admm.semidefinite:
-                admm.use_semidefinite()
-                bounds = bounds[-1:]
-            elif kept > STALLED and self._split(leaf, admm):
+            if admm.drifting and admm.rounds > next_jump and self._jump_to_best(leaf, admm):
+                next_jump = 2 * admm.rounds
+            if not admm.cone:
+                if admm.rounds >= LINEAR_ROUNDS:
+                    admm.use_semidefinite()
+            elif self._share_of_gap_kept(bounds) > STALLED and self._split(leaf, admm):
                 self.polish(self._rounded(admm.x))
                 return
         leaf.x = None
         if not self.keep_proofs:
             leaf.multipliers = None
+
+    def _jump_to_best(self, leaf: Leaf, admm: Admm) -> bool:
+        """Spare X a long drift, if the best layout is in the leaf and is the cheaper point."""
+        problem, best = self.problem, self.run.best
+        if best is None or problem.constant + np.vdot(problem.costs, admm.x) <= best.cost:
+            return False
+        x = problem.point(best.order)
+        if any(x[middle, *sorted({*triple} - {middle})] > 0 for *triple, middle in leaf.branches):
+            return False
+        admm.jump_to(x)
+        return True
 
     def _share_of_gap_kept(self, bounds: list[float]) -> float:
         span = max(PATIENCE, len(bounds) // 3)

@@ -1,12 +1,14 @@
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pytest
 
 import srflp
-from srflp import InputError, solve, verify
+from srflp import InputError, Instance, solve, verify
 from srflp.models.sdp import admm, cuts, separation, tree
 from srflp.models.sdp.certificate import write_certificate
+from srflp.models.sdp.cone import Cone
 from srflp.models.sdp.problem import Problem
 from srflp.run import Run
 from srflp.verifier.certificate import certified_bound
@@ -29,7 +31,8 @@ def test_no_bound_passes_the_optimum(batch, branching, request, monkeypatch, tmp
     for seed in range(40 * batch, 40 * batch + 40):
         instance = ruled_instance(seed)
         optimum, rounds = solve(instance, "dp").cost, iter(range(seed % 37, -1, -1))
-        monkeypatch.setattr(admm, "ROUND", 1 + seed % 13)
+        for pace in ("LINEAR", "SEMIDEFINITE"):
+            monkeypatch.setattr(admm, pace, admm.Pace(1 + seed % 13, 4, 1e-3))
         with Run(instance) as run:
             run.offer(solve(instance, time_limit=0).layout.order)
             proof = tree.Tree(run, lambda _: None, keep_proofs=True)
@@ -66,10 +69,50 @@ def test_no_branching_beyond_the_memory_budget(monkeypatch):
 def test_costs_are_linear_in_the_sides():
     """constant + C . X is the cost of a layout."""
     instance, order = random_instance(0, 7, "decimal", clearance=1), [4, 2, 6, 0, 1, 5, 3]
-    problem, place = Problem(instance), np.argsort(order)
-    sides = np.sign(place - place[:, None])
-    value = problem.constant + np.einsum("kij,ki,kj", problem.costs, sides, sides)
-    assert value == pytest.approx(packed_cost(instance, order))
+    for rules in ([], [srflp.Rule.before(4, 0)]):  # without and with the wall
+        problem = Problem(instance.replace(rules=rules))
+        value = problem.constant + np.vdot(problem.costs, problem.point(order))
+        assert value == pytest.approx(packed_cost(instance, order))
+
+
+def test_the_cone_projects_exactly_and_then_to_first_order():
+    """A small change of W moves it as a second eigendecomposition would."""
+    entries, rng, anchors = (
+        Problem(random_instance(0, 9)).entries,
+        np.random.default_rng(0),
+        slice(2, 7),
+    )
+    start, nudge = rng.uniform(-1, 1, (2, 9, 9, 9)) * entries
+    ends = []
+    for exact in (True, False):
+        w, cone = start.copy(), Cone(np.zeros((9, 9, 9)), entries)
+        cone.project(w, anchors, exact=True)
+        z = cone.factor[3] @ cone.factor[3].T
+        values, vectors = np.linalg.eigh(start[3] + start[3].T + np.eye(9))
+        assert z == pytest.approx(vectors * np.maximum(-values, 0) @ vectors.T)
+        assert w[3] == pytest.approx(start[3] + np.triu(z, 1))
+        for _ in range(30):  # the diagonal settles
+            cone.project(w, anchors, exact=True)
+        before = w.copy()
+        w += 1e-3 * nudge
+        cone.project(w, anchors, exact)
+        ends.append((w - before)[anchors] * 1e3)
+    assert ends[1] == pytest.approx(ends[0], abs=0.01)
+    assert ends[1] != pytest.approx(nudge[anchors], abs=0.1)
+
+
+def test_x_jumps_only_to_a_cheaper_layout_of_its_leaf():
+    """The best layout has 1 in the middle of 0, 1 and 2."""
+    instance = Instance([1] * 4, np.eye(4, k=1))
+    with Run(instance) as run:
+        run.offer(range(4))
+        proof = tree.Tree(run, lambda _: None, keep_proofs=False)
+        root, problem = proof.leaves[0], proof.problem
+        state = admm.Admm(problem, problem.allowed(()), root.x, root.multipliers, run)
+        assert not proof._jump_to_best(replace(root, branches=((0, 1, 2, 0),)), state)
+        assert proof._jump_to_best(replace(root, branches=((0, 1, 2, 1),)), state)
+        assert (state.x == problem.point(range(4))).all()
+        assert not proof._jump_to_best(root, state)
 
 
 def test_cuts_are_violated_and_projected_as_by_hand():
@@ -120,7 +163,8 @@ def test_a_proof_goes_on_from_its_checkpoint(branching, request, tmp_path):
     first = solve_briefly(instance, path)
     again = solve(instance, "sdp", checkpoint=path, time_limit=0, certificate=tmp_path / "proof")
     assert first.status == "feasible"
-    assert (again.cost, again.lower_bound) == pytest.approx((first.cost, first.lower_bound))
+    assert again.cost == first.cost
+    assert again.lower_bound > first.lower_bound * (1 - 1e-9)  # a fresh branch can add to it
     last = solve(instance, checkpoint=path, certificate=tmp_path / "proof")
     assert verify(instance, last, certificate=tmp_path / "proof").optimal
 
