@@ -7,30 +7,34 @@ import sys
 from statistics import mean
 from unittest.mock import patch
 
-from common import instance, load_kernels, percent, print_header, print_row
+from common import instance, load_kernels, print_header, print_row
 
 import srflp
 from srflp.heuristics import hcsa
 
 NAMES = ["Anjos200_1", "sko300_3", "p500"]
+SECONDS = 3
+SEEDS = range(6)
 VARIANTS = {
     "Population": {"NEWCOMERS": hcsa.NEWCOMERS},
-    "Short restarts": {"NEWCOMERS": 1},
-    "Long restarts": {"NEWCOMERS": 1, "FIRST_SWEEPS": 600, "MOST_SWEEPS": 600},
+    "Restarts, 150 sweeps": {"NEWCOMERS": 1},
+    "Restarts, 600 sweeps": {"NEWCOMERS": 1, "FIRST_SWEEPS": 600, "MOST_SWEEPS": 600},
 }
+
+
+def costs_with(settings: dict[str, float], name: str) -> list[float]:
+    subject = instance(name)
+    with patch.multiple(hcsa, **settings):
+        return [srflp.solve(subject, "hcsa", time_limit=SECONDS, seed=s).cost for s in SEEDS]
 
 
 def main(*names: str) -> None:
     load_kernels()
-    print_header("Mean excess over the best of all, 3 seeds of 2 s", *VARIANTS)
+    print_header("Mean excess in millionths (runs at the best)", *VARIANTS)
     for name in names or NAMES:
-        costs = []
-        for settings in VARIANTS.values():
-            with patch.multiple(hcsa, **settings):
-                runs = [srflp.solve(instance(name), "hcsa", time_limit=2, seed=s) for s in range(3)]
-            costs.append([run.cost for run in runs])
+        costs = [costs_with(settings, name) for settings in VARIANTS.values()]
         best = min(map(min, costs))
-        print_row([name, *(percent(mean(variant) / best - 1) for variant in costs)])
+        print_row([name, *(f"{(mean(c) / best - 1) * 1e6:.2f} ({c.count(best)})" for c in costs)])
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import srflp
+from srflp.instances import generate
 
 
 def data_folder() -> Path:
@@ -37,6 +38,8 @@ def load_kernels() -> None:
     small = srflp.read("workshop")
     for method in ("sdp", "dp"):
         srflp.solve(small, method)
+    srflp.solve(generate(200), "hcsa", iterations=1)  # long rows have kernels of their own
+    srflp.solve(generate(40), "sdp", time_limit=2)  # and so has the semidefinite phase
 
 
 def print_header(*titles: str) -> None:

@@ -19,10 +19,11 @@ from srflp.run import Run
 
 Mature = Callable[[Sequence[Clone]], list[Antibody]]
 
-POPULATION = 16
+POPULATION, CLONES = 12, 8
+FOUNDING = 3  # generations of newcomers alone, lest all descend from one hasty anneal
 NEWCOMERS = 1 / 8  # the share of a generation that starts from scratch
-FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 30, 1.15, 150  # a quick answer first, then careful ones
-COOLEST, HOTTEST = 0.15, 0.6  # the reheating of the best and of the worst antibody's clones
+FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 30, 2, 150  # a quick answer first, then careful ones
+COOLEST, HOTTEST = 0.25, 0.7  # the reheating of the best and of the worst antibody's clones
 TWIN_DISTANCE = 0.005  # the mean shift, as a share of the row, below which orders are twins
 STALE_AFTER = 12  # generations without a new leader, after which the population is renewed
 
@@ -41,7 +42,7 @@ class Search:
         self._rng = np.random.default_rng(run.seed)
         self._population: list[Antibody] = []
         self._record = math.inf
-        self._record_generation = self._renewed = 0
+        self._record_generation = self._leader_generation = self._founded = 0
 
     def advance(self, generations: int | None = None, patience: float = math.inf) -> None:
         """Breed until the run stops, or for so many generations, or so many without a record."""
@@ -82,11 +83,12 @@ class Search:
         """Clone by tournaments. The worse a parent ranks, the hotter its clone is reheated."""
         sweeps = int(min(FIRST_SWEEPS * GROWTH ** min(self.generation - 1, 99), MOST_SWEEPS))
         size = len(self._population)
-        count = min(max(20_000 // self.maturation.n, 4), POPULATION)  # long rows anneal slowly
+        count = min(max(20_000 // self.maturation.n, 4), CLONES)  # long rows anneal slowly
+        breeds = size >= 2 and self.generation > self._founded + FOUNDING
         plans = []
         if self.generation == 1 and self.run.best:
             plans.append((np.array(self.run.best.order), COOLEST))
-        while size >= 2 and len(plans) < count - math.ceil(count * NEWCOMERS):
+        while breeds and len(plans) < count - math.ceil(count * NEWCOMERS):
             rank = int(self._rng.integers(size, size=2).min())
             mate = (rank + int(self._rng.integers(1, size))) % size
             order = self._blend(self._population[rank].order, self._population[mate].order)
@@ -130,6 +132,6 @@ class Search:
                 kept.append(k)
         self._population = [pool[k] for k in kept]
         if pool and pool[0].cost < leader:
-            self._renewed = self.generation
-        elif self.generation - self._renewed > STALE_AFTER:
-            self._population = []
+            self._leader_generation = self.generation
+        elif self.generation - self._leader_generation > STALE_AFTER:
+            self._population, self._founded = [], self.generation
