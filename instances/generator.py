@@ -6,7 +6,8 @@ import numpy as np
 
 from srflp.arrays import Floats
 from srflp.errors import InputError
-from srflp.instance import MAX_FACILITIES, Instance
+from srflp.instance import Instance
+from srflp.names import MAX_FACILITIES
 
 
 def generate(

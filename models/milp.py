@@ -6,7 +6,6 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -16,6 +15,7 @@ from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.models import absmodel, betweenness
 from srflp.models.highs import Highs
+from srflp.outputs import check_suffix
 
 _LARGEST_EXPORT = {"milp": 40, "absmodel": 150}  # about 1.5 million rows
 
@@ -31,7 +31,7 @@ class ModelResult:
         Positions that added constraints dictate are in the model's own variables.
     lower_bound
         A bound on the model's objective, added constraints included, with a margin for
-        HiGHS's tolerances. It is infinite if the model is infeasible.
+        HiGHS's tolerances. It is inf if the model is infeasible, and -inf if there is none yet.
     finished
         Whether HiGHS ended by itself and not at a limit.
     """
@@ -57,7 +57,7 @@ def solve_model(
     model: Any,
     *,
     start: Layout | None = None,
-    time_limit: float = math.inf,
+    time_limit: float | None = None,
     callback: Callable[[Layout | None, float], object] = lambda layout, bound: None,
     **highs_options: Any,
 ) -> ModelResult:
@@ -70,14 +70,13 @@ def solve_model(
     if not len(_binaries(model)):
         only = Layout.from_order(model.srflp_instance, range(model.srflp_instance.num_facilities))
         return ModelResult(only, only.cost, finished=True)
-    return _Solve(model, time_limit, callback, highs_options).run(start)
+    seconds = math.inf if time_limit is None else time_limit
+    return _Solve(model, seconds, callback, highs_options).run(start)
 
 
 def export(instance: Instance, path: PathLike, formulation: str = "milp") -> None:
     """Write the whole "milp" or "absmodel" to a file whose name ends in .lp or .mps."""
-    form = Path(path).suffix.lower().removeprefix(".")
-    if form not in ("lp", "mps"):
-        raise InputError(f"{path}: a model's file must end in .lp or .mps")
+    form = check_suffix(path, (".lp", ".mps")).removeprefix(".")
     if formulation not in _LARGEST_EXPORT:
         raise InputError(f"there is no formulation {formulation!r}; there are milp and absmodel")
     if not 3 <= instance.num_facilities <= _LARGEST_EXPORT[formulation]:

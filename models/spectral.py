@@ -69,8 +69,10 @@ def _proved_eigenvalue(flows: Floats, degrees: Floats, run: Run) -> float:
     n, scale = len(degrees), 1 / np.sqrt(degrees)
     known = np.sqrt(degrees / degrees.sum())  # the eigenvector of eigenvalue 0
     basis, images = [known], []
-    vector = np.random.default_rng(0).standard_normal(n)
+    rng, vector = np.random.default_rng(0), np.zeros(n)
     for _ in range(80):
+        # The noise starts the steps, and restarts them where there are few distinct eigenvalues.
+        vector = vector + 1e-10 * rng.standard_normal(n)
         for _ in range(2):
             vector = vector - (np.array(basis) @ vector) @ np.array(basis)
         basis.append(vector / np.linalg.norm(vector))

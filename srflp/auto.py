@@ -91,6 +91,7 @@ def _prove_with_separations(run: Run, search: Search, options: Options) -> None:
             with steps.searching(part, local) as helper:
                 steps.warm_up(part, helper, local)
                 _prove(part, helper, local, instance)
+    run.notes += part.notes
     if part.best and not run.stopped:
         run.offer(part.best.order)
     if instance.num_facilities <= _LARGEST_ABSMODEL and not options.certificate:

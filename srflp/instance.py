@@ -16,10 +16,9 @@ from srflp.arrays import Floats, row_bands
 from srflp.decimals import common_unit
 from srflp.errors import InputError
 from srflp.flows import LARGEST, SMALLEST, FlowRule, pair_flows
+from srflp.names import check_size, checked_names, frame_flows, frame_names, in_order_of
 from srflp.rules import KINDS, Facility, Rule
 from srflp.text import format_number, html_table, name_key, suggestion
-
-MAX_FACILITIES = 10_000
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -75,11 +74,14 @@ class Instance:
         notes: Iterable[str] = (),
         flow_rule: FlowRule = "auto",
     ) -> None:
-        if names is None and hasattr(flows, "columns"):
-            names, flows = _unlabelled_frame(flows)
+        is_frame = hasattr(flows, "columns")
+        if names is None and is_frame:
+            names = frame_names(flows)
         if names is not None:
-            names = _checked_names(names)
-            lengths = _in_order_of(names, lengths)
+            names = checked_names(names)
+            lengths = in_order_of(names, lengths)
+        if is_frame:
+            flows = frame_flows(flows, names)
         lengths = _length_array(lengths, flows)
         names = names or tuple(str(i + 1) for i in range(len(lengths)))
         _check_lengths(lengths, names)
@@ -93,7 +95,9 @@ class Instance:
     ) -> None:
         if not isinstance(clearance, Real) or not 0 <= clearance <= LARGEST:
             raise InputError(f"the clearance is {clearance!r}; it must be a number of 0 or more")
-        resolved = {self._resolved(rule) for rule in rules}
+        resolved = {
+            self._resolved(rule) for rule in ([rules] if isinstance(rules, Rule) else rules)
+        }
         ordered = sorted(resolved, key=lambda r: (KINDS.index(r.kind), r.facilities, r.value))
         vars(self).update(
             clearance=float(clearance) + 0.0, rules=tuple(ordered), name=name, notes=tuple(notes)
@@ -129,7 +133,7 @@ class Instance:
         """
         import networkx as nx
 
-        _check_size(len(graph))
+        check_size(len(graph))
         lengths = dict(graph.nodes(data=length))
         missing = [node for node, value in lengths.items() if value is None]
         if 0 < len(missing) < len(lengths):
@@ -205,7 +209,9 @@ class Instance:
         least = np.full(n, np.inf)
         np.minimum.at(least, pairs.ravel(), np.repeat(list(self.separations.values()), 2))
         from_all = np.bincount(pairs.ravel(), minlength=n) == max(n - 1, 1)
-        return self.lengths + np.where(from_all, least, self.clearance)
+        padded = self.lengths + np.where(from_all, least, self.clearance)
+        padded.flags.writeable = False
+        return padded
 
     @cached_property
     def step(self) -> float:
@@ -252,58 +258,6 @@ class Instance:
         return html_table(repr(self), ["Facility", "Length", "Total flow"], rows)
 
 
-def _check_size(n: int) -> None:
-    if not 1 <= n <= MAX_FACILITIES:
-        raise InputError(f"there are {n:,} facilities; srflp takes 1 to {MAX_FACILITIES:,}")
-
-
-def _checked_names(names: Iterable[object]) -> tuple[str, ...]:
-    seen: dict[str, str] = {}
-    for number, name in enumerate(map(str, names), start=1):
-        key = name_key(name)
-        if not key:
-            raise InputError(f"facility {number} has an empty name")
-        if key in seen:
-            raise InputError(f"facility {number} repeats the name {seen[key]!r}")
-        seen[key] = name
-    _check_size(len(seen))
-    return tuple(seen.values())
-
-
-def _unlabelled_frame(frame: Any) -> tuple[tuple[str, ...] | None, Any]:
-    """Return a pandas frame's names and its matrix, with the rows joined to the columns."""
-    frame = frame.fillna(0)  # a chart leaves a cell blank for no flow
-    rows, columns = list(frame.index), list(frame.columns)
-    if rows == list(range(len(columns))):
-        return None if columns == rows else _checked_names(columns), frame.to_numpy()
-    labels = [_checked_names(rows), _checked_names(columns)]
-    names = {name_key(name): name for name in labels[0]}
-    if not names.keys() & map(name_key, labels[1]):
-        raise InputError("the frame's rows and columns share no label; pass names= as well")
-    names |= {name_key(name): name for name in labels[1] if name_key(name) not in names}
-    _check_size(len(names))
-    places = {key: place for place, key in enumerate(names)}
-    matrix = np.zeros((len(names), len(names)), dtype=object)
-    matrix[np.ix_(*([places[name_key(name)] for name in axis] for axis in labels))] = frame
-    return tuple(names.values()), matrix
-
-
-def _in_order_of(names: tuple[str, ...], lengths: Any) -> Any:
-    """Return lengths that carry labels as a list in the order of the names."""
-    if not hasattr(lengths, "items"):
-        return lengths
-    labels = [label for label, _ in lengths.items()]
-    known = {name_key(str(label)): value for label, value in lengths.items()}
-    missing = [name for name in names if name_key(name) not in known]
-    if missing and labels == list(range(len(labels))):
-        return list(known.values())
-    if missing:
-        raise InputError(f"{missing[0]!r} has no length{suggestion(missing[0], map(str, labels))}")
-    if len(labels) != len(names):
-        raise InputError(f"there are {len(labels)} lengths for {len(names)} facilities")
-    return [known[name_key(name)] for name in names]
-
-
 def _length_array(lengths: Any, flows: Any) -> Floats:
     try:
         if lengths is None:
@@ -313,7 +267,7 @@ def _length_array(lengths: Any, flows: Any) -> Floats:
         raise InputError("the lengths must be a list of numbers, one for each facility") from None
     if array.ndim != 1:
         raise InputError(f"the lengths must be a flat list of numbers, not shape {array.shape}")
-    _check_size(len(array))
+    check_size(len(array))
     return array
 
 

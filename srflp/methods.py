@@ -8,7 +8,8 @@ from functools import partial
 
 from srflp import auto, steps
 from srflp.errors import InputError
-from srflp.instance import MAX_FACILITIES, Instance
+from srflp.instance import Instance
+from srflp.names import MAX_FACILITIES
 from srflp.run import Run
 from srflp.steps import Options
 
@@ -31,7 +32,7 @@ class Method:
         n = instance.num_facilities
         if n > 16 and n > (largest := self.largest()):
             raise InputError(
-                f"{name} takes at most {largest} facilities on this machine, not {n}; "
+                f"{name} takes at most {largest} facilities here, not {n}; "
                 "use the method auto or hcsa"
             )
         if instance.order_rules and not self.takes_order_rules:

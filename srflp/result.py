@@ -106,7 +106,7 @@ class Result:
         """(cost - lower_bound) / cost."""
         return relative_gap(self.cost, self.lower_bound)
 
-    def verdict(self) -> str:
+    def summary(self) -> str:
         """Say in plain words what is proved."""
         if self.status == Status.INFEASIBLE:
             rules = "; ".join(rule.describe(self.instance.names) for rule in self.conflict)
@@ -150,7 +150,7 @@ class Result:
 
     def __str__(self) -> str:
         cost = "" if self.cost is None else f"Cost {format_number(self.cost)}. "
-        return cost + self.verdict()
+        return cost + self.summary()
 
     def __repr__(self) -> str:
         return (

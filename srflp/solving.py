@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any, cast
 
 from srflp.errors import InputError
-from srflp.files import PathLike, check_writable
+from srflp.files import PathLike
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.methods import METHODS, Method
+from srflp.outputs import check_outputs
 from srflp.proposals import LayoutLike, as_proposal
 from srflp.result import Result, Status
 from srflp.rules import Rule
@@ -64,7 +65,8 @@ def solve(
         Today's layout, in any form that `verify` takes. The answer is never worse,
         unless the start breaks a rule: then it is costed for comparison and repaired.
     warm_start
-        Whether an exact method begins from `start`, or else from an HCSA layout.
+        Whether an exact method is handed a layout to begin from: `start`, or one from HCSA.
+        "auto" and the heuristics search in any case.
     certificate
         A file in which to save the proof of the lower bound ("auto" and "sdp").
     checkpoint
@@ -80,8 +82,8 @@ def solve(
     InputError
         If an argument cannot be used, or the method cannot take the instance.
     """
-    _check_number("time limit", time_limit, Real, 0)
-    _check_number("seed", seed, Integral, 0)
+    check_request(instance, time_limit)
+    _check_number("seed", seed, Integral, 0, optional=False)
     _check_number("number of threads", threads, Integral, 1)
     _check_number("target", target, Real, 0)
     _check_number("number of iterations", iterations, Integral, 0)
@@ -107,24 +109,32 @@ def solve(
         conflict = _find_first_layout(run, today)
         if run.best and (options.saves_proof or not (_solved_outright(run) or run.stopped)):
             chosen.run(run, options)
+        elif certificate is not None:
+            run.notes.append(f"There is no layout, so {certificate} was not written.")
         return _result(run, method, today, conflict)
 
 
-def _check_number(name: str, value: Any, kind: type, least: int) -> None:
-    if value is not None and not (isinstance(value, kind) and cast(float, value) >= least):
+def check_request(instance: Instance, time_limit: float | None) -> None:
+    """Check the two arguments that `solve` and `verify` share."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"{instance!r} is no Instance; read a file with srflp.read")
+    _check_number("time limit", time_limit, Real, 0)
+
+
+def _check_number(name: str, value: Any, kind: type, least: int, optional: bool = True) -> None:
+    if value is None and optional:
+        return
+    if not (isinstance(value, kind) and cast(float, value) >= least):
         number = "a whole number" if kind is Integral else "a number"
         raise InputError(f"the {name} is {value!r}; it must be {number} of {least} or more")
 
 
 def _chosen_method(name: str, instance: Instance, options: Options) -> Method:
-    if not isinstance(instance, Instance):
-        raise InputError(f"{instance!r} is no Instance; read a file with srflp.read")
     if name not in METHODS:
         hint = suggestion(name, METHODS) or f"; there are {', '.join(METHODS)}"
         raise InputError(f"there is no method {name!r}{hint}")
     METHODS[name].check(name, instance, options)
-    for path in filter(None, (options.certificate, options.checkpoint)):
-        check_writable(path)
+    check_outputs([options.certificate, options.checkpoint], [])
     return METHODS[name]
 
 

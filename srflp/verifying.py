@@ -6,18 +6,18 @@ import math
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from srflp.errors import InputError
 from srflp.files import PathLike
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.proposals import LayoutLike, as_proposal
 from srflp.result import Result, relative_gap
 from srflp.run import RELATIVE_TOLERANCE, Callback
-from srflp.solving import solve
+from srflp.solving import check_request, solve
 from srflp.text import format_number
 from srflp.verifier import check_order, check_row
 
 DEFAULT_TIME_LIMIT = 10.0
+VERDICT_FORMAT = 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +61,13 @@ class Verdict:
     def to_dict(self) -> dict[str, Any]:
         """Return the object that ``verify --json`` prints."""
         lists = {"problems": list(self.problems), "notes": list(self.notes)}
-        return {"valid": self.valid, **asdict(self), "gap": self.gap, **lists}
+        return {
+            "format": VERDICT_FORMAT,
+            "valid": self.valid,
+            **asdict(self),
+            "gap": self.gap,
+            **lists,
+        }
 
 
 def verify(
@@ -93,8 +99,7 @@ def verify(
     InputError
         If the certificate cannot be read at all.
     """
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"the time limit is {time_limit}; it must be 0 or more")
+    check_request(instance, time_limit)
     proposal = as_proposal(instance, layout)
     notes = proposal.notes
     if proposal.fingerprint not in (None, instance.fingerprint):

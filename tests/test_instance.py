@@ -50,6 +50,17 @@ def test_frames_are_joined_by_label():
     assert instance.flows.tolist() == [[0, 1, 5], [1, 0, 2], [5, 2, 0]]
 
 
+def test_a_frame_is_joined_to_given_names():
+    """By label where it has them, by position where not, and never by halves."""
+    flows = [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+    frame = pd.DataFrame(flows, index=[*"ABC"], columns=[*"ABC"])
+    assert Instance(None, frame, "CBA").flows[0].tolist() == [0, 3, 2]
+    assert Instance(None, frame, "XYZ").flows.tolist() == flows
+    assert Instance(None, pd.DataFrame(flows), "123").flows.tolist() == flows
+    with pytest.raises(InputError, match="'C' is not among the names"):
+        Instance(None, frame, "ABX")
+
+
 def test_from_networkx():
     """Both directions add up, and an edge without a weight counts 1."""
     graph = nx.DiGraph([("a", "b", {"weight": 2}), ("b", "a", {"weight": 3}), ("b", "c")])

@@ -99,7 +99,7 @@ def test_the_sample_rules(file, rules, optimum):
     if optimum == "infeasible":
         assert result.status == "infeasible"
         assert len(result.conflict) == 3
-        assert "Saw is before Mill" in result.verdict()
+        assert "Saw is before Mill" in result.summary()
     else:
         assert (result.status, result.cost) == ("optimal", pytest.approx(float(optimum)))
         assert solve(instance, "hcsa", iterations=10).cost == pytest.approx(float(optimum))
@@ -227,3 +227,20 @@ def test_a_wrong_answer_does_not_leave_solve(monkeypatch):
     monkeypatch.setattr("srflp.steps.run_dp", lambda run, _: run.raise_bound(2 * run.cost))
     with pytest.raises(RuntimeError, match="above the cost"):
         solve(random_instance(0, 5))
+
+
+def test_arguments_of_the_wrong_kind_are_refused(tmp_path):
+    """Each by an InputError."""
+    instance, path = random_instance(0, 5), tmp_path / "proof"
+    with pytest.raises(InputError, match="no Instance"):
+        srflp.verify("clinic", range(5))
+    with pytest.raises(InputError, match="seed is None"):
+        solve(instance, seed=None)
+    with pytest.raises(InputError, match="another output"):
+        solve(instance, certificate=path, checkpoint=path)
+
+
+def test_a_certificate_that_is_not_written_is_noted(tmp_path):
+    """Else an older file of that name would pass for this run's."""
+    instance = random_instance(0, 5, rules=[Rule.before(0, 1), Rule.before(1, 0)])
+    assert "was not written" in solve(instance, certificate=tmp_path / "proof").notes[-1]

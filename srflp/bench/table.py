@@ -115,7 +115,7 @@ class Table:
 
     def _csv(self) -> str:
         """Settings and machines are columns too, so that the file is nothing but a table."""
-        from srflp.writers import spreadsheet_text
+        from srflp.writers.tables import spreadsheet_text
 
         names = [field.name for field in fields(Row) if field.name != "results"]
         machines = [describe(machine) for machine in self.environments]

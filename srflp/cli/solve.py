@@ -53,7 +53,7 @@ def solve(
     from srflp import readers
     from srflp.outputs import check_outputs, check_suffix, side_files
     from srflp.report import PLOT_SUFFIXES, terminal
-    from srflp.writers import RESULT_SUFFIXES
+    from srflp.writers.results import RESULT_SUFFIXES
 
     read_options = options.take_reader_flags(flags)
     kinds = [(output, RESULT_SUFFIXES), (report, (".html", ".htm")), (plot, PLOT_SUFFIXES)]

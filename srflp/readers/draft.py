@@ -9,7 +9,7 @@ import numpy as np
 from srflp.arrays import Floats, Ints
 from srflp.decimals import denoised
 from srflp.errors import InputError
-from srflp.instance import MAX_FACILITIES
+from srflp.names import MAX_FACILITIES
 from srflp.readers.grid import Grid, Lines
 from srflp.rules import Rule
 from srflp.text import name_key

@@ -13,7 +13,7 @@ import numpy as np
 
 from srflp.arrays import Array, Floats, Ints
 from srflp.errors import InputError
-from srflp.instance import MAX_FACILITIES
+from srflp.names import MAX_FACILITIES
 from srflp.readers.cells import BLANK, Cell, Lexicon, clean_name
 from srflp.readers.source import at
 

@@ -45,7 +45,7 @@ def plot_layout(result: Result, ax: Axes | None = None) -> Axes:
         The axes drawn in. Their x is the position along the row.
     """
     if not shown_layouts(result):
-        return canvas.say_instead(ax or canvas.new_axes(500, 100), printable(result.verdict()))
+        return canvas.say_instead(ax or canvas.new_axes(500, 100), printable(result.summary()))
     if ax is None:
         picture = RowPicture(result, 700)
         ax = canvas.new_axes(720, picture.height + AXIS_HEIGHT)

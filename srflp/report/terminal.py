@@ -88,7 +88,7 @@ def print_result(result: Result) -> None:
     if result.layout:
         _print_row(console, result.instance, result.layout)
         _say(console, f"Cost: {format_number(result.layout.cost)}", "bold")
-    _say(console, result.verdict(), _STATUS_STYLES.get(result.status, "red"))
+    _say(console, result.summary(), _STATUS_STYLES.get(result.status, "red"))
     if saving := saving_sentence(result):
         _say(console, saving, "bold")
     for note in result.notes:

@@ -53,8 +53,8 @@ def saving_sentence(result: Result, number: Callable[[float], str] = format_numb
 def proof_sentence(result: Result) -> str:
     """Return the result's verdict, with the thousands of its bound set apart."""
     if (bound := result.lower_bound) is None:
-        return result.verdict()
-    return result.verdict().replace(f"bound {format_number(bound)}", f"bound {grouped(bound)}")
+        return result.summary()
+    return result.summary().replace(f"bound {format_number(bound)}", f"bound {grouped(bound)}")
 
 
 def run_sentence(result: Result) -> str:

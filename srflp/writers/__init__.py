@@ -1,8 +1,6 @@
 """Writing instances and results to files."""
 
-from srflp.writers.instances import INSTANCE_FORMS as INSTANCE_FORMS
 from srflp.writers.instances import write_instance
-from srflp.writers.results import RESULT_SUFFIXES, write_result
-from srflp.writers.tables import spreadsheet_text
+from srflp.writers.results import write_result
 
-__all__ = ["RESULT_SUFFIXES", "spreadsheet_text", "write_instance", "write_result"]
+__all__ = ["write_instance", "write_result"]

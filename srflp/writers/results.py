@@ -2,10 +2,9 @@
 
 import json
 from itertools import zip_longest
-from pathlib import Path
 
-from srflp.errors import InputError
 from srflp.files import PathLike, atomic_path
+from srflp.outputs import check_suffix
 from srflp.result import RESULT_FORMAT, Result
 from srflp.writers.tables import Row, write_delimited, write_workbook
 
@@ -20,9 +19,7 @@ def write_result(result: Result, path: PathLike) -> None:
     InputError
         If the suffix is another, or the file cannot be written.
     """
-    suffix = Path(path).suffix.lower()
-    if suffix not in RESULT_SUFFIXES:
-        raise InputError(f"{path}: a result file must end in one of {', '.join(RESULT_SUFFIXES)}")
+    suffix = check_suffix(path, RESULT_SUFFIXES)
     with atomic_path(path) as scratch:
         if suffix == ".json":
             text = json.dumps(result.to_dict(), indent=2, ensure_ascii=False)
@@ -65,7 +62,7 @@ def _side_by_side(result: Result) -> list[Row]:
 def _summary(result: Result) -> list[Row]:
     facts = {
         "Instance": result.instance.name,
-        "Verdict": result.verdict(),
+        "Verdict": result.summary(),
         "Gap": result.gap,
         "Start cost": result.start_cost,
         "Method": result.method,

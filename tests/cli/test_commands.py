@@ -11,7 +11,7 @@ from click.testing import CliRunner
 import srflp
 from srflp.cli import program
 from srflp.instances import generate
-from srflp.writers import INSTANCE_FORMS
+from srflp.writers.instances import INSTANCE_FORMS
 from tests.instances.fixtures import optimum
 
 

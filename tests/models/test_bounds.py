@@ -30,6 +30,14 @@ def test_the_spectral_bound_is_nearly_exact_for_equal_flows():
     assert 0.99 < cheap_bound(instance) / solve(instance, "dp").cost <= 1
 
 
+def test_a_large_star_gets_its_eigenvalue():
+    """Lanczos steps break down on it, as it has three distinct eigenvalues: 0, 1 and 2."""
+    flows = np.zeros((200, 200))
+    flows[0, 1:] = flows[1:, 0] = 1
+    with Run(Instance(None, flows)) as run:
+        assert 0.99 < spectral._proved_eigenvalue(flows, flows.sum(axis=1), run) <= 1
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_product_costs(seed):
     """The bound holds for product flows, and its gradient matches differences."""

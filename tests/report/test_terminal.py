@@ -60,7 +60,7 @@ def test_empty_space_has_its_own_line(capsys):
 def test_no_layout_prints_the_conflict(capsys):
     """There is no table and no cost."""
     terminal.print_result(infeasible())
-    assert capsys.readouterr().out.startswith(infeasible().verdict())
+    assert capsys.readouterr().out.startswith(infeasible().summary())
 
 
 @pytest.mark.parametrize(

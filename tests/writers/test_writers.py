@@ -11,7 +11,9 @@ from openpyxl import load_workbook
 
 from srflp import InputError, InputWarning, Instance, Layout, Result, Rule, Status
 from srflp.readers import read_instance, read_layout
-from srflp.writers import RESULT_SUFFIXES, spreadsheet_text, write_instance, write_result
+from srflp.writers import write_instance, write_result
+from srflp.writers.results import RESULT_SUFFIXES
+from srflp.writers.tables import spreadsheet_text
 
 ODD = ["=1+1", "-A", "@b", "'=c", 'd, "e"', "Ébavurage", "<img src=x>", "007", "焊接", "f;g"]
 TARGETS = [
