@@ -12,7 +12,7 @@ from common import data_file, instance, load_kernels, print_header, print_row, r
 
 import srflp
 
-NAMES = ["N40_1", "sko42_4", "sko56_2", "AKV60_3", "sko64_1"]
+NAMES = ["N40_1", "sko42_3", "sko56_2", "AKV60_4", "sko64_1"]
 
 
 def main(baseline: str, *names: str) -> None:

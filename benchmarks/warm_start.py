@@ -34,6 +34,7 @@ def measure(formulation: str, problem: srflp.Instance, warm: bool) -> list[objec
     if not found:
         return ["none", "", "no layout", proof]
     gap = 0 if result.finished else 1 - max(result.lower_bound, 0) / min(found)[0]
+    gap = round(gap, 9)
     return [f"{found[0][0]:g}", found[0][1], percent(gap), proof]
 
 

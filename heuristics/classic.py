@@ -6,6 +6,8 @@ H. Hosseini-Nasab and L. Emami (2012). A Hybrid Clonal Selection for the Single 
 Facility Layout Problem with Unequal Dimensions. Section 5.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from srflp.arrays import Array, Floats
@@ -26,13 +28,28 @@ LEVELS_PER_FACILITY = 15  # L / n
 MOST_PASSES = 25  # step 6 would otherwise never end once the population has frozen
 
 
+class Scratch(NamedTuple):
+    """Room for one child, and the kernel's generator."""
+
+    child: Array
+    holes: Array
+    centres: Floats
+    random: Array
+
+
+def make_scratch(n: int, seed: int) -> Scratch:
+    """Return room for n facilities."""
+    child, holes = np.zeros((2, n), np.int64)
+    return Scratch(child, holes, np.zeros(n + WIDTH), np.array([seed], np.uint64))
+
+
 def search_classic(run: Run, generations: float) -> None:
     """Run so many generations, starting afresh each time that the paper's N are over."""
     n = run.instance.num_facilities
     rng = np.random.default_rng(run.seed)
     lengths = run.instance.lengths + run.instance.clearance
     flows = np.pad(np.triu(run.instance.flows), ((0, 0), (0, WIDTH)))
-    random = rng.integers(2**63, size=1).astype(np.uint64)
+    scratch = make_scratch(n, int(rng.integers(2**63)))
     generation = 0
     while generation < generations and not run.stopped:
         level = generation % (GENERATIONS_PER_FACILITY * n)
@@ -47,7 +64,7 @@ def search_classic(run: Run, generations: float) -> None:
         temperature, renewed = temperature_at(level, LEVELS_PER_FACILITY * n), 0
         for _ in range(MOST_PASSES):  # steps 5 and 6
             ranking = costs.argsort(kind="stable")
-            renewed += hypermutate(lengths, flows, orders, costs, ranking, temperature, random)
+            renewed += hypermutate(lengths, flows, orders, costs, ranking, temperature, scratch)
             if costs.min() < run.cost * (1 - 1e-12):
                 run.offer(orders[costs.argmin()].tolist())
             if renewed >= RENEWAL_SHARE * POPULATION or run.stopped:
@@ -69,13 +86,10 @@ def select(costs: Floats, rng: np.random.Generator) -> Array:
     return pool
 
 
-@kernel
 def evaluate(lengths: Floats, flows: Floats, orders: Array) -> Floats:
     """Return each order's cost. `flows` is the upper triangle with `WIDTH` spare columns."""
-    costs, centres = np.empty(len(orders)), np.zeros(len(lengths) + WIDTH)
-    for k in range(len(orders)):
-        costs[k] = _cost(lengths, flows, orders[k], centres)
-    return costs
+    centres = np.zeros(len(lengths) + WIDTH)
+    return np.array([_cost(lengths, flows, order, centres) for order in orders])
 
 
 @kernel
@@ -86,11 +100,11 @@ def hypermutate(
     costs: Floats,
     ranking: Array,
     temperature: float,
-    random: Array,
+    scratch: Scratch,
 ) -> int:
     """Section 5.3: give each antibody one child. Return how many new ones were accepted."""
     size, n = orders.shape
-    child, holes, centres = np.empty(n, np.int64), np.empty(n, np.int64), np.zeros(n + WIDTH)
+    child, holes, centres, random = scratch
     accepted = 0
     for rank in range(size):
         parent = orders[ranking[rank]]
@@ -127,7 +141,7 @@ def _shuffle_differences(child: Array, elite: Array, holes: Array, random: Array
     return count
 
 
-@inline
+@kernel
 def _cost(lengths: Floats, flows: Floats, order: Array, centres: Floats) -> float:
     edge = 0.0
     for f in order:

@@ -15,19 +15,21 @@ from srflp.run import CLOCK
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+# Kernels work on given arrays and allocate none, so they need not count references.
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     with contextlib.suppress(RuntimeError, OSError):  # no folder can hold a cache
         dispatcher._cache = _Cache(function)
     return cast(F, dispatcher)
 
 
 def inline(function: F) -> F:
-    """Compile a part of a kernel. It only works on given arrays and allocates none."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(F, numba.njit(forceinline=True, error_model="numpy", **options)(function))
+    """Compile a part of a kernel."""
+    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

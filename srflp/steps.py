@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 LARGEST_MILP = 60
 _SECONDS_BETWEEN_SAVES = 120
+_SEARCH_ROUNDS = range(60, 2**62, 2)  # of a proof, after which HCSA breeds another generation
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +45,8 @@ def largest_for_dp() -> int:
 
 
 def largest_for_sdp() -> int:
-    """Return the most facilities whose relaxation, about 250 n^3 bytes, fits the memory."""
-    return min(200, int((available_memory() / 250) ** (1 / 3)))
+    """Return the most facilities whose relaxation, about 300 n^3 bytes, fits the memory."""
+    return min(200, int((available_memory() / 300) ** (1 / 3)))
 
 
 @contextmanager
@@ -139,9 +141,13 @@ def prove_by_sdp(
     from srflp.models.sdp.tree import Tree
 
     checkpoint, next_save = options.checkpoint, run.elapsed + _SECONDS_BETWEEN_SAVES
+    searches_on, rounds = options.warm_start and options.iterations is None, itertools.count()
 
-    def save_now_and_then() -> None:
+    def between_rounds() -> None:
         nonlocal next_save
+        # A proof that drags on may lack the best layout. This costs it about 2% of its time.
+        if searches_on and next(rounds) in _SEARCH_ROUNDS:
+            search.advance(1)
         if checkpoint and run.elapsed > next_save:
             save_checkpoint(tree, checkpoint)
             next_save = run.elapsed + _SECONDS_BETWEEN_SAVES
@@ -151,7 +157,7 @@ def prove_by_sdp(
         if checkpoint and checkpoint.exists():
             load_checkpoint(tree, checkpoint)
             run.notes.append(f"The proof went on from {checkpoint}.")
-        tree.solve(save_now_and_then)
+        tree.solve(between_rounds)
     if checkpoint:
         save_checkpoint(tree, checkpoint)
     if options.certificate:

@@ -71,9 +71,8 @@ class Admm:
         self._jumped = True  # whether W has left the range in which Z can follow it
         self.rounds = CLIQUES_FROM if any(cuts.used.any() for cuts in start.families[1:]) else 0
         self._shares = 1 if problem.m < _SERIAL_BELOW else min(run.threads, problem.m // 10)
-        self._borders = list(
-            pairwise(problem.m * k // self._shares for k in range(self._shares + 1))
-        )
+        ends = [problem.m * share // self._shares for share in range(self._shares + 1)]
+        self._borders = list(pairwise(ends))
         self._scale_steps(problem.steps * (CONE_STEP if self.cone else 1))
 
     def use_semidefinite(self) -> None:

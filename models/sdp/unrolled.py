@@ -39,50 +39,48 @@ class _Cut:
     """Writes the instructions for one cut. All arrays are contiguous."""
 
     def __init__(self, builder: Any, arrays: list[Any], c: Any, q: int) -> None:
+        self.builder, self.q = builder, q
         block, members, signs, weights = arrays
-        self.b, self.q, b = builder, q, builder
-        places = [b.add(b.mul(c, _INDEX(q)), _INDEX(a)) for a in range(q)]
-        indices = [b.zext(b.load(b.gep(members.data, [at])), _INDEX) for at in places]
-        rows = [b.gep(block.data, [b.mul(i, b.extract_value(block.shape, 1))]) for i in indices]
-        self.entry = {(i, j): b.gep(rows[i], [indices[j]]) for i, j in combinations(range(q), 2)}
-        self.t = [
-            _FLOAT(1),
-            *(b.sitofp(b.load(b.gep(signs.data, [at])), _FLOAT) for at in places[1:]),
-        ]
-        self.weight = b.gep(weights.data, [c])
+        index = [builder.zext(member, _INDEX) for member in self._row(members, c)]
+        width = builder.extract_value(block.shape, 1)
+        rows = [builder.gep(block.data, [builder.mul(i, width)]) for i in index]
+        self.x = {(i, j): builder.gep(rows[i], [index[j]]) for i, j in combinations(range(q), 2)}
+        self.t = [_FLOAT(1), *(builder.sitofp(sign, _FLOAT) for sign in self._row(signs, c)[1:])]
+        self.weight = builder.gep(weights.data, [c])
 
     def project(self) -> None:
-        b = self.b
-        move = self._plus(
-            _FLOAT(-1 / self.q), self._times(self._value(), _FLOAT(-1 / len(self.entry)))
-        )
-        floor = b.fneg(b.load(self.weight))
-        move = b.select(b.fcmp_ordered(">", move, floor), move, floor)
+        builder, pairs = self.builder, len(self.x)
+        move = self._plus(_FLOAT(-1 / self.q), self._times(self._value(), _FLOAT(-1 / pairs)))
+        floor = builder.fneg(builder.load(self.weight))
+        move = builder.select(builder.fcmp_ordered(">", move, floor), move, floor)
         if self.q == 3:  # cheaper than a branch that is hard to foresee
             self._add(move)
         else:
-            with b.if_then(b.fcmp_ordered("!=", move, _FLOAT(0))):
+            with builder.if_then(builder.fcmp_ordered("!=", move, _FLOAT(0))):
                 self._add(move)
+
+    def _row(self, array: Any, c: Any) -> list[Any]:
+        start = self.builder.gep(array.data, [self.builder.mul(c, _INDEX(self.q))])
+        return [self.builder.load(self.builder.gep(start, [_INDEX(a)])) for a in range(self.q)]
 
     def _value(self) -> Any:
         """Sum row by row, the short rows first, so that the additions overlap."""
-        rows = []
+        load, rows = self.builder.load, []
         for i in reversed(range(self.q - 1)):
-            terms = [
-                self._times(self.t[j], self.b.load(self.entry[i, j])) for j in range(i + 1, self.q)
-            ]
+            terms = [self._times(self.t[j], load(self.x[i, j])) for j in range(i + 1, self.q)]
             rows.append(self._times(self.t[i], reduce(self._plus, terms)))
         return reduce(self._plus, rows)
 
     def _add(self, move: Any) -> None:
-        changes = [self._times(self._times(move, self.t[i]), self.t[j]) for i, j in self.entry]
-        for address, change in zip(
-            [self.weight, *self.entry.values()], [move, *changes], strict=True
-        ):
-            self.b.store(self._plus(self.b.load(address), change), address)
+        self._add_to(self.weight, move)
+        for (i, j), address in self.x.items():
+            self._add_to(address, self._times(self._times(move, self.t[i]), self.t[j]))
+
+    def _add_to(self, address: Any, amount: Any) -> None:
+        self.builder.store(self._plus(self.builder.load(address), amount), address)
 
     def _plus(self, x: Any, y: Any) -> Any:
-        return self.b.fadd(x, y, flags=_FUSE)
+        return self.builder.fadd(x, y, flags=_FUSE)
 
     def _times(self, x: Any, y: Any) -> Any:
-        return self.b.fmul(x, y, flags=_FUSE)
+        return self.builder.fmul(x, y, flags=_FUSE)

@@ -71,7 +71,7 @@ def test_hypermutation_keeps_orders_and_costs_true():
     lengths, flows = instance.lengths.copy(), np.pad(np.triu(instance.flows), ((0, 0), (0, 16)))
     orders = np.array([rng.permutation(19) for _ in range(70)])
     costs = classic.evaluate(lengths, flows, orders)
-    before, state = costs.copy(), np.ones(1, np.uint64)
+    before, state = costs.copy(), classic.make_scratch(19, 1)
     accepted = classic.hypermutate(lengths, flows, orders, costs, costs.argsort(), 1e-9, state)
     assert (np.sort(orders) == np.arange(19)).all()
     assert costs == pytest.approx([packed_cost(instance, order) for order in orders])

@@ -6,6 +6,7 @@ import pytest
 
 import srflp
 from srflp import InputError, Instance, solve, verify
+from srflp.heuristics.hcsa import Search
 from srflp.models.sdp import admm, cuts, separation, tree
 from srflp.models.sdp.certificate import write_certificate
 from srflp.models.sdp.cone import Cone
@@ -195,3 +196,18 @@ def test_a_wrong_checkpoint_is_refused_and_kept(tmp_path):
         with pytest.raises(InputError, match="damaged"):
             solve(instance, checkpoint=path)
         assert path.read_bytes() == content
+
+
+@pytest.mark.parametrize(("iterations", "searches"), [(None, True), (1, False)])
+def test_the_search_goes_on_during_a_long_proof(iterations, searches, monkeypatch):
+    """Unless its generations were given."""
+    calls, advance = [], Search.advance
+
+    def counted(self, *arguments, **options):
+        calls.append(arguments)
+        advance(self, *arguments, **options)
+
+    monkeypatch.setattr("srflp.steps._SEARCH_ROUNDS", range(99))
+    monkeypatch.setattr(Search, "advance", counted)
+    assert solve(random_instance(0, 12), "sdp", iterations=iterations).status == "optimal"
+    assert (len(calls) > 1) == searches
