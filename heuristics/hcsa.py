@@ -26,6 +26,7 @@ FIRST_SWEEPS, GROWTH, MOST_SWEEPS = 30, 2, 150  # a quick answer first, then car
 COOLEST, HOTTEST = 0.25, 0.7  # the reheating of the best and of the worst antibody's clones
 TWIN_DISTANCE = 0.005  # the mean shift, as a share of the row, below which orders are twins
 STALE_AFTER = 12  # generations without a new leader, after which the population is renewed
+SETTLED = 0.1  # the median antibody's excess over the leader, as a share of a newcomer's
 
 
 class Search:
@@ -42,7 +43,7 @@ class Search:
         self._rng = np.random.default_rng(run.seed)
         self._population: list[Antibody] = []
         self._record = math.inf
-        self._record_generation = self._leader_generation = self._founded = 0
+        self._record_generation = self._leader_generation = self._founded = self._renewals = 0
 
     def advance(self, generations: int | None = None, patience: float = math.inf) -> None:
         """Breed until the run stops, or for so many generations, or so many without a record."""
@@ -118,20 +119,31 @@ class Search:
 
     def _select(self, children: list[Antibody]) -> None:
         """Keep the best antibodies that are not near twins of a better one."""
-        n = self.maturation.n
-        leader = self._population[0].cost if self._population else math.inf
+        leaders = self._population[:1]
         pool = sorted([*self._population, *children], key=lambda antibody: antibody.cost)
         pool = [antibody for antibody in pool if antibody.cost < math.inf]
         places = np.array([np.argsort(antibody.order) for antibody in pool])
         kept: list[int] = []
         for k in range(len(pool)):
-            others = places[kept]
-            same = abs(others - places[k]).sum(axis=1).min(initial=n * n)
-            mirrored = abs(others + places[k] - (n - 1)).sum(axis=1).min(initial=n * n)
-            if len(kept) < POPULATION and min(same, mirrored) > TWIN_DISTANCE * n * n:
+            if len(kept) < POPULATION and not _has_twin(places[k], places[kept]):
                 kept.append(k)
         self._population = [pool[k] for k in kept]
-        if pool and pool[0].cost < leader:
+        if not (leaders and _has_twin(np.argsort(leaders[0].order), places[:1])):
             self._leader_generation = self.generation
-        elif self.generation - self._leader_generation > STALE_AFTER:
+        elif self.generation - self._leader_generation > self._patience(newcomer=children[-1]):
             self._population, self._founded = [], self.generation
+            self._renewals += 1
+
+    def _patience(self, newcomer: Antibody) -> int:
+        """Once all antibodies are in one valley, another valley is worth more than its floor."""
+        best, median = (self._population[k].cost for k in (0, len(self._population) // 2))
+        settled = median - best < SETTLED * (newcomer.cost - best)
+        return min(2 + 2 * self._renewals, STALE_AFTER) if settled else STALE_AFTER
+
+
+def _has_twin(places: Array, others: Array) -> bool:
+    """Whether one of the other rows of places is nearly the same, or nearly its mirror image."""
+    n = len(places)
+    same = abs(others - places).sum(axis=1).min(initial=n * n)
+    mirrored = abs(others + places - (n - 1)).sum(axis=1).min(initial=n * n)
+    return bool(min(same, mirrored) <= TWIN_DISTANCE * n * n)

@@ -4,7 +4,10 @@ import pytest
 
 from srflp import Instance, Layout, solve
 from srflp.heuristics import classic
+from srflp.heuristics.hcsa import Search
+from srflp.heuristics.maturation import Antibody
 from srflp.heuristics.starts import length_based_order
+from srflp.run import Run
 from tests.support import enumerated_optimum, packed_cost, random_instance, rules_met_by
 
 
@@ -76,3 +79,16 @@ def test_hypermutation_keeps_orders_and_costs_true():
     assert (np.sort(orders) == np.arange(19)).all()
     assert costs == pytest.approx([packed_cost(instance, order) for order in orders])
     assert 0 < accepted == (costs < before).sum() == (costs != before).sum()
+
+
+@pytest.mark.parametrize(("newcomer", "lives"), [(900, 4), (105, 14)])
+def test_a_settled_population_is_renewed_sooner(newcomer, lives):
+    """Its costs are close together, measured by a newcomer's. Twins of the leader are no news."""
+    orders = [np.random.default_rng(seed).permutation(20) for seed in range(4)]
+    with Run(random_instance(0, 20)) as run:
+        search = Search(run)
+        while search._population or not search.generation:
+            search.generation += 1
+            costs = [100 - search.generation / 100, 101, 102, newcomer]
+            search._select(list(map(Antibody, orders, costs)))
+    assert search.generation == lives
