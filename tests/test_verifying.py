@@ -1,8 +1,10 @@
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
-from srflp import Instance, Layout, Rule, solve, verify
+from srflp import Instance, Layout, Rule, read, solve, verify
 from srflp.layout import Proposal
 from tests.support import enumerated_optimum, packed_cost, random_instance
 
@@ -80,3 +82,16 @@ def test_a_layout_may_be_a_file(tmp_path):
     (tmp_path / "today.txt").write_text("\n".join(ORDER))
     assert verify(PLANT, tmp_path / "today.txt").cost == 24
     assert solve(PLANT, start=str(tmp_path / "today.txt")).start_cost == 24
+
+
+def test_the_recorded_layouts_have_their_documented_costs(public_data):
+    """Each instance that docs/benchmarks.md sets in bold has its layout in benchmarks/."""
+    root = Path(__file__).parents[1]
+    page = (root / "docs" / "benchmarks.md").read_text("utf-8")
+    records = re.findall(r"^\| \*\*(\w+)\*\* \| ([\d.]+) ", page, re.M)
+    assert records
+    for name, cost in records:
+        (file,) = public_data.glob(f"*/{name}")
+        layout = root / "benchmarks" / "layouts" / f"{name}.txt"
+        verdict = verify(read(file), layout, time_limit=0)
+        assert (verdict.valid, verdict.cost) == (True, float(cost))
