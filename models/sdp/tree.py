@@ -1,4 +1,4 @@
-"""Branch and bound on the middles of triples, depth first."""
+"""Branch and bound on the middles of triples."""
 
 from __future__ import annotations
 
@@ -62,7 +62,13 @@ class Tree:
                 waiting = [leaf for leaf in self.leaves if leaf.x is not None]
                 if not waiting:
                     return
-                self._work_on(waiting[-1], each_round)
+                self._work_on(self._next_of(waiting), each_round)
+
+    def _next_of(self, waiting: list[Leaf]) -> Leaf:
+        """Take the leaf that holds the bound down, or the deepest when memory is half used."""
+        if self._stored_bytes() > self._budget / 2:
+            return waiting[-1]
+        return min(reversed(waiting), key=lambda leaf: leaf.bound)
 
     def _work_on(self, leaf: Leaf, each_round: Callable[[], None]) -> None:
         """Iterate until the leaf is closed or split, or the run stops."""

@@ -67,6 +67,16 @@ def test_no_branching_beyond_the_memory_budget(monkeypatch):
     assert (run.proved, len(proof.leaves)) == (True, 1)
 
 
+@pytest.mark.parametrize(("memory", "chosen"), [(2**30, 1), (0, 2)])
+def test_the_least_bound_comes_first_while_memory_lasts(memory, chosen, monkeypatch):
+    """Depth first, an open tree's bound would stay at that of its root."""
+    monkeypatch.setattr(tree, "available_memory", lambda: memory)
+    with Run(random_instance(0, 6)) as run:
+        proof = tree.Tree(run, lambda _: None, keep_proofs=False)
+        waiting = [replace(proof.leaves[0], bound=bound) for bound in (5, 5, 7)]
+        assert proof._next_of(waiting) is waiting[chosen]
+
+
 def test_costs_are_linear_in_the_sides():
     """constant + C . X is the cost of a layout."""
     instance, order = random_instance(0, 7, "decimal", clearance=1), [4, 2, 6, 0, 1, 5, 3]
