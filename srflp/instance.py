@@ -235,6 +235,13 @@ class Instance:
             digest.update((" ".join(map(str, words)) + "\n").encode())
         return digest.hexdigest()[:32]
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Lock the arrays of a copy too, as the cached fingerprint and step rest on them."""
+        vars(self).update(state)
+        for value in state.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented

@@ -82,9 +82,8 @@ def solve(
     InputError
         If an argument cannot be used, or the method cannot take the instance.
     """
-    check_request(instance, time_limit)
+    check_request(instance, time_limit, threads)
     _check_number("seed", seed, Integral, 0, optional=False)
-    _check_number("number of threads", threads, Integral, 1)
     _check_number("target", target, Real, 0)
     _check_number("number of iterations", iterations, Integral, 0)
     options = Options(
@@ -114,11 +113,12 @@ def solve(
         return _result(run, method, today, conflict)
 
 
-def check_request(instance: Instance, time_limit: float | None) -> None:
-    """Check the two arguments that `solve` and `verify` share."""
+def check_request(instance: Instance, time_limit: float | None, threads: int | None) -> None:
+    """Check the arguments that `solve` and `verify` share."""
     if not isinstance(instance, Instance):
         raise InputError(f"{instance!r} is no Instance; read a file with srflp.read")
     _check_number("time limit", time_limit, Real, 0)
+    _check_number("number of threads", threads, Integral, 1)
 
 
 def _check_number(name: str, value: Any, kind: type, least: int, optional: bool = True) -> None:

@@ -76,6 +76,7 @@ def verify(
     *,
     certificate: PathLike | None = None,
     time_limit: float | None = None,
+    threads: int | None = None,
     callback: Callback | None = None,
 ) -> Verdict:
     """Check a layout from any source, and say how far from the optimum it can be.
@@ -91,6 +92,8 @@ def verify(
     time_limit
         Seconds for finding an optimum or a bound where there is no certificate.
         The default is 10; 0 checks the layout alone.
+    threads
+        The cores for that work; all by default.
     callback
         Receives the `Progress` of that work.
 
@@ -99,7 +102,7 @@ def verify(
     InputError
         If the certificate cannot be read at all.
     """
-    check_request(instance, time_limit)
+    check_request(instance, time_limit, threads)
     proposal = as_proposal(instance, layout)
     notes = proposal.notes
     if proposal.fingerprint not in (None, instance.fingerprint):
@@ -121,7 +124,9 @@ def verify(
         verdict = _with_certificate(verdict, instance, placed, certificate)
     elif time_limit != 0:
         seconds = time_limit or DEFAULT_TIME_LIMIT
-        result = solve(instance, time_limit=seconds, start=placed, callback=callback)
+        result = solve(
+            instance, time_limit=seconds, start=placed, threads=threads, callback=callback
+        )
         verdict = _with_result(verdict, result)
         placed = result.layout or placed
     return _judged(verdict, proposal.lower_bound, placed.cost)

@@ -1,3 +1,6 @@
+import copy
+import pickle
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -108,3 +111,13 @@ def test_notebook_tables_keep_names_as_text():
     instance = Instance([1, 2, 4], FLOWS, ["<img src=x>", "b", "c"])
     for shown in (instance, solve(instance)):
         assert "&lt;img src=x&gt;" in shown._repr_html_()
+
+
+@pytest.mark.parametrize("clone", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+def test_a_copy_cannot_be_changed_either(clone):
+    """A changed flow would leave a stale step, and so could give a false proof."""
+    instance = Instance([2, 4, 2], FLOWS)
+    other = clone(instance)
+    assert other == instance
+    with pytest.raises(ValueError, match="read-only"):
+        other.flows[0, 1] = 0.5

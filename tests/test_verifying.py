@@ -1,10 +1,11 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
-from srflp import Instance, Layout, Rule, read, solve, verify
+from srflp import InputError, Instance, Layout, Rule, read, solve, verify
 from srflp.layout import Proposal
 from tests.support import enumerated_optimum, packed_cost, random_instance
 
@@ -82,6 +83,15 @@ def test_a_layout_may_be_a_file(tmp_path):
     (tmp_path / "today.txt").write_text("\n".join(ORDER))
     assert verify(PLANT, tmp_path / "today.txt").cost == 24
     assert solve(PLANT, start=str(tmp_path / "today.txt")).start_cost == 24
+
+
+def test_the_bound_keeps_to_the_given_threads(monkeypatch):
+    spy = Mock(wraps=solve)
+    monkeypatch.setattr("srflp.verifying.solve", spy)
+    assert verify(PLANT, ORDER, threads=1).lower_bound == enumerated_optimum(PLANT)
+    assert spy.call_args.kwargs["threads"] == 1
+    with pytest.raises(InputError, match="threads"):
+        verify(PLANT, ORDER, threads=0, time_limit=0)
 
 
 def test_the_recorded_layouts_have_their_documented_costs(public_data):

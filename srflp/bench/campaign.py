@@ -46,8 +46,8 @@ class Campaign:
             runs = [run for method in self._settings.methods for run in self._runs(name, method)]
             order = min(((run.cost, run.order) for run in runs if run.order), default=None)
             if self._settings.bound and subject.instance and order:
-                limit = self._settings.bound
-                tasks.append(BoundTask(_key(name), subject.instance, 0, order[1], limit))
+                limits = self._settings.bound, self._settings.threads
+                tasks.append(BoundTask(_key(name), subject.instance, 0, order[1], *limits))
         return tasks
 
     def pending(self, tasks: Sequence[Task]) -> list[Task]:

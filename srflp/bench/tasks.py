@@ -141,9 +141,16 @@ class BoundTask(Task):
 
     order: list[str]
     time_limit: float
+    threads: int | None
 
     def _perform(self, callback: Callback | None) -> Outcome:
-        verdict = verify(self.instance, self.order, time_limit=self.time_limit, callback=callback)
+        verdict = verify(
+            self.instance,
+            self.order,
+            time_limit=self.time_limit,
+            threads=self.threads,
+            callback=callback,
+        )
         if verdict.interrupted or not verdict.valid:
             return self.failure(" ".join(verdict.problems) or "the bound was interrupted")
         status = "optimal" if verdict.optimal else "feasible"
