@@ -65,7 +65,7 @@ class Tree:
                 self._work_on(self._next_of(waiting), each_round)
 
     def _next_of(self, waiting: list[Leaf]) -> Leaf:
-        """Take the leaf that holds the bound down, or the deepest when memory is half used."""
+        """Take the leaf that holds the bound down, or the newest when memory is half used."""
         if self._stored_bytes() > self._budget / 2:
             return waiting[-1]
         return min(reversed(waiting), key=lambda leaf: leaf.bound)
