@@ -18,7 +18,7 @@ from srflp.heuristics.population import AnyClone, Population
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array
 
-Mature = Callable[[Sequence[AnyClone]], list[Antibody]]
+Mature = Callable[[Sequence[AnyClone]], list[Antibody | None]]
 
 MIGRATION = 10  # generations, after which each island's leader also joins the next island
 
@@ -26,14 +26,14 @@ MIGRATION = 10  # generations, after which each island's leader also joins the n
 class Search:
     """Populations on islands, which improve a run's best layout. It can be advanced several times.
 
-    `mature` replaces the run's own threads as the place where clones are annealed.
+    `mature` anneals clones elsewhere. The run's own threads take those that it leaves undone.
     """
 
     def __init__(self, run: Run, mature: Mature | None = None, islands: int = 1) -> None:
         self.run = run
         self.maturation = Maturation(run.instance)
         self.generation = 0
-        self._mature = mature or self._mature_here
+        self._elsewhere = mature
         first = np.random.default_rng(run.seed)
         generators = [first, *first.spawn(islands - 1)]
         self.islands = [Population(self.maturation, rng) for rng in generators]
@@ -59,7 +59,7 @@ class Search:
 
     def come_home(self) -> None:
         """Anneal on the run's own threads from now on."""
-        self._mature = self._mature_here
+        self._elsewhere = None
 
     def _breed(self) -> None:
         self.generation += 1
@@ -76,8 +76,11 @@ class Search:
     def _stop(self) -> bool:
         return self.run.stopped
 
-    def _mature_here(self, clones: Sequence[AnyClone]) -> list[Antibody]:
-        return self.run.map(lambda clone: self.maturation.mature(clone, self._stop), clones)
+    def _mature(self, clones: Sequence[AnyClone]) -> list[Antibody]:
+        done = self._elsewhere(clones) if self._elsewhere else [None] * len(clones)
+        return self.run.map(
+            lambda k: done[k] or self.maturation.mature(clones[k], self._stop), range(len(clones))
+        )
 
     def _offer(self, antibody: Antibody) -> None:
         if antibody.cost < self._record:

@@ -45,9 +45,10 @@ class Cycle:
 
     def _lay_out(self, level: Level, guides: Floats, depth: int) -> Antibody:
         plant, n = level.plant, len(level.plant.lengths)
-        if depth == self.depth:
+        if depth == self.depth and len(guides):
             return self._anneal(level, np.argsort(guides[0]), SPLIT * self.heat)
-        if n <= SMALLEST or (group := find_groups(level, guides, self.rng)).max() >= 0.97 * n:
+        stuck = min(0.97 * n, n - 1)  # the last group's number, where merging gains next to nothing
+        if n <= SMALLEST or (group := find_groups(level, guides, self.rng)).max() >= stuck:
             return self._anneal(level, self.rng.permutation(n), MELTED)
         coarse = merged(level, group)
         sums = np.array([np.bincount(group, guide * plant.lengths) for guide in guides])

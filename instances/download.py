@@ -84,6 +84,7 @@ def _download(entry: Entry) -> Path:
     downloader = pooch.HTTPDownloader(timeout=_TIMEOUTS, chunk_size=2**16)
     try:
         pooch.retrieve(url(entry), entry.sha256, target.name, target.parent, downloader=downloader)
+        target.chmod(target.parent.stat().st_mode & 0o666)  # a temporary file is its owner's alone
     except requests.HTTPError as error:
         cause = f"the server answered {error.response.status_code} {error.response.reason}"
     except (requests.ConnectionError, requests.Timeout):

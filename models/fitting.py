@@ -11,6 +11,7 @@ import heapq
 import math
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import networkx as nx
@@ -20,6 +21,7 @@ from srflp.sequencing import OrderRules, Stop, UndecidedError
 from srflp.support.decimals import as_decimals, exact_arithmetic, whole_numbers
 
 T = TypeVar("T")
+Guide = dict[int, tuple[float, ...]]  # of facilities that are alike otherwise, the least goes first
 
 _REMEMBERED_UP_TO = 500  # facilities, beyond which a record of dead ends takes too much memory
 _MOST_GROUPS = 100  # that are tried alone
@@ -31,6 +33,7 @@ class Fitting:
 
     Taking facilities out of a layout breaks no rule but a fixed place. So groups of facilities
     that rules tie together are also tried alone, where a contradiction shows much sooner.
+    The search for the whole row then tries their orders first, one group after another.
     """
 
     def __init__(self, instance: Instance, sizes: _Sizes | None = None) -> None:
@@ -41,9 +44,12 @@ class Fitting:
         ruled = set(ties) - {n}
         rest_matters = instance.hall_length is not None or any(p for _, p in sizes.rules.pins)
         self._rest = [] if rest_matters else [f for f in range(n) if f not in ruled]
-        self._whole = _Search(sizes, ruled, set(range(n)) - ruled - set(self._rest))
-        groups = [group - {n} for group in nx.connected_components(ties) if len(group) > 2]
-        groups = [g for g in groups if g != ruled][:_MOST_GROUPS] + [ruled] * rest_matters
+        self._begin = partial(_Search, sizes, ruled, set(range(n)) - ruled - set(self._rest))
+        groups = [group - {n} for group in nx.connected_components(ties)]
+        self._guide: Guide = {f: (min(group), 0) for group in groups for f in group}
+        self._whole, self._is_guided = self._begin(), bool(sizes.tied) and len(groups) > 1
+        groups = [g for g in groups if g != ruled and len(g) > 1]
+        groups = sorted(groups, key=len, reverse=True)[:_MOST_GROUPS] + [ruled] * rest_matters
         self._parts = [_Search(sizes, group, set()) for group in groups]
 
     def advance(self, steps: int, stop: Stop) -> list[int] | None:
@@ -53,11 +59,14 @@ class Fitting:
         """
         for part in list(self._parts):
             try:
-                if part.advance(steps // len(self._parts), stop) is None:
+                if (order := part.advance(steps // len(self._parts), stop)) is None:
                     return None
-                self._parts.remove(part)
             except UndecidedError:
                 continue
+            self._parts.remove(part)
+            if self._is_guided and len(order) < len(self._guide):
+                self._guide |= {f: (min(order), k) for k, f in enumerate(order)}
+                self._whole = self._begin(self._guide)
         order = self._whole.advance(steps, stop)
         return None if order is None else order + self._rest
 
@@ -95,7 +104,7 @@ class _Sizes:
         self.ends: dict[int, float] = {}
         self.apart: dict[int, dict[int, int]] = defaultdict(dict)  # the space beyond the clearance
         self.arcs = [(a, b, self.strides[a]) for a, b in self.rules.before]  # b >= a + weight
-        self.tied: list[tuple[int, int]] = []
+        self.tied: list[tuple[int, int, int]] = []  # with the most space between the two
         for a, b, upper, length in zip(*(x.tolist() for x in spans[:3]), rest[n:], strict=True):
             if b > n:
                 self.end = length + play + clearance
@@ -106,7 +115,7 @@ class _Sizes:
             elif upper:
                 reach = length + play - clearance
                 self.arcs += [(b, a, -self.strides[a] - reach), (a, b, -self.strides[b] - reach)]
-                self.tied.append((a, b))
+                self.tied.append((a, b, reach))
             else:
                 self.apart[a][b] = self.apart[b][a] = length - clearance
         # The space that a facility keeps to whichever stands before it.
@@ -127,7 +136,10 @@ class _State(NamedTuple):
 class _Search:
     """Fits some facilities with rules, and some without, which differ in their strides alone."""
 
-    def __init__(self, sizes: _Sizes, ruled: set[int], free: set[int]) -> None:
+    def __init__(
+        self, sizes: _Sizes, ruled: set[int], free: set[int], guide: Guide | None = None
+    ) -> None:
+        self.guide = guide
         self.sizes, self.size, rules = sizes, len(ruled) + len(free), sizes.rules
         self.free: dict[int, list[int]] = defaultdict(list)
         for f in sorted(free, key=lambda f: -sizes.strides[f]):
@@ -178,7 +190,8 @@ class _Search:
         barred = {f for f, place in self.pins if place != state.size}
         barred |= {f for f in waiting if any(g in waiting for g in self.earlier[f])}
         able = [f for f in waiting if f not in barred and forced <= {f}]
-        able.sort(key=lambda f: (state.starts[f], self.ends[f]))
+        ranks = self.guide or self._due(state)
+        able.sort(key=lambda f: (state.starts[f], self.ends[f], ranks.get(f, (math.inf,))))
         yield from (self._with_ruled(state, f) for f in able if state.starts[f] <= front)
         for stride, alike in () if forced else self.free.items():
             if alike:
@@ -193,6 +206,16 @@ class _Search:
                 )
                 alike.append(f)
         yield from (self._with_ruled(state, f) for f in able if state.starts[f] > front)
+
+    def _due(self, state: _State) -> Guide:
+        """Return where each must end that has to stay near a placed one, if that one stays put."""
+        placed, strides, due = set(state.placed), self.sizes.strides, Guide()
+        for one, other, reach in self.sizes.tied:
+            for a, b in ((one, other), (other, one)):
+                if a in placed:
+                    end = (state.starts[a] + strides[a] + reach + strides[b],)
+                    due[b] = min(due.get(b, end), end)
+        return due
 
     def _with_ruled(self, state: _State, f: int) -> _State:
         placed, fills = (*state.placed, f), (*state.fills, 0)
@@ -254,7 +277,7 @@ class _Search:
     def _outlook(self, state: _State) -> tuple[object, list[int]] | None:
         """Return what is left to place and from where on, if the future depends on no more."""
         waiting = self._waiting(state)
-        is_open = any((a in waiting) != (b in waiting) for a, b in self.sizes.tied)
+        is_open = any((a in waiting) != (b in waiting) for a, b, _ in self.sizes.tied)
         if is_open or self.size > _REMEMBERED_UP_TO:
             return None
         last = state.last if state.last in self.ends else -1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import heapq
 import itertools
 import random
 from collections import defaultdict
@@ -15,6 +16,7 @@ Pair = tuple[int, int]
 Stop = Callable[[], bool]
 
 _ALWAYS_MINIMAL = 25  # so few rules are gone through even when time is up
+_SURE_WORK = 10**5  # places times blocks, which are searched even when time is up
 
 
 class UndecidedError(Exception):
@@ -96,7 +98,12 @@ def find_order(
     blocks = _blocks(rules, {f: place for place, f in enumerate(preference)})
     if blocks is None or not _narrow(blocks, rules.n):
         return None
-    return _Search(blocks, preference).solve(stop)
+    ruled = {f for block in blocks for way in block.ways.values() for f in way}
+    free = [(rank, f) for rank, f in enumerate(preference) if f not in ruled]
+    order = _without_backtracking(blocks, free, lambda block: block.rank)
+    if order is None and rules.n * len(blocks) > _SURE_WORK:
+        order = _without_backtracking(blocks, free, _urgency(blocks, rules.n))
+    return order or _Backtracking(blocks, free, rules.n).solve(stop)
 
 
 def minimal_conflict(
@@ -171,9 +178,9 @@ def _narrow(blocks: list[_Block], n: int) -> bool:
     owner = {place: b for start, b in fixed for place in range(start, start + b.size)}
 
     def first_fit(block: _Block, starts: range) -> int | None:
-        for start in starts:
-            free = all(owner.get(start + k, block) is block for k in range(block.size))
-            if free and (None in block.ways or start in block.ways):
+        pinned = [start for start in block.ways if start is not None and start in starts]
+        for start in starts if None in block.ways else sorted(pinned)[:: starts.step]:
+            if all(owner.get(start + k, block) is block for k in range(block.size)):
                 return start
         return None
 
@@ -201,16 +208,56 @@ def _has_room(place: int, by_end: Iterable[_Block]) -> bool:
     return True
 
 
-class _Search:
+def _without_backtracking(
+    blocks: list[_Block], free: list[Pair], priority: Callable[[_Block], int]
+) -> list[int] | None:
+    """Take what is pinned to the next place, and else the first that is ready. None if stuck."""
+    pinned = {start: b for b in blocks if None not in b.ways for start in b.ways}
+    waiting = {block: len(block.earlier) for block in blocks}
+    ready: list[tuple[int, int, _Block | None]] = [(rank, f, None) for rank, f in free]
+    numbers, order = itertools.count(), list[int]()
+
+    def release(block: _Block) -> None:
+        if not waiting[block] and None in block.ways:
+            heapq.heappush(ready, (priority(block), ~next(numbers), block))
+
+    for block in blocks:
+        release(block)
+    while ready or waiting:
+        if (chosen := pinned.get(len(order))) not in waiting:
+            if not ready:
+                return None
+            _, facility, chosen = heapq.heappop(ready)
+        if chosen is None:
+            order.append(facility)
+        elif waiting.pop(chosen) or not (members := chosen.members(len(order))):
+            return None
+        else:
+            order += members
+            for later in chosen.later:
+                waiting[later] -= 1
+                release(later)
+    return order
+
+
+def _urgency(blocks: list[_Block], n: int) -> Callable[[_Block], int]:
+    """Return a priority that puts first what must precede a fixed place inside the row."""
+    due: dict[_Block, int] = {}
+    for block in reversed(blocks):
+        own = [] if None in block.ways or block.end == n else [block.end]
+        if dates := own + [due[later] for later in block.later if later in due]:
+            due[block] = min(dates)
+    return lambda block: due[block] - n - 1 if block in due else block.rank
+
+
+class _Backtracking:
     """Fills the row from the left, and backtracks. Facilities without rules are all alike."""
 
-    def __init__(self, blocks: list[_Block], preference: Sequence[int]) -> None:
-        self.n = len(preference)
+    def __init__(self, blocks: list[_Block], free: list[Pair], n: int) -> None:
+        self.n, self.free, self.work = n, free, 0
         self.blocks = sorted(blocks, key=lambda b: (b.end, b.rank))
         self.bit = {block: 1 << k for k, block in enumerate(self.blocks)}
         self.needs = {b: sum(self.bit[other] for other in b.earlier) for b in blocks}
-        ruled = {f for block in blocks for way in block.ways.values() for f in way}
-        self.free = [(rank, f) for rank, f in enumerate(preference) if f not in ruled]
         self.dead: set[Pair] = set()
 
     def solve(self, stop: Stop) -> list[int] | None:
@@ -224,24 +271,28 @@ class _Search:
                 for block in self.blocks:
                     block.rank = -shuffler.randint(1, self.n * block.size)
             try:
-                return self._descend(int(100 * 1.5**attempt), stop if attempt > 1 else None)
+                return self._descend(int(100 * 1.5**attempt), stop)
             except UndecidedError:
-                if attempt and stop():
+                if self._must_stop(stop):
                     raise
         raise AssertionError
 
-    def _descend(self, patience: int, stop: Stop | None) -> list[int] | None:
+    def _must_stop(self, stop: Stop) -> bool:
+        return self.work > _SURE_WORK and stop()
+
+    def _descend(self, patience: int, stop: Stop) -> list[int] | None:
         order: list[int] = []
         stack = [(0, 0, self._choices(0, 0))]
         while stack:
+            self.work += len(self.blocks) + 100
+            if patience < 0 or self._must_stop(stop):
+                raise UndecidedError
             place, placed, choices = stack[-1]
             del order[place:]
             if (choice := next(choices, None)) is None:
                 self.dead.add((place, placed))
                 stack.pop()
                 patience -= 1
-                if patience < 0 or (stop and stop()):
-                    raise UndecidedError
                 continue
             order += choice[1]
             if len(order) == self.n:

@@ -58,6 +58,9 @@ class Limits:
                     self.amounts[key] = min(self.amounts.get(key, amount), amount)
                 elif amount > self.amounts.get(key, 0):
                     self.amounts[key] = amount
+        if not any(upper and b == n for _, b, upper in self.amounts):
+            # Nothing holds the row to the wall, so it can move past all zones' starts for free.
+            self.amounts = {key: amount for key, amount in self.amounts.items() if key[1] < n}
         self.most_ever = float(self.spare) * _UPWARD  # of empty space
         self._known: dict[Distance, float] = {}
         self._keys = np.array(list(self.amounts), np.int64).reshape(-1, 3)

@@ -30,6 +30,7 @@ _DOUBT, _SETTLING = (0.03, 0.001), 10
 _ROOM = 1.1  # a spacer's length over what it must have, so that it need not change at once
 _FIRST_MISS = 0.05  # the share by which a distance must be missed to be added; later less
 _ROUNDS_PER_ROUNDING = 5
+_LAST_ROUNDS = 10  # once the bound is within three margins of the cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,7 @@ class Node:
         self._root, self._threads, self._may_split = root, threads, may_split
         self._bounds: list[float] = []
         self._values: list[float] = []  # of X, in each round with constraint (b) since a jump
-        self._rounds, self._tried_simplex = 0, False
+        self._rounds, self._tried_simplex, self._last_rounds = 0, False, _LAST_ROUNDS
         self._next_jump, self._allowed = 0, root.allowed(leaf.branches)
 
     def work(self, each_round: Callable[[], None] = lambda: None) -> list[Leaf]:
@@ -83,11 +84,7 @@ class Node:
         if self.run.would_prove(self.leaf.bound):
             return [replace(self.leaf, x=None)]
         margin, self.admm = 0.0, self._started(self.leaf.x, self.leaf.multipliers)
-        # Within three margins of the cost, more iterations cannot show more.
-        while (
-            not self.run.would_prove(self.leaf.bound)
-            and self.leaf.bound + 3 * margin < self.run.cost
-        ):
+        while not (self.run.would_prove(self.leaf.bound) or self._is_within(margin)):
             self.admm.advance()
             if self.run.stopped:
                 return [self.leaf]
@@ -98,6 +95,14 @@ class Node:
             if not self.run.would_prove(self.leaf.bound) and (children := self._steer()):
                 return children
         return [replace(self.leaf, x=None)]
+
+    def _is_within(self, margin: float) -> bool:
+        """Whether more iterations cannot show more, not even to the checker that has no margin."""
+        bound, run = self.leaf.bound, self.run
+        if bound + 3 * margin < run.cost:
+            return False
+        self._last_rounds -= 1
+        return self._last_rounds < 0 or run.would_prove(bound + 0.9 * margin)
 
     def _relaxation(self, distances: tuple[Distance, ...], spacer: float | None) -> Problem:
         """Return one whose spacer is long enough, but not much longer."""

@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 import math
-import time
 import warnings
 from collections.abc import Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 from uuid import uuid4
 
-import numpy as np
-
 from srflp.heuristics.annealing import Antibody
-from srflp.heuristics.hcsa import Mature
 from srflp.heuristics.maturation import Maturation
 from srflp.heuristics.population import AnyClone
 from srflp.instance import Instance
@@ -23,33 +19,60 @@ from srflp.layout import Layout
 from srflp.models.sdp.node import Leaf
 from srflp.models.sdp.problem import Problem
 from srflp.models.sdp.tree import Outcome, explore
-from srflp.runtime.cluster import blaming_the_cluster, worker_threads
+from srflp.runtime.cluster import in_background, wait_for, worker_threads
 from srflp.runtime.internals import watch_for_cancellation
 from srflp.runtime.run import CLOCK, Run
 
 _WAY_BACK = 0.2  # seconds, for answers to travel before the time is up
+_FIRST_ANSWER, _GRACE = 30.0, 60.0  # seconds; a new worker has to compile its kernels
 _AHEAD = 1.5  # leaves for each worker, so that none waits for its next
 
 
-def remote_maturation(client: Any, run: Run) -> Mature:
-    """Return a function that anneals a generation of clones on the workers."""
-    # A task, and not scattered data, so that Dask can redo it when its worker dies.
-    maturation = client.submit(Maturation, run.instance, pure=False)
-    unfinished = Antibody(np.arange(run.instance.num_facilities), math.inf)
+class RemoteMaturation:
+    """Anneals a generation of clones on the workers, and answers None for those that they fail.
 
-    @blaming_the_cluster()
-    def mature(clones: Sequence[AnyClone]) -> list[Antibody]:
-        seconds = run.remaining - _WAY_BACK
-        futures = [
-            client.submit(_mature_within, maturation, clone, seconds, pure=False)
-            for clone in clones
-        ]
-        while not all(future.done() for future in futures) and not run.stopped:
-            time.sleep(0.002)
-        done = client.gather({k: future for k, future in enumerate(futures) if future.done()})
-        return [done.get(k, unfinished) for k in range(len(clones))]
+    Once the cluster has failed or fallen silent, it is not asked again.
+    """
 
-    return mature
+    def __init__(self, client: Any, run: Run) -> None:
+        self._client, self._run, self._slowest = client, run, _FIRST_ANSWER
+        self._maturation: Any = None
+
+    def __call__(self, clones: Sequence[AnyClone]) -> list[Antibody | None]:
+        run, began = self._run, self._run.elapsed
+        if self._client is None:
+            return [None] * len(clones)
+        try:
+            answers = [in_background(task.result) for task in self._submit(clones)]
+        except Exception as error:
+            self._give_up(type(error).__name__)
+            return [None] * len(clones)
+        wait_for(answers, lambda: run.stopped or self._is_overdue(began))
+        errors = [error for answer in answers if answer.done() and (error := answer.exception())]
+        if errors or not (run.stopped or all(answer.done() for answer in answers)):
+            self._give_up(type(errors[0]).__name__ if errors else "a worker gave no answer")
+        self._slowest = run.elapsed - began
+        return [a.result() if a.done() and not a.exception() else None for a in answers]
+
+    def _submit(self, clones: Sequence[AnyClone]) -> list[Any]:
+        submit, seconds = partial(self._client.submit, pure=False), self._run.remaining - _WAY_BACK
+        # A task, and not scattered data, so that Dask can redo it when its worker dies.
+        self._maturation = self._maturation or submit(Maturation, self._run.instance)
+        return [submit(_mature_within, self._maturation, clone, seconds) for clone in clones]
+
+    def _is_overdue(self, began: float) -> bool:
+        """A generation takes a few times as long as the last at most."""
+        return self._run.elapsed - began > _GRACE + 10 * self._slowest
+
+    def _give_up(self, cause: str) -> None:
+        self._client = None
+        self._run.notes.append(f"The cluster failed ({cause}), so the search went on here.")
+
+
+def cores_of(client: Any, run: Run) -> int:
+    """Return how many tasks the cluster takes at once; 0 if it does not say before the run ends."""
+    wait_for([cores := in_background(lambda: worker_threads(client))], lambda: run.stopped)
+    return cores.result() if cores.done() and not cores.exception() else 0
 
 
 def _mature_within(maturation: Maturation, clone: AnyClone, seconds: float) -> Antibody:
@@ -65,7 +88,7 @@ class Workers:
 
     def __init__(self, client: Any, run: Run) -> None:
         self._client, self._run, self._tasks = client, run, set[Any]()
-        self.size = math.ceil(_AHEAD * worker_threads(client))
+        self.size = math.ceil(_AHEAD * cores_of(client, run)) or 1
 
     def start(self, leaf: Leaf, may_split: bool) -> Future[Outcome]:
         outcome, run = Future[Outcome](), self._run
@@ -86,7 +109,7 @@ class Workers:
             with warnings.catch_warnings(action="ignore"):  # that a leaf is large
                 task = self._client.submit(job, key=f"explore-{uuid4()}")
             self._tasks.add(task)
-            task.add_done_callback(finish)
+            in_background(partial(finish, task))
         except Exception as error:
             self._give_up(error)
             outcome.set_result(([leaf], []))

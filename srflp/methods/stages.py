@@ -74,10 +74,9 @@ def searching(run: Run, options: Options) -> Iterator[Search]:
     with _connected(run, options) as client:
         mature, cores = None, run.threads
         if client:
-            from srflp.methods.on_cluster import remote_maturation
-            from srflp.runtime.cluster import worker_threads
+            from srflp.methods.on_cluster import RemoteMaturation, cores_of
 
-            mature, cores = remote_maturation(client, run), worker_threads(client)
+            mature, cores = RemoteMaturation(client, run), cores_of(client, run)
         elif options.scheduler:
             run.notes.append(f"The run ended before a worker at {options.scheduler} answered.")
         # With iterations, the layout must not depend on the number of cores.

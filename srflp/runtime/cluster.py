@@ -5,37 +5,50 @@ from __future__ import annotations
 import contextlib
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future, wait
-from typing import Any
+from typing import Any, TypeVar
 
 from srflp.errors import InputError
 
-_CONNECT_SECONDS = 3
+T = TypeVar("T")
+
+_CONNECT_SECONDS, _CLOSE_SECONDS = 3, 0.3
 _WORKER_SECONDS = 20
 _POLL_SECONDS = 0.05
+
+
+def in_background(work: Callable[[], T]) -> Future[T]:
+    """Do something that a frozen cluster can block for ever, in a thread that nobody awaits."""
+    outcome = Future[T]()
+
+    def do() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:  # a cancellation is no Exception
+            outcome.set_exception(error)
+
+    threading.Thread(target=do, daemon=True).start()
+    return outcome
+
+
+def wait_for(futures: Collection[Future[Any]], stop: Callable[[], bool]) -> None:
+    """Wait until all are done, or `stop` says so."""
+    while wait(futures, _POLL_SECONDS).not_done and not stop():
+        pass
 
 
 @contextlib.contextmanager
 def connect(address: str, stop: Callable[[], bool] = lambda: False) -> Iterator[Any]:
     """Provide a client of the scheduler once it has a worker, or None if `stop` says so first."""
-    client: Future[Any] = Future()
     given_up = threading.Event()
-
-    def reach() -> None:
-        try:
-            client.set_result(_client_with_a_worker(address, given_up))
-        except Exception as error:
-            client.set_exception(error)
-
-    threading.Thread(target=reach, daemon=True).start()
+    client = in_background(lambda: _client_with_a_worker(address, given_up))
     try:
-        while wait([client], _POLL_SECONDS).not_done and not stop():
-            pass
+        wait_for([client], stop)
         yield client.result() if client.done() else None
     finally:
         given_up.set()
-        client.add_done_callback(lambda _: client.exception() or client.result().close())
+        wait([in_background(lambda: client.result().close())], _CLOSE_SECONDS * client.done())
 
 
 def _client_with_a_worker(address: str, given_up: threading.Event) -> Any:

@@ -3,6 +3,8 @@
 tests/runtime/test_internals.py then fails, so that the loss does not go unnoticed.
 """
 
+import hashlib
+import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -25,10 +27,33 @@ def saving_options(called_from_python: bool) -> dict[str, bool]:
 def cache_on_disk(dispatcher: Any, version: Callable[[], str]) -> None:
     """Keep a function's machine code for as long as `version` stays the same.
 
-    numba's own cache overlooks changes in other files, and raises if it is damaged.
+    numba's own cache overlooks changes in other files, and trusts whatever its files hold.
     """
     with suppress(Exception):  # also where no folder can hold a cache
         dispatcher._cache = _cache_class()(dispatcher.py_func, version)
+
+
+class _SealedFiles:
+    """numba's files, with the key and a checksum beside the code.
+
+    numba writes its index before the code, so a failed write leaves old code under a new key.
+    """
+
+    def __init__(self, files: Any) -> None:
+        self._files, self.flush = files, files.flush
+
+    def save(self, key: Any, data: Any) -> None:
+        from numba.core.serialize import dumps
+
+        packed = dumps((key, data))
+        self._files.save(key, (hashlib.sha256(packed).digest(), packed))
+
+    def load(self, key: Any) -> Any:
+        checksum, packed = self._files.load(key) or (None, b"")
+        if checksum != hashlib.sha256(packed).digest():
+            return None
+        saved_key, data = pickle.loads(packed)
+        return data if saved_key == key else None
 
 
 @cache
@@ -39,6 +64,7 @@ def _cache_class() -> Any:
         def __init__(self, function: Any, version: Callable[[], str]) -> None:
             super().__init__(function)
             self.version, self.heeds_version = version, False
+            self._cache_file: Any = _SealedFiles(self._cache_file)
 
         def load_overload(self, *arguments: Any, **keywords: Any) -> Any:
             try:

@@ -1,6 +1,7 @@
 """Writing tables to CSV, TSV and XLSX, so that text stays text."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -11,6 +12,7 @@ from srflp.support.text import printable
 Row = Sequence[str | float | None]
 
 _UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # a workbook reads _x000D_ as one character
 
 
 def spreadsheet_text(text: str) -> str:
@@ -54,7 +56,8 @@ def write_workbook(path: Path, sheets: Mapping[str, Iterable[Row]]) -> None:
         if not isinstance(value, str):
             return value
         # Readers drop an apostrophe before a formula, so a name that starts so needs another.
-        text = WriteOnlyCell(sheet, (spreadsheet_text if value[:1] == "'" else _storable)(value))
+        stored = (spreadsheet_text if value[:1] == "'" else _storable)(value)
+        text = WriteOnlyCell(sheet, _LIKE_AN_ESCAPE.sub("_x005F_", stored))
         text.data_type = "s"  # else openpyxl takes "=1+1" for a formula
         text.quotePrefix = spreadsheet_text(value) != _storable(value)
         if is_heading:
@@ -69,4 +72,5 @@ def write_workbook(path: Path, sheets: Mapping[str, Iterable[Row]]) -> None:
             sheet.column_dimensions[column].width = 22
         for number, row in enumerate(rows):
             sheet.append([cell(sheet, value, number == 0) for value in row])
-    book.save(path)
+    book.save(packed := io.BytesIO())  # a ZipFile that a full disk has cut short fails twice
+    path.write_bytes(packed.getvalue())

@@ -13,10 +13,6 @@ from click.testing import CliRunner
 from srflp.cli import program
 
 MODULES = ["", ".models", ".bench", ".report", ".writers", ".instances"]
-# Attributes that the manual does not list, and that may change.
-UNLISTED = {"separations", "order_rules", "mirror_symmetric", "padded_lengths", "indices"}
-UNLISTED |= {"store", "is_sparse", "exact_lengths", "spans", "has_limits", "has_wall", "play"}
-UNLISTED |= {"cost_unit", "pads"}
 FILES = {
     "cycle.toml": 'before = [["Saw", "Mill"], ["Mill", "Saw"]]',
     "short.txt": "Saw\nMill",
@@ -59,7 +55,7 @@ def _members(value):
     if not inspect.isclass(value):
         return []
     fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else []
-    names = {*vars(value), *(field.name for field in fields)} - UNLISTED
+    names = {*vars(value), *(field.name for field in fields)}
     return sorted(name for name in names if not name.startswith("_"))
 
 
