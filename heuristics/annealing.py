@@ -33,6 +33,7 @@ class Antibody(NamedTuple):
     order: Array
     cost: float
     merged: bool = False  # whether it was matured on several levels
+    spot: tuple[Floats, Array] | None = None  # on a floor: the centres and the sides, by index
 
 
 def anneal(

@@ -2,7 +2,7 @@
 
 References
 ----------
-H. Hosseini-Nasab and L. Emami (2012). A Hybrid Clonal Selection for the Single Row
+H. Hosseini-Nasab and L. Emami (2012). A Hybrid Clonal Selection for the Single RowState
 Facility Layout Problem with Unequal Dimensions. Section 5.
 """
 

@@ -8,35 +8,35 @@ from __future__ import annotations
 
 import itertools
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from srflp.heuristics.annealing import Antibody
 from srflp.heuristics.maturation import Clone, Maturation
-from srflp.heuristics.population import AnyClone, Population
+from srflp.heuristics.population import Population
 from srflp.runtime.run import Run
+from srflp.sequencing import Stop
 from srflp.support.arrays import Array
 
-Mature = Callable[[Sequence[AnyClone]], list[Antibody | None]]
+Mature = Callable[[Sequence[Any]], list[Antibody | None]]
 
 MIGRATION = 10  # generations, after which each island's leader also joins the next island
 
 
-class Search:
-    """Populations on islands, which improve a run's best layout. It can be advanced several times.
+class Breeding(ABC):
+    """Generations that improve a run's best layout. They can be advanced several times.
 
-    `mature` anneals clones elsewhere. The run's own threads take those that it leaves undone.
+    `elsewhere` anneals clones on a cluster. The run's own threads take those that it leaves undone.
     """
 
-    def __init__(self, run: Run, mature: Mature | None = None, islands: int = 1) -> None:
-        self.run = run
-        self.maturation = Maturation(run.instance)
+    def __init__(
+        self, run: Run, here: Callable[[Any, Stop], Antibody], elsewhere: Mature | None
+    ) -> None:
+        self.run, self._here, self._elsewhere = run, here, elsewhere
         self.generation = 0
-        self._elsewhere = mature
-        first = np.random.default_rng(run.seed)
-        generators = [first, *first.spawn(islands - 1)]
-        self.islands = [Population(self.maturation, rng) for rng in generators]
         self._record, self._record_generation = math.inf, 0
 
     def advance(self, generations: int | None = None, patience: float = math.inf) -> None:
@@ -44,7 +44,49 @@ class Search:
         for _ in itertools.repeat(None) if generations is None else range(generations):
             if self.run.stopped or self.generation - self._record_generation > patience:
                 break
+            self.generation += 1
             self._breed()
+
+    def come_home(self) -> None:
+        """Anneal on the run's own threads from now on."""
+        self._elsewhere = None
+
+    @abstractmethod
+    def _breed(self) -> None:
+        """Make one generation, and offer its best."""
+
+    def _breed_islands(self, islands: list[Population], known: Array | None) -> list[Antibody]:
+        """Make a generation of orders on each island, and return all children."""
+        clones = [clone for island in islands for clone in island.clones(known)]
+        children, count = self._mature(clones), len(clones) // len(islands)
+        migrates = len(islands) > 1 and self.generation % MIGRATION == 0
+        leaders = [island.antibodies[:migrates] for island in islands]
+        for k, island in enumerate(islands):
+            island.select(leaders[k - 1] + children[k * count : (k + 1) * count])
+        return children
+
+    def _stop(self) -> bool:
+        return self.run.stopped
+
+    def _mature(self, clones: Sequence[Any]) -> list[Antibody]:
+        done = self._elsewhere(clones) if self._elsewhere else [None] * len(clones)
+        return self.run.map(
+            lambda k: done[k] or self._here(clones[k], self._stop), range(len(clones))
+        )
+
+
+class Search(Breeding):
+    """Populations of orders on islands, for a free single row."""
+
+    def __init__(self, run: Run, mature: Mature | None = None, islands: int = 1) -> None:
+        self.maturation = Maturation(run.instance)
+        super().__init__(run, self.maturation.mature, mature)
+        first = np.random.default_rng(run.seed)
+        generators = [first, *first.spawn(islands - 1)]
+        self.islands = [Population(self.maturation, rng) for rng in generators]
+
+    def advance(self, generations: int | None = None, patience: float = math.inf) -> None:
+        super().advance(generations, patience)
         too_late = generations != 0 and self._record == math.inf and not self.run.remaining
         if too_late and self.run.best and self.maturation.n <= 1000:
             # Loading the kernels used up a short limit. One descent takes far less than that.
@@ -57,30 +99,10 @@ class Search:
         if polished.cost < math.inf:
             self.run.offer(polished.order.tolist())
 
-    def come_home(self) -> None:
-        """Anneal on the run's own threads from now on."""
-        self._elsewhere = None
-
     def _breed(self) -> None:
-        self.generation += 1
-        best, islands = self.run.best, self.islands
+        best = self.run.best
         known = np.array(best.order) if best and self.generation == 1 else None
-        clones = [clone for island in islands for clone in island.clones(known)]
-        children, count = self._mature(clones), len(clones) // len(islands)
-        migrates = len(islands) > 1 and self.generation % MIGRATION == 0
-        leaders = [island.antibodies[:migrates] for island in islands]
-        for k, island in enumerate(islands):
-            island.select(leaders[k - 1] + children[k * count : (k + 1) * count])
-        self._offer(min(children, key=lambda child: child.cost))
-
-    def _stop(self) -> bool:
-        return self.run.stopped
-
-    def _mature(self, clones: Sequence[AnyClone]) -> list[Antibody]:
-        done = self._elsewhere(clones) if self._elsewhere else [None] * len(clones)
-        return self.run.map(
-            lambda k: done[k] or self.maturation.mature(clones[k], self._stop), range(len(clones))
-        )
+        self._offer(min(self._breed_islands(self.islands, known), key=lambda child: child.cost))
 
     def _offer(self, antibody: Antibody) -> None:
         if antibody.cost < self._record:

@@ -14,7 +14,8 @@ from srflp.heuristics.multilevel import REACH, Cycle
 from srflp.heuristics.plant import make_plant
 from srflp.heuristics.spaces import make_spacing
 from srflp.instance import Instance
-from srflp.sequencing import OrderRules, Stop
+from srflp.problem.derived import derived
+from srflp.sequencing import Stop
 from srflp.support.arrays import Array, Floats
 
 LARGEST_FLAT = 3000  # facilities with sparse flows, for a scan of the whole row
@@ -47,19 +48,23 @@ class Maturation:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.n = instance, instance.num_facilities
-        self.rules = OrderRules.of(self.n, instance.order_rules)
-        self.scans_all = self.n <= LARGEST_FLAT or not instance.is_sparse
+        self.rules = derived(instance).sequence
+        self.scans_all = self.n <= LARGEST_FLAT or not derived(instance).is_sparse
         flows = (
-            instance.flows[:: 1 + self.n // 300] if not instance.is_sparse else instance.pairs.flow
+            instance.flows[:: 1 + self.n // 300]
+            if not derived(instance).is_sparse
+            else instance.pairs.flow
         )
         self._positive = flows[flows > 0] if flows.any() else np.ones(1)
         lengths = instance.lengths + instance.clearance
         # A facility's choice of side is a sum of n random terms, each a flow times a
         # distance along the row. At this temperature that choice is still free.
-        tamed, share = _tamed(self._positive), 2 * instance.store.num_pairs / self.n**2
+        tamed, share = _tamed(self._positive), 2 * derived(instance).store.num_pairs / self.n**2
         variance = share * np.mean(tamed**2) - (share * tamed.mean()) ** 2
         spread = max(math.sqrt(max(variance, 0)), 0.05 * float(np.median(self._positive)))
-        length = _tamed(lengths).mean() + max(instance.separations.values(), default=0) / self.n
+        length = (
+            _tamed(lengths).mean() + max(derived(instance).separations.values(), default=0) / self.n
+        )
         self.hot = 0.2 * self.n**1.5 * float(length) * spread
         self.cold = min(0.3 * float(np.median(lengths) * np.median(self._positive)), self.hot / 50)
         self.level = self._level(np.float32 if self._narrow() else np.float64)
@@ -67,7 +72,7 @@ class Maturation:
     def _level(self, dtype: Any) -> Level:
         instance = self.instance
         plant = make_plant(instance, self.rules, dtype)
-        spacing = make_spacing(instance, dtype) if len(instance.spans.length) else None
+        spacing = make_spacing(instance, dtype) if len(derived(instance).spans.length) else None
         return Level(plant if self.scans_all else plant._replace(reach=REACH), self.rules, spacing)
 
     def _narrow(self) -> bool:
@@ -75,12 +80,17 @@ class Maturation:
         instance = self.instance
         if self.n < 128:  # the gain would not pay for compiling twice
             return False
-        if instance.has_limits and len(instance.separations) > self.n:  # a chart must fit exactly
+        if (
+            derived(instance).has_limits and len(derived(instance).separations) > self.n
+        ):  # a chart must fit exactly
             return False
         lengths = instance.lengths + instance.clearance
-        largest = max(part.max(initial=0) for part in instance.store.amounts()), lengths.max()
+        largest = (
+            max(part.max(initial=0) for part in derived(instance).store.amounts()),
+            lengths.max(),
+        )
         typical = np.median(self._positive) * np.median(lengths)
-        allowed = 1e6 if instance.is_sparse else 1e4  # sparse flows add up to less
+        allowed = 1e6 if derived(instance).is_sparse else 1e4  # sparse flows add up to less
         return largest[0] * largest[1] < allowed * typical and all(1e-8 < x < 1e8 for x in largest)
 
     @cached_property

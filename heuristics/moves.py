@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from srflp.heuristics.plant import Lists, Plant, Row
+from srflp.heuristics.plant import Lists, Plant, RowState
 from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import (
     WIDTH,
@@ -39,7 +39,7 @@ _MARGIN = 12  # places scanned beyond a facility's outermost partners
 
 
 @kernel
-def refresh(plant: Plant, row: Row) -> float:
+def refresh(plant: Plant, row: RowState) -> float:
     """Derive all of the row's arrays from its order, and return its cost without fines."""
     n, partners = len(plant.lengths), plant.partners
     for k in range(1, n + 1):
@@ -65,7 +65,7 @@ def refresh(plant: Plant, row: Row) -> float:
 
 
 @kernel
-def sweep(plant: Plant, row: Row, temperatures: Array, noise: float) -> bool:
+def sweep(plant: Plant, row: RowState, temperatures: Array, noise: float) -> bool:
     """Move each block once at each temperature. Return True once the row is at rest.
 
     At temperature 0 a block takes its best place, if that gains more than `noise` times
@@ -108,7 +108,7 @@ def entries(lists: Lists, f: Any) -> range:
 
 
 @inline
-def block_span(row: Row, f: int) -> tuple[int, int]:
+def block_span(row: RowState, f: int) -> tuple[int, int]:
     """Return the first and last place of f's block."""
     a = z = int(np.int64(row.place[f]))
     while row.tie[a - 1]:
@@ -119,7 +119,7 @@ def block_span(row: Row, f: int) -> tuple[int, int]:
 
 
 @inline
-def window(plant: Plant, row: Row, a: int, z: int, near_partners: bool) -> tuple[int, int]:
+def window(plant: Plant, row: RowState, a: int, z: int, near_partners: bool) -> tuple[int, int]:
     """Return the first and the last place after which the block may land."""
     lo, hi = max(a - 1 - plant.reach, 0), min(z + plant.reach, len(plant.lengths))
     if near_partners:
@@ -146,14 +146,16 @@ def window(plant: Plant, row: Row, a: int, z: int, near_partners: bool) -> tuple
 
 
 @inline
-def price_places(plant: Plant, row: Row, a: int, z: int, lo: int, hi: int) -> float:
+def price_places(plant: Plant, row: RowState, a: int, z: int, lo: int, hi: int) -> float:
     """Set price[k] to the cost, up to a constant, of landing after k. Return the lowest."""
     length, balance = load_block(plant, row, a, z, lo, hi)
     return scan(row, a, lo, hi, length, balance)
 
 
 @inline
-def load_block(plant: Plant, row: Row, a: int, z: int, lo: int, hi: int) -> tuple[float, float]:
+def load_block(
+    plant: Plant, row: RowState, a: int, z: int, lo: int, hi: int
+) -> tuple[float, float]:
     """Set `flow` and `extra`. Return the block's length, and its b at the window's left end."""
     length = balance = 0.0
     for k in range(np.uint64(a), np.uint64(z + 1)):
@@ -168,7 +170,7 @@ def load_block(plant: Plant, row: Row, a: int, z: int, lo: int, hi: int) -> tupl
 
 
 @inline
-def scan(row: Row, a: int, lo: int, hi: int, length: float, balance: float) -> float:
+def scan(row: RowState, a: int, lo: int, hi: int, length: float, balance: float) -> float:
     """Add the hops up to the prices, and return the lowest."""
     own = fill(row.flow, balance)
     price, lowest = fill(row.flow, 0), fill(row.flow, np.inf)
@@ -185,7 +187,9 @@ def scan(row: Row, a: int, lo: int, hi: int, length: float, balance: float) -> f
 
 
 @inline
-def _gather_flows(plant: Plant, row: Row, a: int, z: int, lo: int, hi: int, length: float) -> float:
+def _gather_flows(
+    plant: Plant, row: RowState, a: int, z: int, lo: int, hi: int, length: float
+) -> float:
     """Set flow[k] to the block's flow with place k. Return its sum to the block's left."""
     left, edge = fill(row.flow, 0), -length / 2
     for member in range(a, z + 1):
@@ -207,7 +211,7 @@ def _gather_flows(plant: Plant, row: Row, a: int, z: int, lo: int, hi: int, leng
 
 @inline
 def _scatter_flows(
-    plant: Plant, row: Row, a: int, z: int, lo: int, hi: int, length: float
+    plant: Plant, row: RowState, a: int, z: int, lo: int, hi: int, length: float
 ) -> float:
     """Do the same from lists of partners. Outside the window, `flow` is left in any state."""
     left, edge = row.flow.dtype.type(0), -length / 2
@@ -229,7 +233,7 @@ def _scatter_flows(
 
 
 @inline
-def _add_fines(plant: Plant, row: Row, a: int, z: int, lo: int, hi: int) -> None:
+def _add_fines(plant: Plant, row: RowState, a: int, z: int, lo: int, hi: int) -> None:
     """Add to each hop what it changes in the fines for missed places."""
     size = z + 1 - a
     for pin in range(len(plant.pins)):
@@ -247,7 +251,7 @@ def _add_fines(plant: Plant, row: Row, a: int, z: int, lo: int, hi: int) -> None
 
 
 @inline
-def fines(plant: Plant, row: Row) -> float:
+def fines(plant: Plant, row: RowState) -> float:
     """Return the sum of the fines for missed places."""
     fine = 0.0
     for pin in range(len(plant.pins)):
@@ -256,7 +260,7 @@ def fines(plant: Plant, row: Row) -> float:
 
 
 @inline
-def adjust_fines(plant: Plant, row: Row, temperature: float) -> bool:
+def adjust_fines(plant: Plant, row: RowState, temperature: float) -> bool:
     """Raise the fine of each missed pin and ease the others. Return whether all are met."""
     met = True
     for pin in range(len(plant.pins)):
@@ -271,7 +275,7 @@ def adjust_fines(plant: Plant, row: Row, temperature: float) -> bool:
 
 
 @inline
-def draw_place(row: Row, lo: int, hi: int, lowest: float, temperature: float) -> int:
+def draw_place(row: RowState, lo: int, hi: int, lowest: float, temperature: float) -> int:
     """Draw a place with a probability close to exp(-price / temperature)."""
     mass = fill(row.price, 0)
     for k in range(lo, hi + 1, WIDTH):
@@ -294,7 +298,7 @@ def draw_place(row: Row, lo: int, hi: int, lowest: float, temperature: float) ->
 
 
 @inline
-def best_place(row: Row, z: int, lo: int, hi: int, lowest: float, noise: float) -> int:
+def best_place(row: RowState, z: int, lo: int, hi: int, lowest: float, noise: float) -> int:
     if row.price[z] - lowest > noise * abs(lowest):
         for k in range(lo, hi + 1):
             if row.price[k] == lowest:
@@ -303,7 +307,7 @@ def best_place(row: Row, z: int, lo: int, hi: int, lowest: float, noise: float) 
 
 
 @inline
-def move_block(plant: Plant, row: Row, a: int, z: int, target: int) -> int:
+def move_block(plant: Plant, row: RowState, a: int, z: int, target: int) -> int:
     """Put the block after place `target`, if that is not -1. Return its new first place."""
     if target < 0 or a - 1 <= target <= z:
         return a
@@ -316,7 +320,7 @@ def move_block(plant: Plant, row: Row, a: int, z: int, target: int) -> int:
 
 
 @inline
-def shift(plant: Plant, row: Row, origin: int, target: int) -> None:
+def shift(plant: Plant, row: RowState, origin: int, target: int) -> None:
     """Move one facility from its place to another; those between close up."""
     f, length, tie = row.order[origin], row.length[origin], row.tie[origin]
     balance, step = row.balance[origin], 1 if target > origin else -1
@@ -338,7 +342,7 @@ def shift(plant: Plant, row: Row, origin: int, target: int) -> None:
 
 
 @inline
-def reversal_price(plant: Plant, row: Row, a: int, z: int) -> float:
+def reversal_price(plant: Plant, row: RowState, a: int, z: int) -> float:
     """Return what turning the block round changes, fines included; infinite if forbidden."""
     change = edge = 0.0
     for k in range(a, z + 1):
@@ -363,7 +367,7 @@ def reversal_price(plant: Plant, row: Row, a: int, z: int) -> float:
 
 
 @inline
-def reverse_block(plant: Plant, row: Row, a: int, z: int) -> None:
+def reverse_block(plant: Plant, row: RowState, a: int, z: int) -> None:
     """Turn the block round."""
     for k in range(z, a, -1):
         shift(plant, row, a, k)
@@ -371,7 +375,7 @@ def reverse_block(plant: Plant, row: Row, a: int, z: int) -> None:
 
 
 @inline
-def _turn_round(plant: Plant, row: Row, a: int, z: int, temperature: float) -> bool:
+def _turn_round(plant: Plant, row: RowState, a: int, z: int, temperature: float) -> bool:
     turn = reversal_price(plant, row, a, z) < -temperature * np.log(1 - uniform(row.random))
     if turn:
         reverse_block(plant, row, a, z)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from srflp.instance import Instance
+from srflp.problem.derived import derived
 from srflp.runtime.lanes import WIDTH
 from srflp.sequencing import OrderRules
 from srflp.support.arrays import Array, locked
@@ -25,7 +26,7 @@ class Plant(NamedTuple):
 
     flows: Array  # (n, n), or empty if the flows are sparse
     lengths: Array  # (n,) with the clearance
-    drift: Array  # (n,) what backtracking adds to the balance
+    drift: Array  # (n,) what the objective's pull adds to the balance
     partners: Lists  # who shares a flow with f; all empty unless the flows are sparse
     amounts: Array  # the flow with each of those partners
     earlier: Lists  # who must be before f
@@ -35,7 +36,7 @@ class Plant(NamedTuple):
     reach: int  # the most places by which a facility moves at once
 
 
-class Row(NamedTuple):
+class RowState(NamedTuple):
     """One order under way. Places count from 1, so that "after place 0" is the left end."""
 
     order: Array  # by place
@@ -53,21 +54,20 @@ class Row(NamedTuple):
 def make_plant(instance: Instance, rules: OrderRules, dtype: Any) -> Plant:
     """Lay out an instance for the kernels, in float32 or float64.
 
-    With a factor b for backtracking, the kernels' costs are the true ones over (1 + b) / 2.
+    The kernels' costs are the true ones over the objective's `pair_weight`.
     """
-    n, factor = instance.num_facilities, instance.backtracking
+    n = instance.num_facilities
     flows, partners, amounts = np.zeros((0, 0)), make_lists(n, []), np.zeros(0)
-    if instance.is_sparse:
-        graph = instance.store.adjacency
+    if derived(instance).is_sparse:
+        graph = derived(instance).store.adjacency
         partners = Lists(graph.indptr.astype(np.int64), graph.indices.astype(np.uint32))
         amounts = graph.data
     else:
         flows = instance.flows
-    drift = np.zeros(n) if factor == 1 else instance.store.net * (factor - 1) / (factor + 1)
     return Plant(
         flows=locked(flows.astype(dtype, copy=False)),
         lengths=(instance.lengths + instance.clearance).astype(dtype),
-        drift=drift.astype(dtype),
+        drift=derived(instance).objective.drift.astype(dtype),
         partners=partners,
         amounts=amounts.astype(dtype),
         reach=n,
@@ -95,7 +95,7 @@ def make_lists(n: int, sorted_pairs: Any) -> Lists:
     return Lists(starts, pairs[:, 1].astype(np.uint32))
 
 
-def make_row(plant: Plant, order: Sequence[int] | Array, seed: int) -> Row:
+def make_row(plant: Plant, order: Sequence[int] | Array, seed: int) -> RowState:
     """Return a row in this order. `moves.refresh` fills in the rest."""
     n = len(plant.lengths)
     padded = np.zeros(n + 2 + WIDTH, dtype=np.uint32)
@@ -103,9 +103,9 @@ def make_row(plant: Plant, order: Sequence[int] | Array, seed: int) -> Row:
     length, balance, tie, flow, extra, price = np.zeros((6, len(padded)), plant.lengths.dtype)
     place, pull = np.zeros(n, dtype=np.int32), np.zeros(len(plant.pins))
     random = np.array([seed], dtype=np.uint64)
-    return Row(padded, place, length, balance, tie, pull, flow, extra, price, random)
+    return RowState(padded, place, length, balance, tie, pull, flow, extra, price, random)
 
 
-def order_of(row: Row) -> Array:
+def order_of(row: RowState) -> Array:
     """Return a copy of the row's order."""
     return row.order[1 : len(row.place) + 1].astype(np.int64)

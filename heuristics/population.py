@@ -8,6 +8,7 @@ import numpy as np
 
 from srflp.heuristics.annealing import Antibody
 from srflp.heuristics.maturation import Clone, Maturation, MergingClone
+from srflp.problem.derived import derived
 from srflp.support.arrays import Array
 
 AnyClone = Clone | MergingClone
@@ -37,7 +38,7 @@ class Population:
     def __init__(self, maturation: Maturation, rng: np.random.Generator) -> None:
         self.maturation, self._rng = maturation, rng
         self.antibodies: list[Antibody] = []  # the best first
-        self._is_sparse = maturation.instance.is_sparse
+        self._is_sparse = derived(maturation.instance).is_sparse
         # A long sparse row gets too few generations to keep many lines of descent.
         self._is_short = maturation.scans_all
         self._founding = FOUNDING if self._is_short else 1

@@ -7,7 +7,7 @@ price in the LP of `spaces.py`. A Metropolis test on what the scan got wrong the
 import numpy as np
 
 from srflp.heuristics import moves
-from srflp.heuristics.plant import Plant, Row
+from srflp.heuristics.plant import Plant, RowState
 from srflp.heuristics.spaces import Gauge, Spacing, ends_of, right_edge, shortfall, space_cost
 from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import WIDTH, fill, gather, last, least, load, running_sum, split, store
@@ -19,7 +19,7 @@ _BOLD = 0.25  # the share of a ruled facility's moves that are drawn at a higher
 
 @kernel
 def sweep_spaced(
-    plant: Plant, row: Row, spacing: Spacing, gauge: Gauge, temperatures: Array, noise: float
+    plant: Plant, row: RowState, spacing: Spacing, gauge: Gauge, temperatures: Array, noise: float
 ) -> bool:
     """Try a move of each block at each temperature. Return True once the row is at rest."""
     n, at_rest = len(plant.lengths), False
@@ -48,7 +48,7 @@ def sweep_spaced(
 @inline
 def _try(
     plant: Plant,
-    row: Row,
+    row: RowState,
     spacing: Spacing,
     gauge: Gauge,
     f: int,
@@ -99,7 +99,7 @@ def _try(
 
 @inline
 def price_places(
-    plant: Plant, row: Row, spacing: Spacing, gauge: Gauge, a: int, z: int, lo: int, hi: int
+    plant: Plant, row: RowState, spacing: Spacing, gauge: Gauge, a: int, z: int, lo: int, hi: int
 ) -> float:
     """Set price[k] to an estimate for landing after k, up to a constant. Return the lowest."""
     length, balance = moves.load_block(plant, row, a, z, lo, hi)
@@ -130,7 +130,7 @@ def _charge(spacing: Spacing, gauge: Gauge, limit: int, short: float) -> float:
 
 @inline
 def _add_own_limit(
-    row: Row,
+    row: RowState,
     spacing: Spacing,
     gauge: Gauge,
     limit: int,
@@ -168,7 +168,7 @@ def _add_own_limit(
 
 @inline
 def _add_chart(
-    row: Row, spacing: Spacing, gauge: Gauge, a: int, z: int, lo: int, hi: int, balance: float
+    row: RowState, spacing: Spacing, gauge: Gauge, a: int, z: int, lo: int, hi: int, balance: float
 ) -> float:
     """Add the chart's spaces to the prices, and return the lowest.
 
@@ -199,7 +199,7 @@ def _add_chart(
 
 
 @inline
-def _measure(row: Row, spacing: Spacing, gauge: Gauge, first: int, final: int) -> float:
+def _measure(row: RowState, spacing: Spacing, gauge: Gauge, first: int, final: int) -> float:
     """Bring the gauge up to date after a change at these places. Return the change in tolls."""
     n, has_chart = len(row.place), len(spacing.chart) > 0
     cut, edge, change = gauge.cut[first - 1], gauge.edge[max(first - 1, 1)], 0.0
@@ -235,7 +235,7 @@ def _watch(gauge: Gauge, limit: int) -> None:
 
 
 @inline
-def _watch_anew(row: Row, spacing: Spacing, gauge: Gauge) -> None:
+def _watch_anew(row: RowState, spacing: Spacing, gauge: Gauge) -> None:
     count, margin = len(spacing.one), 2 * gauge.edge[len(row.place) + 1] / len(row.place)
     gauge.watched[-1] = 0
     for limit in range(count):
@@ -246,7 +246,7 @@ def _watch_anew(row: Row, spacing: Spacing, gauge: Gauge) -> None:
 
 
 @inline
-def _watch_block(row: Row, spacing: Spacing, gauge: Gauge, a: int, z: int) -> None:
+def _watch_block(row: RowState, spacing: Spacing, gauge: Gauge, a: int, z: int) -> None:
     for place in range(a, z + 1):
         for e in moves.entries(spacing.rules, row.order[place]):
             limit = int(np.int64(spacing.rules.items[e]))
@@ -255,7 +255,7 @@ def _watch_block(row: Row, spacing: Spacing, gauge: Gauge, a: int, z: int) -> No
 
 
 @inline
-def _note(plant: Plant, row: Row, gauge: Gauge, space: float, fits: bool) -> None:
+def _note(plant: Plant, row: RowState, gauge: Gauge, space: float, fits: bool) -> None:
     """Keep the order, if it is the cheapest yet that obeys all rules."""
     if fits and gauge.state[0] + space < gauge.state[1] and moves.fines(plant, row) == 0:
         gauge.state[1] = gauge.state[0] + space

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srflp.heuristics.plant import Lists, Row, make_lists
+from srflp.heuristics.plant import Lists, RowState, make_lists
 from srflp.instance import Instance
+from srflp.problem.derived import derived
 from srflp.runtime.compiled import inline
 from srflp.runtime.lanes import WIDTH, fill, least, load, split
 from srflp.spacing import may_reach_across, neighbour_spaces
@@ -59,16 +60,16 @@ def make_spacing(instance: Instance, dtype: Any) -> Spacing:
     n, clearance, (one, other, upper, length) = (
         instance.num_facilities,
         instance.clearance,
-        instance.spans,
+        derived(instance).spans,
     )
     own = np.append(instance.lengths, [0, -clearance])[other]
-    amount = length - np.where(one < n, clearance, upper * own) + upper * instance.play
+    amount = length - np.where(one < n, clearance, upper * own) + upper * derived(instance).play
     chart, kept = np.zeros((0, 0)), np.ones(len(one), dtype=bool)
-    if len(instance.separations) > max(2 * n, n * n / 20):
+    if len(derived(instance).separations) > max(2 * n, n * n / 20):
         chart, between = neighbour_spaces(instance) - clearance, (one < n) & ~upper
         kept[between] = may_reach_across(instance)[one[between], other[between]]
     limits = one[kept], other[kept], upper[kept], amount[kept]
-    top_fine = 1e3 * (instance.total_flow or 1) * max(instance.backtracking, 1)
+    top_fine = 1e3 * (instance.total_flow or 1) * derived(instance).objective.largest_factor
     return spacing_of(instance.lengths + clearance, chart.astype(dtype), *limits, top_fine)
 
 
@@ -90,7 +91,7 @@ def spacing_of(
     return Spacing(strides, chart, one, other, upper, amount, rules, tolerance, top_fine)
 
 
-def make_gauge(spacing: Spacing, row: Row, fine: float) -> Gauge:
+def make_gauge(spacing: Spacing, row: RowState, fine: float) -> Gauge:
     """Return room for measuring a row."""
     count, size = len(spacing.one), len(row.order) + 1
     cut, toll, edge = np.zeros((3, size))
@@ -110,7 +111,7 @@ def make_gauge(spacing: Spacing, row: Row, fine: float) -> Gauge:
 
 
 @inline
-def ends_of(row: Row, spacing: Spacing, limit: int) -> tuple[int, int]:
+def ends_of(row: RowState, spacing: Spacing, limit: int) -> tuple[int, int]:
     """Return the places of a limit's two ends, rising."""
     n, one, other = len(row.place), spacing.one[limit], spacing.other[limit]
     a = np.int64(row.place[one]) if one < n else 0
@@ -119,20 +120,20 @@ def ends_of(row: Row, spacing: Spacing, limit: int) -> tuple[int, int]:
 
 
 @inline
-def right_edge(row: Row, spacing: Spacing, gauge: Gauge, place: int) -> float:
+def right_edge(row: RowState, spacing: Spacing, gauge: Gauge, place: int) -> float:
     """Return where the stride at a place ends."""
     return float(gauge.edge[place] + spacing.strides[row.order[place]]) if place else 0.0
 
 
 @inline
-def shortfall(row: Row, spacing: Spacing, gauge: Gauge, limit: int) -> float:
+def shortfall(row: RowState, spacing: Spacing, gauge: Gauge, limit: int) -> float:
     """Return a limit less what lies between its ends: a lower one's lack, an upper one's slack."""
     a, b = ends_of(row, spacing, limit)
     return float(spacing.amount[limit] - gauge.edge[b] + right_edge(row, spacing, gauge, a))
 
 
 @inline
-def space_cost(row: Row, spacing: Spacing, gauge: Gauge) -> tuple[float, bool]:
+def space_cost(row: RowState, spacing: Spacing, gauge: Gauge) -> tuple[float, bool]:
     """Return the cost of spaces and fines for the watched limits, and whether all can be met."""
     count, lacking, spans = 0, 0.0, gauge.spans
     for upper in (False, True):

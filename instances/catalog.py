@@ -14,6 +14,8 @@ from pathlib import Path
 import numpy as np
 
 from srflp.instance import Instance
+from srflp.problem.derived import derived
+from srflp.problem.features import supports
 from srflp.support.text import name_key
 
 PAPER_SETS = {"paper-small": "1", "paper-large": "2"}  # the paper's table for each
@@ -44,10 +46,7 @@ class Entry:
 
     def describes(self, instance: Instance) -> bool:
         """Whether the published values hold for an instance with this entry's data."""
-        unruled = not (
-            instance.order_rules or len(instance.spans.length) or instance.backtracking != 1
-        )
-        return unruled and instance.clearance == self.clearance
+        return supports((), instance) and instance.clearance == self.clearance
 
 
 @dataclass(frozen=True)
@@ -105,7 +104,7 @@ def recognise(instance: Instance) -> Entry | None:
 def fingerprint(instance: Instance) -> str:
     """Return the catalog's hash, which covers the bare lengths and flows."""
     digest = hashlib.sha256()
-    for numbers in chain([instance.lengths], instance.store.bands()):
+    for numbers in chain([instance.lengths], derived(instance).store.bands()):
         digest.update(np.ascontiguousarray(numbers, dtype="<f8").data)
     return digest.hexdigest()[:16]
 

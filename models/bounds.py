@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from srflp.instance import Instance
 from srflp.models.spectral import LARGEST_TUNED, spectral_bounds
+from srflp.problem.derived import derived
+from srflp.problem.features import FREE_ROW, require
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats, row_bands
 from srflp.support.names import MAX_DENSE
@@ -24,7 +25,9 @@ def raise_cheap_bounds(run: Run) -> None:
     Groups that share no flow are bounded apart: the others only push a group's members
     further from each other.
     """
-    lengths, flows = run.instance.padded_lengths, _least_rates(run.instance)
+    require(FREE_ROW, run.instance, "a cheap bound")
+    data = derived(run.instance)
+    lengths, flows = data.padded_lengths, data.objective.least_rates(data.is_sparse)
     stars = np.zeros(len(lengths))
     for members, partners, amounts in _stars(flows):
         stars[members] = star_bounds(lengths[members], lengths[partners], amounts)
@@ -42,21 +45,6 @@ def raise_cheap_bounds(run: Run) -> None:
                 run.raise_bound(total * (1 - 1e-12))
         if run.stopped:
             return
-
-
-def _least_rates(instance: Instance) -> Any:
-    """Return what each pair pays for its distance the cheaper way round, sparse or dense."""
-    factor = instance.backtracking
-    if not instance.is_sparse:
-        rates = instance.store.rates(factor)
-        return rates if factor == 1 else np.minimum(rates, rates.T)
-    if factor == 1:
-        return instance.store.adjacency
-    from scipy.sparse import csr_array
-
-    sources, targets, flows = instance.store.trips
-    trips = csr_array((flows, (sources, targets)), (instance.num_facilities,) * 2)
-    return (trips + factor * trips.T).minimum(trips.T + factor * trips).tocsr()
 
 
 def _stars(flows: Any) -> Iterator[tuple[Any, Array, Floats]]:

@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.models.dp import Tables, cut_of, fill_table, make_tables, may_follow, size_of, toll_of
+from srflp.problem.derived import derived
 from srflp.runtime.compiled import kernel
 from srflp.runtime.lanes import trailing_zeros
 from srflp.runtime.memory import available_memory
 from srflp.runtime.run import Run
-from srflp.sequencing import OrderRules
 from srflp.spacing import neighbour_spaces
 from srflp.support.arrays import Array, Floats
 from srflp.support.tolerances import NOISE
@@ -40,13 +40,18 @@ def solve_chart(run: Run) -> None:
     """Offer the best order under the spaces between neighbours, and raise the bound to its cost."""
     instance, n = run.instance, run.instance.num_facilities
     rules, rates = (
-        OrderRules.of(n, instance.order_rules),
-        instance.store.rates(instance.backtracking),
+        derived(instance).sequence,
+        derived(instance).objective.rates(),
     )
-    rest = fill_table(make_tables(instance.padded_lengths, rates.T, rules.mirrored()), n, run)
+    rest = fill_table(
+        make_tables(derived(instance).padded_lengths, rates.T, rules.mirrored()), n, run
+    )
     if rest is None:
         return
-    tables, pads = make_tables(instance.padded_lengths, rates, rules), instance.pads
+    tables, pads = (
+        make_tables(derived(instance).padded_lengths, rates, rules),
+        derived(instance).pads,
+    )
     spaces = np.maximum(neighbour_spaces(instance) - (pads[:, None] + pads) / 2, 0)
     room = available_memory() // _BYTES_PER_STATE
     layers, ceiling = [Layer(np.zeros(1, np.int64), np.zeros(1), np.zeros(1, np.int32))], run.cost

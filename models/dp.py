@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from srflp.problem.derived import derived
 from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import WIDTH, fill, load, total, trailing_zeros
 from srflp.runtime.run import Run
@@ -44,12 +45,12 @@ class Tables(NamedTuple):
 def solve_dp(run: Run) -> None:
     """Offer an optimal order of the padded lengths and its cost as bound, unless stopped."""
     instance, n = run.instance, run.instance.num_facilities
-    rules = OrderRules.of(n, instance.order_rules)
+    rules = derived(instance).sequence
     tables = make_tables(
-        instance.padded_lengths, instance.store.rates(instance.backtracking), rules
+        derived(instance).padded_lengths, derived(instance).objective.rates(), rules
     )
     # A row that nothing orients is two halves, each laid from its own end.
-    depth = n if rules or instance.backtracking != 1 else (n + 1) // 2
+    depth = n if rules or not derived(instance).objective.is_mirror_symmetric else (n + 1) // 2
     if (best := fill_table(tables, depth, run)) is None:
         return
     left = 2**n - 1 if depth == n else _best_split(tables, best, depth)

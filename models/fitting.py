@@ -17,7 +17,8 @@ from typing import NamedTuple, TypeVar
 import networkx as nx
 
 from srflp.instance import Instance
-from srflp.sequencing import OrderRules, Stop, UndecidedError
+from srflp.problem.derived import derived
+from srflp.sequencing import Stop, UndecidedError
 from srflp.support.decimals import as_decimals, exact_arithmetic, whole_numbers
 
 T = TypeVar("T")
@@ -94,9 +95,9 @@ class _Sizes:
     @exact_arithmetic
     def __init__(self, instance: Instance) -> None:
         self.n = n = instance.num_facilities
-        self.rules, spans = OrderRules.of(n, instance.order_rules), instance.spans
-        margins = as_decimals([instance.clearance, instance.play])
-        numbers = [*margins, *instance.exact_lengths, *as_decimals(spans.length)]
+        self.rules, spans = derived(instance).sequence, derived(instance).spans
+        margins = as_decimals([instance.clearance, derived(instance).play])
+        numbers = [*margins, *derived(instance).exact_lengths, *as_decimals(spans.length)]
         (clearance, play, *rest), self.unit = whole_numbers(numbers)
         self.strides = [length + clearance for length in rest[:n]]
         self.end = math.inf  # of the last stride

@@ -8,21 +8,21 @@ between the wall and j".
 import numpy as np
 
 from srflp.instance import Instance
+from srflp.problem.derived import derived
 from srflp.sequencing import OrderRules
 from srflp.support.arrays import Array, Floats
 
 
 def walled_data(instance: Instance, rules: OrderRules) -> tuple[Floats, Floats]:
-    """Return the padded lengths and the flows, with the wall if the rules need it.
+    """Return the padded lengths and the pairs' weights, with the wall if the rules need it.
 
-    With a factor b for backtracking, a pair costs (1 + b) / 2 times its flow, and each facility
-    (b - 1) / 2 times its net outflow for its distance from the wall.
+    A facility's pull is its flow with the wall.
     """
-    n, walls, factor = rules.n, (0, int(rules.needs_wall)), instance.backtracking
-    lengths, flows = np.pad(instance.padded_lengths, walls), np.pad(instance.flows, walls)
-    if factor != 1:
-        flows *= (1 + factor) / 2
-        flows[:n, n] = flows[n, :n] = instance.store.net * (factor - 1) / 2
+    n, walls, data = rules.n, (0, int(rules.needs_wall)), derived(instance)
+    lengths, flows = np.pad(data.padded_lengths, walls), np.pad(instance.flows, walls)
+    if not data.objective.is_mirror_symmetric:
+        flows *= data.objective.pair_weight
+        flows[:n, n] = flows[n, :n] = data.objective.pull
     return lengths, flows
 
 

@@ -35,7 +35,7 @@ class Graph(NamedTuple):
     span: Floats  # by edge: the least distance of its ends
 
 
-class Tree(NamedTuple):
+class Paths(NamedTuple):
     """A tree of shortest paths, and room to build it."""
 
     nearest: Array  # the facilities, nearest first
@@ -59,7 +59,7 @@ def routing_bounds(lengths: Floats, flows: Any, run: Run) -> Iterator[float]:
     starts, span = np.searchsorted(tails, np.arange(n + 1)), (lengths[a] + lengths[b]) / 2
     graph = Graph(lengths, starts, heads, edges, arcs.data[first], span)
     whole, real = np.zeros((4, len(heads) + n), np.int64), np.zeros((3, len(heads) + n))
-    tree = Tree(whole[0], real[0], whole[1], whole[2], real[1], real[2], whole[3])
+    tree = Paths(whole[0], real[0], whole[1], whole[2], real[1], real[2], whole[3])
     load, price, promise = np.zeros(len(pairs)), 1 / graph.capacity, np.full(n, np.inf)
     value = congestion = 0.0
     while congestion < _CONGESTION and not run.stopped:
@@ -75,7 +75,7 @@ def routing_bounds(lengths: Floats, flows: Any, run: Run) -> Iterator[float]:
 
 @kernel
 def _pack_stars(
-    graph: Graph, tree: Tree, load: Floats, price: Floats, promise: Floats, rounds: int
+    graph: Graph, tree: Paths, load: Floats, price: Floats, promise: Floats, rounds: int
 ) -> float:
     """Route the stars that prove most for their price. Return the sum of what they prove.
 
@@ -97,7 +97,7 @@ def _pack_stars(
 
 
 @inline
-def _best_star(graph: Graph, tree: Tree, price: Floats, source: int) -> tuple[int, float, float]:
+def _best_star(graph: Graph, tree: Paths, price: Floats, source: int) -> tuple[int, float, float]:
     """Run Dijkstra. Return the best star's size, right side, and right side per price."""
     for f in range(len(graph.lengths)):
         tree.distance[f] = np.inf
@@ -124,7 +124,7 @@ def _best_star(graph: Graph, tree: Tree, price: Floats, source: int) -> tuple[in
 
 
 @inline
-def _route(graph: Graph, tree: Tree, load: Floats, price: Floats, size: int) -> float:
+def _route(graph: Graph, tree: Paths, load: Floats, price: Floats, size: int) -> float:
     """Add as much of the star as fills its tightest edge once. Return that amount."""
     amount = np.inf
     for k in range(size):
@@ -141,7 +141,7 @@ def _route(graph: Graph, tree: Tree, load: Floats, price: Floats, size: int) -> 
 
 
 @inline
-def _push(tree: Tree, size: int, key: float, item: int) -> int:
+def _push(tree: Paths, size: int, key: float, item: int) -> int:
     keys, items, slot = tree.heap_keys, tree.heap_items, size
     while slot and keys[(slot - 1) // 2] > key:
         keys[slot], items[slot] = keys[(slot - 1) // 2], items[(slot - 1) // 2]
@@ -151,7 +151,7 @@ def _push(tree: Tree, size: int, key: float, item: int) -> int:
 
 
 @inline
-def _pop(tree: Tree, size: int) -> int:
+def _pop(tree: Paths, size: int) -> int:
     keys, items, last, slot = tree.heap_keys, tree.heap_items, size - 1, 0
     while 2 * slot + 1 < last:
         child = 2 * slot + 1

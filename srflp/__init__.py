@@ -9,24 +9,32 @@ if Path(__file__).with_name("models").is_file():  # Git for Windows checks links
 from srflp.api.read import read
 from srflp.api.solve import solve
 from srflp.api.verify import Verdict, verify
-from srflp.errors import InputError, InputWarning, OutputError
+from srflp.errors import InputError, InputWarning, InternalError, OutputError
 from srflp.instance import Instance
 from srflp.layout import Layout
-from srflp.result import Progress, Result, RuleCost, Status
+from srflp.moves import Move
+from srflp.result import Plan, Progress, Result, RuleCost, Status
 from srflp.rules import Rule
+from srflp.today import Today
+from srflp.units import Units
 from srflp.version import __version__
 
 __all__ = [
     "InputError",
     "InputWarning",
     "Instance",
+    "InternalError",
     "Layout",
+    "Move",
     "OutputError",
+    "Plan",
     "Progress",
     "Result",
     "Rule",
     "RuleCost",
     "Status",
+    "Today",
+    "Units",
     "Verdict",
     "__version__",
     "read",

@@ -1,5 +1,6 @@
-"""What goes wrong through the input, and not through a bug."""
+"""The errors and the warning that users meet."""
 
+from inspect import signature
 from typing import Any
 
 
@@ -15,5 +16,30 @@ class OutputError(InputError):
         self.result = result
 
 
+class InternalError(RuntimeError):
+    """A fault of srflp's own ended a run. `result` holds the best that it had found by then."""
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
 class InputWarning(UserWarning):
     """Input that can be used but looks like a mistake."""
+
+
+def expect(value: object, kind: type, advice: str) -> None:
+    """Refuse an argument of another type, and say what to pass."""
+    if not isinstance(value, kind):
+        shown = repr(value) if isinstance(value, str) else f"a {type(value).__name__}"
+        raise InputError(f"{shown} is no {kind.__name__}; {advice}")
+
+
+def check_callback(callback: Any, *parameters: str) -> None:
+    """Refuse a callback that cannot be called with these arguments."""
+    try:
+        signature(callback).bind(*parameters)
+    except TypeError:
+        raise InputError(f"the callback must be a function of ({', '.join(parameters)})") from None
+    except ValueError:  # a built-in function that does not tell
+        return

@@ -1,40 +1,32 @@
-"""The problem: lengths, flows, names, a clearance and rules."""
+"""The problem as the user states it: lengths, flows, names, rules and today's layout."""
 
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from dataclasses import replace as with_fields
 from functools import cached_property
 from itertools import chain
-from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, cast
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from srflp.errors import InputError
-from srflp.rules import DISTANCE_KINDS, KINDS, Facility, Rule, Spans
-from srflp.support.arrays import Array, Floats, locked
-from srflp.support.decimals import (
-    as_decimals,
-    common_unit,
-    exact_arithmetic,
-    is_short,
-    whole_numbers,
-)
-from srflp.support.flows import LARGEST, SMALLEST, FlowRule, Flows, Pairs, pair_flows
+from srflp.errors import InputError, InputWarning
+from srflp.problem.derived import Derived, derived
+from srflp.problem.fields import FIELDS, SHORTHANDS, checked_fields, checked_rules
+from srflp.problem.graphs import graph_data
+from srflp.problem.kinds import KINDS, PLACES
+from srflp.rules import Facility, Rule
+from srflp.support.arrays import Floats, locked
+from srflp.support.flows import FlowRule, Flows, Pairs, is_half_edited, pair_flows
 from srflp.support.lengths import check_lengths, length_array
-from srflp.support.names import (
-    MAX_DENSE,
-    check_size,
-    checked_names,
-    frame_flows,
-    frame_names,
-    in_order_of,
-)
+from srflp.support.names import MAX_DENSE, checked_names, frame_flows, frame_names, in_order_of
 from srflp.support.text import format_number, html_table, name_key, suggestion
-
-_OPTIONS = ("clearance", "rules", "name", "notes", "backtracking")
+from srflp.today import Today, checked_today
+from srflp.units import Units
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -68,6 +60,22 @@ class Instance:
         Short for adding ``Rule.hall_length`` to the rules.
     backtracking
         A trip from right to left costs this many times as much. It needs directed flows.
+    rows, spaces, side_names
+        With 2 rows, facilities stand on both sides of the aisle. Without spaces, both rows start
+        at the left wall and keep only the clearance. The names are for the sides 1 and 2.
+    today
+        Where the facilities stand now: a `Layout` or a `Result`, names in order (two lists for
+        two rows), or a mapping of each name to its centre, or to (centre, side).
+    move_cost
+        The price of moving a facility that has none of its own, or a mapping of own prices.
+    max_moves, budget
+        Short for adding ``Rule.max_moves`` and ``Rule.budget`` to the rules.
+    rate, periods
+        What one trip over one unit of length costs, and how many periods make a year.
+    years
+        Minimise the outlay for moves plus so many years of handling.
+    units, aisle_width, depth
+        Words for the numbers, as `Units` or a mapping, and two sizes for the drawing.
 
     Raises
     ------
@@ -83,9 +91,20 @@ class Instance:
     name: str
     notes: tuple[str, ...]
     backtracking: float
+    rows: int
+    spaces: bool
+    side_names: tuple[str, str]
+    today: Today | None
+    move_cost: float | None
+    rate: float | None
+    periods: float | None
+    years: float | None
+    units: Units | None
+    aisle_width: float | None
+    depth: float | None
 
     if not TYPE_CHECKING:  # a field, as released, but made on first use
-        flows = cached_property(lambda self: self.store.matrix)
+        flows = cached_property(lambda self: derived(self).store.matrix)
 
     def __init__(
         self,
@@ -100,77 +119,90 @@ class Instance:
         flow_rule: FlowRule = "auto",
         hall_length: float | None = None,
         backtracking: float = 1.0,
+        rows: int = 1,
+        spaces: bool = True,
+        side_names: Iterable[str] = ("1", "2"),
+        today: Any = None,
+        move_cost: float | Mapping[Facility, float] | None = None,
+        max_moves: int | None = None,
+        budget: float | None = None,
+        rate: float | None = None,
+        periods: float | None = None,
+        years: float | None = None,
+        units: Units | Mapping[str, str] | None = None,
+        aisle_width: float | None = None,
+        depth: float | None = None,
     ) -> None:
-        is_frame = hasattr(flows, "columns")
-        if names is None and is_frame:
-            names = frame_names(flows)
-        if names is not None:
-            names = checked_names(names)
-            lengths = in_order_of(names, lengths)
-        if is_frame:
-            flows = frame_flows(flows, names)
-        lengths = length_array(lengths, flows)
+        options, is_frame = dict(locals()), hasattr(flows, "columns")
+        labels = list(flows.columns if is_frame else ()) if names is None else list(names)
+        names = (
+            frame_names(flows)
+            if names is None and is_frame
+            else None
+            if names is None
+            else checked_names(labels)
+        )
+        lengths = length_array(
+            in_order_of(names, lengths), flows := frame_flows(flows, names) if is_frame else flows
+        )
         names = names or tuple(str(i + 1) for i in range(len(lengths)))
         check_lengths(lengths, names)
-        store = pair_flows(flows, names, flow_rule)
-        vars(self).update(lengths=locked(lengths), _store=store, names=names)
-        self._set_options(clearance, rules, name, notes, backtracking, hall_length)
+        is_numbered = names == tuple(map(str, labels)) and all(
+            isinstance(x, Integral) for x in labels
+        )
+        self._set(lengths, pair_flows(flows, names, flow_rule), names, is_numbered, options)
+        warn_of_two_readings(self, (f for rule in self._given(options) for f in rule.facilities))
 
-    def _set_options(
+    @staticmethod
+    def _given(options: dict[str, Any]) -> list[Rule]:
+        """Return the rules among the options, which hold them as a list from then on."""
+        rules = options["rules"]
+        options["rules"] = (
+            list(rules) if isinstance(rules, Iterable) and not isinstance(rules, str) else [rules]
+        )
+        return list(options["rules"])
+
+    def _set(
         self,
-        clearance: float,
-        rules: Iterable[Rule],
-        name: str,
-        notes: Iterable[str],
-        backtracking: float,
-        hall_length: float | None = None,
-    ) -> None:
-        for what, value in (("clearance", clearance), ("backtracking factor", backtracking)):
-            if not isinstance(value, Real) or not 0 <= value <= LARGEST:
-                raise InputError(f"the {what} is {value!r}; it must be a number of 0 or more")
-        if backtracking != 1 and self.store.directed is None:
-            raise InputError(
+        lengths: Floats,
+        store: Flows,
+        names: tuple[str, ...],
+        is_numbered: bool,
+        options: dict[str, Any],
+    ) -> Instance:
+        """Check the options, and fill an instance that is still empty."""
+        fields, prices = vars(self), options.get("move_cost")
+        own_prices = prices if hasattr(prices, "items") else {}
+        fields.update(
+            checked_fields(options | {"move_cost": None} if own_prices is prices else options)
+        )
+        fields.update(lengths=locked(lengths), names=names, _is_numbered=is_numbered)
+        if self.today is not None:
+            fields["today"] = checked_today(self, self.today, own_prices)
+        short = [Rule(key, (), options[key]) for key in SHORTHANDS if options.get(key) is not None]
+        fields["rules"] = checked_rules(self, [*self._given(options), *short])
+        fields["_derived"] = Derived(self, store)
+        if flaw := self._mismatch(prices is not None):
+            raise InputError(flaw)
+        return self
+
+    def _mismatch(self, has_prices: bool) -> str:
+        """Say which option lacks another that it needs."""
+        if self.backtracking != 1 and self.trips is None:
+            return (
                 "backtracking needs the direction of each flow, but these flows are given as "
                 "pairs, symmetric or in a triangle. If they do run from line to column, say "
                 "--flows directed (flow_rule='directed')"
             )
-        rules = [rules] if isinstance(rules, Rule) else list(rules)
-        rules += [] if hall_length is None else [Rule.hall_length(hall_length)]
-        ordered = sorted(
-            set(map(self._resolved, rules)),
-            key=lambda r: (
-                KINDS.index(r.kind),
-                r.facilities,
-                r.value,
-                -1 if r.upper is None else r.upper,
-            ),
-        )
-        vars(self).update(
-            clearance=float(clearance) + 0.0,
-            rules=tuple(ordered),
-            name=name,
-            notes=tuple(notes),
-            backtracking=float(backtracking) + 0.0,
-        )
-
-    def _resolved(self, rule: Rule) -> Rule:
-        if not isinstance(rule, Rule):
-            raise InputError(f"{rule!r} is not a Rule; make one such as Rule.before('A', 'B')")
-        indices = [self.index(facility) for facility in rule.facilities]
-        if len(set(indices)) < len(indices):
-            raise InputError(f"the rule {rule.describe(self.names)!r} names one facility twice")
-        if rule.kind == "position" and (rule.value % 1 or not 1 <= rule.value <= len(self.names)):
-            raise InputError(
-                f"the rule {rule.describe(self.names)!r} needs a whole number "
-                f"from 1 to {len(self.names)}"
-            )
-        if max(rule.value, rule.upper or 0) > LARGEST:
-            raise InputError(f"the rule {rule.describe(self.names)!r} has too large a number")
-        if rule.kind in ("adjacent", "separation"):
-            indices.sort()
-        value = float(rule.value) + 0.0 if rule.kind in DISTANCE_KINDS else int(rule.value)
-        upper = None if rule.upper is None else float(rule.upper) + 0.0
-        return Rule(rule.kind, tuple(indices), value, upper)
+        if not self.spaces and self.rows == 1:
+            return "--no-spaces (spaces = false) is for two rows; add --rows 2"
+        if self.today is None and (has_prices or self.years):
+            return f"{'--years' if self.years else '--move-cost'} needs today's layout; give it with --today"
+        if self.years and not (self.rate and self.periods):
+            return "--years needs --rate and --periods, which turn flow times distance into money"
+        if self.years or self.budget is not None:
+            return missing_prices(self, "--years" if self.years else "--budget")
+        return ""
 
     @classmethod
     def from_networkx(
@@ -179,38 +211,70 @@ class Instance:
         """Make an instance from a graph's nodes and edges.
 
         `length` and `weight` name the attributes; an edge without a weight counts 1, and
-        nodes have unit lengths where none has a length. Parallel edges add up. Further
-        keywords go to the constructor.
+        nodes have unit lengths where none has a length. Parallel edges add up, and so do the
+        two directions of a directed graph. Further keywords go to the constructor.
         """
-        import networkx as nx
-
-        check_size(len(graph))
-        lengths = dict(graph.nodes(data=length))
-        missing = [node for node, value in lengths.items() if value is None]
-        if 0 < len(missing) < len(lengths):
-            raise InputError(f"node {missing[0]!r} has no {length!r}, but other nodes have")
-        for source, target, flow in graph.edges(data=weight, default=1):
-            if not isinstance(flow, Real) or not float(flow) >= 0:
-                raise InputError(f"the edge from {source!r} to {target!r} has the flow {flow!r}")
-        options.setdefault("name", str(graph.name))
-        if graph.is_directed() and "backtracking" in options:
-            options.setdefault("flow_rule", "directed")
-        flows = nx.to_scipy_sparse_array(graph, weight=weight, dtype=float)
-        return cls(None if missing else list(lengths.values()), flows, list(graph), **options)
+        return cls(**graph_data(graph, length, weight) | options)
 
     def replace(self, **changes: Any) -> Instance:
-        """Return a copy with some of the constructor's arguments changed."""
-        options = {key: getattr(self, key) for key in _OPTIONS}
-        if "hall_length" in changes:
-            options["rules"] = [rule for rule in self.rules if rule.kind != "hall_length"]
-        if not changes.keys() <= {*options, "hall_length"}:
-            flows = self.flows if "flow_rule" in changes and "flows" not in changes else self.store
-            data = {"lengths": self.lengths, "flows": flows, "names": self.names}
-            return Instance(**{**data, **options, **changes})
-        other = object.__new__(Instance)  # it shares the flows, which may be large
-        vars(other).update(lengths=self.lengths, _store=self.store, names=self.names)
-        other._set_options(**{**options, **changes})
+        """Return a copy with some of the constructor's arguments changed.
+
+        The notes say where the data came from, so new lengths or flows end them.
+        """
+        options, store = self._options(), derived(self).store
+        options["rules"] = [
+            rule for rule in self.rules if rule.kind not in changes.keys() & SHORTHANDS
+        ]
+        if changes.keys() <= {*options, *SHORTHANDS}:  # it shares the flows, which may be large
+            options |= changes
+            other = _empty()._set(self.lengths, store, self.names, self._is_numbered, options)
+            added = set(options["rules"]) - set(self.rules) if self._is_numbered else ()
+            warn_of_two_readings(other, (f for rule in added for f in rule.facilities))
+            return other
+        if "flow_rule" not in changes and is_half_edited(store, changes.get("flows")):
+            raise InputError(
+                "these flows are instance.flows, changed on one side of the diagonal alone, so "
+                "all others would count twice; use instance.with_flow(source, target, flow), "
+                "or pass flow_rule='directed' if that is meant"
+            )
+        if changes.keys() & {"lengths", "flows", "flow_rule"}:
+            options["notes"] = ()
+        flows = self.flows if "flow_rule" in changes and "flows" not in changes else store
+        data = {"lengths": self.lengths, "flows": flows, "names": self.names}
+        other = Instance(**data | options | changes)
+        vars(other)["_is_numbered"] |= self._is_numbered and "names" not in changes
         return other
+
+    def with_flow(self, source: Facility, target: Facility, flow: float) -> Instance:
+        """Return a copy with another flow: of one direction if `trips` has any, else of the pair."""
+        warn_of_two_readings(self, (source, target))
+        store = derived(self).store.changed(
+            self.index(source), self.index(target), flow, self.names
+        )
+        return self.replace(flows=store)
+
+    def subset(self, facilities: Iterable[Facility]) -> Instance:
+        """Return the instance of some facilities alone, with the rules that name no others."""
+        members = np.unique([self.index(facility) for facility in facilities]).astype(np.int64)
+        names, data = checked_names(self.names[f] for f in members), derived(self)
+        number, rules = {f: k for k, f in enumerate(members.tolist())}, []
+        for rule in chain.from_iterable(data.rules_of.get(f, ()) for f in (None, *number)):
+            if PLACES in KINDS[rule.kind].features:
+                raise InputError(f"the rule {rule.describe(self.names)!r} counts all facilities")
+            if number.keys() >= {*rule.indices}:
+                rules.append(
+                    with_fields(rule, facilities=tuple(map(number.__getitem__, rule.indices)))
+                )
+        options = self._options() | {"rules": rules, "notes": ()}
+        if self.today:
+            parts = vars(self.today).values()
+            options["today"] = Today(*(part and tuple(part[f] for f in number) for part in parts))
+        return _empty()._set(
+            self.lengths[members], data.store.among(members), names, False, options
+        )
+
+    def _options(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("rules", *FIELDS)}
 
     @property
     def num_facilities(self) -> int:
@@ -220,17 +284,36 @@ class Instance:
     @property
     def pairs(self) -> Pairs:
         """The pairs that have a flow: arrays `first`, `second` and `flow`, with first < second."""
-        return self.store.pairs
+        return derived(self).store.pairs
+
+    @property
+    def trips(self) -> Pairs | None:
+        """Each `flow` from a `first` to a `second`, or None if the flows have no directions."""
+        store = derived(self).store
+        return None if store.directed is None else store.trips
 
     @property
     def total_flow(self) -> float:
         """The sum of the flows of all pairs."""
-        return float(self.store.totals.sum()) / 2
+        return float(derived(self).store.totals.sum()) / 2
 
     @property
     def hall_length(self) -> float | None:
         """The length that a rule gives the hall, if any does."""
-        return min((r.value for r in self.rules if r.kind == "hall_length"), default=None)
+        return self._least("hall_length")
+
+    @property
+    def max_moves(self) -> int | None:
+        """The most moves that a rule allows, if any does."""
+        return None if (count := self._least("max_moves")) is None else int(count)
+
+    @property
+    def budget(self) -> float | None:
+        """The largest outlay that a rule allows, if any does."""
+        return self._least("budget")
+
+    def _least(self, kind: str) -> float | None:
+        return min((rule.value for rule in self.rules if rule.kind == kind), default=None)
 
     def index(self, facility: Facility) -> int:
         """Return the index for a name, ignoring case and spacing, or check an index."""
@@ -248,111 +331,23 @@ class Instance:
     def _indices(self) -> dict[str, int]:
         return {name_key(name): index for index, name in enumerate(self.names)}
 
-    @cached_property
-    def separations(self) -> dict[tuple[int, int], float]:
-        """The separations that exceed the clearance, for pairs of indices i < j."""
-        return {  # sorted by value, so that a pair's largest stays
-            (rule.indices[0], rule.indices[1]): rule.value
-            for rule in self.rules
-            if rule.kind == "separation" and rule.value > self.clearance
-        }
-
     @property
-    def store(self) -> Flows:
-        """The flows in all their forms."""
-        return cast(Flows, vars(self)["_store"])
-
-    @cached_property
-    def is_sparse(self) -> bool:
-        """Whether a facility has so few partners that lists of them beat a matrix."""
-        n = self.num_facilities
-        return n > MAX_DENSE or (n >= 50 and self.store.num_pairs < n * n / 20)
-
-    @cached_property
-    def exact_lengths(self) -> Array:
-        """The lengths as decimals."""
-        return as_decimals(self.lengths)
-
-    @cached_property
-    def order_rules(self) -> tuple[Rule, ...]:
-        """The rules that the order alone decides."""
-        return tuple(rule for rule in self.rules if rule.kind not in DISTANCE_KINDS)
-
-    @cached_property
-    def spans(self) -> Spans:
-        """The other rules, without those that the clearance meets."""
-        return Spans.of(self.num_facilities, self.rules, self.separations, self.hall_length)
-
-    @property
-    def has_limits(self) -> bool:
-        """Whether some distance has an upper limit, so that an order may not fit."""
-        return bool(self.spans.upper.any())
-
-    @property
-    def has_wall(self) -> bool:
-        """Whether some distance is measured from the left wall."""
-        return bool((self.spans.one == self.num_facilities).any())
-
-    @cached_property
-    def play(self) -> float:
-        """What is added to each upper limit where numbers of over 15 digits show rounding."""
-        numbers = np.concatenate([self.lengths, [self.clearance], self.spans.length])
-        if not self.has_limits or is_short(numbers):
-            return 0.0
-        largest = max(self.spans.length[self.spans.upper].max(), SMALLEST)
-        return float(f"1e{as_decimals([largest])[0].adjusted() - 12}")
-
-    @cached_property
-    def mirror_symmetric(self) -> bool:
-        """Whether nothing tells left from right."""
-        sided = any(r.kind not in ("adjacent", "separation", "hall_length") for r in self.rules)
-        return not sided and self.backtracking == 1
-
-    @cached_property
-    def padded_lengths(self) -> Floats:
-        """Packed rows of these lengths cost no more than true ones, and as much without spans."""
-        return locked(self.lengths + self.pads)
-
-    @cached_property
-    def pads(self) -> Floats:
-        """The least space that each facility keeps to any other.
-
-        With a wall it is the clearance for all, since the first keeps none to the wall.
-        """
-        n = self.num_facilities
-        pairs = np.array(list(self.separations), dtype=np.int64).reshape(-1, 2)
-        least = np.full(n, np.inf)
-        np.minimum.at(least, pairs.ravel(), np.repeat(list(self.separations.values()), 2))
-        from_all = np.bincount(pairs.ravel(), minlength=n) == max(n - 1, 1)
-        return locked(np.where(from_all & (not self.has_wall), least, self.clearance))
-
-    @cached_property
-    @exact_arithmetic
-    def cost_unit(self) -> float:
-        """The costs of any two orders differ by a multiple of this; 0 if floats cannot tell it."""
-        if self.backtracking == 1 and not len(self.spans.length):
-            unit = common_unit([self.lengths + self.clearance])
-            return unit * common_unit(self.store.amounts())
-        # The cheapest spaces are whole combinations of the strides and of what the spans add.
-        clearance, play, factor = as_decimals([self.clearance, self.play, self.backtracking])
-        strides, spans = self.exact_lengths + clearance, as_decimals(self.spans.length)
-        offsets = np.where(self.spans.upper, play, 0) + np.where(
-            self.spans.one < self.num_facilities, -clearance, self.spans.upper * clearance
-        )
-        if self.backtracking == 1:
-            flow_unit = common_unit(self.store.amounts())
-        else:  # a pair's own two halves then cost more one way round
-            flow_unit = common_unit([self.store.trips.flow]) / factor.as_integer_ratio()[1]
-            strides = strides / 2
-        return float(whole_numbers({*strides, *(spans + offsets)})[1]) * float(flow_unit)
+    def _is_numbered(self) -> bool:
+        """Whether the names were given as integers."""
+        return bool(vars(self)["_is_numbered"])
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of lengths, flows, clearance, rules and backtracking. Names are no part of it."""
-        digest = hashlib.sha256(f"srflp {self.num_facilities}\n".encode())
-        flows = self.store.bands() if self.num_facilities <= MAX_DENSE else self.pairs
-        trips = [] if self.backtracking == 1 else [*self.store.trips, [self.backtracking]]
-        for numbers in chain([self.lengths], flows, [[self.clearance]], trips):
+        """A hash of all that decides which layout is best. Names and units are no part of it."""
+        data, n = derived(self), self.num_facilities
+        digest = hashlib.sha256(f"srflp {n}\n".encode())
+        flows = data.store.bands() if n <= MAX_DENSE else self.pairs
+        more: list[Any] = [] if self.backtracking == 1 else [*data.store.trips, [self.backtracking]]
+        if not data.is_free_row:
+            more += [[self.rows, self.spaces, data.objective.worth or 0]]
+            more += [np.nan_to_num(part, nan=-1) for part in (data.homes, data.prices)]
+            more += [(self.today and self.today.sides) or ()]
+        for numbers in chain([self.lengths], flows, [[self.clearance]], more):
             digest.update(np.ascontiguousarray(numbers, dtype="<f8").data)
         for rule in self.rules:
             limits = [rule.value] if rule.upper is None else [rule.value, rule.upper]
@@ -361,13 +356,17 @@ class Instance:
         return digest.hexdigest()[:32]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: vars(self)[key] for key in ("lengths", "_store", "names", *_OPTIONS)}
+        data = {"lengths": self.lengths, "_store": derived(self).store, "names": self.names}
+        return data | self._options() | {"_is_numbered": self._is_numbered}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Lock a copy's arrays too, as cached values rest on them. Release 0.1.0 had `flows`."""
         store = state.get("_store") or Flows(len(state["names"]), state["flows"])
-        vars(self).update({key: state.get(key, 1.0) for key in ("names", *_OPTIONS)})
-        vars(self).update(lengths=locked(state["lengths"]), _store=store)
+        fields = vars(self)
+        fields.update({key: state.get(key, field.default) for key, field in FIELDS.items()})
+        fields.update(lengths=locked(state["lengths"]), names=state["names"], rules=state["rules"])
+        fields.update(_is_numbered=state.get("_is_numbered", False))
+        fields["_derived"] = Derived(self, store)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -387,6 +386,56 @@ class Instance:
     def _repr_html_(self) -> str:
         rows = [
             [name, format_number(length), format_number(flow)]
-            for name, length, flow in zip(self.names, self.lengths, self.store.totals, strict=True)
+            for name, length, flow in zip(
+                self.names, self.lengths, derived(self).store.totals, strict=True
+            )
         ]
         return html_table(repr(self), ["Facility", "Length", "Total flow"], rows)
+
+
+def _empty() -> Instance:
+    return object.__new__(Instance)
+
+
+def missing_prices(instance: Instance, who: str) -> str:
+    """Say which facility may move and has no price, if any."""
+    if not (unpriced := derived(instance).unpriced):
+        return ""
+    others = f" and {len(unpriced) - 1} more have" if unpriced[1:] else " has"
+    return (
+        f"{who} needs a price for every facility that may move, and {instance.names[unpriced[0]]!r}"
+        f"{others} none; add a column 'Move cost' to today's layout, or give --move-cost"
+    )
+
+
+def warn_of_two_readings(instance: Instance, facilities: Iterable[object]) -> None:
+    """Warn of an integer that is the index of one facility, and was given as another's name."""
+    names = instance.names
+    for f in facilities if instance._is_numbered else ():
+        if (
+            isinstance(f, Integral)
+            and 0 <= (k := int(f)) < len(names)
+            and instance._indices.get(str(k), k) != k
+        ):
+            message = f"{k} is taken as an index, which is the facility {names[k]!r}; "
+            warnings.warn(
+                f"{message}for the one named {k}, write '{k}'", InputWarning, stacklevel=3
+            )
+            return
+
+
+def _offer_deprecated(name: str, inner: str) -> None:
+    def get(instance: Instance) -> Any:
+        message = f"Instance.{name} is the solvers' own, and no longer meant for users"
+        warnings.warn(message, DeprecationWarning, stacklevel=2)
+        return getattr(derived(instance), inner)
+
+    setattr(Instance, name, property(get, doc="Deprecated."))
+
+
+for _name in (
+    *("cost_unit", "exact_lengths", "has_limits", "has_wall", "is_sparse", "mirror_symmetric"),
+    *("order_rules", "padded_lengths", "pads", "play", "separations", "spans", "store"),
+):
+    _offer_deprecated(_name, _name)
+_offer_deprecated("step", "cost_unit")

@@ -3,23 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from srflp.errors import InputError
-from srflp.instance import Instance
+from srflp.errors import InputError, expect
+from srflp.instance import Instance, warn_of_two_readings
+from srflp.problem.derived import derived
 from srflp.rules import Facility
 from srflp.spacing import Placement, place
 from srflp.support.arrays import Floats, Ints, row_bands
-from srflp.support.decimals import exact_arithmetic
+from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.support.text import format_number, html_table
+from srflp.today import side_number, split_rows
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A row of facilities. Make one with `Layout.from_order`.
+    """Facilities along the aisle. Make one with `from_order` or `from_positions`.
 
     Attributes
     ----------
@@ -27,23 +30,56 @@ class Layout:
         The facilities' indices from left to right.
     positions
         Their centres, also from left to right, measured from the row's left edge, or from
-        the left wall if there is a zone or a hall.
+        the left wall if there is a zone, a hall or today's layout.
     cost
         The sum over all pairs of flow times distance, with backtracking weighted.
+    sides
+        With two rows, 1 or 2 for each entry of `order`.
     """
 
     order: tuple[int, ...]
     positions: tuple[float, ...]
     cost: float
+    sides: tuple[int, ...] | None = None
 
     @classmethod
     def from_order(cls, instance: Instance, order: Iterable[Facility]) -> Layout:
         """Give names or indices, from left to right, their cheapest positions.
 
         The positions keep all rules on distances where the order allows it, and otherwise
-        miss the upper limits by the least. Order rules are not checked.
+        miss the upper limits by the least. Order rules are not checked. Two rows are two lists,
+        or one with "|" between the sides. With two rows or today's layout, an order that no
+        positions fit stands packed against the left wall.
         """
-        return lay_out(instance, order)[0]
+        expect(instance, Instance, "pass the instance first, and then the order")
+        if not isinstance(order, Iterable):
+            raise InputError(f"a {type(order).__name__} is no order; pass names or indices")
+        rows = split_rows(order) if instance.rows > 1 else [list(order)]
+        warn_of_two_readings(instance, (facility for row in rows for facility in row))
+        return lay_out_rows(instance, rows)
+
+    @classmethod
+    def from_positions(
+        cls, instance: Instance, centres: Iterable[float], sides: Iterable[int | str] | None = None
+    ) -> Layout:
+        """Cost facilities where they stand, given their centres and any sides by index.
+
+        Nothing is moved, and no rule is checked.
+        """
+        expect(instance, Instance, "pass the instance first, and then the centres")
+        n = instance.num_facilities
+        try:
+            x = np.array(list(centres), dtype=np.float64)
+        except (TypeError, ValueError):
+            x = np.empty(0)
+        if x.shape != (n,) or not (abs(x) < 1e150).all():
+            raise InputError(f"the centres must be {n} finite numbers, one for each facility")
+        numbers = [
+            side_number(side, instance.side_names) for side in (() if sides is None else sides)
+        ]
+        if len(numbers) != n * (instance.rows - 1):
+            raise InputError("two rows need a side for each facility, and one row takes none")
+        return standing(instance, x, numbers or None)
 
     @property
     def centres(self) -> Floats:
@@ -59,21 +95,24 @@ class Layout:
         ]
 
     def empty_spaces(self, instance: Instance) -> list[tuple[int, float]]:
-        """Return (k, width) for each space after place k (0-based) beyond the clearance."""
-        lengths = instance.lengths[list(self.order)]
-        spare = np.diff(self.positions) - (lengths[:-1] + lengths[1:]) / 2 - instance.clearance
-        ends = np.array(self.positions[1:])
-        wide = np.flatnonzero(spare > 1e-13 * ends)  # else it is the rounding of the positions
-        return [(int(k), _tidy(spare[k], 100 * ends[k])) for k in wide]
+        """Return (k, width) for each space after place k (0-based) beyond the clearance.
+
+        With two rows, a space reaches to the next facility on the same side.
+        """
+        halves, x = instance.lengths[list(self.order)] / 2, np.array(self.positions)
+        a, b = neighbours(self)
+        spare = x[b] - x[a] - (halves[a] + halves[b]) - instance.clearance
+        wide = np.flatnonzero(spare > 1e-13 * x[b])  # else it is the rounding of the positions
+        return sorted((int(a[k]), _tidy(spare[k], 100 * x[b[k]])) for k in wide)
 
     def travel(self, instance: Instance) -> tuple[float, float] | None:
         """Return flow times distance to the right and to the left, if flows have directions.
 
         The cost is the first plus `backtracking` times the second.
         """
-        if instance.store.directed is None:
+        if instance.trips is None:
             return None
-        sources, targets, flows = instance.store.trips
+        sources, targets, flows = instance.trips
         centres = self.centres
         moves = centres[targets] - centres[sources]
         forward, backward = np.maximum([moves, -moves], 0) @ flows
@@ -105,6 +144,51 @@ class Proposal:
     notes: tuple[str, ...] = ()
     forward_cost: float | None = None
     backward_cost: float | None = None
+    sides: tuple[int, ...] | None = None
+    outlay: float | None = None
+    objective: float | None = None
+    moves: tuple[str, ...] | None = None
+
+
+def neighbours(layout: Layout) -> tuple[Ints, Ints]:
+    """Return the places of all left and right neighbours on one side."""
+    sides = np.array(layout.sides or [1] * len(layout.order))
+    places = np.argsort(sides, kind="stable")
+    are_beside = sides[places[:-1]] == sides[places[1:]]
+    return places[:-1][are_beside], places[1:][are_beside]
+
+
+def sides_by_index(layout: Layout) -> Ints:
+    """Return 1 or 2 for each facility."""
+    return np.array(layout.sides or [1] * len(layout.order))[np.argsort(layout.order)]
+
+
+@exact_arithmetic
+def standing(instance: Instance, centres: Floats, sides: Sequence[int] | Ints | None) -> Layout:
+    """Return the layout with these centres and sides by index."""
+    both = np.ones(len(centres), np.int64) if sides is None else np.array(sides)
+    order = np.lexsort([both, centres])
+    steps = np.diff(as_decimals(centres[order])).astype(float)
+    return Layout(
+        tuple(order.tolist()),
+        tuple((centres[order] + 0.0).tolist()),
+        _tidy(math.fsum(flow_across(instance, order) * steps)),
+        tuple(both[order].tolist()) if instance.rows > 1 else None,
+    )
+
+
+def lay_out_rows(instance: Instance, rows: Sequence[Sequence[Any]]) -> Layout:
+    """Return the layout with these orders on its sides, at the best positions."""
+    if len(rows) != instance.rows:
+        raise InputError("two rows need two lists of names, or one with '|' between the sides")
+    if derived(instance).is_free_row:
+        return lay_out(instance, rows[0])[0]
+    from srflp.problem.positioning import best_centres
+
+    order = _permutation(instance, [facility for row in rows for facility in row])
+    sides = np.where(np.argsort(order) < len(rows[0]), 1, 2)
+    parts = [part.tolist() for part in np.split(order, [len(rows[0])])]
+    return standing(instance, best_centres(instance, parts), sides)
 
 
 @exact_arithmetic
@@ -123,15 +207,12 @@ def flow_across(instance: Instance, order: Iterable[int]) -> Floats:
 
     Flows are only added, so that a huge one cannot swamp the small ones beside it.
     """
-    row = np.fromiter(order, dtype=np.int64)
-    if instance.backtracking != 1 or instance.is_sparse:
-        first, second, flows = (
-            instance.pairs if instance.backtracking == 1 else instance.store.trips
-        )
+    row, objective = np.fromiter(order, dtype=np.int64), derived(instance).objective
+    if derived(instance).is_sparse or not objective.is_mirror_symmetric:
         places = np.argsort(row)
-        a, b = places[first], places[second]
-        weighted = np.where(a < b, flows, flows * instance.backtracking)
-        return _sums_over_stretches(len(row), np.minimum(a, b), np.maximum(a, b), weighted)
+        a, b = places[objective.trips.first], places[objective.trips.second]
+        amounts = objective.weighted(a < b)
+        return _sums_over_stretches(len(row), np.minimum(a, b), np.maximum(a, b), amounts)
     return _sums_over_bands(instance.flows, row)
 
 

@@ -5,14 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 from typing import Any
 
 from srflp.instance import Instance
 from srflp.layout import Layout
+from srflp.moves import Move, moves_of, outlay_of, today_layout
+from srflp.problem.derived import derived
+from srflp.problem.fields import lowest_format
 from srflp.rules import Rule
 from srflp.support.text import format_number, html_table
+from srflp.support.tolerances import difference
 
-RESULT_FORMAT = 2  # the newest; a result has 1 wherever that can hold it
+RESULT_FORMAT = 3  # the newest; a result has the lowest that can hold it
 
 
 class Status(StrEnum):
@@ -37,7 +42,10 @@ def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a run after `elapsed` seconds. What is not known yet is None."""
+    """The state of a run after `elapsed` seconds. What is not known yet is None.
+
+    With `years`, the cost and the bound are those of the objective.
+    """
 
     phase: str
     elapsed: float
@@ -86,6 +94,44 @@ class RuleCost:
         }
 
 
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """A layout that no other that was found beats on both cost and moves, or cost and outlay.
+
+    Its `status` and `lower_bound` are about the layouts that spend no more than it does.
+    """
+
+    layout: Layout
+    moves: tuple[Move, ...]
+    outlay: float | None
+    status: Status
+    lower_bound: float | None
+
+    @property
+    def cost(self) -> float:
+        """The cost of the layout."""
+        return self.layout.cost
+
+    @property
+    def num_moves(self) -> int:
+        """How many facilities move."""
+        return len(self.moves)
+
+    def to_dict(self, names: Sequence[str]) -> dict[str, Any]:
+        """Return this entry of a result's `plans`."""
+        return {
+            "num_moves": self.num_moves,
+            "outlay": self.outlay,
+            "cost": self.cost,
+            "status": self.status.value,
+            "lower_bound": self.lower_bound,
+            "order": [names[i] for i in self.layout.order],
+            "positions": list(self.layout.positions),
+            **({"sides": list(self.layout.sides)} if self.layout.sides else {}),
+            "moves": [move.to_dict() for move in self.moves],
+        }
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """The outcome of `solve`. What is unknown is None.
@@ -100,9 +146,9 @@ class Result:
         The best layout found.
     lower_bound
         No layout costs less. Where the status is optimal it equals the cost, or on data too
-        fine for that is within 1e-9 of it.
+        fine for that is within 1e-9 of it. With `years` it is a bound on the `objective`.
     start
-        The layout that the run was given, even if it breaks rules.
+        The layout that the run was given, or else today's, even if it breaks rules.
     runtime, time_to_best
         Seconds from the entry to `solve`, less any one-off compilation.
     history
@@ -115,6 +161,8 @@ class Result:
         Whether Ctrl-C ended the run.
     rule_costs
         If they were asked for, what dropping each rule would save, the largest saving first.
+    plans, plans_by
+        If they were asked for, the plans by rising "moves" or "outlay", and which of the two.
     """
 
     instance: Instance
@@ -131,6 +179,8 @@ class Result:
     notes: tuple[str, ...] = ()
     interrupted: bool = False
     rule_costs: tuple[RuleCost, ...] | None = None
+    plans: tuple[Plan, ...] | None = None
+    plans_by: str | None = None
 
     @property
     def cost(self) -> float | None:
@@ -151,9 +201,8 @@ class Result:
 
     @property
     def format(self) -> int:
-        """That of its files: 2 with a zone, a hall, a greatest distance or backtracking, else 1."""
-        has_hall = any(rule.needs_format_2 for rule in self.instance.rules)
-        return 2 if has_hall or self.instance.backtracking != 1 else 1
+        """That of its files: the lowest that holds the instance's rules and options."""
+        return lowest_format(self.instance)
 
     @property
     def start_cost(self) -> float | None:
@@ -163,17 +212,60 @@ class Result:
     @property
     def gap(self) -> float | None:
         """(cost - lower_bound) / cost."""
-        return relative_gap(self.cost, self.lower_bound)
+        return relative_gap(value_of(self), self.lower_bound)
+
+    @cached_property
+    def today(self) -> Layout | None:
+        """What the saving is measured against: today's layout as it stands, or else the start."""
+        return today_layout(self.instance) if self.instance.today else self.start
+
+    @cached_property
+    def moves(self) -> tuple[Move, ...] | None:
+        """The facilities that leave today's place, by their new one."""
+        if self.layout is None or not (self.instance.today or self.start):
+            return None
+        return moves_of(self.instance, self.layout, self.start)
+
+    @property
+    def outlay(self) -> float | None:
+        """The sum of the moves' prices."""
+        return None if self.moves is None else outlay_of(self.instance, self.moves)
+
+    @property
+    def saving(self) -> float | None:
+        """Today's cost less the layout's."""
+        return difference(self.today.cost, self.layout.cost) if self.today and self.layout else None
+
+    @property
+    def yearly_saving(self) -> float | None:
+        """The saving in money: times the rate, and the periods of a year."""
+        saving, rate, periods = self.saving, self.instance.rate, self.instance.periods
+        if saving is None or rate is None or periods is None:
+            return None
+        return float(f"{saving * rate * periods:.14e}")
+
+    @property
+    def payback_years(self) -> float | None:
+        """The outlay over the yearly saving, if there is a saving."""
+        outlay, saving = self.outlay, self.yearly_saving or 0
+        return outlay / saving if outlay is not None and saving > 0 else None
+
+    @property
+    def objective(self) -> float | None:
+        """With `years`, what was minimised: cost + outlay / (rate x periods x years)."""
+        if self.layout is None or not self.instance.years:
+            return None
+        return derived(self.instance).objective.value(self.layout.cost, self.outlay)
 
     def summary(self) -> str:
         """Say in plain words what is proved."""
         if self.status == Status.INFEASIBLE:
-            rules = "; ".join(rule.describe(self.instance.names) for rule in self.conflict)
+            rules = "; ".join(described(self.instance, rule) for rule in self.conflict)
             return f"No layout exists. These rules cannot all hold: {rules}."
         if self.status == Status.UNKNOWN:
             return "No layout that obeys the rules was found in time, and none is ruled out."
         if self.status == Status.OPTIMAL:
-            return optimal_sentence(self.gap)
+            return optimal_sentence(self.gap, self.instance)
         if not self.lower_bound or self.gap is None:
             return "Not proved optimal: this run has no lower bound."
         return (
@@ -202,16 +294,34 @@ class Result:
             "start_cost": self.start_cost,
             "runtime": self.runtime,
             "time_to_best": self.time_to_best,
-            "conflict": [rule.describe(names) for rule in self.conflict],
+            "conflict": [described(self.instance, rule) for rule in self.conflict],
             "notes": list(self.notes),
             "interrupted": self.interrupted,
         }
         if self.format > 1:
             data["backtracking"] = self.instance.backtracking
             data["forward_cost"], data["backward_cost"] = self.forward_cost, self.backward_cost
+        if self.format > 2:
+            data |= self._plant_facts()
         if self.rule_costs is not None:
             data["rule_costs"] = [line.to_dict(names) for line in self.rule_costs]
         return data
+
+    def _plant_facts(self) -> dict[str, Any]:
+        instance, layout, facts = self.instance, self.layout, dict[str, Any]()
+        if instance.rows > 1:
+            facts["sides"] = list(layout.sides or ()) if layout else None
+            facts["side_names"] = list(instance.side_names)
+        facts["today_cost"] = self.today.cost if self.today else None
+        facts["moves"] = None if self.moves is None else [move.to_dict() for move in self.moves]
+        for key in ("outlay", "yearly_saving", "payback_years", "objective"):
+            facts[key] = getattr(self, key)
+        if instance.units:
+            facts["units"] = vars(instance.units).copy()
+        if self.plans is not None:
+            facts["plans_by"] = self.plans_by
+            facts["plans"] = [plan.to_dict(instance.names) for plan in self.plans]
+        return facts
 
     def __str__(self) -> str:
         cost = "" if self.cost is None else f"Cost {format_number(self.cost)}. "
@@ -226,14 +336,32 @@ class Result:
     def _repr_html_(self) -> str:
         rows = self.layout.rows(self.instance) if self.layout else []
         cells = [[name, *map(format_number, numbers)] for name, *numbers in rows]
-        return html_table(str(self), ["Facility", "Start", "Centre", "End"], cells)
+        sides = (self.layout and self.layout.sides) or ()
+        for line, side in zip(cells, sides, strict=False):
+            line.append(self.instance.side_names[side - 1])
+        header = ["Facility", "Start", "Centre", "End", "Side"]
+        return html_table(str(self), header[: 4 + bool(sides)], cells)
 
 
-def optimal_sentence(gap: float | None) -> str:
-    """Say what the word optimal means at this gap."""
+def value_of(result: Result) -> float | None:
+    """Return what the run has minimised, to which its bound refers."""
+    return result.objective if result.instance.years else result.cost
+
+
+def described(instance: Instance, rule: Rule) -> str:
+    """Return a rule as a sentence, in the instance's names for facilities and sides."""
+    return rule.describe(instance.names, instance.side_names)
+
+
+def optimal_sentence(gap: float | None, instance: Instance | None = None) -> str:
+    """Say what the word optimal means at this gap, and for this instance."""
+    terms = " under these rules" if instance and instance.rules else ""
+    if instance and instance.years:
+        terms += f", counting the outlay and {format_number(instance.years)} years of handling"
+        terms = terms.replace(" 1 years", " 1 year")
     if gap:
-        return "Proved optimal within 1e-9: no layout is cheaper by more than a billionth."
-    return "Proved optimal: no layout costs less."
+        return f"Proved optimal within 1e-9: no layout is cheaper by more than a billionth{terms}."
+    return f"Proved optimal: no layout costs less{terms}."
 
 
 def format_gap(gap: float) -> str:

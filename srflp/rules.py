@@ -6,29 +6,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from srflp.errors import InputError
-from srflp.support.arrays import Array, Floats, Ints
+from srflp.problem.kinds import KINDS
 from srflp.support.text import format_number
 
 Facility = str | int
-
-_SENTENCES = {
-    "first": "{0} is first",
-    "last": "{0} is last",
-    "position": "{0} is in position {value}",
-    "before": "{0} is before {1}",
-    "adjacent": "{0} is next to {1}",
-    "directly_before": "{0} is directly before {1}",
-    "separation": "{0} and {1} are {range} apart",
-    "zone": "{0} lies {range} from the left wall",
-    "hall_length": "the hall is {value} long",
-}
-KINDS = tuple(_SENTENCES)
-DISTANCE_KINDS = ("separation", "zone", "hall_length")
 
 
 @dataclass(frozen=True)
@@ -48,12 +32,13 @@ class Rule:
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
             raise InputError(f"unknown kind of rule {self.kind!r}; there are {', '.join(KINDS)}")
-        count = sum(mark in _SENTENCES[self.kind] for mark in ("{0}", "{1}"))
-        if len(self.facilities) != count:
-            raise InputError(f"{self.kind}: needs {count} facilities, not {len(self.facilities)}")
-        if self.upper is not None and "{range}" not in _SENTENCES[self.kind]:
+        kind, count = KINDS[self.kind], len(self.facilities)
+        if count != kind.arity:
+            raise InputError(f"{self.kind}: needs {kind.arity} facilities, not {count}")
+        if self.upper is not None and kind.number != "range":
             raise InputError(f"{self.kind}: only a separation or a zone has an upper limit")
-        for value in (self.value, 0 if self.upper is None else self.upper):
+        is_label = kind.about == "side" and isinstance(self.value, str)
+        for value in (0 if is_label else self.value, 0 if self.upper is None else self.upper):
             if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= value < math.inf:
                 raise InputError(f"{self.kind}: {value!r} is not a number of 0 or more")
 
@@ -109,6 +94,26 @@ class Rule:
         """All facilities lie between the left wall and this distance from it."""
         return cls("hall_length", (), length)
 
+    @classmethod
+    def side(cls, facility: Facility, side: int | str) -> Rule:
+        """The facility stands on this side of the aisle: 1, 2, or one of the `side_names`."""
+        return cls("side", (facility,), side)  # type: ignore[arg-type]
+
+    @classmethod
+    def stay(cls, facility: Facility) -> Rule:
+        """The facility remains where it stands today."""
+        return cls("stay", (facility,))
+
+    @classmethod
+    def max_moves(cls, count: int) -> Rule:
+        """At most so many facilities leave the place where they stand today."""
+        return cls("max_moves", (), count)
+
+    @classmethod
+    def budget(cls, amount: float) -> Rule:
+        """The prices of the moves add up to at most this."""
+        return cls("budget", (), amount)
+
     @property
     def indices(self) -> tuple[int, ...]:
         """The facilities of a rule that an instance holds."""
@@ -117,7 +122,7 @@ class Rule:
     @property
     def needs_format_2(self) -> bool:
         """Whether files of format 1 have no way to state the rule."""
-        return self.kind in ("zone", "hall_length") or self.upper is not None
+        return format_of(self) > 1
 
     @property
     def limits(self) -> str:
@@ -127,39 +132,24 @@ class Rule:
             return f"at least {least}"
         return f"{f'{least} to' if self.value else 'at most'} {format_number(self.upper)}"
 
-    def describe(self, names: Sequence[str]) -> str:
+    def describe(self, names: Sequence[str], side_names: Sequence[str] = ("1", "2")) -> str:
         """Return the rule as a sentence in the user's names."""
-        named = [f if isinstance(f, str) else names[f] for f in self.facilities]
-        return _SENTENCES[self.kind].format(
-            *named, value=format_number(self.value), range=self.limits
+        kind, named = (
+            KINDS[self.kind],
+            [f if isinstance(f, str) else names[f] for f in self.facilities],
         )
+        if kind.number == "range":
+            is_open = self.value or self.upper is None
+            stretch = (
+                f"{self.limits} from" if is_open else f"within {format_number(self.upper or 0)} of"
+            )
+            return kind.sentence.format(*named, range=self.limits, stretch=stretch)
+        value = self.value if isinstance(self.value, str) else format_number(self.value)
+        if kind.about == "side" and self.value in (1, 2):
+            value = side_names[int(self.value) - 1]
+        return kind.sentence.format(*named, value=value)
 
 
-class Spans(NamedTuple):
-    """All rules on distances in one form: `one` and `other` are at least or at most so far apart.
-
-    Facility n is the left wall, and n + 1 whichever facility is last. A span lies between the
-    two facing edges, but an upper limit from the wall reaches to the far edge.
-    """
-
-    one: Ints
-    other: Ints
-    upper: Array
-    length: Floats
-
-    @classmethod
-    def of(
-        cls, n: int, rules: Sequence[Rule], least: dict[tuple[int, int], float], hall: float | None
-    ) -> Spans:
-        """Collect the spans of n facilities. `least` has the separations that count."""
-        spans = [(i, j, False, length) for (i, j), length in least.items()]
-        for rule in rules:
-            if rule.kind == "zone" and rule.value:
-                spans.append((n, rule.indices[0], False, rule.value))
-            if rule.upper is not None:
-                one, other = (n, *rule.indices)[-2:]
-                spans.append((one, other, True, rule.upper))
-        if hall is not None:
-            spans.append((n, n + 1, True, hall))
-        one, other, upper, length = np.array(spans).reshape(-1, 4).T
-        return cls(one.astype(np.int64), other.astype(np.int64), upper > 0, length.copy())
+def format_of(rule: Rule) -> int:
+    """Return the lowest format of files that holds a rule."""
+    return max(KINDS[rule.kind].format, 1 + (rule.upper is not None))

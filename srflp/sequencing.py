@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 
+from srflp.problem.kinds import KINDS
 from srflp.rules import Rule
 
 Pair = tuple[int, int]
@@ -41,13 +42,13 @@ class OrderRules:
     def of(cls, n: int, rules: Iterable[Rule], oriented: bool = False) -> OrderRules:
         before, neighbours, pins = set(), set(), set()
         for rule in rules:
-            a, b = rule.indices[0], rule.indices[-1]
-            if rule.kind in ("before", "directly_before"):
+            a, b, kind = rule.indices[0], rule.indices[-1], KINDS[rule.kind]
+            if kind.precedes:
                 before.add((a, b))
-            if rule.kind in ("adjacent", "directly_before"):
+            if kind.touches:
                 neighbours.add((min(a, b), max(a, b)))
-            if rule.kind in ("first", "last", "position"):
-                pins.add((a, {"first": 0, "last": n - 1}.get(rule.kind, int(rule.value) - 1)))
+            if kind.arity == 1:
+                pins.add((a, int(rule.value) - 1 if kind.place is None else kind.place % n))
         return cls(
             n, tuple(sorted(before)), tuple(sorted(neighbours)), tuple(sorted(pins)), oriented
         )
@@ -59,6 +60,14 @@ class OrderRules:
     def needs_wall(self) -> bool:
         """Whether a model of betweenness needs a wall to tell left from right."""
         return bool(self.before or self.pins or self.oriented)
+
+    def precedences(self) -> list[Pair]:
+        """Return the pairs (left, right), with those that a place at an end implies."""
+        ends = [(f, place) for f, place in self.pins if place in (0, self.n - 1)]
+        implied = [
+            (g, f) if place else (f, g) for f, place in ends for g in range(self.n) if g != f
+        ]
+        return [*self.before, *implied]
 
     def mirrored(self) -> OrderRules:
         """Return the rules as they read from the right."""

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.instance import Instance
+from srflp.problem.derived import derived
 from srflp.support.arrays import Array, Floats, Ints
 from srflp.support.decimals import as_decimals, exact_arithmetic, whole_numbers
 
@@ -35,9 +36,12 @@ class _Demand(NamedTuple):
 @exact_arithmetic
 def place(instance: Instance, order: Ints, cuts: Floats) -> Placement:
     """Return the best positions, and of those the leftmost. `cuts` prices the n - 1 spaces."""
-    lengths, (clearance,) = instance.exact_lengths[order], as_decimals([instance.clearance])
+    lengths, (clearance,) = (
+        derived(instance).exact_lengths[order],
+        as_decimals([instance.clearance]),
+    )
     centres = np.cumsum(lengths + clearance) - clearance - lengths * Decimal("0.5")
-    if not len(instance.spans.length):
+    if not len(derived(instance).spans.length):
         return Placement(centres, True)
     spaces = np.full(len(order), Decimal(0))
     for start, end, amount in _demands(instance, order, centres):
@@ -54,7 +58,7 @@ def place(instance: Instance, order: Ints, cuts: Floats) -> Placement:
 
 def neighbour_spaces(instance: Instance) -> Floats:
     """Return the space that each two facilities need as neighbours."""
-    n, (one, other, upper, length) = instance.num_facilities, instance.spans
+    n, (one, other, upper, length) = instance.num_facilities, derived(instance).spans
     spaces, pairs = np.full((n, n), instance.clearance), (one < n) & ~upper
     spaces[one[pairs], other[pairs]] = spaces[other[pairs], one[pairs]] = length[pairs]
     return spaces
@@ -74,22 +78,22 @@ def may_reach_across(instance: Instance) -> Array:
 
 def reaches_across(instance: Instance) -> bool:
     """Whether the spaces between neighbours may leave some separation unmet."""
-    return bool(instance.separations) and bool(may_reach_across(instance).any())
+    return bool(derived(instance).separations) and bool(may_reach_across(instance).any())
 
 
 def _demands(instance: Instance, order: Ints, centres: Array) -> list[_Demand]:
     """Return what the rules ask beyond these centres. An upper limit runs from right to left."""
-    n, spans = len(order), instance.spans
+    n, spans = len(order), derived(instance).spans
     places = np.append(np.argsort(order) + 1, [0, n])
     left, right = np.sort([places[spans.one], places[spans.other]], axis=0)
-    halves = instance.exact_lengths[order] * Decimal("0.5")
+    halves = derived(instance).exact_lengths[order] * Decimal("0.5")
     starts, ends = np.insert(centres - halves, 0, 0), np.insert(centres + halves, 0, 0)
     rough = starts.astype(float)[right] - ends.astype(float)[left]
     near = spans.upper | (rough < spans.length + 1e-12 * float(ends[-1]))  # far above its rounding
     left, right, upper = left[near], right[near], spans.upper[near]
     reached = np.where(upper & (left == 0), ends[right], starts[right]) - ends[left]
     lack = as_decimals(spans.length[near]) - reached
-    (play,) = as_decimals([instance.play])
+    (play,) = as_decimals([derived(instance).play])
     return [
         _Demand(b, a, -amount - play) if is_upper else _Demand(a, b, amount)
         for a, b, amount, is_upper in zip(left.tolist(), right.tolist(), lack, upper, strict=True)

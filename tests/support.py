@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from srflp import Instance, Rule
+from srflp.problem.derived import derived
 
 KINDS = ("whole", "decimal", "real", "sparse", "equal", "groups")
 ILL_SCALED = ("no flow", "tiny flows", "huge flow", "huge length")
@@ -138,7 +139,7 @@ def rates(instance):
     if instance.backtracking == 1:
         return instance.flows
     trips = np.zeros_like(instance.flows)
-    sources, targets, flows = instance.store.trips
+    sources, targets, flows = derived(instance).store.trips
     trips[sources, targets] = flows
     return trips + instance.backtracking * trips.T
 
@@ -153,7 +154,7 @@ def packed_cost(instance, order):
 
 def plain_cost(instance, order):
     """The cost of an order, by an LP where there are rules on distances; infinite if none fits."""
-    if len(instance.rules) == len(instance.order_rules):
+    if len(instance.rules) == len(derived(instance).order_rules):
         return packed_cost(instance, order)
     unit, prices, rows, sides = np.eye(len(order)), np.zeros(len(order)), [], []
     halves, flows = instance.lengths / 2, rates(instance)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from srflp import InputError, Instance, Layout, Rule, solve
+from srflp.problem.derived import derived
 from tests.support import KINDS, plain_cost, random_instance, random_rules
 
 FLOWS = [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
@@ -88,7 +89,7 @@ def test_costs_differ_by_steps(seed):
     orders = [np.random.default_rng([seed, k]).permutation(7) for k in range(2)]
     costs = [Layout.from_order(instance, order).cost for order in orders]
     assert costs == pytest.approx([plain_cost(instance, order) for order in orders])
-    steps = (costs[0] - costs[1]) / instance.cost_unit
+    steps = (costs[0] - costs[1]) / derived(instance).cost_unit
     assert steps == pytest.approx(round(steps), abs=1e-5)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from srflp.errors import expect
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.models.middles import walled_data
@@ -18,6 +19,8 @@ from srflp.models.milp.positions import (
     position_values,
     row_horizon,
 )
+from srflp.problem.derived import derived
+from srflp.problem.features import ANY_FLOOR, require
 from srflp.sequencing import OrderRules
 from srflp.support.arrays import Floats
 
@@ -32,14 +35,22 @@ def build_absmodel(instance: Instance) -> Any:
     and ``place[i]`` (from 1); and the objective ``cost``. Mirror images are not ruled
     out, so any constraint can be added. The facilities may stand anywhere in the hall.
     Without one, the row has only the empty space that the rules can need.
+
+    With today's layout it also has the binaries ``moved[i]``, which must be 1 for i to leave its
+    place. With two rows it has ``side[i]``, which is 1 or 2, and `before` compares centres.
     """
+    expect(instance, Instance, "read a file with srflp.read")
+    require(ANY_FLOOR, instance, "ABSMODEL")
+    if not derived(instance).is_free_row:
+        from srflp.models.milp import floor_model
+
+        return floor_model.build(instance)
     return build_within(instance, hall_or(instance, row_horizon(instance)))
 
 
-def build_within(instance: Instance, horizon: float) -> Any:
-    """Return the model of a row that is at most this long."""
-    n, apart = instance.num_facilities, least_distances(instance)
-    pairs = list(combinations(range(n), 2))
+def with_order(instance: Instance) -> Any:
+    """Return a model that has `left` and `before`, and nothing else yet."""
+    pairs = list(combinations(range(instance.num_facilities), 2))
     model = pyo.ConcreteModel("absmodel")
     model.srflp_instance, model.srflp_variables = instance, ("left",)
     model.left = pyo.Var(pairs, domain=pyo.Binary)
@@ -47,14 +58,21 @@ def build_within(instance: Instance, horizon: float) -> Any:
         pairs + [(j, i) for i, j in pairs],
         rule=lambda m, i, j: m.left[i, j] if i < j else 1 - m.left[j, i],
     )
+    return model
+
+
+def build_within(instance: Instance, horizon: float) -> Any:
+    """Return the model of a free row that is at most this long."""
+    n, apart, model = instance.num_facilities, least_distances(instance), with_order(instance)
     add_positions(model, horizon)
     flows = walled_data(instance, OrderRules.of(n, (), oriented=True))[1].tolist()
-    terms = [flows[i][j] * model.distance[i, j] for i, j in pairs]
-    terms += [flows[i][n] * model.centre[i] for i in range(n) if flows[i][n]]  # backtracking
+    terms = [flows[i][j] * model.distance[i, j] for i, j in model.left]
+    terms += [flows[i][n] * model.centre[i] for i in range(n) if flows[i][n]]  # the pull
     model.cost = pyo.Objective(expr=sum(terms))
     _add_distances(model, apart, horizon)
     _add_strengthening(model, instance, apart, horizon)
-    _add_rules(model, OrderRules.of(n, instance.order_rules))
+    model.rules = pyo.ConstraintList()
+    add_order_rules(model, derived(instance).sequence)
     _add_spans(model, instance, horizon)
     return model
 
@@ -77,7 +95,7 @@ def _add_distances(model: Any, apart: Floats, horizon: float) -> None:
 
 def _add_strengthening(model: Any, instance: Instance, apart: Floats, horizon: float) -> None:
     """Constraints that every layout obeys, and that lift the weak relaxation."""
-    n, padded = instance.num_facilities, instance.padded_lengths.tolist()
+    n, padded = instance.num_facilities, derived(instance).padded_lengths.tolist()
     model.no_cycle, model.spread, model.room = (pyo.ConstraintList() for _ in range(3))
     for i, j, k in combinations(range(n), 3):
         model.no_cycle.add((0, model.left[i, j] + model.left[j, k] - model.left[i, k], 1))
@@ -100,8 +118,8 @@ def _add_strengthening(model: Any, instance: Instance, apart: Floats, horizon: f
             model.spread.add(star >= around * padded[i] / 2 + around**2 / 4)
 
 
-def _add_rules(model: Any, rules: OrderRules) -> None:
-    model.rules = pyo.ConstraintList()
+def add_order_rules(model: Any, rules: OrderRules) -> None:
+    """Add those of a single row to the list `rules`."""
     for a, b in rules.before:
         model.rules.add(model.before[a, b] == 1)
     for a, b in rules.neighbours:
@@ -114,8 +132,10 @@ def _add_rules(model: Any, rules: OrderRules) -> None:
 def _add_spans(model: Any, instance: Instance, horizon: float) -> None:
     """Zones, greatest distances and the hall. Separations are in the least distances."""
     n, halves = instance.num_facilities, (instance.lengths / 2).tolist()
-    for one, other, upper, length in zip(*(part.tolist() for part in instance.spans), strict=True):
-        most = min(length + instance.play, horizon)
+    for one, other, upper, length in zip(
+        *(part.tolist() for part in derived(instance).spans), strict=True
+    ):
+        most = min(length + derived(instance).play, horizon)
         if one < n and upper:
             model.rules.add(model.distance[one, other] <= most + (halves[one] + halves[other]))
         elif upper:
@@ -128,7 +148,9 @@ def _add_spans(model: Any, instance: Instance, horizon: float) -> None:
 def break_symmetry(model: Any, start: Layout | None) -> None:
     """Keep the heaviest pair one way round: as the start has it, if there is one."""
     i, j = max(model.left, key=lambda pair: model.srflp_instance.flows[pair])
-    model.rules.add(model.left[i, j] == int(not start or start.centres[i] < start.centres[j]))
+    model.rules.add(
+        model.left[i, j] == int(not start or start.order.index(i) < start.order.index(j))
+    )
 
 
 def values_in(model: Any, layout: Layout) -> Floats:

@@ -11,13 +11,15 @@ import pyomo.environ as pyo
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from srflp.errors import InputError
+from srflp.errors import expect
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.models.middles import barred_middles, order_from_middles, walled_data
 from srflp.models.milp import cliques
-from srflp.models.milp.positions import add_positions, packed_length, position_values
+from srflp.models.milp.positions import PairVar, add_positions, packed_length, position_values
 from srflp.models.milp.program import Constraints
+from srflp.problem.derived import derived
+from srflp.problem.features import BETWEENNESS, require
 from srflp.sequencing import OrderRules
 from srflp.support.arrays import Array, Floats
 from srflp.support.decimals import as_decimals, exact_arithmetic
@@ -44,7 +46,7 @@ def build_betweenness(instance: Instance, *, triangles: bool = True, oriented: b
     Raises
     ------
     InputError
-        If the instance has a separation or a zone's start, which can need empty space.
+        If the instance has two rows or today's layout, or a rule that can need empty space.
     """
     with PauseGC():
         model = build_bare(instance, wall=oriented)
@@ -58,17 +60,16 @@ def build_betweenness(instance: Instance, *, triangles: bool = True, oriented: b
 
 def build_bare(instance: Instance, wall: bool) -> Any:
     """Return the model without triangle inequalities, with the wall if it is wanted or needed."""
-    if not instance.spans.upper.all():
-        what = "separations" if instance.separations else "a zone's start"
-        raise InputError(f"the betweenness model cannot honour {what}; use absmodel")
+    expect(instance, Instance, "read a file with srflp.read")
+    require(BETWEENNESS, instance, "the betweenness model", "use absmodel")
     n = instance.num_facilities
-    rules = OrderRules.of(n, instance.order_rules)
-    m = n + (wall or not instance.mirror_symmetric)
+    rules = derived(instance).sequence
+    m = n + (wall or not derived(instance).mirror_symmetric)
     model = pyo.ConcreteModel("betweenness")
     model.srflp_instance, model.srflp_size = instance, m
     model.srflp_variables = ("between",)
     entries = cliques.entries(m)
-    model.between = pyo.Var(list(map(tuple, np.argwhere(entries).tolist())), domain=pyo.Binary)
+    model.between = PairVar(list(map(tuple, np.argwhere(entries).tolist())), domain=pyo.Binary)
     between = dict(model.between.items())
     for k, i, j in np.argwhere(entries & barred(instance, m)).tolist():
         between[k, i, j].setub(0)
@@ -90,15 +91,15 @@ def build_bare(instance: Instance, wall: bool) -> Any:
 @exact_arithmetic
 def _add_limits(model: Any, instance: Instance) -> None:
     """No row is cheaper or shorter than the packed one, so a limit only holds what is between."""
-    n, spans = instance.num_facilities, instance.padded_lengths.tolist()
-    clearance, play = as_decimals([instance.clearance, instance.play])
-    ones, others, _, limits = instance.spans
+    n, spans = instance.num_facilities, derived(instance).padded_lengths.tolist()
+    clearance, play = as_decimals([instance.clearance, derived(instance).play])
+    ones, others, _, limits = derived(instance).spans
     for one, other, most in zip(ones.tolist(), others.tolist(), as_decimals(limits), strict=True):
         if other > n:  # the hall, which all orders fit or none
-            inside, fixed = [], instance.exact_lengths.sum() + (n - 1) * clearance
+            inside, fixed = [], derived(instance).exact_lengths.sum() + (n - 1) * clearance
         else:
             inside = [k for k in range(n) if k not in (one, other)]
-            fixed = instance.exact_lengths[other] if one == n else clearance
+            fixed = derived(instance).exact_lengths[other] if one == n else clearance
         terms = [spans[k] * model.between[k, min(one, other), max(one, other)] for k in inside]
         if terms or fixed > most + play:
             model.rules.add(LinearExpression(terms) <= float(most + play - fixed))
@@ -118,7 +119,7 @@ def costs(instance: Instance, m: int) -> Floats:
 def barred(instance: Instance, m: int) -> Array:
     """Return where the rules keep between[k, i, j] at 0. Nothing stands left of the wall."""
     n = instance.num_facilities
-    cube = barred_middles(OrderRules.of(n, instance.order_rules))
+    cube = barred_middles(derived(instance).sequence)
     cube = np.pad(cube, (0, m - len(cube)))
     cube[n:] = True
     return cube
@@ -140,7 +141,7 @@ def add_cuts(model: Any, name: str, cuts: Constraints) -> None:
 def _add_orientation(model: Any) -> None:
     """To be before j is to be between the wall and j. The row is packed against the wall."""
     instance, between = model.srflp_instance, model.between
-    n, spans = instance.num_facilities, instance.padded_lengths.tolist()
+    n, spans = instance.num_facilities, derived(instance).padded_lengths.tolist()
     model.before = pyo.Expression(
         list(permutations(range(n), 2)), rule=lambda _, i, j: between[i, j, n]
     )

@@ -16,7 +16,7 @@ from scipy import sparse
 
 from srflp.models.milp import SEEDED_FROM, betweenness, cliques, highs, tolerances
 from srflp.models.milp.highs import End
-from srflp.models.milp.incumbent import Incumbent
+from srflp.models.milp.incumbent import BestSolution
 from srflp.models.milp.products import with_products
 from srflp.models.milp.program import Constraints, Program
 from srflp.runtime.run import Run
@@ -48,10 +48,10 @@ class _Node:
     seeds: Seeds | None = None
 
 
-class Tree:
+class BranchAndCut:
     """The search. It takes the node with the least bound first."""
 
-    def __init__(self, best: Incumbent, run: Run, options: highs.Options) -> None:
+    def __init__(self, best: BestSolution, run: Run, options: highs.Options) -> None:
         self._best, self._run, self._program = best, run, best.program
         self._options = options
         translation, width = best.translation, len(best.program.costs)
@@ -197,9 +197,7 @@ class Tree:
             return End.FAILED
         node.x, node.duals = np.clip(x, program.lower, program.upper), duals
         node.bound = max(node.bound, lp.bound(self._polished(duals, lp), x))
-        order = self._best.order_near(node.x)
-        if not self._best.try_order(order, node.x, not self._fractions(node, program).any()):
-            self._best.try_order(order[::-1], node.x)
+        self._best.try_near(node.x, not self._fractions(node, program).any())
         self._report(node.bound)
         if end is End.LIMIT and "pdlp" not in options["solver"]:
             self._at_limit = True
@@ -281,7 +279,8 @@ class Tree:
             value = node.x[column := int((fractions**2 * weight).argmax())]
         else:
             weight *= program.lower < program.upper
-            column, value = int(weight[: self._best.translation.num_binaries].argmax()), 0.5
+            column = int(weight[: self._best.translation.num_binaries].argmax())
+            value = program.lower[column] + 0.5
         if self._seeder:
             self._keep_cuts(node, np.flatnonzero(self._are_needed(node)))
         sides = [

@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
+import math
 from types import ModuleType
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 
 from srflp.errors import InputError
-from srflp.layout import Layout
-from srflp.models.milp import absmodel, betweenness
+from srflp.instance import Instance
+from srflp.layout import Layout, lay_out, lay_out_rows, standing
+from srflp.models.milp import absmodel, betweenness, floor_model
+from srflp.problem.derived import derived
+from srflp.proposals import proposal_of, rows_of
+from srflp.verifier import check_order
 
 
 def formulation_of(model: Any) -> ModuleType:
-    """Return the module that built a model. Each has `ESSENTIAL`, `values_in` and `order_in`."""
+    """Return the module that built a model. Each has `ESSENTIAL` and `values_in`."""
     if not hasattr(model, "srflp_variables"):
         raise InputError("the model must come from build_betweenness or build_absmodel")
+    if not derived(model.srflp_instance).is_free_row:
+        return floor_model
     return betweenness if model.srflp_variables[0] == "between" else absmodel
 
 
@@ -27,22 +35,103 @@ def own_variables(model: Any) -> list[Any]:
     return [model.component(name) for name in model.srflp_variables]
 
 
+def num_choices(model: Any) -> int:
+    """Return how many of the model's own variables are whole numbers. They come first."""
+    return sum(map(len, own_variables(model)[: getattr(model, "srflp_choices", 1)]))
+
+
 def decode(model: Any) -> Layout:
-    """Return the layout in a model's variables, whichever solver put it there."""
-    formulation = formulation_of(model)
-    binaries = np.array([v.value for v in own_variables(model)[0].values()], dtype=float)
-    if np.isnan(binaries).any():
+    """Return the layout in a model's variables, whichever solver put it there.
+
+    A single row has the best positions for its order, unless something that was added to the
+    model dictates others.
+    """
+    formulation, instance, count = formulation_of(model), model.srflp_instance, num_choices(model)
+    values = np.array([variable.value for variable in _flat(model)], dtype=float)
+    if np.isnan(values[: len(values) if formulation is floor_model else count]).any():
         raise InputError("the model holds no solution")
-    return Layout.from_order(model.srflp_instance, formulation.order_in(model, binaries))
+    if abs(values - np.rint(values))[:count].max(initial=0) > 1e-3:
+        raise InputError("the model holds fractions and no layout; was its relaxation solved?")
+    if formulation is floor_model:
+        return floor_model.layout_in(model, values)
+    layout = lay_out(instance, formulation.order_in(model, values[:count]))[0]
+    if (formulation.values_in(model, layout)[:count] != np.rint(values[:count])).any():
+        raise InputError(
+            "the model's variables describe no order, so its objective is only a lower bound. "
+            "Another solver needs all constraints: build the model with triangles=True"
+        )
+    centres = values[count : count + instance.num_facilities]
+    is_placed = len(centres) and not np.isnan(values).any()
+    if (
+        is_placed
+        and not np.allclose(centres, layout.centres, 1e-9)
+        and not _would_do(model, layout)
+    ):
+        return standing(instance, np.array([float(f"{x:.11g}") for x in centres]), None)
+    return layout
 
 
-def encode(model: Any, layout: Layout) -> None:
-    """Give a model's own variables their values in a layout, as a start. Fixed ones stay."""
-    formulation = formulation_of(model)
-    values = formulation.values_in(model, Layout.from_order(model.srflp_instance, layout.order))
-    variables = (variable for group in own_variables(model) for variable in group.values())
-    for variable, value in zip(variables, values.tolist(), strict=True):
+def _flat(model: Any) -> list[Any]:
+    return [variable for group in own_variables(model) for variable in group.values()]
+
+
+def _would_do(model: Any, layout: Layout) -> bool:
+    """Whether a layout in place of the model's solution keeps all constraints, and is no worse."""
+    variables, objectives = (
+        _flat(model),
+        list(model.component_data_objects(pyo.Objective, active=True)),
+    )
+    held, new = (
+        [variable.value for variable in variables],
+        formulation_of(model).values_in(model, layout),
+    )
+    limits = [(v.value, v.value) if v.fixed else v.bounds for v in variables]
+    values = [
+        (-math.inf, o, pyo.value(o)) if o.is_minimizing() else (pyo.value(o), o, math.inf)
+        for o in objectives
+    ]
+    values += [
+        (c.lb, c.body, c.ub) for c in model.component_data_objects(pyo.Constraint, active=True)
+    ]
+    values += [(least, v, most) for v, (least, most) in zip(variables, limits, strict=True)]
+    try:
+        _set(variables, new.tolist())
+        return all(_is_within(least, pyo.value(body), most) for least, body, most in values)
+    finally:
+        _set(variables, held)
+
+
+def _is_within(least: float | None, value: float, most: float | None) -> bool:
+    play = 1e-7 * (1 + abs(value))
+    return (least is None or value >= least - play) and (most is None or value <= most + play)
+
+
+def _set(variables: list[Any], values: list[Any]) -> None:
+    for variable, value in zip(variables, values, strict=True):
+        variable.set_value(value, skip_validation=True)
+
+
+def as_layout(instance: Instance, given: Any) -> Layout:
+    """Return a result, a layout or an order as a layout that the instance's models can hold."""
+    proposal = proposal_of(instance, given)
+    order, problems = check_order(instance, proposal.order)
+    if problems:
+        raise InputError(f"that is no layout of the model's instance: {' '.join(problems[:3])}")
+    rows, places = rows_of(instance, order, proposal.sides), np.argsort(order)
+    if derived(instance).is_free_row or proposal.positions is None:
+        return lay_out_rows(instance, rows)
+    sides = np.array(proposal.sides or [1] * len(order))[places]
+    return standing(instance, np.array(proposal.positions)[places], sides)
+
+
+def encode(model: Any, layout: Any) -> None:
+    """Give a model's own variables their values in a layout, as a start. Fixed ones stay.
+
+    The layout may also be a result, or names or indices in order.
+    """
+    values = formulation_of(model).values_in(model, as_layout(model.srflp_instance, layout))
+    for variable, value in zip(_flat(model), values.tolist(), strict=True):
         if not variable.fixed:
             variable.set_value(
-                round(value) if variable.is_binary() else value, skip_validation=True
+                round(value) if variable.is_integer() else value, skip_validation=True
             )

@@ -27,6 +27,12 @@ Options = dict[str, Any]
 Stop = Callable[[], bool]
 
 _IN_UNITS_OF_COST = ("mip_abs_gap", "objective_bound", "objective_target")
+# With these, HiGHS would solve another model than it was given, or answer in other units.
+_RESCALING = (
+    *("user_bound_scale", "user_objective_scale", "solve_relaxation", "infinite_bound"),
+    *("infinite_cost", "small_matrix_value", "large_matrix_value"),
+)
+_READING = ("read_solution_file", "read_basis_file")
 
 
 class End(Enum):
@@ -67,9 +73,31 @@ class RefusedByHighsError(InputError):
     """HiGHS would not take an option or a model."""
 
 
-def check_options(options: Options) -> None:
-    """Refuse a misspelt or ill-typed option, which HiGHS itself would only log."""
-    _set_options(highspy.Highs(), {"output_flag": False} | options | {"output_flag": False})
+def checked_options(options: Options) -> tuple[Options, list[str]]:
+    """Return the options that are safe, in the types that HiGHS gives them, and notes on others.
+
+    A misspelt or ill-typed one is refused, where HiGHS itself would only log it.
+    """
+    highs = highspy.Highs()
+    _set_options(highs, {"output_flag": False} | options | {"output_flag": False})
+    for name in options.keys() & _READING:
+        raise RefusedByHighsError(f"{name} cannot be used on a model that is scaled; pass start=")
+    typed = {name: highs.getOptionValue(name)[1] for name in options} | {
+        name: options[name] for name in options.keys() & {"output_flag"}
+    }
+    defaults = highspy.Highs()
+    defaults.setOptionValue("output_flag", False)
+    _set_options(defaults, tolerances.HIGHS_TOLERANCES)
+    undone = [
+        name
+        for name, value in typed.items()
+        if (name in _RESCALING and value != defaults.getOptionValue(name)[1])
+        or (name.endswith("_tolerance") and value > defaults.getOptionValue(name)[1])
+    ]
+    notes = [f"{name} was not used: it would change what the values mean." for name in undone]
+    if any(name.endswith("_file") and name != "log_file" for name in options):
+        notes.append("The files that HiGHS writes hold scaled numbers; `export` writes true ones.")
+    return {name: value for name, value in typed.items() if name not in undone}, notes
 
 
 def solve_lp(

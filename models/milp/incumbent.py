@@ -8,19 +8,23 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from srflp.layout import Layout, lay_out
-from srflp.models.milp import absmodel, highs, tolerances
+from srflp.models.milp import absmodel, floor_model, highs, tolerances
+from srflp.models.milp.formulations import decode
 from srflp.models.milp.program import Program
 from srflp.models.milp.translation import Translation
+from srflp.problem.derived import derived
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats
+from srflp.support.decimals import as_decimals
 from srflp.support.tolerances import proves
+from srflp.verifier import check_row
 
 Callback = Callable[[Layout | None, float], object]
 
 _COMPLETING = {"mip_max_nodes": 500, "threads": 1}  # as HiGHS completes a partial start
 
 
-class Incumbent:
+class BestSolution:
     """The model's variables always hold the best solution, and the callback hears of each gain.
 
     If the model is solved `as_method`, its objective is the cost, and the aim is what `solve`
@@ -45,14 +49,25 @@ class Incumbent:
         x = np.where(self.program.integer, np.rint(x), x) + 0.0
         if (value := self.program.value(x)) >= self.value and not self.as_method:
             return True
-        layout, placement = lay_out(self._run.instance, self.order_near(x))
+        translation = self.translation
+        if translation.formulation is floor_model:
+            layout = floor_model.layout_in(translation.model, x * translation.units)
+            fits = not check_row(
+                self._run.instance, layout.order, as_decimals(layout.positions), True, layout.sides
+            )
+            if self.program.allows(tidy := self._solution(layout, x)):
+                x, value = tidy, self.program.value(tidy)
+        else:
+            layout, (_, fits) = lay_out(self._run.instance, self.order_near(x))
         if self.as_method:  # the solver's own positions may be too good to be true
             x, value = self._solution(layout, x), layout.cost
-        if placement.fits and value < self.value:
-            self.translation.load(x)
-            self.x, self.value, self.layout = x, value, layout
+        if fits and value < self.value:
+            translation.load(x)
+            may_be_dictated = translation.formulation is absmodel and not self.as_method
+            self.x, self.value = x, value
+            self.layout = decode(translation.model) if may_be_dictated else layout
             self._callback(self.layout, self.bound)
-        return placement.fits
+        return fits
 
     def raise_bound(self, bound: float) -> None:
         if (bound := min(self._rounded_up(bound), self.value)) > self.bound:
@@ -65,7 +80,7 @@ class Incumbent:
             return bound == math.inf
         bound = self._rounded_up(bound)
         if self.as_method:
-            return proves(self.value, max(bound, 0), self._run.instance.cost_unit)
+            return proves(self.value, max(bound, 0), derived(self._run.instance).cost_unit)
         least = 0 if self._unit else tolerances.CLOSED_GAP * abs(self.value)
         return bound >= self.value - max(gap, self._noise, least)
 
@@ -88,20 +103,35 @@ class Incumbent:
         binaries = x[: translation.num_binaries]
         return list(translation.formulation.order_in(translation.model, binaries))
 
-    def try_order(self, order: Sequence[int], guess: Floats, whole: bool = False) -> bool:
-        """Keep an order if the model allows it, and say whether it does.
+    def try_near(self, x: Floats, whole: bool) -> None:
+        """Keep a solution that an LP's point suggests. Its integers may all be `whole`."""
+        if self.translation.formulation is not floor_model:
+            self.try_either_way(self.order_near(x), x, whole)
+        elif whole:
+            self._complete(self.program.fixed(self.program.integer, np.rint(x)), hash(x.tobytes()))
+
+    def try_either_way(self, order: Sequence[int], guess: Floats, whole: bool = False) -> bool:
+        """Try a single row's order, and then its mirror image."""
+        for way, is_whole in ((order, whole), (order[::-1], False)):
+            layout, placement = lay_out(self._run.instance, way)
+            if placement.fits and self.try_layout(layout, guess, is_whole):
+                return True
+        return False
+
+    def try_layout(self, layout: Layout, guess: Floats, whole: bool = False) -> bool:
+        """Keep a layout, or others of its order, if the model allows it. Say whether it does.
 
         Added variables take their values from `guess`, or else from HiGHS, which leaves
         their integers as they are if the guess is `whole`.
         """
         program, instance = self.program, self._run.instance
-        layout, placement = lay_out(instance, order)
-        if not placement.fits:
-            return False
         x = self._solution(layout, np.where(program.integer, np.rint(guess), guess))
         allowed = program.allows(x) and self.keep(x)
         is_best = allowed and math.isclose(program.value(x), layout.cost)
-        can_shift = self.translation.formulation is absmodel and len(instance.spans.length)
+        formulation = self.translation.formulation
+        can_shift = formulation is floor_model or (
+            formulation is absmodel and len(derived(instance).spans.length)
+        )
         if len(x) > self.translation.num_own or (can_shift and not (is_best or self.as_method)):
             binaries = np.arange(len(x)) < self.translation.num_binaries
             held: Array = program.integer if whole else binaries

@@ -9,8 +9,10 @@ from functools import partial
 from importlib import import_module
 
 from srflp.instance import Instance
-from srflp.layout import Layout
+from srflp.layout import Layout, lay_out_rows, sides_by_index
 from srflp.models.milp import SEEDED_FROM
+from srflp.problem.derived import derived
+from srflp.proposals import rows_of
 from srflp.runtime.child import Child, ChildEndedError, Reply
 from srflp.runtime.run import Run
 from srflp.support.tolerances import NOISE
@@ -51,14 +53,23 @@ def _load(is_seeded: bool) -> None:
         import_module("srflp.models.sdp.seeds")
 
 
-def _take(run: Run, message: str | tuple[tuple[int, ...] | None, float]) -> None:
+def _take(run: Run, message: str | tuple[Layout | None, float]) -> None:
     if isinstance(message, str):
         run.notes.append(message)
         return
-    order, bound = message
-    if order:
-        run.offer(order)
-    if bound <= run.cost * (1 + NOISE):  # a higher one is numerical trouble
+    (layout, bound), instance = message, run.instance
+    if layout and derived(instance).is_free_row:
+        run.offer(layout.order)
+    elif layout:
+        run.offer_centres(
+            derived(instance).floor.in_units(layout.centres), sides_by_index(layout) - 1
+        )
+        run.offer_layout(
+            lay_out_rows(instance, rows_of(instance, list(layout.order), layout.sides))
+        )
+    if bound == math.inf and run.best is None:
+        run.rule_out()
+    elif bound <= run.cost * (1 + NOISE):  # a higher one is numerical trouble
         run.raise_bound(min(bound, run.cost * (1 - NOISE)))  # costs were compared as floats
 
 
@@ -70,22 +81,26 @@ def _solve(
     threads: int,
     reply: Reply,
 ) -> None:
-    from srflp.models.milp import absmodel, betweenness, highs, positions, solving
+    from srflp.models.milp import absmodel, betweenness, floor_model, highs, positions, solving
 
     sent = None
     if formulation == "milp":
         model = betweenness.build_betweenness(instance, triangles=False)
+    elif not derived(instance).is_free_row:
+        model = floor_model.build(instance)
+        model.not_overstated.deactivate()
+        floor_model.break_symmetry(model, start)
     else:
         model = absmodel.build_within(instance, positions.row_horizon(instance))
         model.not_overstated.deactivate()
-        if instance.mirror_symmetric:
+        if derived(instance).mirror_symmetric:
             absmodel.break_symmetry(model, start)
 
     def report(layout: Layout | None, bound: float) -> None:
         nonlocal sent
         while run.notes:  # the caller ends this process as soon as it has its proof
             reply(run.notes.pop(0))
-        reply((layout.order if layout and layout is not sent else None, bound))
+        reply((layout if layout is not sent else None, bound))
         sent = layout
 
     options = {"random_seed": seed % 2**31, "threads": int(threads)}

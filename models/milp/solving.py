@@ -10,12 +10,21 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from srflp.errors import InputError
-from srflp.layout import Layout
-from srflp.models.milp import SEEDED_FROM, absmodel, branching, cliques, highs, tolerances
-from srflp.models.milp.formulations import formulation_of
+from srflp.errors import InputError, check_callback
+from srflp.layout import Layout, lay_out
+from srflp.models.milp import (
+    SEEDED_FROM,
+    absmodel,
+    betweenness,
+    branching,
+    cliques,
+    floor_model,
+    highs,
+    tolerances,
+)
+from srflp.models.milp.formulations import as_layout, formulation_of
 from srflp.models.milp.highs import End
-from srflp.models.milp.incumbent import Callback, Incumbent
+from srflp.models.milp.incumbent import BestSolution, Callback
 from srflp.models.milp.positions import packed_length
 from srflp.models.milp.program import Program
 from srflp.models.milp.translation import Translation
@@ -31,8 +40,8 @@ class ModelResult:
     Attributes
     ----------
     layout
-        The best solution's order at its best positions, or None if there is no solution.
-        Positions that added constraints dictate are in the model's own variables.
+        The best solution, or None. It has the best positions for its order, unless what was
+        added to the model dictates others; a note then says so.
     lower_bound
         A bound on the model's objective, added constraints included. It is inf if the
         model is infeasible, and -inf if there is none.
@@ -60,7 +69,7 @@ class ModelResult:
 def solve_model(
     model: Any,
     *,
-    start: Layout | None = None,
+    start: Any = None,
     time_limit: float | None = None,
     callback: Callback = lambda layout, bound: None,
     **highs_options: Any,
@@ -73,7 +82,8 @@ def solve_model(
     Parameters
     ----------
     start
-        The warm start. If the model allows neither it nor its mirror image, it is dropped.
+        The warm start: a layout, a result, or names or indices in order. If the model allows
+        neither it nor its mirror image, it is dropped.
     time_limit
         Seconds from the call, without one-off compilation. Ctrl-C also ends the search.
     callback
@@ -87,13 +97,15 @@ def solve_model(
         If a part of the model or an option cannot be used. The message names it.
     """
     formulation_of(model)
-    highs.check_options(highs_options)
+    options, notes = highs.checked_options(highs_options)
+    check_callback(callback := callback or (lambda *_: None), "layout", "bound")
+    start = None if start is None else as_layout(model.srflp_instance, start)
     if not (time_limit is None or (isinstance(time_limit, Real) and time_limit == time_limit)):
         raise InputError(f"the time limit is {time_limit!r}; it must be a number")
     seconds = math.inf if time_limit is None else float(time_limit)
-    threads = int(highs_options.get("threads", 0))
-    with Run(model.srflp_instance, time_limit=seconds, threads=threads) as run:
-        return solve_in_run(model, run, start, callback, highs_options)
+    with Run(model.srflp_instance, time_limit=seconds, threads=options.get("threads")) as run:
+        run.notes += notes
+        return solve_in_run(model, run, start, callback, options)
 
 
 def solve_in_run(
@@ -115,10 +127,11 @@ def solve_in_run(
             # It is unbounded if it has a solution at all, so only that is left to find out.
             costs = np.zeros_like(translation.program.costs)
             translation.program = replace(translation.program, costs=costs)
-        best = Incumbent(translation, run, (lambda *_: None) if endless else callback, as_method)
+        is_order = as_method and translation.formulation is not floor_model
+        best = BestSolution(translation, run, (lambda *_: None) if endless else callback, is_order)
         if start is not None:
             _take_start(best, start, run)
-        finished = _search(best, run, options)
+        finished = _search(best, run, options, as_method)
     except KeyboardInterrupt:
         run.interrupted = True
     if best is None:
@@ -133,6 +146,13 @@ def solve_in_run(
         )
     elif best.layout:
         result = replace(result, objective=best.value)
+        if (
+            translation.formulation is absmodel
+            and best.layout != lay_out(run.instance, best.layout.order)[0]
+        ):
+            run.notes.append(
+                "The positions are those that the model dictates, not the order's best."
+            )
     return replace(result, notes=tuple(run.notes))
 
 
@@ -146,29 +166,27 @@ def _has_endless_direction(program: Program) -> bool:
     return bool(directions.value(x) < -tolerances.ENDLESS_GAIN * (abs(directions.costs) @ abs(x)))
 
 
-def _take_start(best: Incumbent, start: Layout, run: Run) -> None:
-    if not isinstance(start, Layout):
-        raise InputError(f"the start must be a Layout, not a {type(start).__name__}")
-    guess = best.translation.values()
-    if not (best.try_order(start.order, guess) or best.try_order(start.order[::-1], guess)):
+def _take_start(best: BestSolution, start: Layout, run: Run) -> None:
+    guess, is_floor = best.translation.values(), best.translation.formulation is floor_model
+    if not (best.try_layout(start, guess) if is_floor else best.try_either_way(start.order, guess)):
         run.notes.append("The start was dropped: no solution of the model was found in its order.")
 
 
-def _search(best: Incumbent, run: Run, options: highs.Options) -> bool:
+def _search(best: BestSolution, run: Run, options: highs.Options, in_child: bool) -> bool:
     """HiGHS branches on ABSMODEL and on small whole models, if its floats can be trusted."""
     translation, n = best.translation, run.instance.num_facilities
     is_whole = hasattr(translation.model.component("triangles"), "srflp_built") and n < SEEDED_FROM
     doubt = _doubt(translation)
-    if (translation.formulation is absmodel or is_whole) and best.program.integer.any():
+    if (translation.formulation is not betweenness or is_whole) and best.program.integer.any():
         if doubt:
             run.notes.append(
                 f"{doubt}, so HiGHS's own bound is not used; this one is worked out from its duals."
             )
-        elif (finished := _branch_in_highs(best, run, options)) is not None:
+        elif (finished := _branch_in_highs(best, run, options, in_child)) is not None:
             return finished
     if idle := [o for o in options if branching.steers_highs(o) and o not in branching.OPTIONS]:
         run.notes.append(f"HiGHS did not branch, so these had no effect: {', '.join(idle)}.")
-    tree = branching.Tree(best, run, options)
+    tree = branching.BranchAndCut(best, run, options)
     with threadpool_limits(1):  # the run's own threads do the work
         exhausted = tree.solve()
     if exhausted and not tree.closes(best.bound):
@@ -202,13 +220,15 @@ def _doubt(translation: Translation) -> str:
     return ""
 
 
-def _branch_in_highs(best: Incumbent, run: Run, options: highs.Options) -> bool | None:
+def _branch_in_highs(
+    best: BestSolution, run: Run, options: highs.Options, in_child: bool
+) -> bool | None:
     """Say whether HiGHS finished, or return None if its tolerances left the answer open."""
     program, finished, fits = best.program, False, True
     if program.narrowed() is None:
         best.raise_bound(math.inf)
         return True
-    if best.translation.formulation is not absmodel:
+    if best.translation.formulation is betweenness:
         triangles = cliques.triangles(best.translation.model.srflp_size, len(program.costs))
         program = replace(program, constraints=program.constraints.joined(triangles))
 
@@ -225,7 +245,7 @@ def _branch_in_highs(best: Incumbent, run: Run, options: highs.Options) -> bool 
         finished = answer.end in (End.SOLVED, End.INFEASIBLE)
 
     if not run.stopped:
-        is_quick = best.as_method or program.constraints.matrix.nnz <= _LARGEST_IN_PROCESS
+        is_quick = in_child or program.constraints.matrix.nnz <= _LARGEST_IN_PROCESS
         solve = highs.solve_milp if is_quick else highs.solve_milp_in_child
         solve(program, options | {"time_limit": run.remaining}, best.x, lambda: run.stopped, take)
     is_open = not fits or (best.as_method and not best.closes(best.bound))

@@ -18,8 +18,9 @@ from scipy import sparse
 
 from srflp.errors import InputError
 from srflp.models.milp import tolerances
-from srflp.models.milp.formulations import formulation_of, own_variables
+from srflp.models.milp.formulations import formulation_of, num_choices, own_variables
 from srflp.models.milp.program import Constraints, Program, power_of_two
+from srflp.problem.derived import derived
 from srflp.support.arrays import Floats
 
 _LINEAR = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
@@ -37,7 +38,7 @@ class Translation:
         _refuse_other_components(model)
         groups = own_variables(model)
         self.variables = [variable for group in groups for variable in group.values()]
-        self.num_binaries, self.num_own = len(groups[0]), len(self.variables)
+        self.num_binaries, self.num_own = num_choices(model), len(self.variables)
         self._columns = {id(variable): k for k, variable in enumerate(self.variables)}
         self._interrupted = interrupted
         with PauseGC():
@@ -51,7 +52,7 @@ class Translation:
             [c.parent_component() is self._essential for c in listed], bool
         )
         self.units = np.ones(len(self.variables))
-        mean_length = model.srflp_instance.padded_lengths.mean()
+        mean_length = derived(model.srflp_instance).padded_lengths.mean()
         self.units[self.num_binaries : self.num_own] = np.where(
             integer[self.num_binaries : self.num_own],
             1,

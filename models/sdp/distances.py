@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.instance import Instance
+from srflp.problem.derived import derived
 from srflp.support.arrays import Array, Floats
 from srflp.support.decimals import as_decimals, exact_arithmetic
 
@@ -40,9 +41,9 @@ class Limits:
 
     @exact_arithmetic
     def __init__(self, instance: Instance) -> None:
-        n, spans = instance.num_facilities, instance.spans
-        lengths, pads = instance.exact_lengths, as_decimals(instance.pads)
-        play, clearance = as_decimals([instance.play, instance.clearance])
+        n, spans = instance.num_facilities, derived(instance).spans
+        lengths, pads = derived(instance).exact_lengths, as_decimals(derived(instance).pads)
+        play, clearance = as_decimals([derived(instance).play, instance.clearance])
         self.padded, self.spare = lengths + pads, Decimal("Infinity")
         self.amounts: dict[tuple[int, int, bool], Decimal] = {}
         for a, b, upper, length in zip(

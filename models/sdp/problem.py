@@ -16,6 +16,8 @@ from srflp.models.sdp.distances import Distance, Limits
 from srflp.models.sdp.linear import Linear
 from srflp.models.sdp.steps import step_sizes
 from srflp.models.sdp.triples import least_over_triples
+from srflp.problem.derived import derived
+from srflp.problem.features import FREE_ROW, require
 from srflp.sequencing import OrderRules
 from srflp.support.arrays import Array, Floats
 
@@ -56,12 +58,13 @@ class Problem:
 
     def __init__(self, instance: Instance) -> None:
         self.n = instance.num_facilities
-        oriented = instance.has_wall or instance.backtracking != 1
-        rules = OrderRules.of(self.n, instance.order_rules, oriented)
+        require(FREE_ROW, instance, "the relaxation")
+        oriented = derived(instance).has_wall or not derived(instance).objective.is_mirror_symmetric
+        rules = OrderRules.of(self.n, derived(instance).order_rules, oriented)
         self._solid = walled_data(instance, rules)
         self._barred, self.pins = barred_middles(rules), rules.pins
         self.solids = len(self._barred)  # the members but for the spacer
-        self.is_long = self.n > _LONG_FROM[instance.store.num_pairs < self.n**2 / 10]
+        self.is_long = self.n > _LONG_FROM[derived(instance).store.num_pairs < self.n**2 / 10]
         self.limits = Limits(instance)
         self.distances: tuple[Distance, ...] = ()
         self._set_spacer(None)

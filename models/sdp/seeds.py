@@ -17,6 +17,7 @@ from srflp.instance import Instance
 from srflp.models.middles import order_from_middles
 from srflp.models.sdp.admm import Admm, origin
 from srflp.models.sdp.problem import Multipliers, Problem
+from srflp.problem.derived import derived
 from srflp.rules import Rule
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats
@@ -40,7 +41,7 @@ class Seeder:
     def __init__(self, instance: Instance, wall: bool, run: Run) -> None:
         self._run = run
         # The added rule only brings the wall in: `find` is told what is barred.
-        rules = [*instance.order_rules, *[Rule.before(0, 1)] * wall]
+        rules = [*derived(instance).order_rules, *[Rule.before(0, 1)] * wall]
         self._problem = Problem(instance.replace(rules=rules))
         self._size = float(norm(self._problem.costs)) or 1.0
 

@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 from srflp.models.sdp.admm import origin
 from srflp.models.sdp.node import Leaf, Node
 from srflp.models.sdp.problem import Problem
+from srflp.problem.features import LEAST_DISTANCES, ORDER, PLACES, supports
 from srflp.runtime.memory import available_memory
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array
@@ -97,7 +98,7 @@ class Tree:
     def is_plain(self) -> bool:
         """Whether it rests on order rules alone, which is all that files of format 1 know."""
         instance, proofs = self.run.instance, [leaf.multipliers for leaf in self.leaves]
-        if instance.has_wall or instance.has_limits or instance.backtracking != 1:
+        if not supports({ORDER, PLACES} | LEAST_DISTANCES, instance):
             return False
         return not any(proof and (proof.distances or proof.spacer is not None) for proof in proofs)
 

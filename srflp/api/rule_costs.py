@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from srflp.layout import lay_out
-from srflp.methods.stages import Options
-from srflp.result import Progress, Result, RuleCost, Status
+from srflp.errors import InputError
+from srflp.methods.stages import Request
+from srflp.problem.derived import derived
+from srflp.result import Progress, Result, RuleCost, Status, value_of
 from srflp.rules import Rule
 from srflp.runtime.run import Callback, Run
-from srflp.support.tolerances import difference, proves, proves_exactly
-from srflp.verifier import check_row
+from srflp.support.tolerances import difference
 
 _SHORTEST_RUN = 0.25  # seconds; with many rules, better to learn something about some
 _LONGEST_UNASKED = 60.0
@@ -22,7 +22,7 @@ def with_rule_costs(
     result: Result,
     run: Run,
     solve: Callable[..., Result],
-    options: Options,
+    options: Request,
     limit: float,
     callback: Callback | None,
 ) -> Result:
@@ -37,7 +37,7 @@ def with_rule_costs(
 
     def report(progress: Progress) -> None:
         if callback and progress.phase != "compiling":  # which the open run announces
-            callback(Progress("rules", run.elapsed, result.cost, result.lower_bound))
+            callback(Progress("rules", run.elapsed, value_of(result), result.lower_bound))
 
     solve = partial(
         solve, seed=run.seed, threads=run.threads, iterations=options.iterations, callback=report
@@ -46,10 +46,13 @@ def with_rule_costs(
     untried = Status.INFEASIBLE if result.conflict else None
     lines = {r: RuleCost(r, None if r in result.conflict else untried) for r in instance.rules}
     for rule, seconds in _turns(rules, lines, run, limit):
-        others = instance.replace(rules=[other for other in instance.rules if other != rule])
+        try:
+            others = instance.replace(rules=[other for other in instance.rules if other != rule])
+        except InputError:  # a facility that stays needs no price, and has none
+            continue
         freed = solve(others, time_limit=seconds, start=result.layout)
         lines[rule] = _merged(lines[rule], freed)
-        result = _improved(result, freed, run.elapsed)
+        result = _improved(result, freed, run)
     table = sorted((_compared(line, result) for line in lines.values()), key=_rank)
     return replace(
         result,
@@ -62,8 +65,8 @@ def with_rule_costs(
 
 def _worth_trying(result: Result) -> list[Rule]:
     """Separations come last, since a chart may hold more of them than there is time for."""
-    rules = result.conflict or result.instance.rules
-    return sorted(rules, key=lambda rule: rule.kind == "separation" and rule.upper is None)
+    rules, charted = result.conflict or result.instance.rules, derived(result.instance).separations
+    return sorted(rules, key=lambda rule: rule.indices in charted and rule.upper is None)
 
 
 def _turns(
@@ -86,40 +89,40 @@ def _turns(
 
 def _merged(line: RuleCost, freed: Result) -> RuleCost:
     """Keep the best layout and the best bound of a rule's runs."""
-    cost = min((x for x in (line.cost, freed.cost) if x is not None), default=None)
+    cost = min((x for x in (line.cost, value_of(freed)) if x is not None), default=None)
     bound = max((x for x in (line.lower_bound, freed.lower_bound) if x is not None), default=None)
     is_lost = cost is not None and freed.cost is None
     return RuleCost(line.rule, line.status if is_lost else freed.status, cost, bound)
 
 
-def _improved(result: Result, freed: Result, elapsed: float) -> Result:
+def _improved(result: Result, freed: Result, run: Run) -> Result:
     """Take over a layout that needs no rule dropped, or its gain would pass for the rule's cost."""
     if freed.layout is None or result.status in (Status.OPTIMAL, Status.INFEASIBLE):
         return result
-    instance, bound = result.instance, result.lower_bound
-    layout, placement = lay_out(instance, freed.layout.order)
-    is_dearer = result.layout and layout.cost >= result.layout.cost
-    if is_dearer or check_row(instance, layout.order, placement.centres):
+    if derived(run.instance).is_free_row:
+        run.offer(freed.layout.order)
+    else:
+        run.offer_layout(freed.layout)
+    if run.best is None or run.cost >= (math.inf if (old := value_of(result)) is None else old):
         return result
-    is_proved = bound is not None and proves(layout.cost, bound, instance.cost_unit)
-    if bound is not None and proves_exactly(layout.cost, bound, instance.cost_unit):
-        bound = layout.cost
+    bound = result.lower_bound and run.incumbent.stated(result.lower_bound, run.cost)
     return replace(
         result,
-        layout=layout,
-        status=Status.OPTIMAL if is_proved else Status.FEASIBLE,
+        layout=run.best,
+        status=Status.OPTIMAL if bound is not None and run.would_prove(bound) else Status.FEASIBLE,
         lower_bound=bound,
-        time_to_best=elapsed,
-        history=(*result.history, Progress("rules", elapsed, layout.cost, bound)),
+        time_to_best=run.elapsed,
+        history=(*result.history, Progress("rules", run.elapsed, run.cost, bound)),
+        plans=run.incumbent.plans() or result.plans,
     )
 
 
 def _compared(line: RuleCost, result: Result) -> RuleCost:
     """Each of the two optima lies between its bound and its cost, and a rule never saves."""
-    if result.cost is None:
+    if (value := value_of(result)) is None:
         return line
-    cost = result.cost if line.cost is None else min(line.cost, result.cost)
-    most = max(difference(result.cost, line.lower_bound or 0), 0.0)
+    cost = value if line.cost is None else min(line.cost, value)
+    most = max(difference(value, line.lower_bound or 0), 0.0)
     least = min(max(difference(result.lower_bound or 0, cost), 0.0), most)
     line = line if line.cost is None else replace(line, cost=cost)
     return replace(line, least_saving=least, most_saving=most)
@@ -129,7 +132,7 @@ def _rank(line: RuleCost) -> tuple[float, bool]:
     return math.inf if line.cost is None else line.cost, line.status is None
 
 
-def _notes(table: list[RuleCost], options: Options) -> list[str]:
+def _notes(table: list[RuleCost], options: Request) -> list[str]:
     if not table:
         return ["There are no rules, so none has a cost."]
     if options.saves_proof:

@@ -3,29 +3,36 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, cast
 
-from srflp.api.proposals import LayoutLike, as_proposal
+from srflp.api.proposals import LayoutLike, start_layout
 from srflp.api.rule_costs import with_rule_costs
-from srflp.errors import InputError, OutputError
-from srflp.instance import Instance
+from srflp.errors import InputError, InternalError, OutputError, check_callback, expect
+from srflp.instance import Instance, missing_prices
 from srflp.layout import Layout, lay_out
-from srflp.methods import METHODS, Method
-from srflp.methods.first_layout import find_first_layout
-from srflp.methods.stages import Options
+from srflp.methods import METHODS, Method, Way
+from srflp.methods.floor_conflicts import explain
+from srflp.methods.stages import Request
+from srflp.moves import today_layout
+from srflp.problem.derived import derived
 from srflp.result import Result, Status
 from srflp.rules import Rule
+from srflp.runtime.incumbent import MEASURES
 from srflp.runtime.run import Callback, Run
 from srflp.support.atomic import PathLike
+from srflp.support.decimals import as_decimals
 from srflp.support.preflight import check_outputs
 from srflp.support.text import suggestion
 from srflp.support.tolerances import RESOLUTION
-from srflp.verifier import check_order, check_row, row_cost
+from srflp.verifier import check_layout, check_row, row_cost
 
 DEFAULT_TIME_LIMIT = 60.0
+_INCOMPLETE = "The plans are the best that were found; others may exist between them."
 
 
 def solve(
@@ -45,6 +52,7 @@ def solve(
     callback: Callback | None = None,
     rule_costs: bool = False,
     islands: int | None = None,
+    plans: str | None = None,
 ) -> Result:
     """Find the cheapest row, and prove it so where the method and the time allow.
 
@@ -67,8 +75,9 @@ def solve(
     iterations
         The most HCSA generations. For an exact method, those of its warm start.
     start
-        Today's layout, in any form that `verify` takes. The answer is never worse,
-        unless the start breaks a rule: then it is costed for comparison and repaired.
+        A layout to begin from, in any form that `verify` takes; by default the instance's
+        `today`. The answer is never worse, unless the start breaks a rule: then it is costed for
+        comparison and repaired.
     warm_start
         Whether an exact method is handed a layout to begin from: `start`, or one from HCSA.
         "auto" and the heuristics search in any case.
@@ -88,6 +97,9 @@ def solve(
     islands
         How many populations HCSA keeps. By default as many as the cores can serve; but one
         with `iterations`, so that the layout is the same on any machine.
+    plans
+        "moves" or "outlay": also find each plan that no other beats on both cost and this,
+        for `Result.plans`. It needs the instance's `today`.
 
     Raises
     ------
@@ -95,13 +107,15 @@ def solve(
         If an argument cannot be used, or the method cannot take the instance.
     OutputError
         If the certificate or the checkpoint cannot be written. Its `result` is the run's.
+    InternalError
+        If a fault of srflp's own ends the run. Its `result` has the best layout until then.
     """
-    check_request(instance, time_limit, threads)
+    check_request(instance, time_limit, threads, callback)
     _check_number("seed", seed, Integral, 0, optional=False)
     _check_number("target", target, Real, 0)
     _check_number("number of iterations", iterations, Integral, 0)
     _check_number("number of islands", islands, Integral, 1)
-    options = Options(
+    request = Request(
         iterations=iterations,
         self_stopping=time_limit is None and iterations is None and target is None,
         warm_start=warm_start,
@@ -110,41 +124,114 @@ def solve(
         checkpoint=None if checkpoint is None else Path(checkpoint),
         scheduler=scheduler,
         islands=islands,
+        plans=plans,
     )
-    chosen = _chosen_method(method, instance, options)
-    limit = _time_limit(chosen, options) if time_limit is None else float(time_limit)
+    chosen = _chosen_method(method)
+    way = chosen.way_for(method, instance, request)
+    _check_plans(instance, plans)
+    check_outputs([request.certificate, request.checkpoint], [])
+    limit = _time_limit(chosen, request) if time_limit is None else float(time_limit)
+    # With years, the best layout and the plans minimise different things, so each has a run.
+    plans_apart = bool(plans and instance.years)
+    again = partial(
+        solve, method=method, warm_start=warm_start, scheduler=scheduler, islands=islands
+    )
+    first_limit = limit / (1 + plans_apart + bool(rule_costs and instance.rules))
     with Run(
         instance,
-        time_limit=limit / 2 if rule_costs and instance.rules else limit,
+        time_limit=first_limit,
         target=-math.inf if target is None else target,
         seed=int(seed),
         threads=threads,
         callback=callback,
+        plans_by=None if plans_apart else plans,
     ) as run:
-        today = None if start is None else _start_layout(instance, start)
-        conflict = find_first_layout(run, today, complete=chosen.proves)
-        can_begin = run.best or not (conflict or chosen.proves)
-        if can_begin and (options.saves_proof or not (_solved_outright(run) or run.stopped)):
-            chosen.run(run, options)
-        elif certificate is not None:
-            run.notes.append(f"There is no layout, so {certificate} was not written.")
-        result = _result(run, method, today, conflict)
-        if rule_costs:
-            again = partial(
-                solve, method=method, warm_start=warm_start, scheduler=scheduler, islands=islands
-            )
-            result = with_rule_costs(result, run, again, options, limit, callback)
+        given = (
+            today_layout(instance) if start is None else start_layout(instance, start, run.notes)
+        )
+        result = _outcome(run, method, way, request, given)
+        try:
+            if plans and plans_apart:
+                seconds = max(2 * first_limit - run.elapsed, 0)
+                result = _with_plans(result, run, partial(again, plans=plans), request, seconds)
+            if rule_costs:
+                result = with_rule_costs(result, run, again, request, limit, callback)
+        except InternalError as error:  # it carries the result of another instance
+            error.result = replace(result, notes=(*result.notes, str(error)))
+            raise
     if run.failed_outputs:
         raise OutputError("\n".join(run.failed_outputs), result)
     return result
 
 
-def check_request(instance: Instance, time_limit: float | None, threads: int | None) -> None:
+def _outcome(run: Run, method: str, way: Way, request: Request, start: Layout | None) -> Result:
+    """Run the method. After a fault of our own, the error carries the best layout until then."""
+    try:
+        conflict = way.first_layout(run, start, METHODS[method].proves)
+        if conflict is None and (request.saves_proof or not (_solved_outright(run) or run.stopped)):
+            way.run(run, request)
+        elif request.certificate is not None:
+            run.notes.append(f"There is no layout, so {request.certificate} was not written.")
+        conflict = conflict or (explain(run) if run.is_impossible else ())
+        if run.best and (problems := _faults(run, run.best)):
+            run.withdraw_bounds()
+            raise RuntimeError(f"the verifier rejects the answer of {method}: {problems}")
+    except (InputError, MemoryError, Warning):
+        raise
+    except Exception as error:
+        if error is run.callback_error:
+            raise
+        message = f'An internal error ended the stage "{run.stage}" ({error!r}).'
+        run.notes.append(f"{message} No bound from that stage is kept.")
+        if run.best and check_layout(run.instance, run.best):
+            run.incumbent.best = None
+        raise InternalError(message, _result(run, method, start, ())) from error
+    return _result(run, method, start, conflict)
+
+
+def _with_plans(
+    result: Result, run: Run, again: Callable[..., Result], request: Request, seconds: float
+) -> Result:
+    if result.layout is None or run.interrupted:
+        return result
+    curve = again(
+        run.instance.replace(years=None),
+        time_limit=None if math.isinf(seconds) else seconds,
+        iterations=request.iterations,
+        start=result.layout,
+        seed=run.seed,
+        threads=run.threads,
+    )
+    return replace(
+        result,
+        plans=curve.plans,
+        plans_by=curve.plans_by,
+        notes=(*result.notes, *(note for note in curve.notes if note == _INCOMPLETE)),
+        runtime=run.elapsed,
+        interrupted=run.interrupted,
+    )
+
+
+def check_request(
+    instance: Instance, time_limit: float | None, threads: int | None, callback: Callback | None
+) -> None:
     """Check the arguments that `solve` and `verify` share."""
-    if not isinstance(instance, Instance):
-        raise InputError(f"{instance!r} is no Instance; read a file with srflp.read")
+    expect(instance, Instance, "read a file with srflp.read")
     _check_number("time limit", time_limit, Real, 0)
     _check_number("number of threads", threads, Integral, 1)
+    if callback is not None:
+        check_callback(callback, "progress")
+
+
+def _check_plans(instance: Instance, plans: str | None) -> None:
+    if plans is None:
+        return
+    if plans not in MEASURES:
+        raise InputError(f"plans is {plans!r}; it must be {' or '.join(map(repr, MEASURES))}")
+    if instance.today is None:
+        raise InputError("--plans needs today's layout; give it with --today")
+    if plans == "outlay" and (lack := missing_prices(instance, "--plans outlay")):
+        raise InputError(lack)
 
 
 def _check_number(name: str, value: Any, kind: type, least: int, optional: bool = True) -> None:
@@ -155,56 +242,55 @@ def _check_number(name: str, value: Any, kind: type, least: int, optional: bool 
         raise InputError(f"the {name} is {value!r}; it must be {number} of {least} or more")
 
 
-def _chosen_method(name: str, instance: Instance, options: Options) -> Method:
-    if name not in METHODS:
-        hint = suggestion(name, METHODS) or f"; there are {', '.join(METHODS)}"
+def _chosen_method(name: str) -> Method:
+    if not isinstance(name, str) or name not in METHODS:
+        hint = suggestion(str(name), METHODS) or f"; there are {', '.join(METHODS)}"
         raise InputError(f"there is no method {name!r}{hint}")
-    METHODS[name].check(name, instance, options)
-    check_outputs([options.certificate, options.checkpoint], [])
     return METHODS[name]
 
 
-def _time_limit(method: Method, options: Options) -> float:
+def _time_limit(method: Method, request: Request) -> float:
     """Return the time limit where the caller gave none."""
-    has_own_end = options.self_stopping or options.iterations is not None
+    has_own_end = request.self_stopping or request.iterations is not None
     return math.inf if has_own_end and not method.proves else DEFAULT_TIME_LIMIT
-
-
-def _start_layout(instance: Instance, start: LayoutLike) -> Layout:
-    order, problems = check_order(instance, as_proposal(instance, start).order)
-    if problems:
-        raise InputError(f"the start is no layout of this instance: {' '.join(problems[:3])}")
-    return Layout.from_order(instance, order)
 
 
 def _solved_outright(run: Run) -> bool:
     """One row and its mirror image have one cost, and nothing is cheaper than free."""
-    one_cost = run.instance.backtracking == 1 and not run.instance.has_wall
-    if run.best and (run.instance.num_facilities <= 1 + one_cost or run.cost == 0):
-        run.raise_bound(run.cost)
+    data = derived(run.instance)
+    if run.best and data.is_free_row:
+        is_alone = data.n <= 1 + (data.objective.is_mirror_symmetric and not data.has_wall)
+        if run.cost == 0 or is_alone:
+            run.raise_bound(run.cost)
+    elif run.best and run.incumbent.merit == (0, 0, 0):
+        run.raise_curve(lambda _: 0.0, is_complete=True)
     return run.proved
 
 
 def _faults(run: Run, layout: Layout) -> list[str]:
-    centres = lay_out(run.instance, layout.order)[1].centres
-    problems = check_row(run.instance, layout.order, centres)
-    cost = row_cost(run.instance, layout.order, centres)
+    instance = run.instance
+    if derived(instance).is_free_row:
+        centres = lay_out(instance, layout.order)[1].centres
+        problems = check_row(instance, layout.order, centres)
+    else:
+        centres, problems = as_decimals(layout.positions), check_layout(instance, layout)
+    cost = row_cost(instance, layout.order, centres)
     if abs(cost - layout.cost) > RESOLUTION * cost:
         problems.append(f"The cost is {cost}, not {layout.cost}.")
-    if (run.bound or 0) > cost * (1 + RESOLUTION):
-        problems.append(f"The bound {run.bound} is above the cost {cost}.")
+    if (run.bound or 0) > run.cost * (1 + RESOLUTION):
+        problems.append(f"The bound {run.bound} is above the cost {run.cost}.")
     return problems
 
 
-def _result(run: Run, method: str, today: Layout | None, conflict: tuple[Rule, ...]) -> Result:
-    layout, bound = run.best, run.stated_bound
+def _result(run: Run, method: str, start: Layout | None, conflict: tuple[Rule, ...]) -> Result:
+    layout, bound, frontier = run.best, run.stated_bound, run.incumbent.frontier
     status = Status.INFEASIBLE if conflict else Status.UNKNOWN
     if layout:
         if bound is None and METHODS[method].proves:
             bound = 0.0
-        if problems := _faults(run, layout):
-            raise RuntimeError(f"a bug in {method}: the verifier rejects its answer: {problems}")
         status = Status.OPTIMAL if run.proved else Status.FEASIBLE
+        if frontier and not frontier.is_complete:
+            run.notes.append(_INCOMPLETE)
     return Result(
         instance=run.instance,
         method=method,
@@ -212,11 +298,13 @@ def _result(run: Run, method: str, today: Layout | None, conflict: tuple[Rule, .
         status=status,
         layout=layout,
         lower_bound=bound,
-        start=today,
+        start=start,
         runtime=run.elapsed,
         time_to_best=run.time_to_best,
         history=tuple(run.history),
         conflict=conflict,
         notes=tuple(run.notes),
         interrupted=run.interrupted,
+        plans=run.incumbent.plans(),
+        plans_by=frontier.measure if frontier else None,
     )

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 from dataclasses import asdict, dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from srflp.api.proposals import LayoutLike, as_proposal
 from srflp.api.solve import check_request, solve
+from srflp.errors import InputError
 from srflp.instance import Instance
-from srflp.layout import Layout, Proposal, lay_out
-from srflp.result import Result, relative_gap
+from srflp.layout import Layout, Proposal, lay_out, lay_out_rows, standing
+from srflp.problem.derived import derived
+from srflp.proposals import rows_of
+from srflp.result import Result, relative_gap, value_of
 from srflp.runtime.run import Callback
 from srflp.support.arrays import Array
 from srflp.support.atomic import PathLike
@@ -20,9 +24,10 @@ from srflp.support.decimals import as_decimals
 from srflp.support.text import format_number
 from srflp.support.tolerances import NOISE, RESOLUTION, WITHIN, allowance, proves, proves_exactly
 from srflp.verifier import check_order, check_row, row_cost
+from srflp.verifier.edges import Edges
 
 DEFAULT_TIME_LIMIT = 10.0
-VERDICT_FORMAT = 1
+_OF_FORMAT_3 = ("num_moves", "outlay", "objective")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +50,10 @@ class Verdict:
         Sentences on how the layout was read and where the bound came from.
     interrupted
         Whether Ctrl-C cut the work on the bound short.
+    num_moves, outlay
+        With today's layout, how many facilities have moved, and the sum of their prices.
+    objective
+        With `years`, the cost plus the outlay's share. The bound and the gap then refer to it.
     """
 
     cost: float | None = None
@@ -53,6 +62,9 @@ class Verdict:
     problems: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     interrupted: bool = False
+    num_moves: int | None = None
+    outlay: float | None = None
+    objective: float | None = None
 
     @property
     def valid(self) -> bool:
@@ -62,15 +74,17 @@ class Verdict:
     @property
     def gap(self) -> float | None:
         """(cost - lower_bound) / cost."""
-        return relative_gap(self.cost, self.lower_bound)
+        return relative_gap(_value(self), self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that ``verify --json`` prints."""
         lists = {"problems": list(self.problems), "notes": list(self.notes)}
+        is_new = self.num_moves is not None
+        fields = {key: x for key, x in asdict(self).items() if is_new or key not in _OF_FORMAT_3}
         return {
-            "format": VERDICT_FORMAT,
+            "format": 3 if is_new else 1,
             "valid": self.valid,
-            **asdict(self),
+            **fields,
             "gap": self.gap,
             **lists,
         }
@@ -108,55 +122,112 @@ def verify(
     InputError
         If the certificate cannot be read at all.
     """
-    check_request(instance, time_limit, threads)
+    check_request(instance, time_limit, threads, callback)
     proposal = as_proposal(instance, layout)
     notes = proposal.notes
     if proposal.fingerprint not in (None, instance.fingerprint):
         notes += ("The layout was made for other data or rules; it is judged by these.",)
-        proposal = replace(proposal, lower_bound=None)
+        proposal = replace(proposal, lower_bound=None, outlay=None, objective=None, moves=None)
     order, problems = check_order(instance, proposal.order)
-    if problems:
+    try:
+        rows = [] if problems else rows_of(instance, order, proposal.sides)
+    except InputError as error:
+        problems.append(f"{str(error).capitalize()}.")
+    if problems := problems or _unusable_positions(proposal):
         return Verdict(problems=tuple(problems), notes=notes)
-    placed, placement = lay_out(instance, order)
-    cost, problems = _checked_cost(instance, proposal, placed, placement.centres)
-    verdict = Verdict(cost=cost, problems=tuple(problems), notes=notes)
-    if problems:
+    placed, centres = _placed(instance, proposal, order, rows)
+    verdict = replace(_checked(instance, proposal, placed, centres), notes=notes)
+    if not verdict.valid:
         return verdict
-    cheapest = placed.cost
+    cheapest = least = placed.cost if verdict.objective is None else verdict.objective
     if certificate is not None:
-        verdict = _with_certificate(verdict, instance, placed, placement.centres, certificate)
+        verdict = _with_certificate(verdict, instance, placed, centres, certificate)
     elif time_limit != 0:
         seconds = time_limit or DEFAULT_TIME_LIMIT
         result = solve(
             instance, time_limit=seconds, start=placed, threads=threads, callback=callback
         )
-        verdict = _with_result(verdict, result, placed, placement.centres)
-        cheapest = min(cheapest, math.inf if result.cost is None else result.cost)
-    return _judged(verdict, instance, proposal.lower_bound, placed.cost, cheapest)
+        verdict = _with_result(verdict, result, placed, centres)
+        cheapest = min(cheapest, math.inf if (found := value_of(result)) is None else found)
+    return _judged(verdict, instance, proposal.lower_bound, least, cheapest)
 
 
-def _checked_cost(
-    instance: Instance, proposal: Proposal, placed: Layout, exact: Array
-) -> tuple[float | None, list[str]]:
+def _value(verdict: Verdict) -> float | None:
+    return verdict.cost if verdict.objective is None else verdict.objective
+
+
+def _unusable_positions(proposal: Proposal) -> list[str]:
+    if proposal.positions is None:
+        return []
+    if (count := len(proposal.positions)) != len(proposal.order):
+        return [f"There are {count} positions for {len(proposal.order)} facilities."]
+    are_finite = (abs(np.array(proposal.positions, float)) < 1e150).all()
+    return [] if are_finite else ["A position is not a finite number."]
+
+
+def _placed(
+    instance: Instance, proposal: Proposal, order: list[int], rows: list[list[int]]
+) -> tuple[Layout, Array]:
+    """Return the layout that a bound is held against, and its exact centres.
+
+    In a free row that is the order at its best positions. Elsewhere positions are the layout.
+    """
+    if derived(instance).is_free_row:
+        layout, placement = lay_out(instance, order)
+        return layout, placement.centres
+    if proposal.positions is None:
+        layout = lay_out_rows(instance, rows)
+    else:
+        places, sides = np.argsort(order), np.array(proposal.sides or [1] * len(order))
+        layout = standing(instance, np.array(proposal.positions, float)[places], sides[places])
+    return layout, as_decimals(layout.positions)
+
+
+def _checked(instance: Instance, proposal: Proposal, placed: Layout, exact: Array) -> Verdict:
     """Return the true cost at the stated positions, and all that is wrong with them."""
-    stated = np.array(placed.positions if proposal.positions is None else proposal.positions, float)
-    if len(stated) != len(exact):
-        return None, [f"There are {len(stated)} positions for {len(exact)} facilities."]
-    if not (abs(stated) < 1e150).all():
-        return None, ["A position is not a finite number."]
+    data = derived(instance)
+    is_stated = data.is_free_row and proposal.positions is not None
+    stated = np.array(proposal.positions if is_stated else placed.positions, float)
     # Positions that are the best ones to 15 digits stand for those.
     digits = np.minimum(1e-14 * abs(stated), 1e-6 * instance.lengths.min())
-    rounded = bool((abs(stated - placed.positions) > digits).any())
+    rounded = not data.is_free_row or bool((abs(stated - placed.positions) > digits).any())
     centres = as_decimals(stated) if rounded else exact
-    problems = check_row(instance, placed.order, centres, rounded)
+    problems = check_row(instance, placed.order, centres, rounded, placed.sides)
     cost, claim = row_cost(instance, placed.order, centres), proposal.cost
-    if claim is not None and not abs(claim - cost) <= allowance(cost, instance.cost_unit):
+    if claim is not None and not abs(claim - cost) <= allowance(cost, data.cost_unit):
         claimed, true = format_number(claim), format_number(cost)
         problems.append(f"The stated cost is {claimed}, but the layout costs {true}.")
     problems += _false_parts(instance, proposal, Layout(placed.order, tuple(stated), cost))
     # Rounded positions must not make an order look cheaper than its best ones do.
     is_best = cost <= placed.cost * (1 + NOISE) and not (problems and rounded)
-    return placed.cost if is_best else cost, problems
+    verdict = Verdict(cost=placed.cost if is_best else cost, problems=tuple(problems))
+    if instance.today is None:
+        return verdict
+    return _with_moves(
+        verdict, proposal, Edges(instance, placed.order, centres, True, placed.sides)
+    )
+
+
+def _with_moves(verdict: Verdict, proposal: Proposal, edges: Edges) -> Verdict:
+    """Count the moves and the money from the definitions, and hold the file's claims to them."""
+    instance, problems = edges.instance, list(verdict.problems)
+    outlay = float(edges.outlay) if edges.has_prices else None
+    value = derived(instance).objective.value(verdict.cost or 0, outlay) if instance.years else None
+    for what, claim, true in (
+        ("outlay", proposal.outlay, outlay),
+        ("objective", proposal.objective, value),
+    ):
+        if claim is not None and true is not None and not abs(claim - true) <= WITHIN * true:
+            problems.append(
+                f"The stated {what} is {format_number(claim)}, but it is {format_number(true)}."
+            )
+    moved = {instance.names[f] for f in edges.moved}
+    for name in sorted(moved ^ {*proposal.moves})[:5] if proposal.moves is not None else ():
+        fact = "moves, but is not" if name in moved else "does not move, but is"
+        problems.append(f"{name} {fact} among the stated moves.")
+    return replace(
+        verdict, problems=tuple(problems), num_moves=len(moved), outlay=outlay, objective=value
+    )
 
 
 def _false_parts(instance: Instance, proposal: Proposal, layout: Layout) -> list[str]:
@@ -175,14 +246,19 @@ def _with_certificate(
 ) -> Verdict:
     from srflp.verifier.certificate import certified_bound
     from srflp.verifier.certificate_file import FalseCertificateError
-    from srflp.verifier.exact import lifted
+    from srflp.verifier.exact import lifted, rounded_down
 
     try:
         exact = certified_bound(instance, certificate)
     except FalseCertificateError as error:
         return replace(verdict, problems=(f"The certificate is refused: {error}.",))
     note = "The lower bound is the certificate's, checked in exact arithmetic."
-    bound = lifted(instance, exact, placed, centres)
+    is_free_row = derived(instance).is_free_row
+    bound = (
+        lifted(instance, exact, placed, centres)
+        if is_free_row
+        else rounded_down(max(exact, Fraction(0)))
+    )
     return replace(verdict, lower_bound=bound, notes=(*verdict.notes, note))
 
 
@@ -190,13 +266,17 @@ def _with_result(verdict: Verdict, result: Result, placed: Layout, centres: Arra
     from srflp.verifier.exact import exact_cost, lifted
 
     notes, bound, instance = [*verdict.notes, *result.notes], result.lower_bound, result.instance
-    if result.layout and bound == result.cost:
-        if instance.cost_unit <= RESOLUTION * placed.cost:  # equal floats may hide unequal costs
+    if result.layout and bound == value_of(result):
+        # Equal floats may hide unequal costs.
+        if (
+            derived(instance).is_free_row
+            and derived(instance).cost_unit <= RESOLUTION * placed.cost
+        ):
             order = result.layout.order
             optimum = exact_cost(instance, order, lay_out(instance, order)[1].centres)
             bound = lifted(instance, optimum, placed, centres)
         notes.append("The lower bound is the exact optimum.")
-    elif result.cost is not None and result.cost < (result.start_cost or 0):
+    elif result.cost is not None and (value_of(result) or 0) < (_value(verdict) or 0):
         notes.append(f"A layout of cost {format_number(result.cost)} exists.")
     return replace(verdict, lower_bound=bound, notes=tuple(notes), interrupted=result.interrupted)
 
@@ -205,7 +285,7 @@ def _judged(
     verdict: Verdict, instance: Instance, claim: float | None, best_placed: float, cheapest: float
 ) -> Verdict:
     """Hold the layout's own bound against the cheapest known layout, and ours against it."""
-    cost, bound, unit = verdict.cost or 0.0, verdict.lower_bound, instance.cost_unit
+    cost, bound, unit = _value(verdict) or 0.0, verdict.lower_bound, derived(instance).cost_unit
     if claim is not None and not claim <= cheapest + allowance(cheapest, unit):
         problem = (
             f"The stated lower bound is {format_number(claim)}, "
@@ -214,6 +294,12 @@ def _judged(
         return replace(verdict, problems=(*verdict.problems, problem))
     if bound is None or not verdict.valid:
         return verdict
+    if (
+        not derived(instance).is_free_row
+        and unit
+        and abs(math.remainder(cost, unit)) > NOISE * cost
+    ):
+        unit = 0.0  # positions between the floor's units can cost anything
     if proves_exactly(best_placed, bound, unit):
         bound = best_placed
     optimal = proves(best_placed, bound, unit) and cost - bound <= WITHIN * cost

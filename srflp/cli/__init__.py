@@ -17,7 +17,7 @@ from srflp.cli.instances import instances
 from srflp.cli.options import examples
 from srflp.cli.solve import solve
 from srflp.cli.verify import verify
-from srflp.errors import InputError, InputWarning
+from srflp.errors import InputError, InputWarning, InternalError
 from srflp.runtime.signals import handled_by
 from srflp.version import __version__
 
@@ -36,6 +36,9 @@ class _Program(click.Group):
             except KeyboardInterrupt:
                 console.tell("Interrupted.")
                 raise click.exceptions.Exit(console.INTERRUPTED) from None
+            except InternalError as error:
+                console.tell(f"Error: {error} That is a fault of srflp's own.")
+                raise click.exceptions.Exit(console.INTERNAL_ERROR) from None
             except MemoryError:
                 console.tell("Error: this machine has too little free memory for that.")
             except (InputError, OSError) as error:

@@ -13,7 +13,7 @@ import click
 from srflp.errors import OutputError
 from srflp.support.text import printable
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, BAD_INPUT, INTERNAL_ERROR, INTERRUPTED = 1, 2, 70, 130
 
 T = TypeVar("T")
 

@@ -6,7 +6,7 @@ import click
 
 from srflp.api import solve as solving
 from srflp.cli import console, options
-from srflp.errors import InputError, OutputError
+from srflp.errors import InputError, InternalError, OutputError
 from srflp.result import Result
 from srflp.runtime.signals import listening
 
@@ -26,10 +26,15 @@ from srflp.runtime.signals import listening
 @options.count("--threads", 1, "The cores to use; by default all.")
 @click.option("--target", type=options.AMOUNT, metavar="COST", help="Stop at this cost or less.")
 @options.count("--iterations", 0, "Stop after this many generations of HCSA.")
-@click.option("--start", metavar="LAYOUT", help="Today's layout, to start from and compare with.")
+@click.option("--start", metavar="LAYOUT", help="A layout to start from and compare with.")
 @click.option("--no-warm-start", is_flag=True, help="Give an exact model no layout from HCSA.")
 @click.option(
     "--rule-costs", is_flag=True, help="Solve again without each rule, within the one time limit."
+)
+@click.option(
+    "--plans",
+    type=click.Choice(["moves", "outlay"], case_sensitive=False),
+    help="With --today: also find each plan that no other beats on both cost and this.",
 )
 @options.file("--certificate", text="Save a proof of the lower bound, for `srflp verify`.")
 @options.file("--checkpoint", text="Save the state of a long proof here, and go on from it.")
@@ -76,11 +81,15 @@ def solve(
     console.say(proposal.notes if proposal else (), aside=as_json)
 
     flags |= {"start": proposal, "warm_start": not no_warm_start}
+    fault: InternalError | None = None
     with listening() as request:  # to the end, so that no signal costs a file
         with terminal.live_progress() as callback:
-            result, failures = console.despite_failed_outputs(
-                lambda: solving.solve(instance, callback=callback, **flags)
-            )
+            try:
+                result, failures = console.despite_failed_outputs(
+                    lambda: solving.solve(instance, callback=callback, **flags)
+                )
+            except InternalError as error:
+                result, failures, fault = error.result, [], error
         try:
             if as_json:
                 console.print_json(result.to_dict())
@@ -89,6 +98,9 @@ def solve(
                 terminal.print_result(result)
         finally:  # the files are worth having even if printing fails
             failures += _save(result, output, report, plot, aside=as_json)
+    if fault:
+        console.say((f"Error: {failure}" for failure in failures), aside=True)
+        raise fault
     console.finish(result.layout is not None, result.interrupted or request.made, failures)
 
 

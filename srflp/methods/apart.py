@@ -16,17 +16,25 @@ import numpy as np
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.methods import stages
-from srflp.methods.stages import Options
+from srflp.methods.stages import Request
 from srflp.models.bounds import linked_groups
+from srflp.problem.derived import derived
+from srflp.problem.features import (
+    BACKTRACKING,
+    GREATEST_DISTANCES,
+    LEAST_DISTANCES,
+    ORDER,
+    supports,
+)
+from srflp.problem.kinds import KINDS
 from srflp.result import Progress
-from srflp.rules import Rule
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array
 from srflp.support.tolerances import NOISE
 
-Solver = Callable[[Run, Options], None]
-Owned = dict[int, list[Rule]]  # each rule, under its first facility
+Solver = Callable[[Run, Request], None]
 
+_SUPPORTED = LEAST_DISTANCES | {GREATEST_DISTANCES, ORDER, BACKTRACKING}
 _SMALL = 16  # facilities, which the table proves in a millisecond or so
 _MOST_PARTS = 5000  # groups; any more are searched together
 _LONGEST_TURN = 3600.0  # seconds, so that without a time limit each group still gets its turn
@@ -35,9 +43,9 @@ _LONGEST_TURN = 3600.0  # seconds, so that without a time limit each group still
 def separate_groups(instance: Instance) -> list[Array]:
     """Return the groups that can be solved apart, the largest last."""
     whole = [np.arange(instance.num_facilities)]
-    if instance.has_wall or any(rule.kind == "position" for rule in instance.order_rules):
+    if not supports(_SUPPORTED, instance):
         return whole
-    links = instance.store.adjacency if instance.is_sparse else instance.flows
+    links = derived(instance).store.adjacency if derived(instance).is_sparse else instance.flows
     if len(groups := linked_groups(links)) == 1 or not instance.rules:
         return groups
     from scipy.sparse import csr_array
@@ -45,15 +53,21 @@ def separate_groups(instance: Instance) -> list[Array]:
     ties = np.array([(rule.indices[0], rule.indices[-1]) for rule in instance.rules])
     both = csr_array((np.ones(2 * len(ties)), (ties.ravel(), ties[:, ::-1].ravel())), links.shape)
     groups = linked_groups(links + both)
-    ends = {rule.indices[0] for rule in instance.rules if rule.kind in ("first", "last")}
+    ends = set(_ends(instance))
     return whole if any(len(ends.intersection(group)) > 1 for group in groups) else groups
+
+
+def _ends(instance: Instance) -> dict[int, int]:
+    """Return -1 for a facility that must be first, and 1 for one that must be last."""
+    places = ((rule, KINDS[rule.kind].place) for rule in derived(instance).order_rules)
+    return {rule.indices[0]: 1 if place else -1 for rule, place in places if place is not None}
 
 
 def _fewer(groups: list[Array], instance: Instance) -> list[Array]:
     """Make one group of the smallest, where there are too many, but for those at the ends."""
     if len(groups) <= _MOST_PARTS:
         return groups
-    ends = {rule.indices[0] for rule in instance.rules if rule.kind in ("first", "last")}
+    ends = set(_ends(instance))
     small, kept = groups[:-_MOST_PARTS], groups[-_MOST_PARTS:]
     kept += [group for group in small if not ends.isdisjoint(group)]
     rest = [group for group in small if ends.isdisjoint(group)]
@@ -63,24 +77,11 @@ def _fewer(groups: list[Array], instance: Instance) -> list[Array]:
 class _Part:
     """Some facilities as an instance of their own, with what is known of it."""
 
-    def __init__(self, whole: Instance, members: Array, places: Array, own: Owned) -> None:
-        self.members, index = members, {f: k for k, f in enumerate(members.tolist())}
-        rules = [
-            replace(rule, facilities=tuple(index[f] for f in rule.indices))
-            for f in index
-            for rule in own.get(f, [])
-        ]
-        self.instance = Instance(
-            whole.lengths[members],
-            whole.store.among(members),
-            clearance=whole.clearance,
-            rules=rules,
-            backtracking=whole.backtracking,
-        )
+    def __init__(self, whole: Instance, members: Array, places: Array) -> None:
+        self.members, self.instance = members, whole.subset(members.tolist())
         self.layout = Layout.from_order(self.instance, np.argsort(places[members]).tolist())
         self.bound, self.proved = 0.0, self.layout.cost == 0
-        kinds = {rule.kind for rule in rules}
-        self.rank = ("last" in kinds) - ("first" in kinds), places[members].mean()
+        self.rank = sum(_ends(self.instance).values()), places[members].mean()
 
 
 class Apart:
@@ -90,26 +91,26 @@ class Apart:
         assert run.best is not None
         self.run, self._next_offer = run, 0.0
         places, instance = np.argsort(run.best.order), run.instance
-        own: Owned = {}
-        for rule in instance.rules:
-            own.setdefault(rule.indices[0], []).append(rule)
-        largest_idle = 1 + (instance.backtracking == 1)  # any order of so few is the best
+        own = derived(instance).rules_of
+        largest_idle = (
+            1 + derived(instance).objective.is_mirror_symmetric
+        )  # any order of so few is best
         is_idle = [len(g) <= largest_idle and own.keys().isdisjoint(g) for g in groups]
         idle = [g for g, flag in zip(groups, is_idle, strict=True) if flag]
         busy = _fewer([g for g, flag in zip(groups, is_idle, strict=True) if not flag], instance)
-        self.parts = [_Part(instance, group, places, own) for group in busy if not run.stopped]
+        self.parts = [_Part(instance, group, places) for group in busy if not run.stopped]
         if idle:
             members = np.concatenate(sorted(idle, key=lambda group: places[group[0]]))
             places[members] = len(places) + np.arange(len(members))
-            self.parts.append(part := _Part(instance, np.sort(members), places, own))
+            self.parts.append(part := _Part(instance, np.sort(members), places))
             part.bound, part.proved = part.layout.cost, True
 
-    def solve(self, solver: Solver, options: Options) -> None:
+    def solve(self, solver: Solver, options: Request) -> None:
         """Prove the small parts, and share the time among the others by their size."""
         if self.run.stopped:  # and so some parts may be missing
             return
         for part in self._open():
-            if len(part.members) <= _SMALL and not len(part.instance.spans.length):
+            if len(part.members) <= _SMALL and not len(derived(part.instance).spans.length):
                 self._work(part, lambda run, _: stages.prove_by_dp(run), options, math.inf)
         if len(self._open()) > 1 and options.iterations is None:  # lest a stop find some untouched
             self._turn(solver, replace(options, iterations=1))
@@ -121,7 +122,7 @@ class Apart:
     def _open(self) -> list[_Part]:
         return [part for part in self.parts if not part.proved]
 
-    def _turn(self, solver: Solver, options: Options) -> None:
+    def _turn(self, solver: Solver, options: Request) -> None:
         parts = self._open()
         left = sum(len(part.members) for part in parts)
         for part in parts:
@@ -129,7 +130,7 @@ class Apart:
             seconds = self.run.remaining if not left else min(self.run.remaining, _LONGEST_TURN)
             self._work(part, solver, options, seconds * share)
 
-    def _work(self, part: _Part, solver: Solver, options: Options, seconds: float) -> None:
+    def _work(self, part: _Part, solver: Solver, options: Request, seconds: float) -> None:
         whole = self.run
         if whole.stopped:
             return
@@ -151,7 +152,7 @@ class Apart:
         )
         with run:
             run.facing = part.layout.order
-            run.offer_layout(part.layout)
+            run.offer(part.layout.order)
             run.raise_bound(part.bound)
             solver(run, options)
 

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 from srflp.instance import Instance
 from srflp.methods import stages
-from srflp.methods.stages import Options
+from srflp.methods.stages import Request
+from srflp.problem.derived import derived
+from srflp.problem.features import PLACES, supports
 from srflp.runtime.run import Run
-from srflp.spacing import reaches_across
 
 if TYPE_CHECKING:
     from srflp.heuristics.hcsa import Search
@@ -20,7 +21,7 @@ _LARGEST_DP_WITH_CHART = 30
 _SUBSETS_PER_SECOND = 2e7  # in the table, with time to spare on two cores
 
 
-def run_auto(run: Run, options: Options) -> None:
+def run_auto(run: Run, options: Request) -> None:
     """Prove the optimum if the time allows, and otherwise bound it."""
     groups = []
     if run.instance.num_facilities > _LARGEST_WHOLE and not options.saves_proof:
@@ -34,12 +35,12 @@ def run_auto(run: Run, options: Options) -> None:
         run.notes.append("The gap may be mostly the bound's: a better layout may save far less.")
 
 
-def _solve_whole(run: Run, options: Options) -> None:
+def _solve_whole(run: Run, options: Request) -> None:
     instance = run.instance
     has_table = not options.saves_proof and _suits_dp(run)
-    if has_table and not (instance.has_wall or instance.has_limits or reaches_across(instance)):
+    if has_table and supports(stages.DP_SUPPORTS, instance):
         stages.run_dp(run, options)
-        if run.stopped or not instance.separations:
+        if run.stopped or not derived(instance).separations:
             return
         has_table = False  # it was short of memory
     with stages.searching(run, options) as search:
@@ -56,12 +57,12 @@ def _solve_whole(run: Run, options: Options) -> None:
 
 
 def _has_chart(instance: Instance) -> bool:
-    return len(instance.separations) > instance.num_facilities
+    return len(derived(instance).separations) > instance.num_facilities
 
 
 def _suits_dp(run: Run) -> bool:
     instance, n, largest = run.instance, run.instance.num_facilities, _LARGEST_DP
-    if any(rule.kind == "position" for rule in instance.order_rules):
+    if PLACES in derived(instance).rule_features:
         largest = _LARGEST_DP_WITH_PLACES
     if _has_chart(instance) and n <= _LARGEST_DP_WITH_CHART:
         largest = n if 2**n < _SUBSETS_PER_SECOND * run.remaining else largest
@@ -74,7 +75,7 @@ def _suits_sdp(run: Run) -> bool:
     return run.remaining > (3 if n <= 120 else 1) * (n / 100) ** 4 and n <= stages.largest_for_sdp()
 
 
-def _prove(run: Run, search: Search, options: Options) -> None:
+def _prove(run: Run, search: Search, options: Request) -> None:
     if not options.certificate:  # which could not vouch for these bounds
         brief = _suits_sdp(run) and run.instance.num_facilities < 100
         stages.bound_cheaply(

@@ -6,14 +6,19 @@ import itertools
 from collections.abc import Sequence
 from contextlib import suppress
 
+from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.layout import Layout, lay_out
+from srflp.problem.derived import derived
+from srflp.problem.features import GREATEST_DISTANCES, HALL, SEPARATIONS
+from srflp.result import described
 from srflp.rules import Rule
 from srflp.runtime.run import Run
-from srflp.sequencing import OrderRules, Stop, UndecidedError, find_order, minimal_conflict
+from srflp.sequencing import Stop, UndecidedError, find_order, minimal_conflict
 from srflp.support.text import format_number
-from srflp.verifier.layouts import broken_rules, missed_distances
+from srflp.verifier import rules_broken_by
 
+_FARTHEST = 1e13  # times the shortest facility
 _FIRST_STEPS = 2000  # of the complete search, between generations of HCSA; later more
 _SURE_WORK = 2000  # steps times rules, which are taken even when time is up
 _LENGTH_STEPS = 50_000  # for each question about the length that the hall would need
@@ -27,7 +32,7 @@ def find_first_layout(run: Run, today: Layout | None, complete: bool) -> tuple[R
     instance, n = run.instance, run.instance.num_facilities
     if today and _take_start(run, today):
         return ()
-    rules = OrderRules.of(n, instance.order_rules)
+    rules = derived(instance).sequence
     try:
         order = find_order(rules, today.order if today else range(n), lambda: run.stopped)
         if order is not None:
@@ -36,21 +41,37 @@ def find_first_layout(run: Run, today: Layout | None, complete: bool) -> tuple[R
                 return ()
     except UndecidedError:
         return ()
-    return _conflict(run, instance.order_rules if order is None else instance.rules)
+    return _conflict(run, derived(instance).order_rules if order is None else instance.rules)
 
 
-def _take_start(run: Run, today: Layout) -> bool:
-    instance, run.facing = run.instance, today.order
-    broken, placement = broken_rules(instance, today.order), lay_out(instance, today.order)[1]
-    if not placement.fits:
-        broken += missed_distances(instance, today.order, placement.centres)
-    if not broken:
-        run.offer_layout(today)
-        return True
-    named = "; ".join(rule.describe(instance.names) for rule in broken[:5])
-    more = f"; and {len(broken) - 5} more" if len(broken) > 5 else ""
-    run.notes.append(f"The start breaks these rules: {named}{more}.")
-    return False
+def check_reach(instance: Instance) -> None:
+    """Refuse a zone so far off that floats could not tell the facilities' positions apart."""
+    spans, shortest = derived(instance).spans, instance.lengths.min()
+    is_far = (
+        (spans.one == instance.num_facilities)
+        & ~spans.upper
+        & (spans.length > _FARTHEST * shortest)
+    )
+    for f, start in zip(spans.other[is_far], spans.length[is_far], strict=True):
+        raise InputError(
+            f"the zone of {instance.names[f]!r} starts at {format_number(start)}, too far from "
+            f"the wall to compute with a length of {format_number(shortest)}"
+        )
+
+
+def note_breaches(run: Run, layout: Layout, who: str) -> None:
+    """Name the rules that a layout breaks where it stands, if there are any."""
+    if broken := rules_broken_by(run.instance, layout):
+        named = "; ".join(described(run.instance, rule) for rule in broken[:5])
+        more = f"; and {len(broken) - 5} more" if len(broken) > 5 else ""
+        run.notes.append(f"{who} breaks these rules: {named}{more}.")
+
+
+def _take_start(run: Run, start: Layout) -> bool:
+    run.facing = start.order
+    note_breaches(run, start, "The start")
+    run.offer(start.order)
+    return run.best is not None
 
 
 def _fit(run: Run, complete: bool) -> bool:
@@ -87,15 +108,15 @@ def _conflict(run: Run, rules: Sequence[Rule]) -> tuple[Rule, ...]:
     conflict, minimal = minimal_conflict(rules, contradict, stop)
     if not minimal:
         run.notes.append("Time ran out before each of these rules was shown to be needed.")
-    elif any(rule.kind == "hall_length" for rule in conflict):
-        run.notes.append(_hall_sentence(run.instance.replace(rules=conflict), stop))
+    elif (least := run.instance.replace(rules=conflict)).hall_length is not None:
+        run.notes.append(_hall_sentence(least, stop))
     return conflict
 
 
 def _some_order(instance: Instance, stop: Stop, steps: int = 2**62) -> list[int] | None:
     n = instance.num_facilities
-    order = find_order(OrderRules.of(n, instance.order_rules), range(n), stop)
-    if order is None or not instance.has_limits or lay_out(instance, order)[1].fits:
+    order = find_order(derived(instance).sequence, range(n), stop)
+    if order is None or not derived(instance).has_limits or lay_out(instance, order)[1].fits:
         return order
     from srflp.models.fitting import Fitting
 
@@ -106,10 +127,9 @@ def _hall_sentence(instance: Instance, stop: Stop) -> str:
     """Say how long the hall would have to be, if that can be found out."""
     from srflp.models.fitting import shortest_hall
 
-    kinds = {rule.kind for rule in instance.rules} - {"hall_length"}
-    what = (
-        " with their separations" if kinds == {"separation"} else " with these rules" * bool(kinds)
-    )
+    others = derived(instance).rule_features - {HALL}
+    is_spaced = others and others <= {SEPARATIONS, GREATEST_DISTANCES}
+    what = " with their separations" if is_spaced else " with these rules" * bool(others)
     try:
         need = format_number(shortest_hall(instance, _LENGTH_STEPS, stop))
     except UndecidedError:

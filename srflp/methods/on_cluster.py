@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -34,8 +34,8 @@ class RemoteMaturation:
     Once the cluster has failed or fallen silent, it is not asked again.
     """
 
-    def __init__(self, client: Any, run: Run) -> None:
-        self._client, self._run, self._slowest = client, run, _FIRST_ANSWER
+    def __init__(self, client: Any, run: Run, kind: Callable[[Instance], Any]) -> None:
+        self._client, self._run, self._kind, self._slowest = client, run, kind, _FIRST_ANSWER
         self._maturation: Any = None
 
     def __call__(self, clones: Sequence[AnyClone]) -> list[Antibody | None]:
@@ -57,7 +57,7 @@ class RemoteMaturation:
     def _submit(self, clones: Sequence[AnyClone]) -> list[Any]:
         submit, seconds = partial(self._client.submit, pure=False), self._run.remaining - _WAY_BACK
         # A task, and not scattered data, so that Dask can redo it when its worker dies.
-        self._maturation = self._maturation or submit(Maturation, self._run.instance)
+        self._maturation = self._maturation or submit(self._kind, self._run.instance)
         return [submit(_mature_within, self._maturation, clone, seconds) for clone in clones]
 
     def _is_overdue(self, began: float) -> bool:
@@ -143,7 +143,8 @@ class _Job:
             run.interrupted = cancelled()
 
         with Run(self.instance, time_limit=self.seconds, threads=1, callback=listen) as run:
-            run.best = self.best
+            if self.best:
+                run.incumbent.take(self.best, lambda: True)  # its own run has checked it
             return explore(_problem(self.instance), self.leaf, run, self.may_split)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,21 +12,26 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from srflp.errors import InputWarning, OutputError
+from srflp.instance import Instance
 from srflp.layout import lay_out
+from srflp.problem.derived import derived
+from srflp.problem.features import ORDERS, SEPARATIONS
 from srflp.runtime.memory import available_memory
 from srflp.runtime.run import Run
+from srflp.support.arrays import Floats
 
 if TYPE_CHECKING:
-    from srflp.heuristics.hcsa import Search
+    from srflp.heuristics.hcsa import Breeding, Search
     from srflp.models.sdp.tree import Crew, Tree
 
+DP_SUPPORTS = ORDERS | {SEPARATIONS}
 LARGEST_MILP, LARGEST_SAVED = 60, 200
 _SECONDS_BETWEEN_SAVES = 120
 _FIRST_SEARCH, _SEARCH_SHARE = 1.0, 0.02  # after so many seconds, a proof gives up this share
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class Request:
     """The arguments of `solve` that a run does not hold."""
 
     iterations: int | None = None
@@ -37,6 +42,10 @@ class Options:
     checkpoint: Path | None = None
     scheduler: str | None = None
     islands: int | None = None
+    plans: str | None = None
+    two_rows: tuple[Instance, Floats] | None = (
+        None  # whose bound this row's certificate is to prove
+    )
 
     @property
     def saves_proof(self) -> bool:
@@ -54,7 +63,7 @@ def largest_for_sdp() -> int:
 
 
 @contextmanager
-def _connected(run: Run, options: Options) -> Iterator[Any]:
+def _connected(run: Run, options: Request) -> Iterator[Any]:
     """Provide a client of the cluster, or None if there is none."""
     if options.scheduler is None:
         yield None
@@ -66,29 +75,42 @@ def _connected(run: Run, options: Options) -> Iterator[Any]:
 
 
 @contextmanager
-def searching(run: Run, options: Options) -> Iterator[Search]:
+def searching(run: Run, options: Request) -> Iterator[Any]:
     """Provide HCSA's populations, whose clones are annealed on this machine or on the cluster."""
-    from srflp.heuristics.hcsa import Search
     from srflp.heuristics.population import clones_per_generation
 
+    search, maturation = _breeding(run.instance)
     with _connected(run, options) as client:
         mature, cores = None, run.threads
         if client:
             from srflp.methods.on_cluster import RemoteMaturation, cores_of
 
-            mature, cores = RemoteMaturation(client, run), cores_of(client, run)
+            mature, cores = RemoteMaturation(client, run, maturation), cores_of(client, run)
         elif options.scheduler:
             run.notes.append(f"The run ended before a worker at {options.scheduler} answered.")
         # With iterations, the layout must not depend on the number of cores.
         fitting = cores // clones_per_generation(run.instance.num_facilities)
-        yield Search(run, mature, options.islands or (options.iterations is None and fitting) or 1)
+        yield search(run, mature, options.islands or (options.iterations is None and fitting) or 1)
 
 
-def warm_up(run: Run, search: Search, options: Options) -> None:
+def _breeding(instance: Instance) -> tuple[Callable[..., Breeding], Callable[[Instance], Any]]:
+    """Return the kind of search for an instance, and what matures its clones."""
+    if derived(instance).is_free_row:
+        from srflp.heuristics.hcsa import Search
+        from srflp.heuristics.maturation import Maturation
+
+        return Search, Maturation
+    from srflp.heuristics.floors.maturation import FloorMaturation
+    from srflp.heuristics.floors.search import FloorSearch
+
+    return FloorSearch, FloorMaturation
+
+
+def warm_up(run: Run, search: Breeding, options: Request, patience: float = math.inf) -> None:
     """Find the layout that a prover starts from, in a small part of the time."""
     with run.phase("search", run.remaining / 5):
         if options.iterations is None:
-            search.advance(patience=run.instance.num_facilities / 4)
+            search.advance(patience=min(run.instance.num_facilities / 4, patience))
         else:
             search.advance(options.iterations)
 
@@ -103,7 +125,7 @@ def bound_cheaply(run: Run, seconds: float) -> None:
         raise_cheap_bounds(run)
 
 
-def run_hcsa(run: Run, options: Options) -> None:
+def run_hcsa(run: Run, options: Request) -> None:
     n = run.instance.num_facilities
     seconds = patience = math.inf
     if options.self_stopping:
@@ -112,7 +134,7 @@ def run_hcsa(run: Run, options: Options) -> None:
         search.advance(options.iterations, patience)
 
 
-def run_classic(run: Run, options: Options) -> None:
+def run_classic(run: Run, options: Request) -> None:
     from srflp.heuristics.classic import GENERATIONS_PER_FACILITY, search_classic
 
     generations = math.inf if options.iterations is None else options.iterations
@@ -123,9 +145,12 @@ def run_classic(run: Run, options: Options) -> None:
         search_classic(run, generations)
 
 
-def run_dp(run: Run, options: Options) -> None:
+def run_dp(run: Run, options: Request) -> None:
     # The table yields nothing until it is full, so have something to return before that.
-    if run.instance.num_facilities > (16 if run.instance.separations else 19) or options.scheduler:
+    if (
+        run.instance.num_facilities > (16 if derived(run.instance).separations else 19)
+        or options.scheduler
+    ):
         if options.warm_start:
             with searching(run, options) as search:
                 warm_up(run, search, options)
@@ -139,28 +164,28 @@ def prove_by_dp(run: Run) -> None:
     from srflp.models.dp import solve_dp
 
     with run.phase("proof"):
-        (solve_chart if run.instance.separations else solve_dp)(run)
+        (solve_chart if derived(run.instance).separations else solve_dp)(run)
 
 
-def run_milp(run: Run, options: Options, formulation: str) -> None:
+def run_milp(run: Run, options: Request, formulation: str) -> None:
     from srflp.models.milp.job import solve_in_child, start_child
 
     with start_child(run.instance, formulation) as child:
-        if options.warm_start and not options.has_start:
+        if options.warm_start and not (options.has_start and run.best):
             with searching(run, options) as search:
                 warm_up(run, search, options)
         with run.phase("proof"):
             solve_in_child(child, run, formulation, options.warm_start)
 
 
-def run_sdp(run: Run, options: Options) -> None:
+def run_sdp(run: Run, options: Request) -> None:
     with searching(run, options) as search:
         if options.warm_start:
             warm_up(run, search, options)
         prove_by_sdp(run, search, options)
 
 
-def prove_by_sdp(run: Run, search: Search, options: Options) -> None:
+def prove_by_sdp(run: Run, search: Search, options: Request) -> None:
     """Bound and branch, and save what is asked for."""
     from srflp.models.sdp.saving.certificate import write_certificate
     from srflp.models.sdp.saving.checkpoint import load_checkpoint, save_checkpoint
@@ -200,7 +225,7 @@ def prove_by_sdp(run: Run, search: Search, options: Options) -> None:
             save_checkpoint(tree, checkpoint)
     if options.certificate:
         with run.writing():
-            write_certificate(tree, options.certificate)
+            write_certificate(tree, options.certificate, options.two_rows)
 
 
 def _workers(client: Any, run: Run) -> Crew:

@@ -5,101 +5,166 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from srflp.errors import InputError
 from srflp.instance import Instance
-from srflp.methods import auto, stages
-from srflp.methods.stages import Options
+from srflp.layout import Layout
+from srflp.methods import auto, floors, stages
+from srflp.methods.first_layout import check_reach, find_first_layout
+from srflp.methods.floor_conflicts import find_first_floor
+from srflp.methods.stages import DP_SUPPORTS, Request
+from srflp.problem.features import (
+    ANY_FLOOR,
+    BETWEENNESS,
+    BOTH_SIDES,
+    FREE_ROW,
+    MOVES,
+    ORDERS,
+    TODAY,
+    TWO_ROWS,
+    WALLS,
+    features,
+    require,
+    supports,
+)
+from srflp.rules import Rule
 from srflp.runtime.run import Run
-from srflp.spacing import reaches_across
 from srflp.support.names import MAX_FACILITIES
 
-_ORDER, _SEPARATIONS, _BACKTRACKING = "rules on the order", "separations", "backtracking"
-_HALL = "zones, a hall's length or a greatest distance"
-_ZONE_STARTS = "a zone's start"
-_LONG_SEPARATIONS = "a separation that can reach across another facility"
-_FEATURES: dict[str, Callable[[Instance], object]] = {
-    _ORDER: lambda instance: instance.order_rules,
-    _HALL: lambda instance: instance.has_limits or instance.has_wall,
-    _SEPARATIONS: lambda instance: instance.separations,
-    _ZONE_STARTS: lambda instance: any(r.kind == "zone" and r.value for r in instance.rules),
-    _LONG_SEPARATIONS: reaches_across,
-    _BACKTRACKING: lambda instance: instance.backtracking != 1,
-}
+
+@dataclass(frozen=True)
+class Way:
+    """How a method solves the instances that have no other features than it `supports`.
+
+    `run` improves the layout and the bound of a run until it stops. `first_layout` comes before
+    it, and returns None to go on, and else the rules that conflict, if it has found any.
+    """
+
+    supports: frozenset[str]
+    run: Callable[[Run, Request], None]
+    largest: Callable[[], int] = lambda: MAX_FACILITIES
+    certifies: frozenset[str] | None = None  # the features with which it can save a proof
+    finds_plans: bool = True
+    needs: str = ""  # the feature that makes this the way to take; none for a free row
+
+    def first_layout(self, run: Run, start: Layout | None, proves: bool) -> tuple[Rule, ...] | None:
+        if self.needs:
+            find_first_floor(run, start)
+            return () if run.is_impossible else None
+        conflict = find_first_layout(run, start, complete=proves)
+        return None if run.best or not (conflict or proves) else conflict
 
 
 @dataclass(frozen=True)
 class Method:
-    """One way to solve. `run` improves the layout and the bound of a run until it stops."""
+    """One of the choices of ``--method``. Of its ways, the first whose need is met is taken."""
 
     summary: str
-    run: Callable[[Run, Options], None]
+    ways: tuple[Way, ...]
     proves: bool = True
-    certifies: bool = False
-    refuses: tuple[str, ...] = ()
     takes_scheduler: bool = True
-    largest: Callable[[], int] = lambda: MAX_FACILITIES
 
-    def check(self, name: str, instance: Instance, options: Options) -> None:
-        """Refuse what the method cannot do, and name one that can."""
-        n = instance.num_facilities
-        if n > 16 and n > (largest := self.largest()):
+    def _way(self, instance: Instance) -> Way:
+        present = features(instance, besides=FREE_ROW)
+        return next(way for way in self.ways if way.needs in ("", *present))
+
+    def takes(self, instance: Instance) -> bool:
+        """Whether the method supports the instance's features and size."""
+        way = self._way(instance)
+        return supports(way.supports, instance) and instance.num_facilities <= way.largest()
+
+    def way_for(self, name: str, instance: Instance, request: Request) -> Way:
+        """Return the way to solve an instance. Refuse what cannot be done, and say who can."""
+        way, n = self._way(instance), instance.num_facilities
+        if n > 16 and n > (largest := way.largest()):
             raise InputError(
                 f"{name} takes at most {largest} facilities here, not {n}; "
                 "use the method auto or hcsa"
             )
-        needs = [
-            feature for feature, is_in in _FEATURES.items() if self.refuses and is_in(instance)
-        ]
-        for feature in needs:
-            if feature in self.refuses:
-                able = [other for other, m in METHODS.items() if not {*needs} & {*m.refuses}]
-                able = [other for other in able if n <= METHODS[other].largest()]
-                ways = f"{', '.join(able[:-1])} or {able[-1]}"
-                raise InputError(f"{name} cannot honour {feature}; use the method {ways}")
-        if (options.scheduler or options.islands) and not self.takes_scheduler:
-            what = "scheduler" if options.scheduler else "islands"
+        if not supports(way.supports, instance):
+            *some, last = [key for key, other in METHODS.items() if other.takes(instance)] or [""]
+            require(
+                way.supports, instance, name, last and f"use the method {', '.join(some)} or {last}"
+            )
+        if (request.scheduler or request.islands) and not self.takes_scheduler:
+            what = "scheduler" if request.scheduler else "islands"
             raise InputError(f"{name} runs on one core and takes no {what}; use the method hcsa")
-        if options.saves_proof:
-            what = "certificate" if options.certificate else "checkpoint"
-            if not self.certifies:
-                raise InputError(f"{name} gives no {what}; use the method auto or sdp")
-            if n > (largest := min(stages.largest_for_sdp(), stages.LARGEST_SAVED)):
-                raise InputError(f"a {what} takes at most {largest} facilities here, not {n}")
+        if request.plans and not way.finds_plans:
+            raise InputError(f"{name} finds no --plans; use the method auto, hcsa or dp")
+        if request.saves_proof:
+            _check_saving(
+                name, way, instance, "certificate" if request.certificate else "checkpoint"
+            )
+        check_reach(instance)
+        return way
+
+
+def _check_saving(name: str, way: Way, instance: Instance, what: str) -> None:
+    if way.certifies is None:
+        raise InputError(f"{name} gives no {what}; use the method auto or sdp")
+    require(way.certifies, instance, f"a {what}")
+    if (n := instance.num_facilities) > (
+        largest := min(stages.largest_for_sdp(), stages.LARGEST_SAVED)
+    ):
+        raise InputError(f"a {what} takes at most {largest} facilities here, not {n}")
+
+
+def _everywhere(run: Callable[[Run, Request], None], **settings: Any) -> tuple[Way, ...]:
+    """Return the ways of a method that treats all floors alike."""
+    on_floors = (Way(ANY_FLOOR, run, needs=need, **settings) for need in (TWO_ROWS, TODAY))
+    return (*on_floors, Way(FREE_ROW, run, **settings))
+
+
+def _largest_milp() -> int:
+    return stages.LARGEST_MILP
 
 
 METHODS = {
-    "auto": Method("HCSA, then the best prover for the size", auto.run_auto, certifies=True),
-    "hcsa": Method("clonal selection with heat-bath annealing", stages.run_hcsa, proves=False),
+    "auto": Method(
+        "HCSA, then the best prover for the size",
+        (
+            Way(ANY_FLOOR, floors.run_auto, certifies=ANY_FLOOR, needs=TWO_ROWS),
+            Way(FREE_ROW | MOVES, floors.run_auto, certifies=FREE_ROW, needs=TODAY),
+            Way(FREE_ROW, auto.run_auto, certifies=FREE_ROW),
+        ),
+    ),
+    "hcsa": Method(
+        "clonal selection with heat-bath annealing", _everywhere(stages.run_hcsa), proves=False
+    ),
     "hcsa-classic": Method(
         "HCSA with the paper's operators and parameters",
-        stages.run_classic,
+        (Way(frozenset(), stages.run_classic, lambda: 1000),),
         proves=False,
-        refuses=tuple(_FEATURES),
         takes_scheduler=False,
-        largest=lambda: 1000,
     ),
     "absmodel": Method(
         "ABSMODEL in Pyomo and HiGHS",
-        partial(stages.run_milp, formulation="absmodel"),
-        largest=lambda: stages.LARGEST_MILP,
+        _everywhere(
+            partial(stages.run_milp, formulation="absmodel"),
+            largest=_largest_milp,
+            finds_plans=False,
+        ),
     ),
     "milp": Method(
         "the betweenness MILP in Pyomo and HiGHS",
-        partial(stages.run_milp, formulation="milp"),
-        refuses=(_SEPARATIONS, _ZONE_STARTS),
-        largest=lambda: stages.LARGEST_MILP,
+        (Way(BETWEENNESS, partial(stages.run_milp, formulation="milp"), _largest_milp),),
     ),
     "dp": Method(
         "the subset dynamic program",
-        stages.run_dp,
-        refuses=(_HALL, _LONG_SEPARATIONS),
-        largest=stages.largest_for_dp,
+        (
+            Way(
+                ORDERS | WALLS | MOVES | BOTH_SIDES,
+                floors.run_dp,
+                lambda: floors.LARGEST_TWO_ROWS,
+                needs=TWO_ROWS,
+            ),
+            Way(FREE_ROW | MOVES, floors.run_dp, lambda: floors.LARGEST_MOVES, needs=TODAY),
+            Way(DP_SUPPORTS, stages.run_dp, stages.largest_for_dp),
+        ),
     ),
     "sdp": Method(
         "semidefinite relaxation with branching",
-        stages.run_sdp,
-        certifies=True,
-        largest=stages.largest_for_sdp,
+        (Way(FREE_ROW, stages.run_sdp, stages.largest_for_sdp, certifies=FREE_ROW),),
     ),
 }

@@ -8,6 +8,7 @@ import numpy as np
 
 from srflp.instance import Instance
 from srflp.layout import Layout
+from srflp.problem.derived import derived
 from srflp.result import Result
 from srflp.support.arrays import Floats, Ints, row_bands
 from srflp.support.flows import Pairs
@@ -49,7 +50,7 @@ def pair_cost(instance: Instance, layout: Layout, i: int, j: int, flow: float) -
     """Return what a pair with this flow adds to the cost."""
     x = layout.centres
     if instance.backtracking != 1:
-        sources, targets, trips = instance.store.trips
+        sources, targets, trips = derived(instance).store.trips
         left, right = sorted((i, j), key=x.__getitem__)
         forward = trips[(sources == left) & (targets == right)].sum()
         flow = forward + instance.backtracking * trips[(sources == right) & (targets == left)].sum()
@@ -58,7 +59,11 @@ def pair_cost(instance: Instance, layout: Layout, i: int, j: int, flow: float) -
 
 def _rates(instance: Instance, centres: Floats) -> Floats:
     """Return for each of the instance's pairs the mean factor on its flow."""
-    n, pairs, (sources, targets, trips) = len(centres), instance.pairs, instance.store.trips
+    n, pairs, (sources, targets, trips) = (
+        len(centres),
+        instance.pairs,
+        derived(instance).store.trips,
+    )
     keys = np.minimum(sources, targets) * n + np.maximum(sources, targets)
     weighted = trips * np.where(centres[sources] < centres[targets], 1, instance.backtracking)
     which = np.searchsorted(pairs.first * n + pairs.second, keys)
@@ -67,7 +72,7 @@ def _rates(instance: Instance, centres: Floats) -> Floats:
 
 def _flow_chunks(instance: Instance) -> Iterator[Pairs]:
     """Yield all pairs: a list as it is, and a matrix in bands whose indices broadcast."""
-    if instance.is_sparse:
+    if derived(instance).is_sparse:
         yield instance.pairs
         return
     indices = np.arange(instance.num_facilities)

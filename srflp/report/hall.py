@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from srflp.instance import Instance
 from srflp.layout import Layout
+from srflp.problem.derived import derived
 from srflp.rules import Rule
 from srflp.support.decimals import as_decimals
 from srflp.verifier import broken_rules, missed_distances
@@ -47,7 +48,7 @@ def zones(instance: Instance) -> list[Rule]:
 def breaches(instance: Instance, layout: Layout) -> list[Rule]:
     """Return all rules that a layout breaks."""
     broken = broken_rules(instance, layout.order)
-    if instance.has_limits:  # its positions keep every least distance
+    if derived(instance).has_limits:  # its positions keep every least distance
         centres = as_decimals(layout.positions)
         broken += missed_distances(instance, layout.order, centres, rounded=True)
     return broken

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from srflp.instance import Instance
+from srflp.problem.derived import derived
 from srflp.report.canvas import SMALL_SIZE, TEXT_SIZE, shortened, text_width, wrapped
 from srflp.support.arrays import Floats
 from srflp.support.text import printable
@@ -52,7 +53,7 @@ def plan_labels(
     depth = min(max(depth, _SHORTEST), _LONGEST)
     size_under = min(SMALL_SIZE, width / (_SPACING * (len(order) + 1)))
     if size_under < _SMALLEST_SIZE:
-        totals = instance.store.totals
+        totals = derived(instance).store.totals
         stretches = np.array_split(order, min(len(order), 1 + int(width / 40)))
         busiest = [int(stretch[totals[stretch].argmax()]) for stretch in stretches]
         names = {i: printable(instance.names[i]) for i in busiest}

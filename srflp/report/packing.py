@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from srflp.instance import Instance
+from srflp.problem.derived import derived
 from srflp.report import hall
 from srflp.report.findings import shown_layouts, strongest_pairs
 from srflp.result import Result
@@ -37,7 +38,7 @@ def script_data(result: Result) -> dict[str, Any] | None:
         "flows": base64.b64encode(flows).decode(),
         "backtracking": instance.backtracking,
         "strongest": _lines(strongest_pairs(instance, _NUM_ARCS)),
-        "spans": _lines(instance.spans),
+        "spans": _lines(derived(instance).spans),
         "rules": [
             [rule.kind, rule.indices, rule.value, rule.upper, rule.describe(names)]
             for rule in instance.rules
@@ -61,6 +62,8 @@ def _packed_flows(instance: Instance) -> bytes:
 
     They are those of the pairs, or with backtracking those of each direction.
     """
-    first, second, flows = instance.pairs if instance.backtracking == 1 else instance.store.trips
+    first, second, flows = (
+        instance.pairs if instance.backtracking == 1 else derived(instance).store.trips
+    )
     steps = np.diff(first * instance.num_facilities + second, prepend=0)
     return zlib.compress(flows.astype("<f8").tobytes() + steps.astype("<u4").tobytes(), 4)

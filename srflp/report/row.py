@@ -12,6 +12,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.path import Path
 
 from srflp.layout import Layout
+from srflp.problem.derived import derived
 from srflp.report import canvas, hall
 from srflp.report.canvas import COLOURS, LINE_SPACING, MUTED, SMALL_SIZE, TITLE_SIZE, write
 from srflp.report.findings import moves, shown_layouts, strongest_pairs
@@ -130,7 +131,10 @@ class RowPicture:
 
     def _legend_text(self) -> str:
         instance, start, layout = self._instance, self._result.start, self._result.layout
-        flows, named = instance.store.num_pairs, len(self._labels.inside | self._labels.below)
+        flows, named = (
+            derived(instance).store.num_pairs,
+            len(self._labels.inside | self._labels.below),
+        )
         parts = ["Thicker arcs carry more flow." if flows else "There are no flows."]
         if flows > len(self._pairs.flow):
             parts.append(f"The {len(self._pairs.flow)} strongest of {flows:,} flows are drawn.")
@@ -139,7 +143,7 @@ class RowPicture:
         if start and layout and start.order != layout.order:
             lifted = "Amber facilities are lifted out and put elsewhere."
             parts.append(lifted if self._outlined else "Shade shows the place in the new row.")
-        if start and instance.has_wall:
+        if start and derived(instance).has_wall:
             parts.append("Today's order is drawn where the rules would put it.")
         if self._per_stripe > 1:
             parts.append(f"Each stripe stands for {self._per_stripe} facilities.")

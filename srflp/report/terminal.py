@@ -15,6 +15,7 @@ from rich.text import Text
 
 from srflp.instance import Instance
 from srflp.layout import Layout
+from srflp.problem.derived import derived
 from srflp.report.wording import (
     counted,
     parts_sentence,
@@ -150,7 +151,7 @@ def _print_row(console: Console, instance: Instance, layout: Layout) -> None:
     is_cut = n > (_MOST_ON_SCREEN if console.is_terminal else _MOST_IN_PIPE)
     table = [["#", "Facility", "Start", "End"]]
     spaces = dict(layout.empty_spaces(instance))
-    if instance.has_wall and rows[0][1] > 0:
+    if derived(instance).has_wall and rows[0][1] > 0:
         table.append(["", "(empty space)", "0", format_number(rows[0][1])])
     for k in [*range(_AT_EACH_END), *range(n - _AT_EACH_END, n)] if is_cut else range(n):
         name, start, _, end = rows[k]

@@ -11,8 +11,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from srflp.runtime.control import CLOCK
 from srflp.runtime.internals import cache_on_disk, saving_options
-from srflp.runtime.run import CLOCK
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -29,6 +29,12 @@ def inline(function: F) -> F:
     """Compile a part of a kernel."""
     options = saving_options(called_from_python=False)
     return cast(F, numba.njit(forceinline=True, error_model="numpy", **options)(function))
+
+
+def routine(function: F) -> F:
+    """Compile a part of a kernel that is called from too many places to copy it into each."""
+    options = saving_options(called_from_python=False)
+    return cast(F, numba.njit(error_model="numpy", **options)(function))
 
 
 @functools.cache

@@ -1,71 +1,34 @@
-"""Run control: the clock, the stop request, and the best layout and bound so far."""
+"""A run: its control and its incumbent, and what passes between them."""
 
 from __future__ import annotations
 
 import math
-import os
-import threading
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
-from typing import Any, TypeVar
+from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
 from srflp.errors import OutputError
 from srflp.instance import Instance
-from srflp.layout import Layout, lay_out
+from srflp.layout import Layout, lay_out, standing
+from srflp.problem.derived import derived
 from srflp.result import Progress
-from srflp.runtime.signals import StopRequest, listening
-from srflp.support.tolerances import proves, proves_exactly
+from srflp.runtime.control import CLOCK, Control, available_cores
+from srflp.runtime.incumbent import Curve, Incumbent
+from srflp.support.arrays import Array, Floats
+from srflp.verifier import broken_rules, check_layout
+
+__all__ = ["CLOCK", "Callback", "Run", "available_cores"]
 
 Callback = Callable[[Progress], object]
-T = TypeVar("T")
-U = TypeVar("U")
-
-_HEARTBEAT = 0.5
 
 
-class Clock:
-    """Seconds that stand still while kernels are being compiled."""
+class Run(Control):
+    """All that the methods of one solve share.
 
-    def __init__(self) -> None:
-        self._depth = 0
-        self._state: tuple[float, float | None] = (0.0, None)  # seconds lost; the frozen time
-        self.listeners: list[Callable[[], None]] = []
-
-    def now(self) -> float:
-        lost, frozen = self._state
-        return time.perf_counter() - lost if frozen is None else frozen
-
-    def pause(self) -> None:
-        self._depth += 1
-        if self._depth == 1:
-            self._state = (0.0, self.now())
-            for listener in list(self.listeners):
-                listener()
-
-    def resume(self) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self._state = (time.perf_counter() - self.now(), None)
-
-
-CLOCK = Clock()
-
-
-def available_cores() -> int:
-    """Return the number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-class Run:
-    """All that the methods of one solve share. Use it as a context manager.
-
-    Methods hand in layouts with `offer` and bounds with `raise_bound`, and look at
-    `stopped` several times a second. Inside the context, Ctrl-C and SIGTERM are stop requests.
-    A run on a subproblem also stops with its parent.
+    Methods offer layouts, raise the bound, and look at `stopped` several times a second.
+    `cost` and `bound` are those of the objective, which with `years` includes the outlay.
     """
 
     def __init__(
@@ -78,65 +41,38 @@ class Run:
         threads: int | None = None,
         callback: Callback | None = None,
         parent: Run | None = None,
+        plans_by: str | None = None,
     ) -> None:
-        self.instance = instance
-        self.seed = seed
-        self.threads = threads or available_cores()
+        super().__init__(time_limit, threads, parent)
+        self.instance, self.seed = instance, seed
+        self.incumbent = Incumbent(instance, plans_by)
         self.facing: Sequence[int] = range(instance.num_facilities)
-        self.best: Layout | None = None
-        self.bound: float | None = None
         self.time_to_best: float | None = None
         self.history: list[Progress] = []
         self.notes: list[str] = []
         self.failed_outputs: list[str] = []
-        self._request = StopRequest()
-        self._started = CLOCK.now()
-        self._deadline = time_limit
-        self._target = target
-        self._callback = callback
-        self._parent = parent
-        self._phase = "search"
-        self._finished = False
-        self._reported = 0.0
-        self._announced = False
-        self._owner = threading.current_thread()
-        self._pool = ThreadPoolExecutor(max(self.threads - 1, 1))
-        self._exits = ExitStack()
-
-    def __enter__(self) -> Run:
-        CLOCK.listeners.append(self._announce_compilation)
-        self._request = self._exits.enter_context(listening())
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._finished = True
-        self._pool.shutdown()
-        CLOCK.listeners.remove(self._announce_compilation)
-        self._exits.close()
+        self.callback_error: Exception | None = None
+        self._target, self._callback = target, callback
 
     @property
-    def interrupted(self) -> bool:
-        """Whether a signal has asked the run to stop."""
-        return self._request.made
-
-    @interrupted.setter
-    def interrupted(self, value: bool) -> None:
-        self._request.made = value
-
-    @property
-    def elapsed(self) -> float:
-        """Seconds since the start, without compilation."""
-        return CLOCK.now() - self._started
-
-    @property
-    def remaining(self) -> float:
-        """Seconds until the end of the run or of its present phase."""
-        return max(self._deadline - self.elapsed, 0.0)
+    def best(self) -> Layout | None:
+        """The best layout so far."""
+        return self.incumbent.best
 
     @property
     def cost(self) -> float:
-        """The best cost so far, infinite while there is no layout."""
-        return self.best.cost if self.best else math.inf
+        """The best value so far, infinite while there is no layout."""
+        return self.incumbent.merit.value
+
+    @property
+    def bound(self) -> float | None:
+        """The best lower bound so far."""
+        return self.incumbent.bound
+
+    @property
+    def is_impossible(self) -> bool:
+        """Whether it is proved that there is no layout."""
+        return self.bound == math.inf
 
     @property
     def proved(self) -> bool:
@@ -145,62 +81,93 @@ class Run:
 
     def would_prove(self, bound: float) -> bool:
         """Whether this bound would show that."""
-        return self.best is not None and proves(self.cost, bound, self.instance.cost_unit)
+        return self.incumbent.would_prove(bound)
 
     @property
     def stated_bound(self) -> float | None:
         """The bound, raised to the best cost if no other cost fits between them."""
-        if self.best is None or self.bound is None:
-            return self.bound
-        exactly = proves_exactly(self.cost, self.bound, self.instance.cost_unit)
-        return self.cost if exactly else self.bound
-
-    @property
-    def stopped(self) -> bool:
-        """Whether to return now. Asking also keeps the progress reports coming."""
-        elapsed = self.elapsed
-        if elapsed > self._reported + _HEARTBEAT and threading.current_thread() is self._owner:
-            self._report()
-        if self._parent and self._parent.stopped:
-            return True
-        return self._finished or self.interrupted or elapsed >= self._deadline
+        if self.bound is None or self.is_impossible:
+            return None
+        return self.incumbent.stated(self.bound, self.cost)
 
     def offer(self, order: Iterable[int]) -> None:
-        """Keep an order that obeys the order rules, if it fits and is the cheapest so far.
+        """Keep a single row in this order, if it obeys all rules and is the cheapest so far.
 
         Where the rules allow both, it is mirrored if that brings it nearer to `facing`.
         """
-        row = list(order)
-        if self.instance.mirror_symmetric:
+        instance, row = self.instance, list(order)
+        assert derived(instance).is_free_row, "an order says nothing of sides and moves"
+        if derived(instance).mirror_symmetric:
             offsets = np.arange(len(row)) - (len(row) - 1) / 2
             row = row[::-1] if offsets @ np.argsort(self.facing)[row] < 0 else row
-        layout, placement = lay_out(self.instance, row)
-        if placement.fits:
-            self.offer_layout(layout)
+        layout, placement = lay_out(instance, row)
+        self._take(layout, lambda: placement.fits and not broken_rules(instance, row))
+
+    def offer_centres(self, x: Floats, sides: Array) -> None:
+        """Do the same for centres and sides on the floor, and for their images that move less."""
+        data, floor = derived(self.instance), derived(self.instance).floor
+        images = floor.images(x, sides, data.objective.is_mirror_symmetric)
+        for y, own in [*images, (floor.at_the_wall(x), sides)]:
+            self.offer_layout(standing(self.instance, floor.in_lengths(y), own + 1))
 
     def offer_layout(self, layout: Layout) -> None:
-        """Keep a layout from `lay_out` that obeys all rules, if it is the best so far."""
-        if layout.cost < self.cost:
-            self.best, self.time_to_best = layout, self.elapsed
+        """Do the same for a layout as it stands."""
+        self._take(layout, lambda: not check_layout(self.instance, layout))
+
+    def _take(self, layout: Layout, obeys: Callable[[], bool]) -> None:
+        if self.incumbent.take(layout, obeys):
+            self.time_to_best = self.elapsed
             self._record()
 
     def raise_bound(self, bound: float) -> None:
         """Keep a valid lower bound, if it is the best so far."""
         bound = max(float(bound), 0.0)
         if math.isfinite(bound) and (self.bound is None or bound > self.bound):
-            self.bound = bound
+            self.incumbent.bound = bound
             self._record()
+
+    def raise_curve(self, curve: Curve, is_complete: bool = False) -> None:
+        """Keep a bound for each amount of spending. If it `is_complete`, no plan is missing."""
+        if frontier := self.incumbent.frontier:
+            frontier.curves.append(curve)
+            frontier.is_complete |= is_complete
+            self._finished |= is_complete
+        if (bound := curve(math.inf)) == math.inf:
+            self.rule_out()
+        self.raise_bound(bound)
+
+    def rule_out(self) -> None:
+        """Take the proof that no layout obeys the rules."""
+        self.incumbent.bound, self._finished = math.inf, True
 
     @contextmanager
     def phase(self, name: str, seconds: float = math.inf) -> Iterator[None]:
-        """Name a part of the run, and give it at most this many seconds."""
-        outer = self._deadline
-        self._phase, self._deadline = name, min(outer, self.elapsed + seconds)
+        """Name a part of the run, and give it at most this many seconds.
+
+        If it ends in an error, no bound from it is kept.
+        """
+        bound, since, frontier = self.bound, len(self.history), self.incumbent.frontier
+        curves = list(frontier.curves) if frontier else []
         try:
-            self._report()
-            yield
-        finally:
-            self._deadline = outer
+            with super().phase(name, seconds):
+                yield
+        except Exception:
+            self.withdraw_bounds(bound, since, curves)
+            raise
+
+    def withdraw_bounds(
+        self, bound: float | None = None, since: int = 0, curves: Iterable[Curve] = ()
+    ) -> None:
+        """Go back to an earlier bound, also in the history from some entry on."""
+        self.incumbent.bound = bound
+        self.history[since:] = [replace(state, lower_bound=bound) for state in self.history[since:]]
+        if frontier := self.incumbent.frontier:
+            frontier.curves, frontier.is_complete = list(curves), False
+
+    @property
+    def stage(self) -> str:
+        """The name of the last phase that was begun."""
+        return self._phase
 
     @contextmanager
     def writing(self) -> Iterator[None]:
@@ -210,41 +177,19 @@ class Run:
         except OutputError as error:
             self.failed_outputs.append(str(error))
 
-    def map(self, function: Callable[[T], U], items: Sequence[T]) -> list[U]:
-        """Apply a function that releases the GIL to all items, on the run's threads."""
-        if min(self.threads, len(items)) <= 1:
-            return list(map(function, items))
-        results: list[Any] = [None] * len(items)
-        queue = iter(range(len(items)))
-
-        def work() -> None:
-            for index in queue:
-                results[index] = function(items[index])
-
-        others = [self._pool.submit(work) for _ in range(min(self.threads, len(items)) - 1)]
-        work()
-        while wait(others, timeout=_HEARTBEAT).not_done:
-            self._report()
-        for other in others:
-            other.result()
-        return results
-
     def _progress(self, phase: str) -> Progress:
-        cost = self.best.cost if self.best else None
-        return Progress(phase, self.elapsed, cost, self.stated_bound)
+        return Progress(phase, self.elapsed, self.cost if self.best else None, self.stated_bound)
 
     def _record(self) -> None:
-        if self.cost <= self._target or self.proved:
-            self._finished = True
+        has_enough = self.best is not None and self.cost <= self._target
+        self._finished |= has_enough or (self.proved and not self.incumbent.frontier)
         self.history.append(self._progress(self._phase))
         self._report()
 
-    def _report(self) -> None:
-        self._reported = self.elapsed
-        if self._callback:
-            self._callback(self._progress(self._phase))
-
-    def _announce_compilation(self) -> None:
-        if self._callback and not self._announced:
-            self._announced = True
-            self._callback(self._progress("compiling"))
+    def _tell(self, phase: str) -> None:
+        try:
+            if self._callback:
+                self._callback(self._progress(phase))
+        except Exception as error:
+            self.callback_error = error
+            raise

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from numbers import Real
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -94,13 +95,20 @@ class Flows:
         sources, targets, flow = self.trips
         return locked(np.bincount(sources, flow, self.n) - np.bincount(targets, flow, self.n) + 0.0)
 
-    def rates(self, backtracking: float) -> Floats:
-        """Return what a unit of distance costs from each facility to each on its right."""
-        if backtracking == 1:
-            return self.matrix
-        trips = np.zeros_like(self.matrix)
-        trips[self.trips.first, self.trips.second] = self.trips.flow
-        return trips + backtracking * trips.T
+    def changed(self, source: int, target: int, flow: Any, names: Sequence[str]) -> Flows:
+        """Return the flows with another for one direction, or for one pair if they have none."""
+        from scipy.sparse import coo_array
+
+        if source == target or not isinstance(flow, Real):
+            ends = f"from {names[source]!r} to {names[target]!r}"
+            raise InputError(f"a flow is a number between two facilities, not {flow!r} {ends}")
+        is_directed = self.directed is not None
+        first, second, flows = self.trips if is_directed else self.pairs
+        a, b = (source, target) if is_directed else sorted((source, target))
+        kept = (first != a) | (second != b)
+        cells = np.append(first[kept], a), np.append(second[kept], b)
+        matrix = coo_array((np.append(flows[kept], float(flow)), cells), (self.n, self.n))
+        return pair_flows(matrix, names, "directed" if is_directed else "pairs")
 
     def among(self, members: Ints) -> Flows:
         """Return the flows among some facilities, which must rise."""
@@ -168,6 +176,19 @@ def pair_flows(matrix: Any, names: Sequence[str], rule: FlowRule = "auto") -> Fl
             "give the flows as a list of pairs or a SciPy sparse array"
         )
     return _from_dense(_checked_copy(matrix, names), names, rule)
+
+
+def is_half_edited(old: Flows, matrix: Any) -> bool:
+    """Whether a matrix is the old symmetric one, with a few cells changed on one side alone."""
+    try:
+        new = np.asarray(matrix, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):  # the constructor takes it or says why not
+        return False
+    if new.shape != (old.n, old.n) or old.n > MAX_DENSE:
+        return False
+    is_kept = new == old.matrix
+    is_whole = (is_kept & is_kept.T & (old.matrix > 0)).any()
+    return bool(is_whole and (is_kept != is_kept.T).any() and (is_kept | is_kept.T).all())
 
 
 def _from_dense(flows: Floats, names: Sequence[str], rule: FlowRule) -> Flows:

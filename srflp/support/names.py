@@ -1,6 +1,7 @@
 """The names of facilities, and joining labelled lengths and flows to them."""
 
 from collections.abc import Iterable
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -67,6 +68,8 @@ def _places(axis: Any, names: tuple[str, ...]) -> list[int] | None:
     """Return the index for each label, or None where the labels are not these names at all."""
     places = {name_key(name): place for place, name in enumerate(names)}
     unknown = [str(label) for label in axis if name_key(str(label)) not in places]
+    if unknown and _are_indices(list(axis), len(names)) and list(axis) != list(range(len(axis))):
+        return list(axis)
     if len(unknown) == len(axis) or (unknown and list(axis) == list(range(len(axis)))):
         return None
     if unknown:
@@ -74,15 +77,25 @@ def _places(axis: Any, names: tuple[str, ...]) -> list[int] | None:
     return [places[name_key(label)] for label in checked_names(axis)]
 
 
-def in_order_of(names: tuple[str, ...], lengths: Any) -> Any:
+def _are_indices(labels: list[Any], n: int, first: int = 0) -> bool:
+    """Whether the labels count n facilities, in any order."""
+    return all(isinstance(x, Integral) for x in labels) and sorted(labels) == [
+        *range(first, first + n)
+    ]
+
+
+def in_order_of(names: tuple[str, ...] | None, lengths: Any) -> Any:
     """Return lengths that carry labels as a list in the order of the names."""
     if not hasattr(lengths, "items"):
         return lengths
     labels = [label for label, _ in lengths.items()]
     known = {name_key(str(label)): value for label, value in lengths.items()}
-    missing = [name for name in names if name_key(name) not in known]
-    if missing and labels == list(range(len(labels))):
-        return list(known.values())
+    missing = [name for name in names or () if name_key(name) not in known]
+    firsts = (0, 1) if names is None else (0,) * bool(missing)
+    if any(_are_indices(labels, len(labels), first) for first in firsts):
+        return [known[str(label)] for label in sorted(labels)]
+    if names is None:
+        return lengths
     if missing:
         raise InputError(f"{missing[0]!r} has no length{suggestion(missing[0], map(str, labels))}")
     if len(labels) != len(names):

@@ -1,5 +1,7 @@
 """When two costs count as one, and when a bound proves a cost. All shares are of the cost."""
 
+from typing import Any
+
 # A computed cost adds positive terms from data that is read to 15 digits, so it is this close.
 NOISE = 1e-13
 # Floats tell a cost unit from that noise down to here.
@@ -28,3 +30,8 @@ def difference(one: float, other: float) -> float:
     """Subtract two costs or positions, and drop the digits that neither of them shows."""
     exponent = int(f"{max(abs(one), abs(other)):e}".partition("e")[2])
     return round(float(one - other), 12 - exponent) + 0.0
+
+
+def same_place(one: Any, other: Any, length: Any) -> Any:
+    """Whether two centres of a facility differ by no more than their rounding."""
+    return abs(one - other) <= WITHIN * length + 1e-14 * abs(one)

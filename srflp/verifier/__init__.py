@@ -1,5 +1,19 @@
 """Checks of layouts and certificates that trust no solver and share no kernel with one."""
 
-from srflp.verifier.layouts import broken_rules, check_order, check_row, missed_distances, row_cost
+from srflp.verifier.layouts import (
+    broken_rules,
+    check_layout,
+    check_order,
+    check_row,
+    row_cost,
+    rules_broken_by,
+)
 
-__all__ = ["broken_rules", "check_order", "check_row", "missed_distances", "row_cost"]
+__all__ = [
+    "broken_rules",
+    "check_layout",
+    "check_order",
+    "check_row",
+    "row_cost",
+    "rules_broken_by",
+]

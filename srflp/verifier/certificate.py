@@ -12,10 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from srflp.instance import Instance
+from srflp.problem.features import ANY_FLOOR, FREE_ROW
+from srflp.problem.features import require as require_features
+from srflp.problem.twins import unfolded
 from srflp.support.arrays import Array
 from srflp.support.atomic import PathLike
-from srflp.verifier.certificate_file import Distance, Proof, open_certificate, require
+from srflp.verifier.certificate_file import LimitInUse, Proof, open_certificate, require
 from srflp.verifier.exact import gcd
+from srflp.verifier.facing import two_row_bound
 from srflp.verifier.premises import Middles, Premises
 
 
@@ -29,8 +33,10 @@ class _Inequality(NamedTuple):
 
 def certified_bound(instance: Instance, path: PathLike) -> Fraction:
     """Return the lower bound that a certificate proves for all layouts of the instance."""
+    require_features(ANY_FLOOR if instance.rows > 1 else FREE_ROW, instance, "a certificate")
+    row = unfolded(instance) if instance.rows > 1 else instance
     with open_certificate(path, instance) as certificate:
-        premises, bounds = Premises(instance), []
+        premises, bounds, prices = Premises(row), [], certificate.facing_prices()
         leaves: dict[int, list[Middles]] = {}
         for number, narrowed in _leaves(certificate.tree, premises.middles, {}):
             leaves.setdefault(number, []).append(narrowed)
@@ -41,7 +47,7 @@ def certified_bound(instance: Instance, path: PathLike) -> Fraction:
                 _check_spacer(premises, proof, ChainMap(narrowed, premises.middles))
             bounds.append(_least(inequality, sharing, premises))
     require(bounds, "it has no leaf")
-    return min(bounds)
+    return min(bounds) if row is instance else two_row_bound(instance, row, min(bounds), prices)
 
 
 def _leaves(node: Any, middles: Middles, narrowed: Middles) -> Iterator[tuple[int, Middles]]:
@@ -116,7 +122,7 @@ def _take_cliques(rest: Array, anchors: Array, members: Array, signs: Array, y: 
 
 
 def _distance(
-    premises: Premises, distance: Distance, lengths: list[Fraction]
+    premises: Premises, distance: LimitInUse, lengths: list[Fraction]
 ) -> tuple[int, int, list[Fraction], Fraction]:
     """Return (a, b, g, h) such that the sum of g[k] (1 - X[k, a, b]) is at least h."""
     a, b, upper, granted, weight = distance

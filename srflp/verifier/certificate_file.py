@@ -16,7 +16,7 @@ from srflp.instance import Instance
 from srflp.support.arrays import Array
 from srflp.support.atomic import PathLike
 
-FORMATS = (1, 2)
+FORMATS = (1, 2, 3)
 _LARGEST_ORDER = 256
 _LARGEST_HEADER = 2**27
 _LARGEST_EXPONENT = 2000
@@ -32,7 +32,7 @@ def require(condition: object, otherwise: str) -> None:
         raise FalseCertificateError(otherwise)
 
 
-class Distance(NamedTuple):
+class LimitInUse(NamedTuple):
     """The use of a lower or an upper limit on what lies between a < b."""
 
     a: int
@@ -51,7 +51,7 @@ class Proof(NamedTuple):
     factor_exponent: int
     factor: Array  # (m, m, rank) in units of 2**factor_exponent
     spacer: Fraction | None
-    distances: list[Distance]
+    distances: list[LimitInUse]
 
 
 class Certificate:
@@ -92,6 +92,10 @@ class Certificate:
             [_distance(item, solids) for item in entry.get("distances", [])],
         )
 
+    def facing_prices(self) -> list[Fraction]:
+        """Return the price on each facility's length, which a certificate for two rows has."""
+        return [_binary(pair) for pair in self.header.get("facing_prices", [])]
+
     def _array(self, name: str, dtype: str, *shape: int) -> Array:
         size = math.prod(shape) * np.dtype(dtype).itemsize
         require(self._archive.getinfo(name).file_size == size, f"{name} has the wrong size")
@@ -104,11 +108,11 @@ class Certificate:
             return member.read(size)
 
 
-def _distance(item: Any, solids: int) -> Distance:
+def _distance(item: Any, solids: int) -> LimitInUse:
     a, b = (_whole(f, 0, solids - 1) for f in item["pair"])
     granted = {_whole(f, 0, solids - 1) for f in item["granted"]}
     require(type(item["upper"]) is bool, "a distance is neither a lower nor an upper limit")
-    return Distance(a, b, item["upper"], granted, _binary(item["weight"]))
+    return LimitInUse(a, b, item["upper"], granted, _binary(item["weight"]))
 
 
 def _binary(pair: Any) -> Fraction:

@@ -8,6 +8,7 @@ from typing import Any
 
 from srflp.instance import Instance
 from srflp.layout import Layout
+from srflp.problem.derived import derived
 from srflp.support.arrays import Array
 from srflp.support.tolerances import NOISE
 
@@ -27,7 +28,7 @@ def gcd(values: Iterable[Fraction]) -> Fraction:
 def rates(instance: Instance) -> dict[tuple[int, int], Fraction]:
     """Return what a unit of distance costs for each (left, right) that has a flow."""
     factor, found = exact(instance.backtracking), dict[tuple[int, int], Fraction]()
-    listed = instance.pairs if factor == 1 else instance.store.trips
+    listed = instance.pairs if factor == 1 else derived(instance).store.trips
     for a, b, flow in zip(*(array.tolist() for array in listed), strict=True):
         found[a, b] = found.get((a, b), 0) + exact(flow)
         found[b, a] = found.get((b, a), 0) + exact(flow) * factor
@@ -49,7 +50,7 @@ def limits(instance: Instance) -> list[tuple[int, int, bool, Fraction]]:
                 found.append((a, b, True, exact(rule.upper)))
         elif rule.kind == "hall_length":
             found += [(f, n, True, exact(rule.value)) for f in range(n)]
-    own, play = [exact(length) for length in instance.lengths], exact(instance.play)
+    own, play = [exact(length) for length in instance.lengths], exact(derived(instance).play)
     return [  # a zone and a hall end beyond the facility
         (a, b, upper, length + play - (own[a] if b == n else 0) if upper else length)
         for a, b, upper, length in found
@@ -80,6 +81,10 @@ def lifted(instance: Instance, bound: Fraction, layout: Layout, centres: Array) 
         bound = base + math.ceil((bound - base) / unit) * unit
     if bound >= exact_cost(instance, layout.order, centres):
         return layout.cost
+    return min(rounded_down(bound), layout.cost * (1 - NOISE))
+
+
+def rounded_down(bound: Fraction) -> float:
+    """Return the nearest float that does not read as more."""
     nearest = float(bound)
-    below = nearest if exact(nearest) <= bound else math.nextafter(nearest, 0)
-    return min(below, layout.cost * (1 - NOISE))
+    return nearest if exact(nearest) <= bound else math.nextafter(nearest, 0)

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from srflp.instance import Instance
+from srflp.problem.derived import derived
 from srflp.verifier.exact import exact, gcd, limits, rates
 
 Middles = dict[tuple[int, ...], set[int]]  # for each rising triple, who may lie between the others
@@ -47,7 +48,7 @@ class Premises:
 
     def _read_order_rules(self, instance: Instance) -> tuple[set[tuple[int, int]], ...]:
         n, before, neighbours, pins = self.n, set(), set(), set()
-        for rule in instance.order_rules:
+        for rule in derived(instance).order_rules:
             a, b = rule.indices[0], rule.indices[-1]
             if rule.kind in ("before", "directly_before"):
                 before.add((a, b))
@@ -82,7 +83,7 @@ class Premises:
         }
         self.spare: Fraction | None = None
         if instance.hall_length is not None:
-            room = exact(instance.hall_length) + exact(instance.play) + clearance
+            room = exact(instance.hall_length) + exact(derived(instance).play) + clearance
             self.spare = max(room - sum(self.lengths), Fraction(0))
 
     def _read_flows(self, instance: Instance) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from srflp.errors import InputError, InputWarning
 from srflp.instance import Instance
+from srflp.problem.derived import derived
 from srflp.readers import read_instance
 from srflp.readers.grammars.json_instance import INSTANCE_FORMAT, VALUED_KINDS
 from srflp.rules import Rule
@@ -18,7 +19,7 @@ from srflp.support.arrays import Floats, Ints
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.names import MAX_DENSE
 from srflp.support.text import name_key, suggestion
-from srflp.writers.tables import Row, exact, write_delimited, write_workbook
+from srflp.writers.tables import Cells, exact, write_delimited, write_workbook
 
 _SHEET_LINES = 2**20
 _PIECE = 2**16
@@ -67,7 +68,7 @@ def _check_size(instance: Instance, path: PathLike, form: str) -> None:
             f"not {n:,}; write .json, .mtx or a list with --to pairs"
         )
     is_sheet = form == "pairs" and Path(path).suffix.lower() == ".xlsx"
-    if is_sheet and instance.store.num_pairs + n > _SHEET_LINES:
+    if is_sheet and derived(instance).store.num_pairs + n > _SHEET_LINES:
         raise InputError(f"{path}: a sheet is too short for these pairs; write .csv or .json")
 
 
@@ -109,10 +110,12 @@ def _order_in(copy: Instance, instance: Instance) -> list[int] | None:
 def _same(copy: Instance, instance: Instance, order: list[int]) -> bool:
     """A workbook keeps 16 digits, one fewer than a float may need."""
     places = np.array(order)
-    if instance.is_sparse:
+    if derived(instance).is_sparse:
         first, second, flow = instance.pairs
-        found = copy.store.adjacency[places[first], places[second]] if len(flow) else flow
-        return copy.store.num_pairs == len(flow) and np.allclose(found, flow, rtol=1e-15, atol=0)
+        found = derived(copy).store.adjacency[places[first], places[second]] if len(flow) else flow
+        return derived(copy).store.num_pairs == len(flow) and np.allclose(
+            found, flow, rtol=1e-15, atol=0
+        )
     return all(
         np.allclose(copy.flows[k, places], row, rtol=1e-15, atol=0)
         for k, row in zip(order, instance.flows, strict=True)
@@ -120,7 +123,7 @@ def _same(copy: Instance, instance: Instance, order: list[int]) -> bool:
 
 
 def _matrix_rows(instance: Instance) -> Iterator[Floats]:
-    return chain.from_iterable(instance.store.bands())
+    return chain.from_iterable(derived(instance).store.bands())
 
 
 def _numbers(values: Floats, separator: str) -> str:
@@ -161,7 +164,7 @@ def _json_lines(instance: Instance) -> Iterator[str]:
     yield '  "rules": [' + rules + ("\n  ]," if rules else "],")
     if is_new:
         yield f'  "backtracking": {exact(instance.backtracking)},'
-        yield f'  "directed": {dump(instance.store.directed is not None)},'
+        yield f'  "directed": {dump(derived(instance).store.directed is not None)},'
     key, count, rows = _json_flows(instance, is_new)
     yield f'  "{key}": ['
     yield from (f"    [{row}]" + "," * (k < count) for k, row in enumerate(rows, start=1))
@@ -170,9 +173,9 @@ def _json_lines(instance: Instance) -> Iterator[str]:
 
 def _json_flows(instance: Instance, is_new: bool) -> tuple[str, int, Iterator[str]]:
     """Return the key, and its rows. Format 2 keeps directions, and lists sparse flows."""
-    n, store = instance.num_facilities, instance.store
+    n, store = instance.num_facilities, derived(instance).store
     is_directed = is_new and store.directed is not None
-    if is_new and instance.is_sparse:
+    if is_new and derived(instance).is_sparse:
         listed = store.trips if is_directed else store.pairs
         return "pairs", len(listed.flow), (f"{i}, {j}, {exact(f)}" for i, j, f in _zipped(*listed))
     rows = _matrix_rows(instance)
@@ -214,7 +217,7 @@ def _edge_lines(instance: Instance) -> Iterator[str]:
 def _matrix_market_lines(instance: Instance) -> Iterator[str]:
     n = instance.num_facilities
     yield "%%MatrixMarket matrix coordinate real symmetric"
-    yield f"{n} {n} {instance.store.num_pairs}"
+    yield f"{n} {n} {derived(instance).store.num_pairs}"
     yield from (f"{j + 1} {i + 1} {exact(flow)}" for i, j, flow in _pairs(instance) if flow)
 
 
@@ -229,7 +232,7 @@ def _write_graphml(instance: Instance, path: Path) -> None:
 
 
 def _write_chart(instance: Instance, path: Path) -> None:
-    def rows() -> Iterator[Row]:
+    def rows() -> Iterator[Cells]:
         yield ["From-to", "Length", *instance.names]
         lines = zip(instance.names, instance.lengths, _matrix_rows(instance), strict=True)
         for name, length, row in lines:
@@ -239,7 +242,7 @@ def _write_chart(instance: Instance, path: Path) -> None:
 
 
 def _write_pairs(instance: Instance, path: Path) -> None:
-    def rows() -> Iterator[Row]:
+    def rows() -> Iterator[Cells]:
         yield ["From", "To", "Flow"]
         yield from ((instance.names[i], instance.names[j], f) for i, j, f in _pairs(instance))
 
@@ -247,7 +250,7 @@ def _write_pairs(instance: Instance, path: Path) -> None:
     _write_table(path, {"Flows": rows(), "Lengths": iter([("Facility", "Length"), *lengths])})
 
 
-def _write_table(path: Path, sheets: dict[str, Iterator[Row]]) -> None:
+def _write_table(path: Path, sheets: dict[str, Iterator[Cells]]) -> None:
     if path.suffix == ".xlsx":
         write_workbook(path, sheets)
     else:

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from srflp.result import Result
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.preflight import check_suffix
-from srflp.writers.tables import Row, write_delimited, write_workbook
+from srflp.writers.tables import Cells, write_delimited, write_workbook
 
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx")
 
@@ -30,8 +30,8 @@ def write_result(result: Result, path: PathLike) -> None:
             write_workbook(scratch, {"Layout": _layout(result), "Summary": _summary(result)})
 
 
-def _layout(result: Result) -> list[Row]:
-    rows: list[Row] = [("Position", "Facility", "Length", "Start", "Centre", "End")]
+def _layout(result: Result) -> list[Cells]:
+    rows: list[Cells] = [("Position", "Facility", "Length", "Start", "Centre", "End")]
     if result.layout is not None:
         lengths = result.instance.lengths[list(result.layout.order)].tolist()
         for k, (name, *edges) in enumerate(result.layout.rows(result.instance)):
@@ -53,17 +53,17 @@ def _claims(result: Result) -> dict[str, str | float | None]:
     return claims
 
 
-def _side_by_side(result: Result) -> list[Row]:
+def _side_by_side(result: Result) -> list[Cells]:
     """Keep the CSV one plain table: the claims are further columns, filled in the first line."""
     layout, claims = _layout(result), _claims(result)
-    beside: list[Row] = [list(claims), list(claims.values())]
+    beside: list[Cells] = [list(claims), list(claims.values())]
     return [
         [*(row or [None] * len(layout[0])), *(more or [None] * len(claims))]
         for row, more in zip_longest(layout, beside)
     ]
 
 
-def _summary(result: Result) -> list[Row]:
+def _summary(result: Result) -> list[Cells]:
     facts = {
         "Instance": result.instance.name,
         "Verdict": result.summary(),

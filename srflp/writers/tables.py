@@ -9,7 +9,7 @@ from typing import Any
 
 from srflp.support.text import printable
 
-Row = Sequence[str | float | None]
+Cells = Sequence[str | float | None]
 
 _UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")  # a workbook reads _x000D_ as one character
@@ -31,7 +31,7 @@ def exact(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
-def write_delimited(path: Path, rows: Iterable[Row], delimiter: str) -> None:
+def write_delimited(path: Path, rows: Iterable[Cells], delimiter: str) -> None:
     """Write UTF-8 with a byte-order mark only where Excel needs one to show the names."""
 
     def cell(value: str | float | None) -> str:
@@ -46,7 +46,7 @@ def write_delimited(path: Path, rows: Iterable[Row], delimiter: str) -> None:
         path.write_bytes("\ufeff".encode() + data)
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Iterable[Row]]) -> None:
+def write_workbook(path: Path, sheets: Mapping[str, Iterable[Cells]]) -> None:
     """Write each sheet with its first line in bold and always in view."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell

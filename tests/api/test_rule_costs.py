@@ -7,7 +7,7 @@ import pytest
 
 from srflp import Layout, Result, Rule, Status, solve, verify
 from srflp.api import rule_costs
-from srflp.methods.stages import Options
+from srflp.methods.stages import Request
 from srflp.runtime.run import Run
 from tests.report.results import three_machines
 from tests.support import directed_instance, enumerated_optimum, random_instance
@@ -104,5 +104,5 @@ def test_a_better_layout_is_not_booked_as_a_rules_cost():
     worst = max(allowed, key=lambda layout: layout.cost)
     first = Result(instance=plant, method="dp", seed=0, status=Status.FEASIBLE, layout=worst)
     with Run(plant) as run:
-        result = rule_costs.with_rule_costs(first, run, solve, Options(), 60, None)
+        result = rule_costs.with_rule_costs(first, run, solve, Request(), 60, None)
     assert (result.cost, result.rule_costs[0].most_saving) == (11, 0)

@@ -10,6 +10,7 @@ import pytest
 import srflp
 from srflp import InputError, Layout, Rule, solve
 from srflp.methods import METHODS
+from srflp.problem.derived import derived
 from tests.support import (
     ILL_SCALED,
     KINDS,
@@ -36,7 +37,11 @@ def check_against_enumeration(instance, method, must_prove=True, **options):
     assert (result.lower_bound or 0) <= optimum * (1 + 1e-12)
     if METHODS[method].proves and must_prove:
         assert result.status == "optimal"
-        assert result.gap == 0 if instance.cost_unit > 1e-12 * result.cost else result.gap < 1e-9
+        assert (
+            result.gap == 0
+            if derived(instance).cost_unit > 1e-12 * result.cost
+            else result.gap < 1e-9
+        )
 
 
 @pytest.mark.parametrize("method", ["auto", "dp", "sdp", "hcsa", "hcsa-classic"])

@@ -9,6 +9,7 @@ from srflp.heuristics.maturation import Maturation
 from srflp.heuristics.population import Population
 from srflp.heuristics.starts import length_based_order
 from srflp.instances import generate
+from srflp.problem.derived import derived
 from srflp.runtime.run import Run
 from tests.support import enumerated_optimum, packed_cost, random_instance, rules_met_by
 
@@ -117,7 +118,7 @@ def test_sparse_flows_keep_all_rules_on_any_threads():
     plain = generate(120, seed=1, clustered=True)
     rules = [*rules_met_by(range(120), 0, 6), Rule.separation(3, 4, 30), Rule.zone(60, 100)]
     instance = plain.replace(rules=rules, clearance=0.5)
-    assert instance.is_sparse
+    assert derived(instance).is_sparse
     results = [solve(instance, "hcsa", iterations=2, threads=t, start=range(120)) for t in (1, 2)]
     assert results[0].layout == results[1].layout
     assert verify(instance, results[0], time_limit=0).valid

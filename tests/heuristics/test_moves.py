@@ -5,6 +5,7 @@ import pytest
 from srflp import Layout
 from srflp.heuristics import moves
 from srflp.heuristics.plant import make_plant, make_row, order_of
+from srflp.problem.derived import derived
 from srflp.sequencing import OrderRules
 from tests.support import (
     directed_instance,
@@ -16,7 +17,7 @@ from tests.support import (
 
 
 def prepared(instance, order, dtype=np.float64):
-    plant = make_plant(instance, OrderRules.of(len(order), instance.order_rules), dtype)
+    plant = make_plant(instance, OrderRules.of(len(order), derived(instance).order_rules), dtype)
     row = make_row(plant, order, 1)
     moves.refresh(plant, row)
     return plant, row

@@ -9,6 +9,7 @@ from srflp.heuristics import moves, spaced_moves
 from srflp.heuristics.maturation import Maturation
 from srflp.heuristics.plant import make_row, order_of
 from srflp.heuristics.spaces import make_gauge
+from srflp.problem.derived import derived
 from tests.support import chart_rules, directed_instance, plain_cost, plant_case
 
 
@@ -26,7 +27,7 @@ def test_space_is_priced_as_by_an_lp():
     fits = []
     for seed in range(300):
         instance = plant_case(seed, 9, limits=seed % 4 > 0)
-        rules = [rule for rule in instance.rules if rule not in instance.order_rules]
+        rules = [rule for rule in instance.rules if rule not in derived(instance).order_rules]
         instance = instance.replace(rules=[*rules, Rule.separation(0, 8, 9)])
         order = np.random.default_rng(seed).permutation(9)
         cost = measured(instance, order)[3].state[1] * (1 + instance.backtracking) / 2

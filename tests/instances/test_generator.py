@@ -5,6 +5,7 @@ import pytest
 
 from srflp import InputError
 from srflp.instances import generate
+from srflp.problem.derived import derived
 
 
 def test_the_seed_decides():
@@ -26,7 +27,7 @@ def test_decimals(decimals):
     instance = generate(40, density=1, decimals=decimals)
     numbers = np.concatenate([instance.lengths, instance.flows[instance.flows > 0]])
     assert 1 <= numbers.min() <= numbers.max() <= 10
-    assert instance.cost_unit == pytest.approx(100.0**-decimals)
+    assert derived(instance).cost_unit == pytest.approx(100.0**-decimals)
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from scipy.sparse import block_diag
 
 from srflp import Instance, Rule, solve
 from srflp.methods import apart, auto
+from srflp.problem.derived import derived
 from tests.support import directed_instance, enumerated_optimum, random_distances, random_rules
 
 
@@ -36,7 +37,7 @@ def test_rules_tie_groups_together(monkeypatch):
         instance = directed_instance(seed, 6, backtracking=1 + seed % 2)
         group = np.arange(6) % 3
         instance = instance.replace(
-            flows=instance.store.directed * (group[:, None] == group), flow_rule="directed"
+            flows=derived(instance).store.directed * (group[:, None] == group), flow_rule="directed"
         )
         rules = random_rules(seed, 6, seed % 3) + random_distances(seed, instance, seed % 4 // 3)
         instance = instance.replace(rules=rules)

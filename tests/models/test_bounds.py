@@ -6,6 +6,7 @@ from threadpoolctl import threadpool_limits
 from srflp import Instance, solve
 from srflp.models import routing, spectral
 from srflp.models.bounds import raise_cheap_bounds
+from srflp.problem.derived import derived
 from srflp.runtime.run import Run
 from tests.support import ILL_SCALED, KINDS, enumerated_optimum, random_instance
 
@@ -69,7 +70,7 @@ def test_routing_bounds_are_valid(seed):
     flows = np.triu(nx.to_numpy_array(graph) * rng.integers(1, 2 + seed, (14, 14)))
     instance = Instance(rng.integers(1, 2 + seed, 14), flows)
     with Run(instance) as run:
-        bound = max(routing.routing_bounds(instance.padded_lengths, instance.flows, run))
+        bound = max(routing.routing_bounds(derived(instance).padded_lengths, instance.flows, run))
     assert 0.5 < bound / solve(instance, "dp").cost <= 1
 
 

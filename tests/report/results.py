@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from srflp import Instance, Layout, Progress, Result, Rule, Status
+from srflp.problem.derived import derived
 
 AWKWARD_NAMES = [
     "<img src=x>",
@@ -56,7 +57,7 @@ def in_a_hall(**options):
 def long_chain(n):
     """Return a sparse instance whose full matrix cannot be had."""
     instance = Instance(None, sparse.eye_array(n, k=1) + 2 * sparse.eye_array(n, k=-7))
-    vars(instance.store)["matrix"] = None
+    vars(derived(instance).store)["matrix"] = None
     return instance
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from srflp.instance import Instance
 from srflp.models.sdp.node import Leaf
 from srflp.models.sdp.problem import Multipliers
 from srflp.models.sdp.tree import Tree
@@ -20,8 +21,10 @@ _BITS = 48  # of the largest multiplier; the bound's margin covers what is cut o
 _MOST_SPELLED = 10_000  # leaves
 
 
-def write_certificate(tree: Tree, path: PathLike) -> None:
-    """Save the proof of the tree's bound."""
+def write_certificate(
+    tree: Tree, path: PathLike, two_rows: tuple[Instance, Floats] | None = None
+) -> None:
+    """Save the proof of the tree's bound; or, given their instance and prices, of two rows'."""
     instance, leaves = tree.run.instance, tree.leaves
     proofs = {id(leaf.multipliers): leaf.multipliers for leaf in leaves if leaf.multipliers}
     numbers = {key: number for number, key in enumerate(proofs)}
@@ -35,6 +38,9 @@ def write_certificate(tree: Tree, path: PathLike) -> None:
         "tree": _node(leaves, 0, numbers, is_old),
         "proofs": [],
     }
+    if two_rows:
+        prices = list(map(_binary, two_rows[1].tolist()))
+        header |= {"format": 3, "fingerprint": two_rows[0].fingerprint, "facing_prices": prices}
     with (
         atomic_path(path) as scratch,
         zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,

@@ -16,6 +16,7 @@ from srflp.models.sdp.distances import Distance
 from srflp.models.sdp.node import Leaf
 from srflp.models.sdp.problem import Branch, Multipliers, Problem, middle_bits
 from srflp.models.sdp.tree import Tree
+from srflp.problem.derived import derived
 from srflp.sequencing import OrderRules, find_order
 from srflp.support.arrays import Array
 from srflp.support.atomic import PathLike, atomic_path
@@ -68,14 +69,18 @@ def load_checkpoint(tree: Tree, path: PathLike) -> None:
         raise InputError(f"{path}: {error}") from None
     except (OSError, EOFError, LookupError, TypeError, ValueError, zipfile.BadZipFile):
         raise InputError(f"{path}: not a checkpoint, or cut off or damaged") from None
-    tree.run.offer(find_order(OrderRules.of(len(order), instance.order_rules), order) or order)
+    tree.run.offer(
+        find_order(OrderRules.of(len(order), derived(instance).order_rules), order) or order
+    )
 
 
 def _belongs_to(instance: Instance, fingerprint: str) -> bool:
     """Release 0.1.0 saved the tree of an instance with separations under that of one without."""
-    if fingerprint == instance.fingerprint or not instance.separations:
+    if fingerprint == instance.fingerprint or not derived(instance).separations:
         return fingerprint == instance.fingerprint
-    packed = Instance(instance.padded_lengths, instance.flows, rules=instance.order_rules)
+    packed = Instance(
+        derived(instance).padded_lengths, instance.flows, rules=derived(instance).order_rules
+    )
     return fingerprint == packed.fingerprint
 
 

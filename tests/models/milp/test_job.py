@@ -9,6 +9,7 @@ import pytest
 
 from srflp import InputError, Instance, Rule, models, solve
 from srflp.models.milp import job
+from srflp.problem.derived import derived
 from srflp.runtime.child import Child
 from tests.support import directed_instance, enumerated_optimum, plant_case
 
@@ -29,7 +30,7 @@ def _in_this_process(monkeypatch):
 def without_empty_space(instance):
     rules = [Rule(r.kind, r.facilities, 0, r.upper) for r in instance.rules if r.upper is not None]
     hall = instance.hall_length
-    return instance.replace(rules=[*instance.order_rules, *rules], hall_length=hall)
+    return instance.replace(rules=[*derived(instance).order_rules, *rules], hall_length=hall)
 
 
 @pytest.mark.parametrize("name", ["absmodel", "whole", "oriented", "seeded"])

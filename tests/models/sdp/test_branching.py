@@ -8,6 +8,7 @@ import pytest
 from srflp import Instance, Rule, solve, verify
 from srflp.models.sdp import branching, node, tree
 from srflp.models.sdp.problem import Problem, middle_bits
+from srflp.problem.derived import derived
 from srflp.runtime.run import Run
 from srflp.verifier.certificate import certified_bound
 from tests.support import random_instance, rules_met_by
@@ -62,7 +63,10 @@ def test_a_relaxation_that_can_still_close_is_not_split_early():
         root = proof.leaves[0]
         worker = node.Node(proof.problem, root, run, lambda _: None)
         worker.admm = worker._started(root.x, root.multipliers)
-        for gap, is_hopeless in ((instance.cost_unit / 2, False), (instance.cost_unit * 2, True)):
+        for gap, is_hopeless in (
+            (derived(instance).cost_unit / 2, False),
+            (derived(instance).cost_unit * 2, True),
+        ):
             worker._values = worker._bounds = [run.cost - gap] * 20
             assert worker._is_hopeless() == is_hopeless
         assert worker._jump_to_best()

@@ -1,0 +1,1 @@
+"""HCSA where positions and sides matter: beside today's layout, and in two rows."""

@@ -1,0 +1,185 @@
+"""The maturation of one clone on a floor.
+
+An order is annealed as a free single row, and then folded or placed. A whole layout is annealed
+on its positions, under all rules.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from srflp.heuristics.annealing import Antibody
+from srflp.heuristics.floors.site import BEST, FINE, TOLL, Site, make_scene, make_site
+from srflp.heuristics.maturation import Clone, Maturation, MergingClone
+from srflp.heuristics.plant import Plant, make_lists, make_plant
+from srflp.instance import Instance
+from srflp.layout import flow_across, lay_out
+from srflp.problem.derived import derived
+from srflp.problem.twins import guide
+from srflp.sequencing import OrderRules, Stop, UndecidedError, find_order
+from srflp.support.arrays import Array, Floats
+
+Spot = tuple[Floats, Array]  # the centres and the sides, by index
+
+_TEMPERATURES = 100
+_WORK_PER_CALL = 2e7  # flows that are looked at between two looks at the clock
+_MOST_FOLDS = 8
+
+
+@dataclass(frozen=True)
+class ShiftingClone:
+    """A layout to anneal, a mate to borrow places from, and what it may spend."""
+
+    start: Spot
+    mate: Spot
+    heat: float  # in units of what shifting a facility by its length costs
+    steps: int
+    moves: float
+    outlay: float
+    seed: int
+
+
+class Effort(NamedTuple):
+    """How wide a fold's window is, and how many labels of each size it keeps."""
+
+    width: int
+    breadth: int
+
+
+class FloorMaturation:
+    """Anneals clones of one instance. It may be used by several threads at once."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.data, self.floor = instance, derived(instance), derived(instance).floor
+        self.n = instance.num_facilities
+
+    @cached_property
+    def row(self) -> Maturation:
+        """The maturation of the free row that guides the orders."""
+        return Maturation(guide(self.instance))
+
+    @cached_property
+    def plant(self) -> Plant:
+        """The flows. `earlier` holds all that must precede a facility, for the fold."""
+        plant = make_plant(self.instance, OrderRules(self.n, (), (), ()), np.float64)
+        pairs = sorted((b, a) for a, b in self.data.sequence.precedences())
+        return plant._replace(earlier=make_lists(self.n, pairs))
+
+    @cached_property
+    def site(self) -> Site:
+        return make_site(self.instance)
+
+    @cached_property
+    def unit(self) -> float:
+        """About what it costs to shift a facility by its length."""
+        return float(2 * self.floor.reach.mean() * (self.data.store.totals.mean() or 1))
+
+    def mature(self, clone: Clone | MergingClone | ShiftingClone, stop: Stop) -> Antibody:
+        """Anneal a clone. Once `stop` says so, return it as it is then."""
+        if stop():
+            return Antibody(np.arange(self.n), math.inf)
+        if isinstance(clone, ShiftingClone):
+            return self._shift(clone, stop)
+        if self.floor.rows == 2:
+            return self._fold(clone, stop)
+        child = self.row.mature(clone, stop)
+        centres = lay_out(self.row.instance, child.order.tolist())[0].centres
+        x, sides = self.floor.in_units(centres), np.zeros(self.n, np.int64)
+        return child._replace(spot=(_spread(x, self.floor.reach), sides))
+
+    def value(self, x: Floats, sides: Array) -> float:
+        """Return the cost and the charges for moves, in the floor's units."""
+        order = np.argsort(x, kind="stable")
+        cost = flow_across(self.instance, order) @ np.diff(x[order])
+        return float(cost + self.data.charges @ self.floor.moved(x, sides))
+
+    def _fold(self, clone: Clone | MergingClone, stop: Stop) -> Antibody:
+        """Fold again and again, for as long as that pays.
+
+        Annealing ends in the same few single rows, so most clones are stirred a little after it.
+        """
+        from srflp.heuristics.floors.folding import fold
+        from srflp.sweeps.two_rows import aisle_of
+
+        rng = np.random.default_rng(clone.seed)
+        is_bred = (
+            isinstance(clone, Clone) and clone.heat < 1 and self.n < 200 and rng.random() < 0.6
+        )
+        child = Antibody(clone.order, 0) if is_bred else self.row.mature(clone, stop)  # type: ignore[union-attr]
+        order, child = self._stirred(child.order, rng, stop), child._replace(cost=math.inf)
+        effort, aisle = _effort(self.n, clone.sweeps), aisle_of(self.floor)
+        for _ in range(_MOST_FOLDS):
+            if (
+                not (folded := fold(self.plant, aisle, order, *effort, stop))
+                or folded[2] >= child.cost
+            ):
+                break
+            x, sides, cost = folded
+            order = np.lexsort([np.argsort(order), x])
+            child = Antibody(
+                order, cost * (1 - 1e-12), child.merged, (x - self.floor.clearance / 2, sides)
+            )
+            if stop():
+                break
+        return child
+
+    def _stirred(self, order: Array, rng: np.random.Generator, stop: Stop) -> Array:
+        blur = rng.choice([0, 1, 2, 3]) * (self.n < 200)
+        order = order[np.argsort(np.arange(self.n) + blur * rng.standard_normal(self.n))]
+        if derived(self.row.instance).mirror_symmetric:  # the wall, or the fold, is at one end only
+            return order[:: rng.choice([1, -1])]
+        try:
+            return np.array(find_order(self.row.rules, order.tolist(), stop) or order)
+        except UndecidedError:
+            return order
+
+    def _shift(self, clone: ShiftingClone, stop: Stop) -> Antibody:
+        from srflp.heuristics.floors.shifting import Allowance, shuffle
+
+        scene, prices = (
+            make_scene(self.plant, clone.start, clone.mate, clone.seed),
+            self.floor.prices,
+        )
+        allowance = Allowance(
+            clone.moves, clone.outlay, float(np.median(prices[prices > 0])) if prices.any() else 1.0
+        )
+        top = clone.heat * self.unit
+        temperatures = top * np.geomspace(1, 0.02, _TEMPERATURES)
+        temperatures[-_TEMPERATURES // 10 :] = 0
+        scene.totals[[BEST, FINE, TOLL]] = (
+            np.inf,
+            2 * max(top, self.unit) / self.floor.reach.mean(),
+            8 * top,
+        )
+        steps = max(clone.steps // _TEMPERATURES, 1)
+        partners = 2 * self.data.store.num_pairs / self.n if self.data.is_sparse else self.n / 8
+        size = max(int(_WORK_PER_CALL / (steps * (partners + 20) * (5 + self.n / 10))), 1)
+        for first in range(0, _TEMPERATURES, size):
+            shuffle(
+                self.plant, self.site, scene, allowance, temperatures[first : first + size], steps
+            )
+            if stop():
+                break
+        is_lawful = scene.totals[BEST] < np.inf
+        x, sides = (scene.best_x, scene.best_side) if is_lawful else (scene.x[: self.n], scene.side)
+        return Antibody(
+            np.argsort(x), self.value(x, sides) if is_lawful else math.inf, spot=(x, sides)
+        )
+
+
+def _effort(n: int, sweeps: int) -> Effort:
+    if n > 3000:
+        return Effort(5, 16)
+    return Effort(7, 40) if sweeps <= 30 or n > 300 else Effort(9, 150)
+
+
+def _spread(x: Floats, reach: Floats) -> Floats:
+    """Push centres to the right until all keep the clearance."""
+    order = np.argsort(x)
+    packed = np.cumsum(2 * reach[order]) - reach[order]
+    return np.asarray(packed + np.maximum.accumulate(x[order] - packed))[np.argsort(order)]

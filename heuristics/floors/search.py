@@ -1,0 +1,95 @@
+"""HCSA on a floor: populations of orders, and one of whole layouts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from srflp.heuristics.annealing import Antibody
+from srflp.heuristics.floors.maturation import FloorMaturation
+from srflp.heuristics.floors.population import Rearrangers
+from srflp.heuristics.hcsa import Breeding, Mature
+from srflp.heuristics.population import Population
+from srflp.problem.derived import derived
+from srflp.problem.features import BACKTRACKING, NO_SPACES, ORDER, SIDES, TWO_ROWS, supports
+from srflp.runtime.run import Run
+
+_FOLDED = {TWO_ROWS, NO_SPACES, SIDES, ORDER, BACKTRACKING}  # which the fold keeps by itself
+_LARGEST_POLISHED = 60  # facilities, whose best positions an LP finds at once
+
+
+class FloorSearch(Breeding):
+    """Orders are bred where most facilities may move, and layouts where a fold is not enough."""
+
+    def __init__(self, run: Run, mature: Mature | None = None, islands: int = 1) -> None:
+        self.maturation = maturation = FloorMaturation(run.instance)
+        super().__init__(run, maturation.mature, mature)
+        floor, first = maturation.floor, np.random.default_rng(run.seed)
+        self._is_folded = supports(_FOLDED, run.instance)
+        old = ~floor.is_new & ~floor.stays
+        is_free = floor.max_moves >= old.sum() / 2 and floor.budget >= floor.prices[old].sum() / 2
+        generators = first.spawn(2 * islands)
+        self.islands = [Population(maturation.row, rng) for rng in generators[:islands] if is_free]
+        self.rearrangers = [Rearrangers(maturation, run, rng) for rng in generators[islands:]]
+        self._polished = math.inf
+
+    def _breed(self) -> None:
+        run, best = self.run, self.run.best
+        if self.islands:
+            known = np.array(best.order) if best and self.generation == 1 else None
+            children = self._breed_islands(self.islands, known)
+            children = sorted(
+                (child for child in children if child.spot), key=lambda child: child.cost
+            )
+            self._offer(children[:2])
+            for group in self.rearrangers:
+                group.starts = [start for child in children[:4] for start in self._starts(child)]
+            if self._is_folded and children and run.best:
+                return
+        if best and self.generation == 1:
+            self.rearrangers[0].starts.insert(0, self.rearrangers[0].spot_of(best))
+        broods = [group.clones() for group in self.rearrangers]
+        children = self._mature([clone for brood in broods for clone in brood])
+        for k, (group, brood) in enumerate(zip(self.rearrangers, broods, strict=True)):
+            group.select(children[k * len(brood) : (k + 1) * len(brood)])
+        lawful = sorted(
+            (child for child in children if child.cost < math.inf), key=lambda child: child.cost
+        )
+        self._offer(lawful if run.incumbent.frontier else lawful[:1])
+        self._polish(lawful[:1])
+
+    def _starts(self, child: Antibody) -> list[Any]:
+        """Return a layout of an order, turned to where the most of it stays."""
+        assert child.spot is not None
+        floor, mirrors = self.maturation.floor, derived(self.run.instance).mirror_symmetric
+        return list(floor.images(*child.spot, mirrors))[:1] or [child.spot]
+
+    def _offer(self, children: Sequence[Antibody]) -> None:
+        run, frontier = self.run, self.run.incumbent.frontier
+        before = run.incumbent.merit, frontier and frontier.merits
+        for child in children:
+            assert child.spot is not None
+            cost = self.maturation.value(*child.spot) - self.maturation.data.charges.sum()
+            if frontier or cost * float(self.maturation.floor.unit) <= run.cost * (1 + 1e-12):
+                run.offer_centres(*child.spot)
+        if before != (run.incumbent.merit, frontier and frontier.merits):
+            self._record, self._record_generation = run.cost, self.generation
+
+    def _polish(self, children: Sequence[Antibody]) -> None:
+        """In two rows or under separations, a group may gain by a shift that no proposal tries."""
+        floor = self.maturation.floor
+        is_coupled = (floor.rows > 1 and floor.spaces) or len(floor.gaps)
+        for child in children if is_coupled and self.maturation.n <= _LARGEST_POLISHED else ():
+            if child.spot and child.cost < self._polished and not self.run.stopped:
+                from srflp.problem.positioning import place_rows
+
+                (x, sides), self._polished = child.spot, child.cost
+                rows = [
+                    [f for f in np.argsort(x).tolist() if sides[f] == side]
+                    for side in range(floor.rows)
+                ]
+                if (better := place_rows(self.run.instance, rows, like=x)) is not None:
+                    self._offer([child._replace(spot=(better, sides))])

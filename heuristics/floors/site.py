@@ -1,0 +1,119 @@
+"""A floor and a layout under way, as the flat arrays that the kernels work on."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from srflp.heuristics.plant import Lists, Plant, make_lists
+from srflp.instance import Instance
+from srflp.problem.derived import derived
+from srflp.runtime.lanes import WIDTH
+from srflp.support.arrays import Array, Floats
+
+NOWHERE = -2  # the neighbour of a facility that is lifted out
+
+
+class Site(NamedTuple):
+    """What stays the same. Costs are those of the plant, in the floor's units."""
+
+    rows: int
+    spaces: bool
+    slack: float
+    grain: float  # all centres are multiples of this, or it is 0
+    wall: float  # where the first stride may start
+    reach: Floats
+    lowest: Floats
+    highest: Floats
+    side: Array
+    home: Floats
+    home_side: Array
+    stays: Array
+    prices: Floats
+    charges: Floats
+    ties: Lists  # the other facility of each rule on two centres
+    limits: Floats  # by tie: the least and the most distance, and 1 if the other is to the right, -1 left
+    neighbours: Array  # (m, 2)
+    pins: Array  # (m, 2) facility and place, for those inside the row
+    by_length: Array
+    length_rank: Array
+
+
+class Scene(NamedTuple):
+    """One layout under way. Each row is a ring of links through its wall, n or n + 1."""
+
+    x: Floats
+    side: Array
+    new_x: Floats  # as `x`, but for the facilities that a proposal has touched
+    new_side: Array
+    old_x: Floats  # by touch
+    links: Array  # (2, n + 2) the left and the right neighbour
+    touched: Array  # the last entry counts them
+    is_touched: Array
+    journal: Array  # (m, 2) each facility that was linked or lifted, and its left neighbour before
+    across: Array  # a facility that stood across the aisle when that was last looked at
+    runs: Array  # (2, 4) the facilities in hand, and their number
+    mate_x: Floats
+    mate_side: Array
+    best_x: Floats
+    best_side: Array
+    totals: Floats
+    random: Array
+
+
+# The entries of `totals`. The last three follow the proposal.
+VALUE, BREACH, MOVES, OUTLAY, BEST, FINE, TOLL, NEW_MOVES, NEW_OUTLAY, IS_VOID = range(10)
+
+
+def make_site(instance: Instance) -> Site:
+    """Lay out an instance's rules."""
+    data, floor, n = derived(instance), derived(instance).floor, instance.num_facilities
+    rules = data.sequence
+    ahead = np.array(rules.precedences(), float).reshape(-1, 2)
+    ties = np.vstack(
+        [
+            np.column_stack([floor.gaps, np.zeros(len(floor.gaps))]),
+            np.column_stack([ahead, np.tile([0, np.inf, 1], (len(ahead), 1))]),
+        ]
+    )
+    ties = np.vstack([ties, ties[:, [1, 0, 2, 3, 4]] * [1, 1, 1, 1, -1]])
+    ties, by_length = (
+        ties[np.argsort(ties[:, 0], kind="stable")],
+        np.argsort(floor.reach, kind="stable"),
+    )
+    return Site(
+        *(floor.rows, floor.spaces, floor.slack, float(floor.is_whole), -floor.clearance / 2),
+        *(floor.reach, floor.lowest, floor.highest, floor.side, floor.home, floor.home_side),
+        *(floor.stays, floor.prices, data.charges / data.objective.pair_weight),
+        ties=make_lists(n, ties[:, :2]),
+        limits=ties[:, 2:].copy(),
+        neighbours=np.array(rules.neighbours, np.int64).reshape(-1, 2),
+        pins=np.array([pin for pin in rules.pins if 0 < pin[1] < n - 1], np.int64).reshape(-1, 2),
+        by_length=by_length,
+        length_rank=np.argsort(by_length),
+    )
+
+
+def make_scene(
+    plant: Plant, start: tuple[Floats, Array], mate: tuple[Floats, Array], seed: int
+) -> Scene:
+    """Return a scene with these centres and sides."""
+    (x, sides), n = start, len(plant.lengths)
+    links = np.empty((2, n + 2), np.int64)
+    for side in (0, 1):
+        row = np.flatnonzero(sides == side)
+        ring = np.append(n + side, row[np.argsort(x[row], kind="stable")])
+        links[0, ring], links[1, ring] = np.roll(ring, 1), np.roll(ring, -1)
+    padded, sides = np.append(x, np.zeros(WIDTH)), sides.astype(np.int64)
+    return Scene(
+        *(padded, sides, padded.copy(), np.append(sides, [0, 1]), np.zeros(n), links),
+        *(np.zeros(n + 1, np.int64), np.zeros(n, bool), np.zeros((129, 2), np.int64)),
+        *(
+            np.arange(n),
+            np.zeros((2, 4), np.int64),
+            mate[0].astype(float),
+            mate[1].astype(np.int64),
+        ),
+        *(x.astype(float), sides.copy(), np.zeros(10), np.array([seed], np.uint64)),
+    )

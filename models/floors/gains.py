@@ -1,0 +1,89 @@
+"""A bound from what stays: each move can save only so much. docs/methods.md derives it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from srflp.models.floors.moves import most_moves
+from srflp.problem.derived import derived
+from srflp.runtime.run import Run
+from srflp.support.arrays import Floats
+
+_MOST_CELLS = 2**22  # of one facility's table; beyond, it is taken to save all that it costs
+
+
+def raise_gain_bound(run: Run) -> None:
+    """Bound the cost by today's less the most that the allowed moves can save."""
+    data, floor, frontier = (
+        derived(run.instance),
+        derived(run.instance).floor,
+        run.incumbent.frontier,
+    )
+    homes, (first, second, _) = data.homes, data.objective.trips
+    ways = np.nan_to_num(homes[second] - homes[first])
+    costs = data.objective.weighted(ways > 0) * abs(ways)
+    own = np.bincount(first, costs, data.n) + np.bincount(second, costs, data.n) + 0.0
+    movable, most = np.flatnonzero(~floor.stays & ~floor.is_new), most_moves(floor)
+    counts = np.unique([*np.geomspace(1, max(most, 1), 4 if frontier else 0).round(), most]).astype(
+        int
+    )
+    gains = np.tile(own, (len(counts), 1))
+    onward = data.objective.sparse_rates() if data.is_sparse else data.objective.rates()
+    back = onward.T.tocsr() if data.is_sparse else onward.T
+    for f in movable[np.argsort(-own[movable])].tolist():
+        if run.stopped:
+            break
+        lines = (
+            rates[[f]].toarray()[0] if data.is_sparse else rates[f] for rates in (onward, back)
+        )
+        gains[:, f] = np.minimum(own[f], _gains(homes - homes[f], *lines, ~floor.stays, counts))
+    gains = np.maximum(gains - data.objective.outlay_weight * floor.prices, 0)[:, movable]
+    measure, today = frontier and frontier.measure, math.fsum(costs)
+
+    def curve(spend: float) -> float:
+        prices = floor.prices[movable]
+        budget = min(floor.budget, spend * (1 + 1e-13) if measure == "outlay" else math.inf)
+        count = min(
+            most,
+            spend if measure == "moves" else math.inf,
+            (np.cumsum(np.sort(prices)) <= budget).sum(),
+        )
+        saving = _most_saved(gains[np.searchsorted(counts, count)], prices, int(count), budget)
+        return max(today * (1 - 1e-11) - saving * (1 + 1e-11), 0.0)
+
+    run.raise_curve(curve)
+
+
+def _gains(
+    offsets: Floats, onward: Floats, back: Floats, may_move: Floats, counts: Floats
+) -> Floats:
+    """Return the most that a facility at 0 can save, if so many move with it.
+
+    It is charged for all partners, less the dearest that could be moving too. Each of those
+    takes half of what the pair costs today. The saving is convex between partners' centres.
+    """
+    partners = np.flatnonzero((onward + back > 0) & ~np.isnan(offsets))
+    if not 0 < len(partners) ** 2 <= _MOST_CELLS:
+        return np.full(len(counts), np.inf)
+    ways = offsets[partners] - np.append(offsets[partners], 0)[:, None]
+    costs = np.maximum(ways * onward[partners], -ways * back[partners])
+    relief = np.maximum(costs - costs[-1] / 2, 0) * may_move[partners]
+    reliefs = np.pad(np.cumsum(-np.sort(-relief, axis=1), axis=1), ((0, 0), (1, 0)))
+    others = np.clip(counts - 1, 0, len(partners))
+    return np.asarray(
+        costs[-1].sum() + (reliefs[:, others] - costs.sum(axis=1)[:, None]).max(axis=0)
+    )
+
+
+def _most_saved(gains: Floats, prices: Floats, count: int, budget: float) -> float:
+    """Return the lesser of the largest gains, and of those that fill the budget with fractions."""
+    gains = gains * (prices <= budget)
+    largest = float(np.sort(gains)[::-1][:count].sum())
+    if math.isinf(budget):
+        return largest
+    order = np.argsort(prices / np.maximum(gains, 1e-200))
+    left, dear = budget - np.append(0, np.cumsum(prices[order]))[:-1], prices[order]
+    shares = np.divide(left, dear, out=np.ones(len(dear)), where=dear > 0).clip(0, 1)
+    return min(largest, float(shares @ gains[order]))

@@ -1,0 +1,97 @@
+"""Proofs for the moves in one row: by one sweep over all sets, or by trying each set that moves."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import numpy as np
+
+from srflp.models.floors.moved_sets import Survey, hopeful_sets, survey_of
+from srflp.models.floors.plans import Purse, Stairs, purse_of, report
+from srflp.models.floors.row import UNKNOWN, Refilling
+from srflp.problem.floor import Floor
+from srflp.runtime.memory import available_memory
+from srflp.runtime.run import Run
+from srflp.support.arrays import Floats
+
+_CELLS_PER_SECOND, _SETS_PER_SECOND = 1e7, 5e5  # on one core
+_LABELS_PER_CELL = 10  # times the work, where a limit or the plans tell labels apart
+_MOST_CELLS = 2**27
+
+
+def seconds_needed(floor: Floor, has_plans: bool) -> float:
+    """Return a rough guess of the time for a proof, on one core."""
+    return min(_sweep_seconds(floor, has_plans), _count_sets(floor) / _SETS_PER_SECOND)
+
+
+def prove_moves(run: Run, floor: Floor) -> None:
+    """Offer the best plans and raise the bounds to them, as far as the time allows."""
+    refilling, has_plans = Refilling(run), run.incumbent.frontier is not None
+    if _sweep_seconds(floor, has_plans) < _count_sets(floor) / _SETS_PER_SECOND:
+        least, is_finished = refilling.solve(np.flatnonzero(~floor.stays).tolist())
+    else:
+        least, is_finished = _try_sets(run, floor, refilling)
+    report(run, least, refilling.noise, is_finished)
+
+
+def most_moves(floor: Floor) -> int:
+    """Return how many facilities the limits let move."""
+    prices = np.sort(floor.prices[~floor.stays & ~floor.is_new])
+    return int(min((np.cumsum(prices) <= floor.budget).sum(), floor.max_moves))
+
+
+def _sweep_seconds(floor: Floor, has_plans: bool) -> float:
+    loose = int((~floor.stays).sum())
+    cells = 2 ** min(loose, 60) * (1 + int(floor.stays.sum()))
+    if cells > _MOST_CELLS or (cells > 2**20 and 60 * cells > available_memory()):
+        return math.inf
+    is_limited = has_plans or most_moves(floor) < (~floor.stays & ~floor.is_new).sum()
+    return cells / _CELLS_PER_SECOND * (_LABELS_PER_CELL if is_limited else 1)
+
+
+def _count_sets(floor: Floor) -> float:
+    """Count the sets within the limits, with prices in hundredths of the budget."""
+    if floor.is_new.sum() + most_moves(floor) > 20:
+        return math.inf
+    prices, ways = (
+        floor.prices[~floor.stays & ~floor.is_new],
+        np.zeros((most_moves(floor) + 1, 101)),
+    )
+    ways[0, 0] = 1
+    for step in (100 * prices[prices <= floor.budget] / (floor.budget or 1)).astype(int).tolist():
+        ways[1:, step:] += ways[:-1, : 101 - step].copy()
+    return float(ways.sum()) * 2 ** int(floor.is_new.sum()) + 1e4 * len(ways)
+
+
+def _try_sets(run: Run, floor: Floor, refilling: Refilling) -> tuple[Stairs, bool]:
+    survey, new = survey_of(floor, refilling.rates), np.flatnonzero(floor.is_new).tolist()
+    least, is_finished = refilling.solve(new)
+    for size in range(1, most_moves(floor) + 1):
+        # A few first members at a time, so that each better plan soon narrows the search.
+        for firsts in np.array_split(np.arange(len(survey.movable) - size + 1)[::-1], 8):
+            purse = purse_of(run, refilling.noise)
+            found = run.map(partial(_hopeful, run, survey, purse, size), firsts.tolist())
+            sets = np.concatenate([np.empty((0, size + 1)), *found])
+            for bound, *ranks in sets[np.argsort(sets[:, 0])].tolist():
+                members = survey.order[survey.movable[np.array(ranks, int)]].tolist()
+                spend = purse.by_moves * size + purse.by_outlay * floor.prices[members].sum()
+                if bound <= purse.ceilings.at(spend) and not run.stopped:
+                    own, is_finished = refilling.solve([*members, *new], members)
+                    least, purse = least.joined(own), purse_of(run, refilling.noise)
+                    if not is_finished:
+                        break
+            if run.stopped or not is_finished:
+                return least.joined(
+                    UNKNOWN._replace(spends=np.array([size * purse.by_moves]))
+                ), False
+    return least, is_finished
+
+
+def _hopeful(run: Run, survey: Survey, purse: Purse, size: int, first: int) -> Floats:
+    found = []
+    for batch in hopeful_sets(survey, purse, size, first):
+        found.append(batch)
+        if run.stopped:
+            break
+    return np.concatenate(found)

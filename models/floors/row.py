@@ -1,0 +1,180 @@
+"""The best plans for one row in which some facilities are loose, and the others stay."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from srflp.models.dp import make_tables
+from srflp.models.floors import row_steps as steps
+from srflp.models.floors.layers import rounding_of, sweep
+from srflp.models.floors.plans import Stairs, purse_of
+from srflp.problem.derived import derived
+from srflp.runtime.run import Run
+from srflp.sequencing import OrderRules
+from srflp.support.arrays import Array, Floats
+
+_CELLS_PER_CALL = 2**17
+_MOST_SPLITS = 3  # separations that are settled case by case
+NOTHING = Stairs(np.empty(0), np.empty(0))
+UNKNOWN = Stairs(np.zeros(1), np.zeros(1))
+
+
+class Refilling:
+    """Solves one run's instance for any choice of loose facilities."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.data, self.floor = run, derived(run.instance), derived(run.instance).floor
+        self.step_noise = rounding_of(run)
+        self.noise = 3 * self.data.n * self.step_noise
+
+    @cached_property
+    def rates(self) -> Floats:
+        return self.data.objective.rates()
+
+    def solve(
+        self, loose: Collection[int], leaving: Collection[int] = (), splits: int = _MOST_SPLITS
+    ) -> tuple[Stairs, bool]:
+        """Offer the best plans. Return a bound on all that may beat the run's, and if it is exact.
+
+        A separation between two loose facilities is left out. If a plan then breaks it, there
+        are three cases: one stays, the other stays, or both are `leaving`.
+        """
+        least, is_finished, broken = self._sweep(loose, leaving)
+        if not (broken and splits and is_finished):
+            return least, is_finished
+        movers = {f for f in broken if self.floor.is_new[f] or f in leaving}
+        cases = [({*loose} - {f}, leaving) for f in broken if f not in movers]
+        bounds = [self.solve(*case, splits - 1) for case in cases]
+        if cases:
+            bounds.append(self.solve(loose, {*leaving, *broken}, splits - 1))
+        if not bounds or not all(is_exact for _, is_exact in bounds):
+            return least, True
+        return Stairs.under(*map(np.concatenate, zip(*(b for b, _ in bounds), strict=True))), True
+
+    def _sweep(
+        self, loose: Collection[int], leaving: Collection[int]
+    ) -> tuple[Stairs, bool, Sequence[int]]:
+        lattice, n = self._lattice(loose, leaving), self.data.n
+        if not lattice.may_stay[lattice.fixed].all():
+            return NOTHING, True, ()
+        if not self._fill(lattice):
+            return UNKNOWN, False, ()
+        root = np.zeros(steps.COLUMNS)
+        root[[steps.LOW, steps.HIGH]] = -self.floor.clearance / 2
+        grow, history = partial(steps.grow, lattice, purse_of(self.run, self.noise)), []
+        labels = root[None]
+        for layer in sweep(self.run, len(loose), n, root, grow):
+            if not len(labels := layer.labels):
+                return NOTHING, True, ()
+            links = labels[:, steps.PARENT : steps.OPENED].astype(np.int32)
+            history.append((links, labels[:, steps.OPENED].copy()))
+        least = Stairs.under(labels[:, steps.SPEND], labels[:, steps.HOPE])
+        if len(history) < n:
+            return least, False, ()
+        broken: Sequence[int] = ()
+        for k in np.lexsort(labels[:, [steps.COST, steps.SPEND]].T).tolist():
+            if labels[k, steps.COST] <= least.at(labels[k, steps.SPEND]) + self.noise:
+                x = self._trace(history, k, labels[k, steps.LOW])
+                self.run.offer_centres(x, np.zeros(n, np.int64))
+                broken = broken or self._broken_separation(x)
+        return least, True, broken
+
+    def _trace(self, history: list[tuple[Array, Floats]], k: int, end: float) -> Floats:
+        x, reach = np.empty(self.data.n), self.floor.reach
+        for links, opened in reversed(history):
+            (parent, f), base = links[k], opened[k]
+            x[f] = end - reach[f]
+            k, end = parent, end - 2 * reach[f] if np.isnan(base) else base
+        return x
+
+    def _broken_separation(self, x: Floats) -> Sequence[int]:
+        gaps, slack = self.floor.gaps, self.floor.slack
+        ends = gaps[:, :2].astype(np.int64)
+        apart = abs(x[ends[:, 0]] - x[ends[:, 1]])
+        broken = ends[(apart < gaps[:, 2] - slack) | (apart > gaps[:, 3] + slack)]
+        return broken[0].tolist() if len(broken) else ()  # type: ignore[no-any-return]
+
+    def _lattice(self, chosen: Collection[int], leaving: Collection[int]) -> steps.Lattice:
+        floor, rules, n = self.floor, self.data.sequence, self.data.n
+        home, is_loose = (
+            np.where(floor.is_new, np.inf, floor.home),
+            np.isin(np.arange(n), [*chosen]),
+        )
+        order = np.argsort(home, kind="stable")
+        loose, fixed = order[is_loose[order]], order[~is_loose[order]]
+        number = np.empty(n, np.int64)
+        number[loose], number[fixed] = np.arange(len(loose)), ~np.arange(len(fixed))
+        windows, slack = self._windows(is_loose), floor.slack
+        may_stay = [
+            any(a - slack <= x <= b + slack for a, b in own)
+            for x, own in zip(home.tolist(), windows, strict=True)
+        ]
+        listed = [
+            (a - floor.reach[f], b - floor.reach[f]) for f in np.sort(loose) for a, b in windows[f]
+        ]
+        strides = 2 * floor.reach - floor.crowding[0]
+        end = (floor.highest + floor.reach).max()
+        return steps.Lattice(
+            *(loose, fixed, number, floor.reach, home - floor.reach),
+            may_stay=np.array(may_stay) & ~np.isin(np.arange(n), [*leaving]),
+            crowded=floor.crowding[1] > 0,
+            window_starts=np.append(0, np.cumsum([len(own) for own in windows] * is_loose)),
+            windows=np.array(listed, float).reshape(-1, 2),
+            strides=strides[loose],
+            room=end - np.append(np.cumsum(strides[fixed][::-1])[::-1], 0),
+            before=_pairs(rules.before),
+            neighbours=_pairs([*rules.neighbours, *(pair[::-1] for pair in rules.neighbours)]),
+            pins=_pairs(rules.pins),
+            cuts=np.empty((len(fixed) + 1, 2 ** len(loose))),
+            rest=np.empty((len(fixed) + 1, 2 ** len(loose))),
+            clearance=floor.clearance,
+            slack=slack,
+            noise=self.step_noise,
+        )
+
+    def _windows(self, is_loose: Array) -> list[list[tuple[float, float]]]:
+        """Return where each centre may be, given walls, zones and separations from the fixed."""
+        floor = self.floor
+        windows = [
+            [window] for window in zip(floor.lowest.tolist(), floor.highest.tolist(), strict=True)
+        ]
+        for one, other, least, most in floor.gaps.tolist():
+            for f, partner in ((int(one), int(other)), (int(other), int(one))):
+                if not is_loose[partner]:
+                    x = float(floor.home[partner])
+                    allowed = (
+                        ((x - most, x - least), (x + least, x + most))
+                        if least
+                        else ((x - most, x + most),)
+                    )
+                    cuts = ((max(a, c), min(b, d)) for a, b in windows[f] for c, d in allowed)
+                    windows[f] = [(a, b) for a, b in cuts if a <= b + floor.slack]
+        return windows
+
+    def _fill(self, lattice: steps.Lattice) -> bool:
+        loose, fixed, rates = lattice.loose, lattice.fixed, self.rates
+        among = np.triu(rates[np.ix_(fixed, fixed)])
+        onward = np.cumsum(rates[np.ix_(loose, fixed[::-1])], axis=1)[:, ::-1]
+        across = np.column_stack(
+            [
+                np.pad(onward.T, ((0, 1), (0, 0))),
+                np.pad(np.cumsum(rates[np.ix_(fixed, loose)], axis=0), ((1, 0), (0, 0))),
+                np.append(0, np.cumsum(among.sum(axis=1) - among.sum(axis=0)).clip(min=0)),
+            ]
+        ).copy()
+        across[-1, -1] = 0
+        free = OrderRules(len(loose), (), (), ())
+        tables = make_tables(lattice.strides, rates[np.ix_(loose, loose)], free)
+        size, lack = max(_CELLS_PER_CALL // len(across), 1), self.floor.crowding[0]
+        for end in range(2 ** len(loose), 0, -size):
+            if end < 2 ** len(loose) and self.run.stopped:
+                return False
+            steps.fill_tables(lattice, tables, across, lack, max(end - size, 0), end)
+        return True
+
+
+def _pairs(pairs: Sequence[tuple[int, ...]]) -> Array:
+    return np.array(pairs, np.int64).reshape(-1, 2)

@@ -1,0 +1,217 @@
+"""ABSMODEL where positions and sides matter: beside today's layout, in two rows, or both."""
+
+from __future__ import annotations
+
+from itertools import combinations, permutations
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from srflp.instance import Instance
+from srflp.layout import Layout, sides_by_index, standing
+from srflp.models.milp import absmodel
+from srflp.models.milp.positions import PairVar, add_places, position_values
+from srflp.moves import moves_of
+from srflp.problem.derived import derived
+from srflp.problem.kinds import KINDS
+from srflp.support.arrays import Floats
+
+ESSENTIAL = absmodel.ESSENTIAL
+
+
+def build(instance: Instance) -> Any:
+    """Return the model. `build_absmodel` describes it."""
+    model = absmodel.with_order(instance)
+    _add_variables(model, instance)
+    data, objective = derived(instance), derived(instance).objective
+    terms = [
+        objective.pair_weight * flow * model.distance[i, j]
+        for i, j, flow in _listed(*instance.pairs)
+    ]
+    terms += [pull * model.centre[i] for i, pull in enumerate(objective.pull.tolist()) if pull]
+    if instance.years:
+        terms += [
+            objective.outlay_weight * p * model.moved[i]
+            for i, p in _listed(np.arange(data.n), data.floor.prices)
+        ]
+    model.cost = pyo.Objective(expr=sum(terms))
+    for name in ("no_overlap", "measured", "not_overstated", "no_cycle", "room", "rules"):
+        model.add_component(name, pyo.ConstraintList())
+    if instance.rows > 1:
+        _add_sides(model, instance)
+    if instance.today:
+        _add_moves(model, instance)
+    _add_distances(model, instance)
+    _add_rows(model, instance)
+    _add_rules(model, instance)
+    return model
+
+
+def _listed(*columns: Any) -> Any:
+    return zip(*(column.tolist() for column in columns), strict=True)
+
+
+def _add_variables(model: Any, instance: Instance) -> None:
+    floor, n = derived(instance).floor, instance.num_facilities
+    unit, halves = float(floor.unit), (instance.lengths / 2).tolist()
+    horizon = model.srflp_horizon = max(
+        float((floor.highest * unit + halves).max()), 2 * max(halves)
+    )
+    if instance.rows > 1:
+        model.side = pyo.Var(range(n), domain=pyo.Integers, bounds=(1, 2))
+        model.srflp_variables += ("side",)
+    if instance.today:
+        model.moved = pyo.Var(range(n), domain=pyo.Binary)
+        model.srflp_variables += ("moved",)
+    model.srflp_choices = len(model.srflp_variables)
+    add_places(model)
+    model.centre = pyo.Var(range(n), bounds=lambda _, i: (halves[i], horizon - halves[i]))
+    model.distance = PairVar(list(model.left), bounds=(0, horizon))
+    model.srflp_variables += ("centre", "distance")
+    if instance.rows > 1:
+        model.ahead = pyo.Var(list(permutations(range(n), 2)), bounds=(0, 1))
+        model.srflp_variables += ("ahead",)
+
+
+def _ahead(model: Any, i: int, j: int) -> Any:
+    """Return 1 if i is left of j on the same side."""
+    return model.ahead[i, j] if hasattr(model, "ahead") else model.before[i, j]
+
+
+def _add_sides(model: Any, instance: Instance) -> None:
+    side, n = model.side, instance.num_facilities
+    same = {(i, j): model.ahead[i, j] + model.ahead[j, i] for i, j in model.left}
+    for (i, j), beside in same.items():
+        model.no_overlap.add(beside >= side[i] + side[j] - 3)
+        model.no_overlap.add(beside >= 3 - side[i] - side[j])
+        for a, b in ((i, j), (j, i)):
+            model.no_overlap.add(beside <= 1 - side[a] + side[b])
+            model.no_overlap.add(model.ahead[a, b] <= model.before[a, b])
+    for i, j, k in combinations(range(n), 3):  # two of any three share a side
+        model.room.add(same[i, j] + same[j, k] + same[i, k] >= 1)
+
+
+def _add_moves(model: Any, instance: Instance) -> None:
+    data, floor, moved = derived(instance), derived(instance).floor, model.moved
+    for i, home in enumerate(data.homes.tolist()):
+        if floor.is_new[i] or floor.stays[i]:
+            moved[i].setub(0)
+        if floor.is_new[i]:
+            continue
+        least, most = model.centre[i].bounds
+        model.no_overlap.add(model.centre[i] >= home - max(home - least, 0) * moved[i])
+        model.no_overlap.add(model.centre[i] <= home + max(most - home, 0) * moved[i])
+        if instance.rows > 1:
+            model.no_overlap.add(
+                moved[i] >= (2 - model.side[i] if floor.home_side[i] else model.side[i] - 1)
+            )
+    for i, j in model.before:  # two that stay keep their order
+        if floor.home[i] < floor.home[j]:
+            model.room.add(model.before[i, j] + moved[i] + moved[j] >= 1)
+    if instance.max_moves is not None:
+        model.rules.add(sum(moved.values()) <= instance.max_moves)
+    if instance.budget is not None and floor.prices.any():
+        model.rules.add(
+            sum(p * moved[i] for i, p in enumerate(floor.prices.tolist())) <= instance.budget
+        )
+
+
+def _add_distances(model: Any, instance: Instance) -> None:
+    data, horizon = derived(instance), model.srflp_horizon
+    apart = np.add.outer(instance.lengths, instance.lengths) / 2 + instance.clearance
+    for i, j in model.before:
+        least, offset = float(apart[i, j]), model.centre[j] - model.centre[i]
+        is_beside = data.floor.home_side[i] == data.floor.home_side[j]
+        today = float(abs(data.homes[j] - data.homes[i]))
+        # Two that stay may keep today's space, even if it is less than the clearance.
+        lack = least - today if is_beside and today < least * (1 - 1e-12) else 0
+        for leeway in [lack * (1 - model.moved[f]) for f in (i, j)] if lack else [0]:
+            model.no_overlap.add(
+                offset >= least * _ahead(model, i, j) - leeway - horizon * model.before[j, i]
+            )
+        distance = model.distance[i, j]
+        model.measured.add(distance >= offset + 2 * (least - lack) * _ahead(model, j, i))
+        model.not_overstated.add(distance <= offset + 2 * horizon * model.before[j, i])
+
+
+def _add_rows(model: Any, instance: Instance) -> None:
+    """Those ahead of a facility on its side lie between it and the wall."""
+    floor, n = derived(instance).floor, instance.num_facilities
+    strides = (instance.lengths + instance.clearance).tolist()
+    crowding = float(floor.crowding[0].sum() * float(floor.unit))
+    for i, j, k in combinations(range(n), 3):
+        model.no_cycle.add((0, model.left[i, j] + model.left[j, k] - model.left[i, k], 1))
+    for i in range(n):
+        others, (least, most) = [k for k in range(n) if k != i], model.centre[i].bounds
+        to_left = sum(strides[k] * _ahead(model, k, i) for k in others)
+        to_right = sum(strides[k] * _ahead(model, i, k) for k in others)
+        model.room.add(model.centre[i] >= least + to_left - crowding)
+        model.room.add(model.centre[i] <= most - to_right + crowding)
+        if not instance.spaces:
+            model.no_overlap.add(model.centre[i] <= least + to_left)
+    for i, j in model.before if crowding and not instance.spaces else ():
+        # That sum is then too large, so the space to the neighbour needs a limit of its own.
+        between = sum(model.ahead[k, j] - model.ahead[k, i] for k in range(n) if k not in (i, j))
+        far = model.srflp_horizon * (between + n * (1 - model.ahead[i, j]))
+        model.no_overlap.add(
+            model.centre[j] - model.centre[i] <= (strides[i] + strides[j]) / 2 + far
+        )
+
+
+def _add_rules(model: Any, instance: Instance) -> None:
+    data, floor, unit = (
+        derived(instance),
+        derived(instance).floor,
+        float(derived(instance).floor.unit),
+    )
+    if instance.rows == 1:
+        absmodel.add_order_rules(model, data.sequence)
+    else:
+        for a, b in data.sequence.precedences():
+            model.rules.add(model.centre[a] <= model.centre[b])
+    for i, (lowest, highest) in enumerate(_listed(floor.lowest * unit, floor.highest * unit)):
+        model.rules.add(model.centre[i] >= lowest)
+        model.rules.add(model.centre[i] <= highest + data.play)
+    for rule in instance.rules:
+        if KINDS[rule.kind].about == "side":
+            model.rules.add(model.side[rule.indices[0]] == rule.value)
+    for one, other, least, most in (floor.gaps * [1, 1, unit, unit]).tolist():
+        for i, j in permutations((int(one), int(other))):
+            offset = model.centre[j] - model.centre[i]
+            far = (model.srflp_horizon + least) * model.before[j, i]
+            model.rules.add(offset >= least - far if least else offset <= most + data.play)
+
+
+def break_symmetry(model: Any, start: Layout | None) -> None:
+    """Rule out the mirror image and the swap of the sides, where nothing tells them apart."""
+    data = derived(model.srflp_instance)
+    if data.mirror_symmetric and len(model.left):
+        absmodel.break_symmetry(model, start)
+    if data.floor.is_new.all() and (data.floor.side < 0).all() and data.floor.rows > 1:
+        model.rules.add(model.side[0] == (int(sides_by_index(start)[0]) if start else 1))
+
+
+def values_in(model: Any, layout: Layout) -> Floats:
+    """Return the values of the model's own variables in a layout."""
+    instance, places, sides = model.srflp_instance, np.argsort(layout.order), sides_by_index(layout)
+    i, j = np.triu_indices(n := len(places), 1)
+    ahead = (places[:, None] < places) & (sides[:, None] == sides)
+    moved = np.isin(np.arange(n), [move.facility for move in moves_of(instance, layout)])
+    values = {"left": places[i] < places[j], "side": sides, "moved": moved, "distance": []}
+    values |= {"centre": position_values(layout), "ahead": ahead[~np.eye(n, dtype=bool)]}
+    return np.concatenate([values[name] for name in model.srflp_variables], dtype=float)
+
+
+def layout_in(model: Any, values: Floats) -> Layout:
+    """Return the layout that the values of the model's own variables describe.
+
+    A centre within a solver's tolerance of today's, or of a whole unit, is taken as that.
+    """
+    instance, n = model.srflp_instance, model.srflp_instance.num_facilities
+    floor, first = derived(instance).floor, len(model.left)
+    sides = np.rint(values[first : first + n]).astype(int) if instance.rows > 1 else None
+    centres = values[first + n * (model.srflp_choices - 1) :][:n]
+    for tidy in (floor.in_lengths(floor.in_units(centres)), floor.surveyed):
+        centres = np.where(abs(centres - tidy) < 1e-7 * model.srflp_horizon, tidy, centres)
+    return standing(instance, centres, sides)

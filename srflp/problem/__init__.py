@@ -1,0 +1,1 @@
+"""What solvers, writers and checks derive from an instance. None of it is public."""

@@ -1,0 +1,75 @@
+"""The one list of what an instance can ask for beyond lengths, flows and a clearance.
+
+Each method, bound, shortcut, model and writer names the features that it supports. All others
+are refused here, so a new feature is safe on the day that it is added.
+"""
+
+from collections.abc import Callable, Collection
+
+from srflp.errors import InputError
+from srflp.instance import Instance
+from srflp.problem.derived import derived
+from srflp.problem.fields import BACKTRACKING, FIELDS, NO_SPACES, TODAY, TWO_ROWS, YEARS
+from srflp.problem.kinds import (
+    GREATEST_DISTANCES,
+    HALL,
+    KINDS,
+    MOVE_LIMITS,
+    ORDER,
+    PLACES,
+    SEPARATIONS,
+    SIDES,
+    STAYS,
+    ZONE_ENDS,
+    ZONE_STARTS,
+)
+from srflp.spacing import reaches_across
+
+__all__ = [
+    *("BACKTRACKING", "GREATEST_DISTANCES", "HALL", "MOVE_LIMITS", "NO_SPACES", "ORDER", "PLACES"),
+    *("SEPARATIONS", "SIDES", "STAYS", "TODAY", "TWO_ROWS", "YEARS", "ZONE_ENDS", "ZONE_STARTS"),
+]
+
+LONG_SEPARATIONS = "a separation that can reach across another facility"
+
+# Groups of features that several parts support. A new feature joins none of them by itself.
+LEAST_DISTANCES = frozenset({SEPARATIONS, LONG_SEPARATIONS})
+WALLS = frozenset({ZONE_STARTS, ZONE_ENDS, HALL})
+ORDERS = frozenset({ORDER, PLACES, BACKTRACKING})
+FREE_ROW = ORDERS | LEAST_DISTANCES | WALLS | {GREATEST_DISTANCES}
+BETWEENNESS = ORDERS | {GREATEST_DISTANCES, ZONE_ENDS, HALL}  # which a packed row keeps best
+MOVES = frozenset({TODAY, STAYS, MOVE_LIMITS, YEARS})
+BOTH_SIDES = frozenset({TWO_ROWS, SIDES, NO_SPACES})
+ANY_FLOOR = FREE_ROW | MOVES | BOTH_SIDES
+
+Test = Callable[[Instance], object]
+
+
+def _is_set(key: str) -> Test:
+    return lambda instance: getattr(instance, key) != FIELDS[key].default
+
+
+def _is_ruled(feature: str) -> Test:
+    return lambda instance: feature in derived(instance).rule_features
+
+
+def _tests() -> dict[str, Test]:
+    fields = {field.feature: _is_set(key) for key, field in FIELDS.items() if field.feature}
+    rules = {feature: _is_ruled(feature) for kind in KINDS.values() for feature in kind.features}
+    return fields | rules | {LONG_SEPARATIONS: reaches_across}
+
+
+def features(instance: Instance, besides: Collection[str] = ()) -> list[str]:
+    """Return the instance's features, but for those named."""
+    return [name for name, test in _tests().items() if name not in besides and test(instance)]
+
+
+def supports(supported: Collection[str], instance: Instance) -> bool:
+    """Whether the instance has no other features than these."""
+    return not any(test(instance) for name, test in _tests().items() if name not in supported)
+
+
+def require(supported: Collection[str], instance: Instance, who: str, advice: str = "") -> None:
+    """Refuse by name the first feature that is not supported."""
+    for feature in features(instance, besides=supported)[:1]:
+        raise InputError(f"{who} cannot honour {feature}{f'; {advice}' if advice else ''}")

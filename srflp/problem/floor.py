@@ -1,0 +1,171 @@
+"""A problem in which positions and sides matter, in the numbers that kernels take."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from srflp.problem.kinds import KINDS
+from srflp.support.arrays import Array, Floats, Ints
+from srflp.support.decimals import as_decimals, exact_arithmetic, whole_numbers
+
+if TYPE_CHECKING:
+    from srflp.instance import Instance
+    from srflp.problem.derived import Derived
+
+_FINEST = 10**11  # units to the floor's length; finer data is taken as real numbers
+
+
+@dataclass(frozen=True)
+class Floor:
+    """Today's layout, two rows or both. Lengths count `unit`s, and sides are 0 and 1.
+
+    If the data `is_whole` in that unit, so is each centre of a best layout, and the kernels'
+    sums of lengths are exact. Otherwise a difference below `slack` is none.
+    """
+
+    rows: int
+    spaces: bool
+    unit: Decimal
+    is_whole: bool
+    slack: float
+    clearance: float
+    reach: Floats  # half of each length with the clearance
+    lowest: Floats  # the least centre that walls and zones allow
+    highest: Floats  # the greatest; without a hall, one that no best layout passes
+    gaps: Floats  # (m, 4) two facilities, and the least and the most between their centres
+    side: Ints  # that a rule gives, or -1; 2 if rules give both
+    home: Floats  # today's centre, or NaN
+    surveyed: Floats  # the same in the instance's own unit
+    home_side: Ints
+    stays: Array
+    prices: Floats  # 0 where there is none
+    max_moves: float
+    budget: float
+
+    @classmethod
+    @exact_arithmetic
+    def of(cls, instance: Instance, data: Derived) -> Floor:
+        """Lay out an instance."""
+        n, spans, today, is_new = data.n, data.spans, instance.today, np.isnan(data.homes)
+        numbers = [
+            *data.exact_lengths / 2,
+            *as_decimals(np.where(is_new, 0, data.homes)),
+            *as_decimals(spans.length),
+            as_decimals([instance.clearance])[0] / 2,
+        ]
+        counts, unit = whole_numbers(numbers)
+        lower = sum(c for c, up in zip(counts[2 * n : -1], spans.upper, strict=True) if not up)
+        end = 2 * sum(counts[:n]) + 2 * n * counts[-1] + 2 * max(counts[: 2 * n]) + lower
+        is_whole, scale = end < _FINEST, 1 if end < _FINEST else 10 ** (len(str(end)) - 6)
+        sizes = np.array([min(count, 4 * end) / scale for count in counts])
+        halves, home, limits, (margin,) = np.split(sizes, [n, 2 * n, len(sizes) - 1])
+        lowest, highest, gaps = _limits(data, halves, limits, end / scale)
+        side, stays = np.full(n, -1), np.zeros(n, bool)
+        for rule in instance.rules:
+            if KINDS[rule.kind].about == "side":
+                side[rule.indices] = rule.value - 1 if side[rule.indices] < 0 else 2
+            elif KINDS[rule.kind].about == "moves":
+                stays[list(rule.indices)] = True
+        return cls(
+            rows=instance.rows,
+            spaces=instance.spaces,
+            unit=unit * scale,
+            is_whole=is_whole,
+            slack=0.25 if is_whole else 2e-15 * (n + 8) * end / scale,
+            clearance=2 * margin,
+            reach=halves + margin,
+            lowest=lowest,
+            highest=highest,
+            gaps=gaps,
+            side=side,
+            home=np.where(is_new, np.nan, home),
+            surveyed=data.homes,
+            home_side=np.array((today and today.sides) or [1] * n) - 1,
+            stays=stays,
+            prices=np.nan_to_num(data.prices),
+            max_moves=math.inf if instance.max_moves is None else instance.max_moves,
+            budget=math.inf if instance.budget is None else instance.budget * (1 + 1e-14),
+        )
+
+    @property
+    def is_new(self) -> Array:
+        """Which facilities have no place today."""
+        return np.isnan(self.home)
+
+    @cached_property
+    def crowding(self) -> Floats:
+        """(2, n) by how much today's space to each one's left and right lacks the clearance."""
+        order, lack = np.lexsort([self.home, self.home_side]), np.zeros((2, len(self.home)))
+        a, b = order[:-1], order[1:]
+        depth = self.reach[a] + self.reach[b] - (self.home[b] - self.home[a])
+        is_tight = (self.home_side[a] == self.home_side[b]) & (depth > self.slack)
+        lack[0, b] = lack[1, a] = np.where(is_tight, depth, 0)
+        return lack
+
+    def moved(self, x: Floats, sides: Array) -> Array:
+        """Return which facilities are not where they stand today."""
+        return ~self.is_new & ((abs(x - self.home) > self.slack) | (sides != self.home_side))
+
+    @exact_arithmetic
+    def in_lengths(self, x: Floats) -> Floats:
+        """Return centres in the instance's own unit."""
+        if self.is_whole:
+            return np.array([float(round(value) * self.unit) for value in x.tolist()])
+        return np.where(abs(x - self.home) <= self.slack, self.surveyed, x * float(self.unit))
+
+    def completed(self, order: Array) -> tuple[Floats, Array]:
+        """Return today's centres and sides, with each new facility in turn at a row's end."""
+        x, sides = self.home.copy(), self.home_side.copy()
+        strides = np.nan_to_num(x + self.reach, nan=-np.inf)
+        ends = [
+            strides[sides == side].max(initial=-self.clearance / 2) for side in range(self.rows)
+        ]
+        for f in order[self.is_new[order]].tolist():
+            sides[f] = side = self.side[f] % 2 if self.side[f] >= 0 else int(ends[-1] < ends[0])
+            x[f] = ends[side] + self.reach[f]
+            ends[side] += 2 * self.reach[f]
+        return x, sides
+
+    def at_the_wall(self, x: Floats) -> Floats:
+        """Shift centres as far left as all can go together, unless today's layout holds them."""
+        return x - max((x - self.lowest).min(), 0) if self.is_new.all() else x
+
+    def in_units(self, centres: Floats) -> Floats:
+        """Return the nearest centres that the kernels can hold."""
+        x = centres / float(self.unit)
+        return np.rint(x) if self.is_whole else x
+
+    def images(self, x: Floats, sides: Array, mirrors: bool) -> Iterator[tuple[Floats, Array]]:
+        """Yield the shifted, mirrored and swapped copies of a layout in which the most stay."""
+        for y, own in product([x, -x][: 1 + mirrors], [sides, 1 - sides][: self.rows]):
+            least, most = (self.lowest - y).max(), (self.highest - y).min()
+            shifts = np.where(own == self.home_side, self.home - y, np.nan)
+            fits = (least - self.slack <= shifts) & (shifts <= most + self.slack)
+            if fits.any():
+                alike = np.unique(np.rint(shifts[fits] / self.slack), return_inverse=True)[1]
+                weights = self.prices + 1e-6 + self.stays * (self.prices.sum() + 1)
+                yield y + shifts[fits][np.bincount(alike, weights[fits])[alike].argmax()], own
+
+
+def _limits(data: Derived, halves: Floats, limits: Floats, end: float) -> tuple[Floats, ...]:
+    n, lowest, highest, gaps = data.n, halves.copy(), end - halves, []
+    for one, other, upper, limit in zip(
+        *(part.tolist() for part in data.spans[:3]), limits, strict=True
+    ):
+        if one < n:
+            apart = limit + halves[one] + halves[other]
+            gaps.append((one, other, 0, apart) if upper else (one, other, apart, np.inf))
+        elif upper:
+            who = slice(None) if other > n else other
+            highest[who] = np.minimum(highest[who], limit - halves[who])
+        else:
+            lowest[other] = max(lowest[other], limit + halves[other])
+    return lowest, highest, np.array(gaps, float).reshape(-1, 4)

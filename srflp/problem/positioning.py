@@ -1,0 +1,171 @@
+"""The best positions for given orders on the two sides, or beside today's layout.
+
+That is a linear program, with a binary for each facility that may stay, and one for each
+separation across the aisle.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from srflp.instance import Instance
+from srflp.problem.derived import derived
+from srflp.support.arrays import Array, Floats
+from srflp.today import packed
+
+Terms = dict[int, float]  # a coefficient for each column
+
+_SECONDS = 10.0
+
+
+def best_centres(instance: Instance, rows: Sequence[Sequence[int]]) -> Floats:
+    """Return the best centres by index; or, if none keep the rules, those of the packed rows."""
+    x = place_rows(instance, rows)
+    return packed(instance, rows) if x is None else derived(instance).floor.in_lengths(x)
+
+
+def place_rows(
+    instance: Instance, rows: Sequence[Sequence[int]], like: Floats | None = None
+) -> Floats | None:
+    """Return the best centres in the floor's units, or None if none are found.
+
+    `like` holds centres whose choices are kept: who stays, and which way separations run.
+    """
+    program = _Placing(instance, rows)
+    floor, n = program.floor, len(program.sides)
+    if like is not None:
+        choices = program.choices_in(like)
+    elif (rough := program.solve(None)) is None:
+        return None
+    else:
+        choices = np.rint(rough[program.binaries])
+    if (values := program.solve(choices)) is None:
+        return None
+    x = values[:n] * program.scale
+    return floor.at_the_wall(np.rint(x) if floor.is_whole else x)
+
+
+class _Placing:
+    """The program. Its first columns are the centres, over `scale`."""
+
+    def __init__(self, instance: Instance, rows: Sequence[Sequence[int]]) -> None:
+        self.data, self.floor = derived(instance), derived(instance).floor
+        floor, self.scale = self.floor, 2.0 ** np.round(np.log2(self.floor.reach.mean()))
+        self.sides = np.isin(np.arange(self.data.n), rows[1:] and rows[1]).astype(np.int64)
+        self.places = np.argsort([f for row in rows for f in row])
+        self.far = float(max(floor.highest.max(), np.nan_to_num(floor.home).max())) / self.scale
+        self.lower, self.upper = list(floor.lowest / self.scale), list(floor.highest / self.scale)
+        self.costs, self.binaries = list(self.data.objective.pull), list[int]()
+        self.constraints: list[tuple[Terms, float, float]] = []
+        self.moved = self._add_moves()
+        self.turns = self._add_separations()
+        self._add_distances()
+        for row in filter(len, rows):
+            self._add_row(row)
+        for a, b in self._precedences():
+            self._hold({b: 1, a: -1}, least=0)
+
+    def _column(self, cost: float, upper: float) -> int:
+        self.costs.append(cost)
+        self.lower.append(0)
+        self.upper.append(upper)
+        return len(self.costs) - 1
+
+    def _binary(self, cost: float = 0.0, upper: float = 1) -> int:
+        self.binaries.append(self._column(cost, upper))
+        return self.binaries[-1]
+
+    def _hold(self, terms: Terms, least: float = -np.inf, most: float = np.inf) -> None:
+        self.constraints.append((terms, least, most))
+
+    def _add_moves(self) -> dict[int, int]:
+        floor, moved = self.floor, {}
+        for f in np.flatnonzero(~floor.is_new).tolist():
+            moved[f] = m = self._binary(self.data.charges[f] / self.scale, not floor.stays[f])
+            self._hold({m: 1}, least=self.sides[f] != floor.home_side[f])
+            self._hold({f: 1, m: self.far}, least=floor.home[f] / self.scale)
+            self._hold({f: 1, m: -self.far}, most=floor.home[f] / self.scale)
+        self._hold(dict.fromkeys(moved.values(), 1), most=floor.max_moves)
+        self._hold({m: floor.prices[f] for f, m in moved.items()}, most=floor.budget)
+        return moved
+
+    def _add_row(self, row: Sequence[int]) -> None:
+        floor, need = self.floor, self.floor.reach / self.scale
+        if not floor.spaces:
+            self._hold({row[0]: 1}, most=need[row[0]] - floor.clearance / 2 / self.scale)
+        for a, b in pairwise(row):
+            least = need[a] + need[b]
+            self._hold({b: 1, a: -1}, most=np.inf if floor.spaces else least)
+            lack = least - (floor.home[b] - floor.home[a]) / self.scale
+            if 0 < lack < least:  # today's space, which the two may keep if both stay
+                for f in (a, b):
+                    self._hold({b: 1, a: -1, self.moved[f]: -lack}, least=least - lack)
+            else:
+                self._hold({b: 1, a: -1}, least=least)
+
+    def _add_separations(self) -> list[tuple[int, int]]:
+        turns = []
+        for one, other, least, most in (self.floor.gaps / [1, 1, self.scale, self.scale]).tolist():
+            a, b = sorted((int(one), int(other)), key=self.places.__getitem__)
+            if self.sides[a] == self.sides[b] or not least:
+                self._hold({b: 1, a: -1}, least or -most, most)
+            else:
+                turned = self._binary()
+                turns.append((a, b))
+                self._hold({b: 1, a: -1, turned: self.far + least}, least, self.far)
+        return turns
+
+    def _add_distances(self) -> None:
+        """On one side the order tells who is left. Across the aisle a pair gets a column."""
+        first, second, flow = self.data.store.pairs
+        weights, n = flow * self.data.objective.pair_weight, self.data.n
+        is_across = self.sides[first] != self.sides[second]
+        signed = weights * np.sign(self.places[second] - self.places[first]) * ~is_across
+        self.costs[:n] = (
+            self.costs[:n] + np.bincount(second, signed, n) - np.bincount(first, signed, n)
+        )
+        for a, b, weight in zip(
+            *(x[is_across].tolist() for x in (first, second, weights)), strict=True
+        ):
+            # |x_b - x_a| = x_b - x_a + 2 max(x_a - x_b, 0)
+            self.costs[b] += weight
+            self.costs[a] -= weight
+            self._hold({b: 1, a: -1, self._column(2 * weight, np.inf): 1}, least=0)
+
+    def _precedences(self) -> Iterator[tuple[int, int]]:
+        """With one row the order decides these rules, and positions cannot mend them."""
+        if self.floor.rows > 1:
+            yield from self.data.sequence.precedences()
+
+    def choices_in(self, x: Floats) -> Array:
+        """Return the values of the binaries at these centres."""
+        moved = self.floor.moved(x, self.sides)[list(self.moved)]
+        return np.append(moved, [x[a] > x[b] for a, b in self.turns])
+
+    def solve(self, choices: Array | None) -> Floats | None:
+        """Return the best values, with the binaries free or at these choices."""
+        from scipy.optimize import milp
+        from scipy.sparse import csr_array
+
+        terms, least, most = zip(*self.constraints, strict=True)
+        entries = [(k, *entry) for k, line in enumerate(terms) for entry in line.items()]
+        lines, columns, values = np.array(entries, float).reshape(-1, 3).T
+        shape = len(terms), len(self.costs)
+        matrix = csr_array((values, (lines.astype(int), columns.astype(int))), shape)
+        lower, upper, whole = np.array(self.lower), np.array(self.upper, float), np.zeros(shape[1])
+        if choices is None:
+            whole[self.binaries] = 1
+        else:
+            lower[self.binaries] = upper[self.binaries] = choices
+        costs = np.array(self.costs) * 1e3 / (max(map(abs, self.costs)) or 1)
+        answer = milp(
+            costs,
+            integrality=whole,
+            bounds=(lower, upper),
+            constraints=(matrix, np.array(least, float), np.array(most, float)),
+            options={"time_limit": _SECONDS, "mip_rel_gap": 0},
+        )
+        return answer.x  # type: ignore[no-any-return]

@@ -1,0 +1,73 @@
+"""Free single rows that stand in for a floor: as a bound, or as a guide for the search."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from srflp.instance import Instance
+from srflp.problem.derived import derived
+from srflp.rules import Rule
+from srflp.sequencing import UndecidedError, find_order
+from srflp.support.decimals import as_decimals, exact_arithmetic
+from srflp.support.flows import pair_flows
+
+_FREE: dict[str, Any] = {"rows": 1, "spaces": True, "today": None, "move_cost": None, "years": None}
+
+
+@exact_arithmetic
+def without_today(instance: Instance) -> Instance:
+    """Return a free row that allows all that a single row beside today's layout does.
+
+    A facility that stays gets a zone of its own length, and the clearance is today's least.
+    """
+    data, floor = derived(instance), derived(instance).floor
+    rules = [*data.order_rules, *data.distance_rules]
+    for f in np.flatnonzero(floor.stays).tolist():
+        centre, half = as_decimals([data.homes[f]])[0], data.exact_lengths[f] / 2
+        start, end = float(max(centre - half, 0)), float(centre + half)
+        rules.append(Rule.zone(instance.names[f], start, end * (1 + 1e-14 * (not floor.is_whole))))
+    return instance.replace(**_FREE, rules=rules, clearance=_least_space(instance))
+
+
+@exact_arithmetic
+def _least_space(instance: Instance) -> float:
+    """Return the clearance, or the narrowest space of today's, which two that stay may keep."""
+    floor = derived(instance).floor
+    if not (lack := floor.crowding.max()):
+        return instance.clearance
+    clearance, lack = as_decimals([instance.clearance, lack + floor.slack * (not floor.is_whole)])
+    return max(float(clearance - lack * floor.unit), 0)
+
+
+def unfolded(instance: Instance) -> Instance:
+    """Return the free row whose optimum bounds two rows: no rules, and each pair's cheaper way."""
+    data, free = derived(instance), _FREE | {"rules": (), "clearance": _least_space(instance)}
+    if data.objective.is_mirror_symmetric:
+        return instance.replace(**free)
+    # Twelve digits, rounded down, so that the checker can confirm that no flow is too large.
+    rates = data.objective.least_rates(sparse=True).tocoo()
+    rates.data = np.array([float(f"{rate * (1 - 2e-11):.11e}") for rate in rates.data.tolist()])
+    flows = pair_flows(rates, instance.names, "pairs")
+    return instance.replace(**free, backtracking=1, flows=flows)
+
+
+def guide(instance: Instance) -> Instance:
+    """Return a free row whose good orders are good for the floor, as far as that can be had."""
+    data, longest = derived(instance), 2 * float(instance.lengths.max())
+    try:
+        has_order = find_order(data.sequence, range(data.n), lambda: True) is not None
+    except UndecidedError:
+        has_order = instance.rows == 1
+    if instance.rows == 1:
+        return without_today(instance) if has_order else instance.replace(**_FREE, rules=())
+    doubled = [
+        replace(rule, value=2 * rule.value, upper=rule.upper and 2 * rule.upper + longest)
+        for rule in data.distance_rules
+        if rule.facilities and rule.upper != 0
+    ]
+    rules = [*(data.order_rules if has_order else ()), *doubled]
+    named = [replace(r, facilities=tuple(instance.names[f] for f in r.indices)) for r in rules]
+    return instance.replace(**_FREE, rules=named)

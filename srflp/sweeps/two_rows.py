@@ -1,0 +1,198 @@
+"""One step of a sweep over two rows, which takes the facilities by rising centre.
+
+Between two centres the flow across is cut(S), so the cost is the sum of cut(S) times each step.
+What follows depends on where the two rows end, seen from the last centre: the last facility's
+own row at OWN, and the other at END. Putting facilities later lowers END, at a price. So a label
+is a segment: END may fall by up to RANGE, at SLOPE for each unit. No grid is needed, and lengths
+with decimals cost no more than whole ones.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from srflp.problem.floor import Floor
+from srflp.runtime.compiled import inline
+from srflp.support.arrays import Array, Floats
+
+# The columns of a label. HOPE is the least cost up to the mean of the two rows' ends.
+COST, END, RANGE, SLOPE, OWN, SIDE, HOPE, PARENT, FACILITY, TURNED = range(10)
+COLUMNS = 10
+
+
+class Aisle(NamedTuple):
+    """What the steps need to know of a floor."""
+
+    reach: Floats
+    side: Array
+    widest: float  # the greatest reach; a row that ends further back than this is in no one's way
+    spaces: bool
+    sided: bool  # whether rules tell the sides apart
+    hall: float  # the longest that a row without spaces may be, with the clearance
+    slack: float
+
+
+class Step(NamedTuple):
+    """The way from one set to a larger one."""
+
+    facility: int
+    cut: float
+    new_cut: float
+    laid: float  # the strides of the larger set
+    most: float  # for a label's hope
+
+
+def aisle_of(floor: Floor, ruled: bool = True) -> Aisle:
+    """Return the floor's aisle, or that with spaces and without rules."""
+    side = floor.side if ruled else np.full(len(floor.side), -1)
+    hall, widest = (
+        float((floor.highest + floor.reach).max() + floor.clearance / 2),
+        float(floor.reach.max()),
+    )
+    spaces, sided = floor.spaces or not ruled, bool((side >= 0).any())
+    return Aisle(floor.reach, side, widest, spaces, sided, hall, floor.slack)
+
+
+def trace(aisle: Aisle, path: Sequence[Floats]) -> tuple[Floats, Array]:
+    """Return the centres and sides by index, from the labels of a whole layout, the root first."""
+    n = len(path) - 1
+    order, steps, sides = np.zeros(n, np.int64), np.zeros(n), np.zeros(n, np.int64)
+    labels = np.asarray(path).tolist()
+    end = labels[-1][END]
+    for k in range(n, 0, -1):
+        label, parent = labels[k], labels[k - 1]
+        low, high, both = parent[END] - parent[RANGE], parent[END], parent[OWN] + label[OWN]
+        if label[TURNED]:
+            step = parent[OWN] - end
+            end = max(min(step - label[OWN], high), low)
+        else:
+            before = max(min(end + both, high), low)
+            step, end = max(both, before - end), before
+        order[k - 1], steps[k - 1], sides[int(label[FACILITY])] = label[FACILITY], step, label[SIDE]
+    x = np.cumsum(steps)[np.argsort(order)]
+    return x - (x - aisle.reach).min(), sides
+
+
+@inline
+def extend(aisle: Aisle, old: Floats, p: int, step: Step, front: Floats, count: int) -> int:
+    """Add to a set's labels what label p leads to. Return their new number."""
+    cost, end, span, slope, own = (
+        old[p, COST],
+        old[p, END],
+        old[p, RANGE],
+        old[p, SLOPE],
+        old[p, OWN],
+    )
+    reach, wanted, cut = aisle.reach[step.facility], aisle.side[step.facility], step.cut
+    for turned in range(2):
+        side = old[p, SIDE] if not turned else 1 - old[p, SIDE]
+        if wanted >= 0 and wanted != side:
+            continue
+        if not turned:  # the segment is carried along
+            first = (cost + cut * (own + reach), end - own - reach, span, slope)
+        elif end + reach < -aisle.slack and not aisle.spaces:
+            continue
+        else:  # riding down the segment lets the facility come sooner
+            latest = max(end + reach, 0.0)
+            ride = min(span, latest)
+            first = (
+                cost + slope * ride + cut * (latest - ride),
+                own - latest + ride,
+                ride,
+                cut - slope,
+            )
+        # From the segment's end on, the facility itself can be put later.
+        second = (first[0] + first[2] * first[3], first[1] - first[2], np.inf, cut)
+        has_second = aisle.spaces and cut < step.new_cut
+        for piece in range(0 if first[2] or not has_second else 1, 1 + has_second):
+            count = _admit(aisle, second if piece else first, side, (p, turned), step, front, count)
+    return count
+
+
+@inline
+def _admit(
+    aisle: Aisle,
+    piece: tuple[float, float, float, float],
+    side: float,
+    origin: tuple[int, int],
+    step: Step,
+    front: Floats,
+    count: int,
+) -> int:
+    """Keep a label unless it is hopeless or another beats it, and drop those that it beats."""
+    cost, end, span, slope = piece
+    own, cut = aisle.reach[step.facility], step.new_cut
+    span = max(min(span, end + aisle.widest), 0.0) if slope < cut else 0.0
+    hope = cost + cut * (own + max(end, -aisle.widest)) / 2 + min(slope - cut / 2, 0.0) * span
+    if hope > step.most or (
+        not aisle.spaces and step.laid + abs(own - end) > 2 * (aisle.hall + aisle.slack)
+    ):
+        return count
+    new = (cost, end, span, slope, own, side)
+    for k in range(count):
+        if front[k, HOPE] <= hope * (1 + 1e-14) and _beats(aisle, _state(front, k), new, cut):
+            return count
+    k = worst = 0
+    while k < count:
+        if hope <= front[k, HOPE] and _beats(aisle, new, _state(front, k), cut):
+            count -= 1
+            for column in range(COLUMNS):
+                front[k, column] = front[count, column]
+        else:
+            worst, k = k if front[k, HOPE] > front[worst, HOPE] else worst, k + 1
+    if count == len(front) and hope >= front[worst, HOPE]:
+        return count
+    k = worst if count == len(front) else count
+    front[k, COST], front[k, END], front[k, RANGE], front[k, SLOPE] = cost, end, span, slope
+    front[k, OWN], front[k, SIDE], front[k, HOPE] = own, side, hope
+    front[k, PARENT], front[k, FACILITY], front[k, TURNED] = origin[0], step.facility, origin[1]
+    return min(count + 1, len(front))
+
+
+State = tuple[float, float, float, float, float, float]
+
+
+@inline
+def _state(front: Floats, k: int) -> State:
+    return front[k, 0], front[k, 1], front[k, 2], front[k, 3], front[k, 4], front[k, 5]
+
+
+@inline
+def _beats(aisle: Aisle, a: State, b: State, cut: float) -> bool:
+    """Whether label a can wait until its rows end no later than b's, and still be as cheap."""
+    alike, swapped = not aisle.sided or a[SIDE] == b[SIDE], not aisle.sided or a[SIDE] != b[SIDE]
+    if not aisle.spaces:  # then the rows must end just where b's do, unless one is closed
+        lead, wait = a[OWN] - a[END], a[OWN] - b[OWN]
+        is_closed = max(a[END], b[END]) < -aisle.widest and lead <= b[OWN] - b[END]
+        is_same = is_closed or (wait >= 0 and abs(lead - b[OWN] + b[END]) <= aisle.slack)
+        if alike and is_same and a[COST] + cut * wait <= b[COST]:
+            return True
+        wait = a[OWN] - b[END]
+        is_same = swapped and wait >= 0 and abs(lead + b[OWN] - b[END]) <= aisle.slack
+        return is_same and a[COST] + cut * wait <= b[COST]
+    high = max(b[END], -aisle.widest)
+    low, dear = high - b[RANGE], b[COST] + b[SLOPE] * b[RANGE]
+    end = max(a[END], -aisle.widest)
+    if alike:
+        wait = max(a[OWN] - b[OWN], 0.0)
+        if (
+            _price(a, wait, end - wait - high, cut) <= b[COST]
+            and _price(a, wait, end - wait - low, cut) <= dear
+        ):
+            return True
+    short, long = max(a[OWN] - high, 0.0), max(a[OWN] - low, 0.0)
+    return (
+        swapped
+        and _price(a, short, end - short - b[OWN], cut) <= b[COST]
+        and _price(a, long, end - long - b[OWN], cut) <= dear
+    )
+
+
+@inline
+def _price(a: State, wait: float, fall: float, cut: float) -> float:
+    """Return a label's cost after a wait, and a further fall of its END."""
+    ride = min(max(fall, 0.0), a[RANGE])
+    return a[COST] + a[SLOPE] * ride + cut * (wait + max(fall - ride, 0.0))

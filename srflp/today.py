@@ -1,0 +1,158 @@
+"""Where the facilities stand today."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from numbers import Real
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from srflp.errors import InputError
+from srflp.support.arrays import Floats
+from srflp.support.decimals import as_decimals, exact_arithmetic
+from srflp.support.flows import LARGEST
+from srflp.support.text import format_number, name_key
+
+if TYPE_CHECKING:
+    from srflp.instance import Instance
+
+AISLE = "|"  # parts the two sides in a list of names
+
+
+@dataclass(frozen=True)
+class Today:
+    """Today's layout, by the facilities' indices. `Instance` makes it from simpler forms.
+
+    Attributes
+    ----------
+    centres
+        From the left wall; None for a facility that is new.
+    sides
+        1 or 2 for each facility, or None with one row.
+    move_costs
+        The price of moving each, with None where it has no price of its own.
+    """
+
+    centres: tuple[float | None, ...]
+    sides: tuple[int, ...] | None = None
+    move_costs: tuple[float | None, ...] | None = None
+
+
+def checked_today(instance: Instance, given: Any, prices: Mapping[Any, Any]) -> Today:
+    """Return today's layout from any form that `Instance` takes, with these further prices."""
+    today, n = _as_today(instance, getattr(given, "layout", given)), instance.num_facilities
+    costs = list(today.move_costs or [None] * n)
+    if any(len(part) != n for part in (today.centres, today.sides or costs, costs)):
+        raise InputError(f"today's layout needs an entry for each of the {n} facilities")
+    for facility, price in prices.items():
+        costs[instance.index(facility)] = price
+    sides = today.sides and tuple(side_number(side, instance.side_names) for side in today.sides)
+    if instance.rows == 1 and sides and 2 in sides:
+        raise InputError("today's layout has two sides; add --rows 2 (rows=2)")
+    if instance.rows == 2 and not sides:
+        raise InputError("with two rows, today's layout needs the side of each facility")
+    today = Today(
+        _numbers(today.centres, instance.names, "today's position", -LARGEST),
+        sides if instance.rows == 2 else None,
+        _numbers(costs, instance.names, "the price of moving", 0),
+    )
+    centres = np.array(today.centres, float)
+    if crowding := overlap(instance, centres, today.sides):
+        raise InputError(f"in today's layout, {crowding}")
+    for f in np.flatnonzero(centres < instance.lengths * (0.5 - 1e-9))[:1]:
+        start = format_number(centres[f] - instance.lengths[f] / 2)
+        raise InputError(
+            f"today {instance.names[f]!r} starts at {start}; positions count from the left wall"
+        )
+    return today if any(x is not None for x in costs) else replace(today, move_costs=None)
+
+
+def side_number(label: object, side_names: Sequence[str]) -> int:
+    """Return 1 or 2 for that number, or for one of the sides' names."""
+    key = name_key(format_number(label) if isinstance(label, float) else str(label))
+    for labels in (("1", "2"), list(map(name_key, side_names))):
+        if key in labels:
+            return labels.index(key) + 1
+    known = " or ".join(dict.fromkeys(["1", "2", *side_names]))
+    raise InputError(f"there is no side {label!r}; a side is {known}")
+
+
+def overlap(instance: Instance, centres: Floats, sides: Sequence[int] | None) -> str:
+    """Name two facilities that overlap at these centres by index, if any do. NaN is nowhere."""
+    lengths, names, side = instance.lengths, instance.names, sides or [1] * len(centres)
+    for a, b in pairwise(np.lexsort([centres, side]).tolist()):
+        depth = (lengths[a] + lengths[b]) / 2 - (centres[b] - centres[a])
+        if side[a] == side[b] and depth > 1e-9 * min(lengths[a], lengths[b]) + 1e-14 * centres[b]:
+            return f"{names[a]!r} and {names[b]!r} overlap by {depth:.9g}"
+    return ""
+
+
+@exact_arithmetic
+def packed(instance: Instance, rows: Sequence[Sequence[int]]) -> Floats:
+    """Return the centres by index of rows that stand packed against the wall; NaN for others."""
+    centres, (clearance,) = (
+        np.full(instance.num_facilities, np.nan),
+        as_decimals([instance.clearance]),
+    )
+    for row in filter(len, rows):
+        lengths = as_decimals(instance.lengths[list(row)])
+        centres[list(row)] = np.cumsum(lengths + clearance) - clearance - lengths / 2
+    return centres
+
+
+def split_rows(order: Iterable[Any]) -> list[list[Any]]:
+    """Return the rows of a list of names that "|" parts, or of a list of such lists."""
+    entries = list(order)
+    if entries and all(isinstance(e, Iterable) and not isinstance(e, str) for e in entries):
+        return [list(row) for row in entries]
+    marks = [k for k, entry in enumerate(entries) if isinstance(entry, str) and entry == AISLE]
+    return [entries[a + 1 : b] for a, b in pairwise([-1, *marks, len(entries)])]
+
+
+def _as_today(instance: Instance, given: Any) -> Today:
+    if isinstance(given, Today):
+        return given
+    if isinstance(given, str | PathLike) or not hasattr(given, "positions") | isinstance(
+        given, Iterable
+    ):
+        raise InputError(
+            f"today is {given!r}; give a layout, names in order, or each name with its centre. "
+            "For a file, use srflp.read(..., today=FILE)"
+        )
+    if hasattr(given, "positions"):
+        entries = zip(
+            given.order, given.positions, given.sides or [None] * len(given.order), strict=True
+        )
+    elif hasattr(given, "items"):
+        pairs = ((f, x if isinstance(x, tuple | list) else (x, None)) for f, x in given.items())
+        entries = ((f, x[0], x[-1]) for f, x in pairs)  # type: ignore[assignment]
+    else:
+        rows = [list(map(instance.index, row)) for row in split_rows(given)]
+        at, is_sided = packed(instance, rows), len(rows) > 1
+        entries = (
+            (f, at[f], k + 1 if is_sided else None) for k, row in enumerate(rows) for f in row
+        )  # type: ignore[assignment]
+    places: dict[int, tuple[Any, Any]] = {}
+    for facility, centre, side in entries:
+        if (f := instance.index(facility)) in places:
+            raise InputError(f"{instance.names[f]!r} stands twice in today's layout")
+        places[f] = centre, side
+    centres, sides = zip(
+        *(places.get(f, (None, 1)) for f in range(len(instance.names))), strict=True
+    )
+    return Today(centres, None if None in sides else sides)
+
+
+def _numbers(
+    values: Iterable[Any], names: Sequence[str], what: str, least: float
+) -> tuple[float | None, ...]:
+    for name, value in zip(names, values := list(values), strict=True):
+        if value is not None and not (isinstance(value, Real) and least <= float(value) <= LARGEST):
+            kind = "a number" if least else "a number of 0 or more"
+            shown = format_number(value) if isinstance(value, float) else repr(value)
+            raise InputError(f"{what} {'of ' * bool(least)}{name!r} is {shown}; it must be {kind}")
+    return tuple(None if value is None else float(value) + 0.0 for value in values)

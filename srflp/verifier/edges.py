@@ -1,0 +1,107 @@
+"""Where each facility of a layout begins and ends, and whether they leave each other room."""
+
+import math
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+
+from srflp.instance import Instance
+from srflp.problem.derived import derived
+from srflp.support.arrays import Array
+from srflp.support.decimals import exact_arithmetic
+from srflp.support.text import format_number
+from srflp.support.tolerances import same_place
+
+
+class Edges:
+    """A layout in decimals, by facility."""
+
+    @exact_arithmetic
+    def __init__(
+        self,
+        instance: Instance,
+        order: Sequence[int],
+        centres: Array,
+        rounded: bool,
+        sides: Sequence[int] | None,
+    ) -> None:
+        self.instance, self.order, self.rounded = instance, np.array(order), rounded
+        self.places, halves = np.argsort(order), derived(instance).exact_lengths * Decimal("0.5")
+        self.centres, self.sides = (
+            centres[self.places],
+            np.array(sides or [1] * len(order))[self.places],
+        )
+        self.starts, self.ends = self.centres - halves, self.centres + halves
+
+    @cached_property
+    def stays(self) -> Array:
+        """Which facilities stand where they do today."""
+        if (today := self.instance.today) is None:
+            return np.zeros(len(self.order), bool)
+        homes, lengths = np.array(today.centres, float), self.instance.lengths
+        is_there = same_place(homes, self.centres.astype(float), lengths)
+        return np.asarray(is_there & (self.sides == (today.sides or 1)))
+
+    @cached_property
+    def moved(self) -> list[int]:
+        """The facilities that have a place today, and have left it."""
+        homes = self.instance.today.centres if self.instance.today else ()
+        return [f for f, home in enumerate(homes) if home is not None and not self.stays[f]]
+
+    @cached_property
+    @exact_arithmetic
+    def outlay(self) -> Decimal:
+        """The sum of the prices that the moved facilities have."""
+        own = self.instance.today and self.instance.today.move_costs
+        prices = (own[f] if own else None for f in self.moved)
+        general = self.instance.move_cost or 0
+        return sum((Decimal(repr(general if p is None else p)) for p in prices), Decimal(0))
+
+    @property
+    def has_prices(self) -> bool:
+        """Whether prices are given, and one for each facility that has moved."""
+        own = self.instance.today and self.instance.today.move_costs
+        is_priced = bool(own) and all(own and own[f] is not None for f in self.moved)
+        return is_priced or self.instance.move_cost is not None
+
+    def exceeds(self, excess: Decimal, limit: float, *facilities: int) -> bool:
+        """Whether a limit between these facilities is passed by more than rounding."""
+        if excess <= 0 or not self.rounded:
+            return excess > 0
+        # Other tools' LP solvers leave errors of about 1e-7, and files hold some 15 digits.
+        # Neither may hide a noticeable part of what is measured.
+        size = min(*self.instance.lengths[list(facilities)], limit or math.inf)
+        digits = 1e-14 * float(max(abs(self.centres[list(facilities)])))
+        return float(excess) > 1e-6 * size + min(digits, 1e-3 * size)
+
+    @exact_arithmetic
+    def crowding(self) -> list[str]:
+        """Say where neighbours are too close, or too far apart for rows without spaces."""
+        rows = [row for side in (1, 2) if len(row := self.order[self.sides[self.order] == side])]
+        return [p for row in rows for p in (*self._at_the_wall(row[0]), *self._between(row))]
+
+    def _at_the_wall(self, first: int) -> Iterator[str]:
+        name, start = self.instance.names[first], self.starts[first]
+        if derived(self.instance).has_wall and self.exceeds(-start, 0, first):
+            yield f"{name} reaches {format_number(float(-start))} beyond the left wall."
+        if not self.instance.spaces and self.exceeds(start, 0, first):
+            yield f"{name} begins at {float(start):.9g}, but a row without spaces begins at the wall."
+
+    def _between(self, row: Array) -> Iterator[str]:
+        names, clearance = self.instance.names, self.instance.clearance
+        spaces, least = self.starts[row[1:]] - self.ends[row[:-1]], Decimal(repr(clearance))
+        for k in np.flatnonzero(spaces < least if self.instance.spaces else spaces != least):
+            (a, b), space = row[k : k + 2], spaces[k]
+            apart = f"{names[a]} and {names[b]} are {max(float(space), 0):.9g} apart"
+            if self.centres[b] < self.centres[a]:
+                yield f"{names[b]} follows {names[a]} but is positioned to its left."
+            elif space < least and self.stays[a] and self.stays[b]:
+                continue  # today's space, in which nothing overlaps
+            elif self.exceeds(-space, 0, a, b):
+                yield f"{names[a]} and {names[b]} overlap by {format_number(float(-space))}."
+            elif clearance and self.exceeds(least - space, clearance, a, b):
+                yield f"{apart}, less than the clearance of {format_number(clearance)}."
+            elif self.exceeds(space - least, 0, a, b):
+                yield f"{apart}, but a row without spaces keeps only the clearance."
