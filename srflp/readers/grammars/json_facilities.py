@@ -6,31 +6,17 @@ from dataclasses import replace
 from typing import Any
 
 from srflp.errors import InputError
-from srflp.readers.draft import (
-    Draft,
-    Lengths,
-    some,
-)
+from srflp.readers.draft import Draft, Lengths, some
 from srflp.readers.options import Options
 from srflp.readers.sources.cells import clean_name
 from srflp.readers.sources.paths import at
-from srflp.readers.sources.records import (
-    numbers,
-    record_grid,
-)
+from srflp.readers.sources.records import numbers, record_grid
 from srflp.readers.tables.choice import lengths_in
 from srflp.readers.tables.survey import survey
-from srflp.readers.vocabulary import words
+from srflp.readers.vocabulary import KEYS, words
 from srflp.support.text import name_key
 
-_LENGTHS = (("lengths", "length"), ("widths", "width", "sizes", "size", "l"))
-_AREAS = (("areas", "area"),)
-NAME_KEYS = (
-    ("names", "labels"),
-    ("facilities", "stations", "departments", "machines", "nodes"),
-    ("rooms", "workstations", "workcenters", "workcentres"),
-    ("index",),
-)
+_LENGTHS, _AREAS = KEYS["lengths"], KEYS["areas"]
 _NESTS = (("dimensions",), ("dims",), ("size",), ("footprint",))
 _QUALIFIERS = ("matrix", "facility", "department", "dept", "machine", "station", "material")
 
@@ -88,7 +74,7 @@ def facilities(
 ) -> tuple[list[str] | None, Lengths | None, list[str]]:
     """Return the names and the lengths under their usual keys, and those keys."""
     names, lengths, used = None, None, []
-    if key := find_key(data, NAME_KEYS, (list, dict)):
+    if key := find_key(data, KEYS["names"], (list, dict)):
         used.append(key)
         with at(repr(key)):
             names = [entry_name(entry, k) for k, entry in enumerate(data[key])]
@@ -98,7 +84,7 @@ def facilities(
                 lengths = lengths._replace(names=names)
             if lengths and lengths.kind == "area" and flows and not options.depth:
                 lengths = None
-    wanted = (_AREAS if options.depth else ()) + _LENGTHS + (() if flows else _AREAS)
+    wanted = (_AREAS if options.depth else []) + _LENGTHS + ([] if flows else _AREAS)
     if key := find_key(data, wanted, (list, dict)):
         used.append(key)
         with at(repr(key)):

@@ -16,7 +16,6 @@ from srflp.readers.draft import (
     some,
 )
 from srflp.readers.grammars.json_facilities import (
-    NAME_KEYS,
     entry_name,
     facilities,
     find_key,
@@ -36,24 +35,15 @@ from srflp.readers.sources.records import (
 from srflp.readers.tables.choice import read_tables
 from srflp.readers.tables.routes import split_routes
 from srflp.readers.tables.survey import survey
-from srflp.readers.vocabulary import heads_names, sense
+from srflp.readers.vocabulary import KEYS, heads_names, sense
 from srflp.rules import DISTANCE_KINDS, KINDS, Rule
 from srflp.support.text import name_key, suggestion
 
 INSTANCE_FORMAT = 2
 VALUED_KINDS = ("position", *DISTANCE_KINDS)
 
-_EDGES = ("edges", "links", "pairs", "arcs", "edgelist", "connections")
-_FLOWS = (  # of several groups in one file, the first is meant
-    ("flows", "flow", "traffics", "traffic", "trips", "fromto", "routings", "routes", *_EDGES),
-    ("weights", "weight", "w", "f"),
-    ("matrix", "adjacency", "chart", "records", "parts", "products", "data"),
-    ("costs", "cost", "c"),
-    ("ratings", "relationships", "relations", "closeness", "rel", "relchart"),
-    ("moves", "events", "log", "operations", "orderlines", "lines", "jobs", "orders", "cases"),
-)
-_GAPS = (("separations", "separation", "gaps", "distances", "distance"), *_FLOWS)
-_COUNTS = (("n", "numfacilities", "nfacilities", "dimension"),)
+_EDGES, _FLOWS, _COUNTS = KEYS["edges"][0], KEYS["flows"], KEYS["counts"]
+_GAPS = KEYS["gaps"] + _FLOWS
 _FACTS = ("names", "lengths", "clearance", "rules")  # they may stand outside an object of flows
 _OWN_KEYS = ("format", "name", "flows", *_FACTS)
 _FORMAT_2_KEYS = ("pairs", "directed", "backtracking")
@@ -276,7 +266,9 @@ def _name_unused(draft: Draft, data: dict[str, Any], used: set[str]) -> None:
     known += ["columns" if "index" in used else None, "directed", "backtracking"]
     if unused := [key for key in data if key not in used and key not in known]:
         draft.left_out.append(f"the key{'s' * (len(unused) > 1)} {some(unused, 20)}")
-    for key in used & {find_key(data, NAME_KEYS, (list, dict))} if draft.lengths is None else ():
+    for key in (
+        used & {find_key(data, KEYS["names"], (list, dict))} if draft.lengths is None else ()
+    ):
         entries = data[key].values() if isinstance(data[key], dict) else data[key]
         inner = dict.fromkeys(k for entry in entries if isinstance(entry, dict) for k in entry)
         if spare := [k for k in inner if not heads_names(k) or sense(k) == "area"]:
