@@ -16,7 +16,7 @@ from srflp.readers.directions import settle_directions, with_backtracking
 from srflp.readers.draft import Draft, Entries, Lengths, counted
 from srflp.readers.forms import checked_format, read_draft, read_lengths
 from srflp.readers.options import (
-    Options,
+    ReadOptions,
     checked_columns,
     checked_distance,
     checked_encoding,
@@ -59,7 +59,7 @@ def read_instance(
     if decimal not in (None, "point", "comma"):
         raise InputError(f"the decimal mark must be 'point' or 'comma', not {decimal!r}")
     _check_paths(source=path, lengths=lengths, rules=rules)
-    options = Options(
+    options = ReadOptions(
         format=checked_format(format),
         sheet=None if sheet is None else str(sheet),
         cell_range=cell_range,
@@ -74,7 +74,7 @@ def read_instance(
         draft = read_draft(path, _for_flows(options, lengths is None))
         if ratings is not None and not draft.is_rated:
             draft.doubts.append("--ratings is not used: the flows are no letters")
-        settle_ratings(draft, options)
+        settle_ratings(draft, options.keep_apart)
         values, origin = _lengths(draft, lengths, options)
         _merge(draft)
         rule, meaning = settle_directions(draft, flows)
@@ -100,7 +100,7 @@ def read_instance(
     return instance.replace(notes=_notes(instance, draft, f"{meaning} {origin}"))
 
 
-def _for_flows(options: Options, has_lengths: bool) -> Options:
+def _for_flows(options: ReadOptions, has_lengths: bool) -> ReadOptions:
     """Where another file has the lengths, the columns named for them are that file's."""
     if has_lengths and options.columns.get("length") != "":
         return options
@@ -118,7 +118,9 @@ def _check_paths(**paths: object) -> None:
         raise InputError("only one file can come from standard input")
 
 
-def _lengths(draft: Draft, path: PathLike | None, options: Options) -> tuple[Floats | None, str]:
+def _lengths(
+    draft: Draft, path: PathLike | None, options: ReadOptions
+) -> tuple[Floats | None, str]:
     if path is not None:
         with blaming(path):
             found = read_lengths(path, draft.names, options)
@@ -126,9 +128,8 @@ def _lengths(draft: Draft, path: PathLike | None, options: Options) -> tuple[Flo
             values = _as_lengths(draft, found._replace(origin="the file"), options)
             return values, f"Lengths are from {column}{label(path)}."
     if draft.lengths is not None and options.columns.get("length") != "":
-        return _as_lengths(
-            draft, draft.lengths, options
-        ), f"Lengths are from {draft.lengths.origin}."
+        origin = f"Lengths are from {draft.lengths.origin}."
+        return _as_lengths(draft, draft.lengths, options), origin
     if any(options.size_columns.values()):
         raise InputError(f"{columns_flag(options.size_columns)} fits no table of the facilities")
     if options.depth:
@@ -137,7 +138,7 @@ def _lengths(draft: Draft, path: PathLike | None, options: Options) -> tuple[Flo
     return None, "No lengths are given, so all have unit length."
 
 
-def _as_lengths(draft: Draft, sizes: Lengths, options: Options) -> Floats:
+def _as_lengths(draft: Draft, sizes: Lengths, options: ReadOptions) -> Floats:
     """Return a length for each facility. With a depth, sizes of no known kind are areas."""
     values = join_lengths(draft, sizes)
     draft.left_out += sizes.left_out

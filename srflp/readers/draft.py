@@ -70,6 +70,11 @@ class Entries(NamedTuple):
             sums = np.where(np.bincount(which) > 1, denoised(sums), sums) if how is np.add else sums
         return Entries(self.n, cells // self.n, cells % self.n, sums)
 
+    def mirrored(self, how: np.ufunc) -> "Entries":
+        """Return each pair in both directions, with its amounts joined as told."""
+        n, first, second, amounts = self.upper().merged(how)
+        return Entries(n, np.append(first, second), np.append(second, first), np.tile(amounts, 2))
+
 
 @dataclass
 class Draft:
@@ -110,7 +115,7 @@ class Draft:
 
 
 @dataclass
-class Table:
+class FlowTable:
     """Flows that were recognised in a grid. Only the reader of its form looks at each cell."""
 
     title: str

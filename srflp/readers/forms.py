@@ -19,7 +19,7 @@ from srflp.readers.grammars import (
     petit,
     qaplib,
 )
-from srflp.readers.options import Form, Options, columns_flag
+from srflp.readers.options import Form, ReadOptions, columns_flag
 from srflp.readers.sources.cells import NUMBER
 from srflp.readers.sources.decoding import decode, decode_beside
 from srflp.readers.sources.delimited import delimiters, text_grid, without_comments
@@ -45,7 +45,7 @@ from srflp.support.text import suggestion
 
 # The first form whose test succeeds reads the file. --format takes the names.
 FORMS = (
-    Form("json", "text", json_instance.is_json, json_instance.read_json),
+    Form("json", "text", looks_like_json, json_instance.read_json),
     Form("graphml", "text", graphml.is_markup, graphml.read_graphml),
     Form("mtx", "text", matrix_market.is_matrix_market, matrix_market.read_matrix_market),
     Form("gml", "text", gml.is_gml, gml.read_gml),
@@ -62,7 +62,7 @@ FORMS = (
     Form("log", "header", logs.find_log, logs.read_log),
     Form("routings", "header", operations.find_operations, operations.read_operations),
     Form("edges", "rest", edges.find_edges, edges.read_edges),
-    Form("counted", "rest", edges.find_edges, edges.read_counted),
+    Form("counted", "rest", edges.find_edges, edges.read_edges),
     Form("routings", "rest", routes.find_arrows, routes.read_arrows),
     Form("matrix", "rest", matrices.find_matrices, matrices.read_matrix),
 )
@@ -78,7 +78,7 @@ def checked_format(name: str | None) -> str | None:
     return name and name.lower()
 
 
-def read_draft(path: PathLike, options: Options, fallback: str | None = None) -> Draft:
+def read_draft(path: PathLike, options: ReadOptions, fallback: str | None = None) -> Draft:
     """Read flows in any form. The encoding `fallback` only replaces a guess."""
     named = [form for form in FORMS if options.format in (None, form.name)]
     grammars = [form for form in named if form.looks_at == "text"]
@@ -109,18 +109,18 @@ def read_draft(path: PathLike, options: Options, fallback: str | None = None) ->
     return draft
 
 
-def _read_grammar(text: str, grammars: list[Form], options: Options) -> Draft | None:
+def _read_grammar(text: str, grammars: list[Form], options: ReadOptions) -> Draft | None:
     for form in grammars:
-        if options.format or form.test(text, options):
+        if options.format or options.call(form.test, text):
             if options.flow_columns and form.name not in _WITH_COLUMNS:
                 flag = columns_flag(options.flow_columns)
                 raise InputError(f"{flag} has no use in a file of --format {form.name}")
-            draft: Draft = form.read(text, options)
+            draft: Draft = options.call(form.read, text)
             return draft
     return None
 
 
-def _read_workbook(data: bytes, grammars: list[Form], options: Options) -> Draft:
+def _read_workbook(data: bytes, grammars: list[Form], options: ReadOptions) -> Draft:
     surveys = [survey(grid, options) for grid in sheet_grids(data, options.decimal)]
     filled = [found for found in surveys if found.grid.height]
     if not filled:
@@ -134,7 +134,7 @@ def _read_workbook(data: bytes, grammars: list[Form], options: Options) -> Draft
     return read_tables(surveys, options)
 
 
-def _survey_text(text: str, options: Options) -> Survey:
+def _survey_text(text: str, options: ReadOptions) -> Survey:
     """Split by the likeliest delimiter, unless only another gives headings that we know."""
     likeliest, *others = delimiters(text)
     first = survey(text_grid(text, likeliest, options.decimal), options)
@@ -148,9 +148,9 @@ def _survey_text(text: str, options: Options) -> Survey:
     return first
 
 
-def read_lengths(path: PathLike, names: list[str] | None, options: Options) -> Lengths:
+def read_lengths(path: PathLike, names: list[str] | None, options: ReadOptions) -> Lengths:
     """Read a file of lengths. The facilities' names tell which column holds theirs."""
-    options = Options(
+    options = ReadOptions(
         forms=tuple(form for form in FORMS if form.name in ("chart", "pairs")),
         decimal=options.decimal,
         encoding=options.encoding,

@@ -3,10 +3,13 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
+from inspect import signature
 from numbers import Real
 from typing import Any, Literal, NamedTuple
 
 from srflp.errors import InputError
+from srflp.readers.sources.cells import Scale
 from srflp.support.flows import LARGEST
 from srflp.support.text import suggestion
 
@@ -24,18 +27,19 @@ class Form(NamedTuple):
     """A form of file. `test` tells whether what it `looks_at` has the form, and `read` reads it.
 
     A test of the "text" gets the whole text, and so does its reader. The other tests return a
-    `Table`, or for the "rest" a list of them, whose `parts` go to the reader. They get a grid and
-    a "line" of it, a "header", or a grid and the kinds of the "rest" of its cells.
+    `FlowTable`, or for the "rest" a list of them, whose `parts` go to the reader. They get a grid
+    and a "line" of it, a "header", or a grid and the kinds of the "rest" of its cells.
+    Both are called through `ReadOptions.call`, and so see only the options that they name.
     """
 
     name: str
     looks_at: Literal["text", "line", "header", "rest"]
     test: Callable[..., Any]
-    read: Callable[[Any, "Options"], Any]
+    read: Callable[..., Any]
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     """How to read a file. With `separations`, its numbers are gaps, which never add up."""
 
     forms: tuple[Form, ...] = ()  # those that a table may have
@@ -52,6 +56,16 @@ class Options:
     own_lengths: bool = True  # False where another file has them
     suffix: str = ""
 
+    def call(self, function: Callable[..., Any], *seen: object) -> Any:
+        """Call a function. Each further parameter is the option of its name, or all `options`."""
+        wanted = _parameters(function)[len(seen) :]
+        return function(*seen, *(self if o == "options" else getattr(self, o) for o in wanted))
+
+    @property
+    def scale(self) -> Scale:
+        """What may stand for a flow in a grid."""
+        return Scale(self.ratings, self.keep_apart is not None, self.separations)
+
     @property
     def flow_columns(self) -> dict[str, str]:
         """The columns that are named for the table of flows."""
@@ -61,6 +75,11 @@ class Options:
     def size_columns(self) -> dict[str, str]:
         """The columns that are named for the table of lengths."""
         return {role: text for role, text in self.columns.items() if role in SIZE_ROLES}
+
+
+@cache
+def _parameters(function: Callable[..., Any]) -> list[str]:
+    return list(signature(function).parameters)
 
 
 def checked_columns(columns: str | Mapping[str, Any] | None) -> dict[str, str]:

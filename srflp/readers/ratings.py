@@ -7,7 +7,6 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Entries
-from srflp.readers.options import Options
 from srflp.readers.sources.cells import FLAW, NUMBER, TEXT
 from srflp.readers.sources.grid import MAX_SIDE, Grid, Lines, block
 from srflp.rules import Rule
@@ -26,14 +25,14 @@ def rating(text: str, scale: Mapping[str, float]) -> float:
     return scale.get(text, scale.get("X" if letter == "XX" else letter, np.nan))
 
 
-def letters(grid: Grid, options: Options) -> Array | None:
+def letters(grid: Grid) -> Array | None:
     """Mark the cells that are ratings, if the grid has more of them than of other letters."""
     cells = grid.lexicon.cells
-    if len(cells) > 2 * MAX_SIDE or options.separations:
+    if len(cells) > 2 * MAX_SIDE or grid.scale.are_gaps:
         return None
     is_rating, is_other = np.zeros((2, len(cells)), dtype=bool)
     for code in np.flatnonzero(grid.lexicon.kinds == TEXT).tolist():
-        is_rating[code] = not np.isnan(rating(text := str(cells[code]), options.ratings))
+        is_rating[code] = not np.isnan(rating(text := str(cells[code]), grid.scale.ratings))
         is_other[code] = not is_rating[code] and bool(re.fullmatch(r"[A-Za-z][0-9]*", text))
     if not is_rating.any():
         return None
@@ -42,21 +41,19 @@ def letters(grid: Grid, options: Options) -> Array | None:
     return np.asarray(marked) if is_rated else None
 
 
-def rated_cells(grid: Grid, rows: Lines, columns: Lines, options: Options) -> Floats | None:
+def rated_cells(grid: Grid, rows: Lines, columns: Lines) -> Floats | None:
     """Return a block's ratings, NaN in its other cells; None if it is not a block of ratings."""
     kinds = block(grid.kinds, rows, columns)
     is_worded = (kinds == TEXT) | (kinds == FLAW)
-    if options.separations or not is_worded.any():
+    if grid.scale.are_gaps or not is_worded.any():
         return None
     codes, which = np.unique(block(grid.codes, rows, columns)[is_worded], return_inverse=True)
     if len(codes) > _MOST_SPELLINGS:
         return None
     cells = [str(grid.lexicon.cells[code]) for code in codes.tolist()]
-    flows = np.array([rating(cell, options.ratings) for cell in cells])[which]
+    flows = np.array([rating(cell, grid.scale.ratings) for cell in cells])[which]
     is_letter = ~np.isnan(flows)
-    is_mark = np.array([cell.upper() in ("X", "XX") for cell in cells])[
-        which
-    ]  # it may mark a diagonal
+    is_mark = np.array([cell.upper() in ("X", "XX") for cell in cells])[which]  # of a diagonal
     is_plain = np.array([cell.isalpha() for cell in cells])[which]
     numbers = ((kinds == NUMBER) & (grid.values(rows, columns) != 0)).sum()
     if 2 * is_letter.sum() <= len(flows) or 2 * is_letter.sum() < numbers:
@@ -75,17 +72,16 @@ def flow_values(
     grid: Grid,
     rows: Lines,
     columns: Lines,
-    options: Options,
     skip: tuple[Lines, Lines] = ((), ()),
 ) -> Floats:
     """Return the flows in a block of numbers or of ratings, with 0 in the cells to `skip`."""
-    if options.separations:
+    if grid.scale.are_gaps:
         return grid.numbers(rows, columns, skip=skip, heading="")
     skipped = np.array(skip[0], dtype=int), np.array(skip[1], dtype=int)
-    rated = rated_cells(grid, rows, columns, options)
+    rated = rated_cells(grid, rows, columns)
     if rated is None:
         values = grid.numbers(rows, columns, skip=skip, signed=True)
-        if options.keep_apart is None and values.min(initial=0) < 0:
+        if not grid.scale.is_signed and values.min(initial=0) < 0:
             i, j = np.argwhere(values < 0)[0]
             place, text = grid.place(rows[i], columns[j]), grid.text(rows[i], columns[j])
             raise InputError(f"{place}: {text} is negative{_NEGATIVE}")
@@ -98,10 +94,10 @@ def flow_values(
         i, j = np.argwhere(is_other)[0]
         place, text = grid.place(rows[i], columns[j]), grid.text(rows[i], columns[j])
         raise InputError(
-            f"{place}: {text[:40]!r} is none of the ratings {', '.join(options.ratings)}; "
+            f"{place}: {text[:40]!r} is none of the ratings {', '.join(grid.scale.ratings)}; "
             "--ratings can add a letter"
         )
-    scale = [f"{key}={format_number(flow)}" for key, flow in options.ratings.items() if flow >= 0]
+    scale = [f"{key}={format_number(v)}" for key, v in grid.scale.ratings.items() if v >= 0]
     draft.remarks.append(f"Letters are closeness ratings: --ratings {','.join(scale)}.")
     draft.is_rated = True
     return np.nan_to_num(rated)
@@ -115,11 +111,11 @@ def _are_reasons(is_other: Array, is_rated: Array) -> bool:
     return any(not (is_other & ~s).any() and not (is_rated & s).any() for s in (below, below.T))
 
 
-def settle_ratings(draft: Draft, options: Options) -> None:
+def settle_ratings(draft: Draft, keep_apart: float | None) -> None:
     """Give each rated pair one flow, and turn the flows below 0 into separations."""
     amounts = draft.flows.amounts if isinstance(draft.flows, Entries) else draft.flows
-    if not draft.is_rated and (options.keep_apart is None or not (amounts < 0).any()):
-        if options.keep_apart is not None:
+    if not draft.is_rated and (keep_apart is None or not (amounts < 0).any()):
+        if keep_apart is not None:
             draft.doubts.append("--keep-apart is not used: none of the flows is an X or below 0")
         return
     entries = Entries.of(draft.flows)
@@ -135,11 +131,11 @@ def settle_ratings(draft: Draft, options: Options) -> None:
             )
         entries, draft.rule, draft.ends = most, "pairs", "undirected"
     draft.flows = entries.where(~np.isin(entries.upper().cells, apart.cells))
-    if options.keep_apart is not None:
+    if keep_apart is not None:
         ends = zip(apart.sources.tolist(), apart.targets.tolist(), strict=True)
-        draft.rules += [Rule.separation(i, j, options.keep_apart) for i, j in ends]
-    if apart.amounts.size and options.keep_apart is not None:
-        gap = format_number(options.keep_apart)
+        draft.rules += [Rule.separation(i, j, keep_apart) for i, j in ends]
+    if apart.amounts.size and keep_apart is not None:
+        gap = format_number(keep_apart)
         draft.remarks.append(f"{_listed(draft, apart)} have no flow and are kept {gap} apart.")
     elif apart.amounts.size:
         draft.doubts.append(

@@ -13,7 +13,7 @@ from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.readers.draft import Entries
 from srflp.readers.forms import read_draft
-from srflp.readers.options import Options
+from srflp.readers.options import ReadOptions
 from srflp.readers.sources.decoding import decode_beside
 from srflp.readers.sources.paths import at, blaming, read_bytes, warn
 from srflp.rules import KINDS, Rule
@@ -24,7 +24,7 @@ _KEYS = (*KINDS, "separations", "clearance", "backtracking")
 
 
 def with_rules(
-    instance: Instance, path: PathLike, options: Options
+    instance: Instance, path: PathLike, options: ReadOptions
 ) -> tuple[Instance, float | None]:
     """Return the instance with a file's rules, and any backtracking that the file states.
 
@@ -119,10 +119,10 @@ def _optional(table: dict[str, Any], key: str) -> float | None:
     return _number(table[key], key) if key in table else None
 
 
-def _separations(path: Path, instance: Instance, options: Options) -> list[Rule]:
+def _separations(path: Path, instance: Instance, options: ReadOptions) -> list[Rule]:
     """Read a chart or a list of gaps. Of the two directions of a pair, the larger holds."""
     with blaming(path):
-        how = Options(decimal=options.decimal, separations=True, own_lengths=False)
+        how = ReadOptions(decimal=options.decimal, separations=True, own_lengths=False)
         draft = read_draft(path, how, fallback=options.encoding)
         gaps, n = Entries.of(draft.flows), instance.num_facilities
         if draft.names is None and gaps.n != n:

@@ -4,7 +4,6 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Entries
-from srflp.readers.options import Options
 from srflp.support.arrays import Array, Floats, Ints
 from srflp.support.names import MAX_FLOWS
 
@@ -26,15 +25,11 @@ def are_distinct(*columns: Array) -> bool:
     return bool(combined(*columns).max(initial=-1) + 1 == len(columns[0]))
 
 
-def moves(
-    n: int, parts: Ints, steps: Array, stations: Ints, volumes: Floats, options: Options
-) -> Entries:
+def moves(n: int, parts: Ints, steps: Array, stations: Ints, volumes: Floats) -> Entries:
     """Return a move from each step of a part to its next, with the volume of the one it leaves.
 
     Stations with the same step are alternatives, and share the volume evenly.
     """
-    if options.separations:
-        raise InputError("these are routings, but separations need a chart or a pair list")
     step = combined(parts, steps)
     _, lines = np.unique(step * n + stations, return_index=True)  # by part, step and station
     step, sizes = step[lines], np.bincount(step[lines])

@@ -82,7 +82,7 @@ def sense(heading: str) -> str | None:
         return "job" if "run" in core else "spare"  # events are the lines of a log
     for name, shown_by, others in _SENSES:
         if core & shown_by and core <= shown_by | others:
-            return name
+            return str(name)
     return _measure(words(heading.replace("/", " per ")), core) or _rest(core, own)
 
 
@@ -134,7 +134,7 @@ def is_identifier(heading: str) -> bool:
 
 def heads_names(heading: str) -> bool:
     """Tell whether a heading such as "Name" or "Machine ID" may stand above facilities."""
-    return bool(words(heading)) and set(words(heading)) <= _W.identifier | _W.station
+    return bool(words(heading)) and not set(words(heading)).difference(_W.identifier, _W.station)
 
 
 def heads_items(heading: str) -> bool:

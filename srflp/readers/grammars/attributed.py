@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from srflp.readers.draft import Draft, some
-from srflp.readers.options import Options
+from srflp.readers.options import ReadOptions
 from srflp.readers.sources.delimited import text_grid
 from srflp.readers.tables.choice import read_tables
 from srflp.readers.tables.survey import survey
@@ -14,12 +14,12 @@ _FIRST_EDGE = re.compile(r"(?:#.*\n)*\S+ \S+ \{(?:'.*)?\}$", re.MULTILINE)
 _NUMBER = r"': (?:np\.\w+\()?([^,})\n]+)"
 
 
-def is_attributed(text: str, options: Options) -> bool:
+def is_attributed(text: str) -> bool:
     """Tell by the first edge."""
     return bool(_FIRST_EDGE.match(text[:4096]))
 
 
-def read_attributed(text: str, options: Options) -> Draft:
+def read_attributed(text: str, options: ReadOptions) -> Draft:
     """Read the attribute that is a flow. An edge without it counts 1."""
     keys = list(dict.fromkeys(re.findall(r"[{ ]'([^'\n]*)': ", text)))
     flows = [key for said in AMOUNTS for key in keys if sense(key) == said]

@@ -1,6 +1,7 @@
 """The literature's format: n, then n lengths, then the flow matrix."""
 
 import re
+from collections.abc import Container
 from contextlib import suppress
 from itertools import islice
 
@@ -19,7 +20,6 @@ from srflp.readers.grammars.numerals import (
     line_number,
     not_a_number,
 )
-from srflp.readers.options import Options
 from srflp.readers.sources.cells import NUMBER
 from srflp.readers.sources.delimited import delimiters, lines_of, text_grid
 from srflp.readers.sources.grid import Grid
@@ -32,21 +32,21 @@ _MARKS = re.compile(r'[0-9][;"]|[0-9][ \t]+[0-9.]+,[0-9]|,[0-9]+[ \t\xa0\u202f]+
 _GROUPS = re.compile(r"\t[0-9]+[ \xa0\u202f][0-9]{3}|[0-9][\xa0\u202f][0-9]{3}")
 
 
-def is_classic(text: str, options: Options) -> bool:
+def is_classic(text: str, ratings: Container[str]) -> bool:
     """Tell by a line with n alone, or else by reading the whole text."""
     start, is_plain = _find_header(text)
-    if start is not None and (not is_plain or _has_edges(text) or _is_matrix(text, options)):
+    if start is not None and (not is_plain or _has_edges(text) or _is_matrix(text, ratings)):
         with suppress(InputError):
             return _is_beyond_doubt(_read(text, start))
         return False
     return is_plain
 
 
-def _is_matrix(text: str, options: Options) -> bool:
+def _is_matrix(text: str, ratings: Container[str]) -> bool:
     """Tell whether closeness letters follow n, or it is only the tip of a triangle."""
     lines = list(islice(first_lines(text), 6))
     cells = [word for words in lines[1:4] for word in words]
-    is_rated = 2 * sum(word in options.ratings for word in cells) > len(cells)
+    is_rated = 2 * sum(word in ratings for word in cells) > len(cells)
     return is_rated or (is_triangle(list(map(len, lines))) and len(lines[1]) != float(lines[0][0]))
 
 
@@ -58,14 +58,14 @@ def _has_edges(text: str) -> bool:
     return is_large and len(others) > 2 and widths in ({2}, {3}) and len(others[0]) in {1, *widths}
 
 
-def read_classic(text: str, options: Options) -> Draft:
+def read_classic(text: str, decimal: str | None) -> Draft:
     """Read the lengths and the matrix, or a triangle of it."""
     start, is_plain = _find_header(text)
     if start is None or not is_plain:
         return _read(text, start or len(text) - len(text.lstrip()))
     if not any(sign.search(text, _line_end(text, start), 2**16) for sign in (_MARKS, _GROUPS)):
         return _read(text, start)
-    plain = as_text(text_grid(text, delimiters(text)[0], options.decimal))
+    plain = as_text(text_grid(text, delimiters(text)[0], decimal))
     try:
         return _read(plain, _find_header(plain)[0] or 0)
     except InputError:

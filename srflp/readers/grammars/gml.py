@@ -4,17 +4,17 @@ import re
 
 from srflp.readers.draft import Draft
 from srflp.readers.grammars.networks import graph_draft, parsed
-from srflp.readers.options import Options
+from srflp.readers.options import ReadOptions
 
 _GRAPH = re.compile(r"(?<!\S)graph\s*\[(?=\s*(?:[A-Za-z]\w*[\s\[]|[#\]]))")
 
 
-def is_gml(text: str, options: Options) -> bool:
+def is_gml(text: str) -> bool:
     """Tell by the graph's opening, before which a creator and comments may stand."""
     return bool(_GRAPH.search(text[:10_000]))
 
 
-def read_gml(text: str, options: Options) -> Draft:
+def read_gml(text: str, options: ReadOptions) -> Draft:
     """Read the graph. Edges that are listed twice add up."""
     import networkx as nx
 

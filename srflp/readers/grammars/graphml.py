@@ -5,18 +5,18 @@ import re
 from srflp.errors import InputError
 from srflp.readers.draft import Draft
 from srflp.readers.grammars.networks import graph_draft, parsed
-from srflp.readers.options import Options
+from srflp.readers.options import ReadOptions
 from srflp.readers.sources.workbook import SAVE_AGAIN
 
 _MARKUP = re.compile(r"\s*<(?:\?xml|!--|!doctype|graphml|html|table)", re.IGNORECASE)
 
 
-def is_markup(text: str, options: Options) -> bool:
+def is_markup(text: str) -> bool:
     """Take all XML and HTML, so that what is not GraphML is refused as such."""
     return bool(_MARKUP.match(text[:100]))
 
 
-def read_graphml(text: str, options: Options) -> Draft:
+def read_graphml(text: str, options: ReadOptions) -> Draft:
     """Read the first graph."""
     import networkx as nx
 
@@ -25,7 +25,7 @@ def read_graphml(text: str, options: Options) -> Draft:
             "this is an event log in XES; export it as CSV, with case, activity and time"
         )
     if "<graphml" not in text[:10_000]:
-        what = "XML or HTML but not" if is_markup(text, options) else "not"
+        what = "XML or HTML but not" if is_markup(text) else "not"
         raise InputError(f"this is {what} GraphML; if it is a table, {SAVE_AGAIN}")
     if "<!ENTITY" in text:
         raise InputError("GraphML with entity declarations is not read")

@@ -7,7 +7,7 @@ from typing import Any
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Lengths, some
-from srflp.readers.options import Options
+from srflp.readers.options import ReadOptions
 from srflp.readers.sources.cells import clean_name
 from srflp.readers.sources.paths import at
 from srflp.readers.sources.records import numbers, record_grid
@@ -38,7 +38,7 @@ def find_key(data: dict[str, Any], groups: Sequence[Sequence[str]], types: Any) 
 
 
 def json_lengths(
-    value: Any, origin: str, names: list[str] | None, options: Options
+    value: Any, origin: str, names: list[str] | None, options: ReadOptions
 ) -> Lengths | None:
     """Return the lengths in a list, a mapping from names, records, or an object with those."""
     if isinstance(value, dict) and (lengths := facilities(value, options)[1]):
@@ -70,7 +70,7 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def facilities(
-    data: dict[str, Any], options: Options, flows: str | None = None
+    data: dict[str, Any], options: ReadOptions, flows: str | None = None
 ) -> tuple[list[str] | None, Lengths | None, list[str]]:
     """Return the names and the lengths under their usual keys, and those keys."""
     names, lengths, used = None, None, []
@@ -102,7 +102,7 @@ def facilities(
 
 
 def sizes_beside(
-    data: dict[str, Any], busy: set[str], draft: Draft, options: Options, used: list[str]
+    data: dict[str, Any], busy: set[str], draft: Draft, options: ReadOptions, used: list[str]
 ) -> Lengths | None:
     """Look under the other keys for records that give the facilities their sizes."""
     keys = set(map(name_key, draft.names or ()))

@@ -15,23 +15,12 @@ from srflp.readers.draft import (
     is_whole_number,
     some,
 )
-from srflp.readers.grammars.json_facilities import (
-    entry_name,
-    facilities,
-    find_key,
-    sizes_beside,
-)
-from srflp.readers.options import Options
+from srflp.readers.grammars.json_facilities import entry_name, facilities, find_key, sizes_beside
+from srflp.readers.options import ReadOptions
 from srflp.readers.ratings import rating
 from srflp.readers.sources.cells import clean_name, readings
 from srflp.readers.sources.paths import at
-from srflp.readers.sources.records import (
-    check_format,
-    looks_like_json,
-    numbers,
-    parse_json,
-    record_grid,
-)
+from srflp.readers.sources.records import check_format, numbers, parse_json, record_grid
 from srflp.readers.tables.choice import read_tables
 from srflp.readers.tables.routes import split_routes
 from srflp.readers.tables.survey import survey
@@ -49,17 +38,12 @@ _OWN_KEYS = ("format", "name", "flows", *_FACTS)
 _FORMAT_2_KEYS = ("pairs", "directed", "backtracking")
 
 
-def is_json(text: str, options: Options) -> bool:
-    """Tell by the first characters."""
-    return looks_like_json(text)
-
-
-def read_json(text: str, options: Options) -> Draft:
+def read_json(text: str, options: ReadOptions) -> Draft:
     """Read JSON in any of its forms."""
     return read_parsed(parse_json(text), options)
 
 
-def read_parsed(data: Any, options: Options) -> Draft:
+def read_parsed(data: Any, options: ReadOptions) -> Draft:
     """Read parsed JSON, whichever of the forms it has."""
     if not isinstance(data, dict):
         return _flows(data, None, options)
@@ -117,7 +101,7 @@ def _own_pairs(rows: Any, n: int) -> Draft:
     return Draft("", Entries(n, sources, targets, table[:, 2]))
 
 
-def _flows(value: Any, key: str | None, options: Options, n: int | None = None) -> Draft:
+def _flows(value: Any, key: str | None, options: ReadOptions, n: int | None = None) -> Draft:
     if value == [] and n and key in _EDGES:
         return Draft("a JSON list", Entries.of(np.zeros((1, 1)))._replace(n=n))
     if isinstance(value, dict) and all(isinstance(row, dict) for row in value.values()):
@@ -174,7 +158,7 @@ def _are_pairs(rows: list[list[Any]], n: int | None) -> bool:
     return n != len(rows[0]) and len(rows) > len(rows[0]) and (len(rows) > 3 or not n)
 
 
-def _pairs(rows: list[list[Any]], options: Options) -> Draft:
+def _pairs(rows: list[list[Any]], options: ReadOptions) -> Draft:
     for k, row in enumerate(rows):
         if len(row) not in (2, 3):
             raise InputError(f"entry {k + 1} has {len(row)} values, not from, to and an amount")
@@ -185,7 +169,7 @@ def _pairs(rows: list[list[Any]], options: Options) -> Draft:
     return draft
 
 
-def _matrix(rows: list[list[Any]], options: Options) -> Draft:
+def _matrix(rows: list[list[Any]], options: ReadOptions) -> Draft:
     n, widths = len(rows), [len(row) for row in rows]
     check_matrix(n)
     marks = {value for row in rows[:20] for value in row if isinstance(value, str)}

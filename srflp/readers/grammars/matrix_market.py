@@ -7,7 +7,7 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Entries, check_facilities, check_matrix
 from srflp.readers.grammars.numerals import all_numbers, blanked
-from srflp.readers.options import Options
+from srflp.readers.sources.cells import Scale
 from srflp.support.arrays import Floats
 
 _BANNER = re.compile(
@@ -17,12 +17,12 @@ _BANNER = re.compile(
 )
 
 
-def is_matrix_market(text: str, options: Options) -> bool:
+def is_matrix_market(text: str, suffix: str) -> bool:
     """Tell by the banner, or by the suffix, so that a missing banner is named."""
-    return text[:100].lstrip().lower().startswith("%%matrixmarket") or options.suffix == ".mtx"
+    return text[:100].lstrip().lower().startswith("%%matrixmarket") or suffix == ".mtx"
 
 
-def read_matrix_market(text: str, options: Options) -> Draft:
+def read_matrix_market(text: str, scale: Scale) -> Draft:
     """Read a square matrix in either layout. A pattern gives each edge the flow 1."""
     banner = _BANNER.match(text := text.replace("\xa0", " "))
     if not banner and "%%matrixmarket" not in text[:100].lower():
@@ -48,9 +48,10 @@ def read_matrix_market(text: str, options: Options) -> Draft:
     if len(entries) != expected:
         raise InputError(f"the sizes announce {expected} numbers, but there are {len(entries)}")
     if layout == "coordinate":
-        listed = _from_entries(entries.reshape(-1, width), n, options)
-        is_mirrored = symmetry == "symmetric"
-        return Draft("a Matrix Market file", _mirrored(listed, options) if is_mirrored else listed)
+        listed = _from_entries(entries.reshape(-1, width), n, scale)
+        if symmetry == "symmetric":  # the file may still have some pairs in both triangles
+            listed = listed.merged(np.maximum if scale.are_gaps else np.add).mirrored(np.maximum)
+        return Draft("a Matrix Market file", listed)
     matrix, is_stored = np.zeros((n, n)), np.ones((n, n), dtype=bool)
     matrix.T[np.triu(is_stored) if symmetry == "symmetric" else is_stored] = entries  # by columns
     if symmetry == "symmetric":
@@ -58,22 +59,12 @@ def read_matrix_market(text: str, options: Options) -> Draft:
     return Draft("a Matrix Market file", matrix)
 
 
-def _from_entries(entries: Floats, n: int, options: Options) -> Entries:
+def _from_entries(entries: Floats, n: int, scale: Scale) -> Entries:
     ends = entries[:, :2]
     for k in np.flatnonzero(((ends < 1) | (ends > n) | (ends % 1 != 0)).any(axis=1))[:1]:
         raise InputError(f"entry {k + 1} lies outside the facilities 1 to {n}")
     sources, targets = ends.astype(np.int64).T - 1
     amounts = entries[:, 2] if entries.shape[1] == 3 else np.ones(len(entries))
-    for k in [] if options.keep_apart else np.flatnonzero((amounts < 0) & (sources != targets))[:1]:
+    for k in [] if scale.is_signed else np.flatnonzero((amounts < 0) & (sources != targets))[:1]:
         raise InputError(f"entry {k + 1}: {amounts[k]:g} is negative")
     return Entries(n, sources, targets, amounts)
-
-
-def _mirrored(entries: Entries, options: Options) -> Entries:
-    """Return both triangles, also where the file has some pairs in both."""
-    pairs = entries.merged(np.maximum if options.separations else np.add).upper().merged(np.maximum)
-    sources, targets = (
-        np.append(pairs.sources, pairs.targets),
-        np.append(pairs.targets, pairs.sources),
-    )
-    return Entries(pairs.n, sources, targets, np.tile(pairs.amounts, 2))

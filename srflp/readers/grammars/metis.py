@@ -14,21 +14,20 @@ from srflp.errors import InputError
 from srflp.readers.draft import Draft, Lengths, check_facilities, counted, is_whole_number
 from srflp.readers.grammars.adjacency import checked_edges
 from srflp.readers.grammars.numerals import SPACES, all_numbers, blanked, first_lines
-from srflp.readers.options import Options
 from srflp.readers.sources.delimited import lines_of
 from srflp.support.arrays import Floats, Ints
 
 _SUFFIXES = (".graph", ".metis", ".mgraph", ".chaco")
 
 
-def is_metis(text: str, options: Options) -> bool:
+def is_metis(text: str, suffix: str) -> bool:
     """Tell by a graph in which all agrees. A damaged one has the suffix, or uneven lines."""
     lines = list(islice(first_lines(text), 200))
     if not lines or not _is_header(lines[0]):
         return False
     widths, (n, m) = {len(words) for words in lines[1:]}, map(int, lines[0][:2])
     is_even = widths in ({2}, {3})
-    if options.suffix in _SUFFIXES and len(widths) > 1 and max(widths) > 3:
+    if suffix in _SUFFIXES and len(widths) > 1 and max(widths) > 3:
         return True
     nodes = [word for words in lines[1:] for word in words[:-1] or words]  # the last may be cut
     are_nodes = all(is_whole_number(word) and 1 <= int(word) <= n for word in nodes)
@@ -36,9 +35,9 @@ def is_metis(text: str, options: Options) -> bool:
         return True
     if not (is_even and len(lines) > n + 1) and m > 0:
         with suppress(InputError):
-            return read_metis(text, options).size > 0
+            return read_metis(text).size > 0
     is_list = is_even and (len(lines) != n + 1 or m == n)
-    return options.suffix in _SUFFIXES and not is_list
+    return suffix in _SUFFIXES and not is_list
 
 
 def _is_header(words: list[str]) -> bool:
@@ -46,7 +45,7 @@ def _is_header(words: list[str]) -> bool:
     return is_counted and all(re.fullmatch("[01]{1,3}", fmt) for fmt in words[2:3])
 
 
-def read_metis(text: str, options: Options) -> Draft:
+def read_metis(text: str) -> Draft:
     """Read the edges. The nodes' weights are their lengths."""
     header = next(first_lines(text), [])
     if not _is_header(header):

@@ -7,7 +7,7 @@ from typing import Any
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, check_facilities, some
 from srflp.readers.grammars.json_instance import read_parsed
-from srflp.readers.options import Options
+from srflp.readers.options import ReadOptions
 from srflp.readers.vocabulary import AMOUNTS, sense
 from srflp.support.text import name_key
 
@@ -24,7 +24,7 @@ def parsed(language: str, parse: Callable[[], Any]) -> Any:
         raise InputError(f"not valid {language}: {str(error)[:120]}") from None
 
 
-def graph_draft(graph: Any, language: str, options: Options) -> Draft:
+def graph_draft(graph: Any, language: str, options: ReadOptions) -> Draft:
     """Read flows from the edges, and names and lengths from the nodes."""
     check_facilities(len(graph))
     names, label = _node_names(graph)

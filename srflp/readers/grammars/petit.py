@@ -9,18 +9,17 @@ from srflp.errors import InputError
 from srflp.readers.draft import Draft, check_facilities, is_whole_number
 from srflp.readers.grammars.adjacency import checked_edges
 from srflp.readers.grammars.numerals import all_numbers, blanked, first_lines
-from srflp.readers.options import Options
 
 
-def is_petit(text: str, options: Options) -> bool:
+def is_petit(text: str, suffix: str) -> bool:
     """Tell by n and m on lines of their own, with the -1 or the suffix."""
     lines = list(islice(first_lines(text), 3))
     if len(lines) < 3 or not all(len(w) == 1 and is_whole_number(w[0]) for w in lines[:2]):
         return False
-    return options.suffix == ".gra" or bool(re.search(r"(?<!\S)-1\s+0\s", text))
+    return suffix == ".gra" or bool(re.search(r"(?<!\S)-1\s+0\s", text))
 
 
-def read_petit(text: str, options: Options) -> Draft:
+def read_petit(text: str) -> Draft:
     """Read the edges, and check them against the counts."""
     numbers = all_numbers(blanked(text))
     if len(numbers) < 2 or (numbers % 1).any() or abs(numbers).max() > 2**40:

@@ -7,13 +7,12 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Lengths, check_matrix, is_whole_number
 from srflp.readers.grammars.numerals import all_numbers, blanked, first_lines, leading_numbers
-from srflp.readers.options import Options
 from srflp.support.arrays import Floats
 
 _LARGEST_PUBLIC = 256
 
 
-def is_qaplib(text: str, options: Options) -> bool:
+def is_qaplib(text: str) -> bool:
     """Tell by the count of numbers. A classic file has fewer, and never a 0 after n."""
     lines = list(islice(first_lines(text), 2))
     if len(lines) < 2 or len(lines[0]) > 3 or not is_whole_number(lines[0][0]):
@@ -26,7 +25,7 @@ def is_qaplib(text: str, options: Options) -> bool:
     return (count == 2 * n * n and (len(lines[0]) == 1 or n > 3)) or is_cut
 
 
-def read_qaplib(text: str, options: Options) -> Draft:
+def read_qaplib(text: str) -> Draft:
     """Read the matrix that is not a row's distances. Their spacing is each facility's length."""
     header, numbers = next(first_lines(text), [""]), all_numbers(blanked(text))
     if not is_whole_number(header[0]):

@@ -3,9 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,14 @@ _NOTHING = re.compile(r"nan|n/a|null|#N/A|#[A-Z/0]+[!?]", re.I)
 # Codes and dates, of which a log has millions: "WO17", "2024-03-04".
 _CODE = re.compile(r"[A-Za-z][^0-9]*[0-9]|[0-9][^-/]++(?<=[0-9])[-/][0-9]")
 _GUARDED_FORMULA = re.compile(r"'+\s*[=+\-@]")
+
+
+class Scale(NamedTuple):
+    """What may stand for a flow: the letters of `ratings`, and perhaps numbers below 0."""
+
+    ratings: Mapping[str, float] = {}
+    is_signed: bool = False
+    are_gaps: bool = False  # the numbers are separations, and no flows
 
 
 def readings(text: str) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from itertools import chain, count, islice
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.sources.cells import BLANK, Cell, Lexicon, clean_name
+from srflp.readers.sources.cells import BLANK, Cell, Lexicon, Scale, clean_name
 from srflp.readers.sources.paths import at
 from srflp.readers.sources.units import Unit, unit_in
 from srflp.support.arrays import Array, Floats, Ints
@@ -52,6 +52,7 @@ class Grid:
     columns: Axis
     frame: tuple[range, range] | None = None  # the places that the text or --range spans
     widths: Ints | None = None  # how many cells each line of a text has, by its number
+    scale: Scale = field(default_factory=Scale)
     sheet: str | None = None
     hidden: bool = False
     delimiter: str | None = None

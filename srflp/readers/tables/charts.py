@@ -1,13 +1,13 @@
 """Reading a labelled from-to chart, once it has been found."""
 
 import difflib
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Lengths, check_matrix, some
-from srflp.readers.options import Options
 from srflp.readers.ratings import flow_values, rated_cells
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER
 from srflp.readers.sources.grid import Grid, Lines, block
@@ -67,13 +67,16 @@ def is_margin(text: str) -> bool:
     return is_total(text) or sense(text) in SIZES
 
 
-def read_chart(chart: Chart, options: Options) -> Draft:
+def read_chart(
+    chart: Chart, size_columns: Mapping[str, str], depth: float | None, own_lengths: bool
+) -> Draft:
     """Join rows and columns by their labels."""
     grid = chart.grid
     draft = Draft()
-    down, across = _side(chart, options), _side(chart.transposed(), options)
+    told = {role: size_columns[role] for role in ("length", "area") if size_columns.get(role)}
+    down, across = (_side(own, list(told.values())) for own in (chart, chart.transposed()))
     _find_unnamed_totals(down, across)
-    _drop_scores(down, across, options)
+    _drop_scores(down, across)
     rows, columns = down.keys(), across.keys()
     keys = list(columns | rows if len(columns) > len(rows) else rows | columns)
     check_matrix(len(keys))
@@ -88,7 +91,7 @@ def read_chart(chart: Chart, options: Options) -> Draft:
             f"{grid.place(chart.top, chart.left)}: a station's name stands in the chart's corner; "
             "start the header with an empty cell, and write 0 or - for no flow"
         )
-    body = flow_values(draft, grid, down.stations, across.stations, options, diagonal)
+    body = flow_values(draft, grid, down.stations, across.stations, diagonal)
     if list(rows) == list(columns):
         draft.flows = body
     else:
@@ -97,8 +100,8 @@ def read_chart(chart: Chart, options: Options) -> Draft:
     note_diagonal(grid, [rows[key] for _, key in both], [columns[key] for _, key in both], draft)
     draft.names = list(names.values())
     draft.names_all = not _has_idle_rows(chart)
-    _choose_sizes(down, across, draft, options)
-    draft.lengths = _lengths(down, across, options)
+    _choose_sizes(down, across, draft, depth, own_lengths)
+    draft.lengths = _lengths(down, across, list(told))
     draft.used = (
         [chart.top, *down.stations, *down.totals, *down.lengths],
         [chart.left, *across.stations, *across.totals, *across.lengths],
@@ -116,11 +119,10 @@ def note_diagonal(grid: Grid, rows: Lines, columns: Lines, draft: Draft) -> None
         draft.left_out.append("the numbers on the diagonal")
 
 
-def _side(chart: Chart, options: Options) -> _Side:
+def _side(chart: Chart, told: list[str]) -> _Side:
     grid = chart.grid
     partners = {grid.key(chart.top, column) for column in chart.columns}
     side, widths = _Side(chart, [], [], [], []), []
-    told = [options.columns[role] for role in ("length", "area") if options.columns.get(role)]
     for row in chart.rows:
         text = label(grid, row, chart.left)
         has_partner = bool(text) and grid.key(row, chart.left) in partners - {""}
@@ -150,14 +152,16 @@ def _letter(grid: Grid, row: int) -> str:
     return grid.transposed().letter(row).lower() if grid.is_transposed else ""
 
 
-def _choose_sizes(down: _Side, across: _Side, draft: Draft, options: Options) -> None:
+def _choose_sizes(
+    down: _Side, across: _Side, draft: Draft, depth: float | None, own_lengths: bool
+) -> None:
     """Areas take the place of lengths once there is a depth."""
     has_areas, has_lengths = down.areas or across.areas, down.lengths or across.lengths
     for side in (down, across):
-        if has_areas and options.depth:
+        if has_areas and depth:
             side.lengths = side.areas
-        side.lengths = side.lengths if options.own_lengths else []
-    if has_areas and options.own_lengths and not (has_lengths or options.depth):
+        side.lengths = side.lengths if own_lengths else []
+    if has_areas and own_lengths and not (has_lengths or depth):
         draft.remarks.append("The chart's areas give lengths with --depth D.")
 
 
@@ -192,7 +196,7 @@ def _find_unnamed_totals(down: _Side, across: _Side) -> None:
             side.totals.append(side.stations.pop())
 
 
-def _drop_scores(down: _Side, across: _Side, options: Options) -> None:
+def _drop_scores(down: _Side, across: _Side) -> None:
     """Beside ratings, lines of numbers count the letters or add them up."""
     for side, other in ((down, across), (across, down)):
         grid, top, left = side.chart.grid, side.chart.top, side.chart.left
@@ -201,7 +205,7 @@ def _drop_scores(down: _Side, across: _Side, options: Options) -> None:
         own = [row for row in side.stations if grid.key(row, left) in partners]
         keys = {grid.key(row, left) for row in own}
         shared = [column for column in other.stations if grid.key(top, column) in keys]
-        if loners and own and rated_cells(grid, own, shared, options) is not None:
+        if loners and own and rated_cells(grid, own, shared) is not None:
             scores = {row for row in loners if (grid.kinds[row, shared] == NUMBER).all()}
             side.stations = [row for row in side.stations if row not in scores]
 
@@ -243,11 +247,10 @@ def _has_idle_rows(chart: Chart) -> bool:
     return any(row not in own and not grid.kinds[row, chart.columns].any() for row in rows)
 
 
-def _lengths(down: _Side, across: _Side, options: Options) -> Lengths | None:
-    """Collect the lengths from a column, a row, or both."""
+def _lengths(down: _Side, across: _Side, kinds: list[str]) -> Lengths | None:
+    """Collect the lengths from a column, a row, or both. The user may have told their `kinds`."""
     found: dict[str, tuple[str, float]] = {}
     origins = []
-    kinds = [role for role in ("length", "area") if options.columns.get(role)]
     for side, other, kind in ((across, down, "column"), (down, across, "line")):
         grid, top, left = other.chart.grid, other.chart.top, other.chart.left
         if len(side.lengths) > 1:

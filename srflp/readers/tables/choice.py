@@ -6,8 +6,8 @@ from typing import cast
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Lengths, Table, some
-from srflp.readers.options import Options, columns_flag
+from srflp.readers.draft import Draft, FlowTable, Lengths, some
+from srflp.readers.options import ReadOptions, columns_flag
 from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.sources.grid import MAX_SIDE, Grid
 from srflp.readers.tables.advice import advice, seen, unknown_heading
@@ -17,7 +17,7 @@ from srflp.readers.vocabulary import says_from_to, subject
 from srflp.support.text import name_key, suggestion
 
 
-def read_tables(surveys: list[Survey], options: Options) -> Draft:
+def read_tables(surveys: list[Survey], options: ReadOptions) -> Draft:
     """Read the flows that are meant, with the lengths from wherever the file has them."""
     searched = _searched(surveys, options)
     tables = [table for found in searched for table in flow_tables(found, options)]
@@ -26,7 +26,9 @@ def read_tables(surveys: list[Survey], options: Options) -> Draft:
     table, doubts = _chosen(tables, options)
     if table.form.looks_at != "header" and options.flow_columns.keys() - {"volume", "amount"}:
         raise InputError(f"{columns_flag(options.flow_columns)} has no use in {table}")
-    draft: Draft = table.form.read(table.parts, options)
+    if options.separations and table.form.name in ("routings", "log", "orders"):
+        raise InputError(f"separations need a chart or a pair list, not {table}")
+    draft: Draft = options.call(table.form.read, table.parts)
     draft.form = str(table)
     draft.doubts += doubts + _loose_numbers(table)
     draft.left_out = _unused(table, draft) + draft.left_out
@@ -39,7 +41,7 @@ def read_tables(surveys: list[Survey], options: Options) -> Draft:
     return draft
 
 
-def _searched(surveys: list[Survey], options: Options) -> list[Survey]:
+def _searched(surveys: list[Survey], options: ReadOptions) -> list[Survey]:
     """Apply --sheet and --range."""
     sheet, _, cells = (options.cell_range or "").rpartition("!")
     sheet = sheet.strip("'") or options.sheet or ""
@@ -63,16 +65,16 @@ def _sheet(surveys: list[Survey], wanted: str) -> Survey:
     raise InputError(f"there is no sheet {wanted!r} among {', '.join(map(repr, names))}{hint}")
 
 
-def _subject(table: Table) -> str | None:
+def _subject(table: FlowTable) -> str | None:
     """Any chart may have "From-to" in its corner, and a title may go on with "distances"."""
     said = next(filter(None, map(subject, [table.corner, *table.titles])), None)
     return said or ("flow" if any(map(says_from_to, table.titles)) else None)
 
 
-def _chosen(tables: list[Table], options: Options) -> tuple[Table, list[str]]:
+def _chosen(tables: list[FlowTable], options: ReadOptions) -> tuple[FlowTable, list[str]]:
     wanted = "separation" if options.separations else "flow"
 
-    def rank(table: Table) -> int:
+    def rank(table: FlowTable) -> int:
         said = _subject(table)
         if table.is_raw:
             return 2
@@ -100,7 +102,7 @@ def _chosen(tables: list[Table], options: Options) -> tuple[Table, list[str]]:
     return table, []
 
 
-def _unused(table: Table, draft: Draft) -> list[str]:
+def _unused(table: FlowTable, draft: Draft) -> list[str]:
     """Name the columns and lines of a table, and right beside it, that were not read."""
     grid = table.grid
     top, bottom = int(min(table.rows)), int(max(table.rows)) + 1
@@ -133,7 +135,7 @@ def _listed(noun: str, shown: list[str], count: int) -> list[str]:
     return [f"{noun}{'s' * (count > 1)} {', '.join(shown)}{more}"] if count else []
 
 
-def _loose_numbers(table: Table) -> list[str]:
+def _loose_numbers(table: FlowTable) -> list[str]:
     """Numbers under a table that belong to no table may be a part of it that we missed."""
     grid, below = table.grid, max(table.rows) + 1
     if not table.is_labelled:
@@ -147,7 +149,7 @@ def _loose_numbers(table: Table) -> list[str]:
 
 
 def _lengths_elsewhere(
-    surveys: list[Survey], table: Table, draft: Draft, options: Options
+    surveys: list[Survey], table: FlowTable, draft: Draft, options: ReadOptions
 ) -> Lengths | None:
     tables = [lengths for found in surveys for lengths in found.lengths]
     tables = tables or _along_rows([found.grid for found in surveys], options)
@@ -177,12 +179,12 @@ def _lengths_elsewhere(
     return lengths
 
 
-def _of_wanted_kind(tables: list[LengthTable], options: Options) -> list[LengthTable]:
+def _of_wanted_kind(tables: list[LengthTable], options: ReadOptions) -> list[LengthTable]:
     """With a depth, areas come before lengths."""
     return [t for t in tables if (t.kind == "area") == bool(options.depth)] or tables
 
 
-def _along_rows(grids: list[Grid], options: Options) -> list[LengthTable]:
+def _along_rows(grids: list[Grid], options: ReadOptions) -> list[LengthTable]:
     """Return the lengths that stand in a row, beside a heading at its left."""
     options = replace(options, columns=options.size_columns)
     options = replace(options, forms=tuple(f for f in options.forms if f.looks_at == "line"))
@@ -216,14 +218,16 @@ def _best_lengths(tables: list[LengthTable], keys: set[str]) -> Lengths:
     return first
 
 
-def lengths_in(surveys: list[Survey], names: list[str] | None, options: Options) -> Lengths | None:
+def lengths_in(
+    surveys: list[Survey], names: list[str] | None, options: ReadOptions
+) -> Lengths | None:
     """Return the lengths in a file that was given for them."""
     keys = set(map(name_key, names or ()))
     if tables := [table for found in surveys for table in found.lengths]:
         return _best_lengths(_of_wanted_kind(tables, options), keys)
     for table in (table for found in surveys for table in found.flows):
         is_chart = table.form.looks_at == "line"
-        if lengths := table.form.read(table.parts, options).lengths if is_chart else None:
+        if lengths := options.call(table.form.read, table.parts).lengths if is_chart else None:
             return cast(Lengths, lengths)
     grids = [found.grid for found in surveys if not found.flows]
     tables = _along_rows(grids, options)
@@ -232,7 +236,7 @@ def lengths_in(surveys: list[Survey], names: list[str] | None, options: Options)
     return _best_lengths(tables, keys) if tables else None
 
 
-def _nothing_found(surveys: list[Survey], options: Options) -> str:
+def _nothing_found(surveys: list[Survey], options: ReadOptions) -> str:
     grids = [found.grid for found in surveys if found.grid.height]
     if not grids:
         return "the chosen sheet or range is empty"

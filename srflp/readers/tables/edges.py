@@ -8,13 +8,13 @@ from srflp.errors import InputError
 from srflp.readers.draft import (
     Draft,
     Entries,
-    Table,
+    FlowTable,
     check_facilities,
     counted,
     facilities_in,
     is_triangle,
 )
-from srflp.readers.options import Options, columns_flag
+from srflp.readers.options import columns_flag
 from srflp.readers.ratings import flow_values, rated_cells
 from srflp.readers.sources.cells import BLANK, DASH, FLAW, NUMBER, TEXT
 from srflp.readers.sources.grid import Grid, block
@@ -32,75 +32,82 @@ class Edges(NamedTuple):
     heading: int | None = None
 
 
-def find_edges(grid: Grid, kinds: Array, options: Options) -> list[Table]:
-    """Return the edge list that cells of these kinds seem to be."""
-    edges = _edges(grid, kinds, options)
-    if edges is None:
-        return []
-    span, columns = [edges.rows[0], edges.rows[-1]], edges.ends + edges.weights
-    return [Table("an edge list", grid, span, columns, edges, is_labelled=False)]
-
-
-def _edges(grid: Grid, kinds: Array, options: Options) -> Edges | None:
+def find_edges(grid: Grid, kinds: Array, format: str | None) -> list[FlowTable]:
+    """Return the edge list that cells of these kinds seem to be. A `format` ends some doubts."""
     widths = (kinds != BLANK).sum(axis=1)
     rows = np.flatnonzero(widths > 1)
     is_matrix = is_triangle(widths[rows]) or is_triangle(widths[widths > 0])
-    if not len(rows) or (is_matrix and options.format is None):
-        return None
+    if not len(rows) or (is_matrix and format is None):
+        return []
+    # Titles and notes reach into other columns, so only those that most lines fill count.
     columns = np.flatnonzero(2 * (kinds[rows] != BLANK).sum(axis=0) > len(rows)).tolist()
-    is_numeric = [
-        2 * (kinds[rows, c] == NUMBER).sum() > len(rows) - (len(rows) > 1) for c in columns
-    ]
-    if len(columns) < 2 or is_numeric[0] != is_numeric[1] or sum(is_numeric[2:]) > 1:
-        return None
-    if not is_numeric[0] and 2 * np.isin(kinds[rows, columns[1]], (TEXT, FLAW)).sum() <= len(rows):
-        return None
-    if not is_numeric[0] and DASH in block(kinds, rows, columns[:2]):  # the diagonal of a matrix
-        return None
-    numeric = [column for column, flag in zip(columns, is_numeric, strict=True) if flag]
+    half = (len(rows) - (len(rows) > 1)) / 2  # one line may be headings
+    numeric = [column for column in columns if (kinds[rows, column] == NUMBER).sum() > half]
+    if not _start_with_ends(kinds[rows], columns, numeric):
+        return []
     ends, weights = columns[:2], [column for column in numeric if column > columns[1]]
-    weights = weights or _rated(grid, rows, ends, columns[2:3], options)
-    heading = None
-    while len(rows) > 1 and _is_heading(grid, rows, numeric, weights, options):
-        heading, rows = int(rows[0]), rows[1:]
-    if is_numeric[0] and options.format is None and not _are_counts(grid, rows, ends, weights):
+    edges = Edges(grid, rows, ends, weights or _rated(grid, rows, ends, columns[2:3]))
+    while len(edges.rows) > 1 and _starts_with_headings(edges, numeric):
+        edges = edges._replace(rows=edges.rows[1:], heading=int(edges.rows[0]))
+    if format is None and _fits_another_form(edges, kinds, columns, numeric):
+        return []
+    if not numeric and not edges.weights and _is_prose(edges):
+        return []
+    edges = edges._replace(weights=_all_weights(edges, kinds, columns))
+    span = [edges.rows[0], edges.rows[-1]]
+    return [FlowTable("an edge list", grid, span, ends + edges.weights, edges, is_labelled=False)]
+
+
+def _start_with_ends(kinds: Array, columns: list[int], numeric: list[int]) -> bool:
+    """The two ends are both numbers or both names, and at most one number follows them."""
+    if len(columns) < 2 or len(set(numeric) - set(columns[:2])) > 1:
+        return False
+    if columns[0] in numeric or columns[1] in numeric:
+        return numeric[:2] == columns[:2]
+    is_named = 2 * np.isin(kinds[:, columns[1]], (TEXT, FLAW)).sum() > len(kinds)
+    return bool(is_named) and DASH not in kinds[:, columns[:2]]  # the diagonal of a matrix
+
+
+def _fits_another_form(edges: Edges, kinds: Array, columns: list[int], numeric: list[int]) -> bool:
+    """Numbers alone may be a matrix, and two names under headings may be orders or routings."""
+    grid, rows, ends, weights, heading = edges
+    if ends[0] in numeric and not _are_counts(grid, rows, ends, weights):
         is_rated = bool(weights) and weights[0] not in numeric
         if len(columns) > 3 or (not is_rated and _is_matrix(grid, kinds)):
-            return None
-    if not numeric and not weights and not _is_even(grid, rows, ends):
-        return None
-    if heading is not None and options.format is None:  # orders and routings look the same
-        are_ends = np.isin(*block(grid.codes, rows, ends).T).any() or len(rows) < 3
-        if not are_ends or weights[:1] > columns[2:3]:
-            return None
-    beyond = np.setdiff1d(np.flatnonzero((kinds[rows[1:]] == NUMBER).any(axis=0)), columns)
-    if len(beyond) and weights:
+            return True
+    if heading is None:
+        return False
+    # A station comes at both ends of moves, but an order is never an item.
+    are_ends = np.isin(*block(grid.codes, rows, ends).T).any() or len(rows) < 3
+    return not are_ends or weights[:1] > columns[2:3]
+
+
+def _all_weights(edges: Edges, kinds: Array, columns: list[int]) -> list[int]:
+    """Numbers that only a few lines have must not be lost: they are weights, or one too many."""
+    grid, rows, ends, weights, _ = edges
+    is_edge = not weights and not _are_counts(grid, rows, ends, [])  # the first line
+    numbered = (kinds[rows if is_edge else rows[1:]] == NUMBER).any(axis=0)
+    beyond: list[int] = np.setdiff1d(np.flatnonzero(numbered), columns).tolist()
+    if beyond and weights:
         place = grid.place(rows[(kinds[rows, beyond[0]] == NUMBER).argmax()], beyond[0])
         raise InputError(f"{place}: a list without a header has two names and one amount a line")
-    if not weights and not _are_counts(grid, rows, ends, []):
-        beyond = np.setdiff1d(np.flatnonzero((kinds[rows] == NUMBER).any(axis=0)), columns)
-    return Edges(grid, rows, ends, weights or beyond.tolist()[:1], heading)
+    return weights or beyond[:1]
 
 
-def _rated(
-    grid: Grid, rows: Ints, ends: list[int], third: list[int], options: Options
-) -> list[int]:
-    """Return the third column if it holds ratings, unless all three do."""
-    if not third or rated_cells(grid, rows, third, options) is None:
+def _rated(grid: Grid, rows: Ints, ends: list[int], third: list[int]) -> list[int]:
+    """Return the third column if it holds ratings, unless all three do, as in a matrix."""
+    if not third or rated_cells(grid, rows, third) is None:
         return []
-    beside = rated_cells(grid, rows, ends, options)
+    beside = rated_cells(grid, rows, ends)
     return third if beside is None or np.isnan(beside[grid.values(rows, ends) != 0]).any() else []
 
 
-def _is_heading(
-    grid: Grid, rows: Ints, numeric: list[int], weights: list[int], options: Options
-) -> bool:
+def _starts_with_headings(edges: Edges, numeric: list[int]) -> bool:
+    """A heading is a word where the other lines have numbers or ratings."""
+    grid, rows, _, weights, _ = edges
     if numeric or not weights:
         return bool(numeric) and bool((grid.kinds[rows[0], numeric] == TEXT).all())
-    return (
-        len(grid.text(rows[0], weights[0])) > 1
-        and rated_cells(grid, rows[:1], weights, options) is None
-    )
+    return len(grid.text(rows[0], weights[0])) > 1 and rated_cells(grid, rows[:1], weights) is None
 
 
 def _is_matrix(grid: Grid, kinds: Array) -> bool:
@@ -108,20 +115,20 @@ def _is_matrix(grid: Grid, kinds: Array) -> bool:
     is_data = (kinds == NUMBER) | (kinds == DASH)
     rows, columns = np.flatnonzero(is_data.any(axis=1)), np.flatnonzero(is_data.any(axis=0))
     if grid.frame and len(grid.frame[0]) == len(grid.frame[1]) > 3:
-        return True
+        return True  # the delimiters or --range span a square, of which most may be blank
     if len(columns) > 3:
-        return len(rows) <= 2 * len(columns)
+        return len(rows) <= 2 * len(columns)  # a far longer one is a list with a stray number
     is_number = block(kinds, rows, columns) == NUMBER
-    if not is_number.all():
+    if not is_number.all():  # edges may lack a weight, but only a matrix has gaps further left
         return len(rows) <= len(columns) + (not is_number[:, :2].all())
     values = grid.values(rows, columns)
-    if values.shape == (4, 3) and not np.diagonal(values[1:]).any():
+    if values.shape == (4, 3) and not np.diagonal(values[1:]).any():  # a square under labels?
         grid.doubts.append("the four lines are read as edges; for a matrix, use --format matrix")
-    if len(rows) != len(columns):
+    if len(rows) != len(columns):  # several squares, such as flows and distances
         blocks = np.split(values, np.flatnonzero(np.diff(grid.rows.numbers[rows]) > 1) + 1)
         return all(len(own) == len(columns) and not np.diagonal(own).any() for own in blocks)
     if not np.diagonal(values).any() or (values[:, :2] % 1).any():
-        return True
+        return True  # nothing flows to itself, and no node is numbered by a fraction
     if len(rows) == 3:
         grid.doubts.append(
             "the three lines are read as edges, since a matrix has 0 on its diagonal; "
@@ -130,25 +137,24 @@ def _is_matrix(grid: Grid, kinds: Array) -> bool:
     return False
 
 
-def _is_even(grid: Grid, rows: Ints, ends: list[int]) -> bool:
-    """Tell two columns of names from lines of prose."""
-    codes = block(grid.codes, rows, ends)
-    is_even = ((grid.kinds[rows] != BLANK).sum(axis=1) == 2).all()
-    return bool(is_even) and len(np.unique(codes)) < codes.size
+def _is_prose(edges: Edges) -> bool:
+    """In a list of names, each line has just two, and some name comes again."""
+    codes = block(edges.grid.codes, edges.rows, edges.ends)
+    is_even = ((edges.grid.kinds[edges.rows] != BLANK).sum(axis=1) == 2).all()
+    return not is_even or len(np.unique(codes)) == codes.size
 
 
-def read_edges(edges: Edges, options: Options) -> Draft:
+def read_edges(edges: Edges, format: str | None) -> Draft:
     """Read the edges. A first line "n m" or "n n m" is checked, and its n holds."""
     grid, rows, ends, weights, heading = edges
     draft = Draft(used=(rows if heading is None else np.append(heading, rows), ends + weights))
     if grid.delimiter and not grid.taken.any():
         _check_no_line_is_lost(grid, rows, ends[0])
-    counts = _counts(edges, draft, options)
-    if counts:
+    if counts := _counts(edges, draft, is_told=format == "counted"):
         rows, draft.used = rows[1:], (rows, [*grid.free_cells(rows[0]), *ends, *weights])
-    if heading is not None and weights and not options.separations:
-        weights = _headed_weights(edges, draft)
-    fill_edges(draft, edges._replace(rows=rows, weights=weights), options)
+    if heading is not None and weights and not grid.scale.are_gaps:
+        _check_heading(edges, draft)
+    fill_edges(draft, edges._replace(rows=rows))
     if counts:
         apply_counts(draft, *counts, f"line {grid.rows.numbers[edges.rows[0]]}")
     elif stated := _counts_above(edges):
@@ -158,26 +164,16 @@ def read_edges(edges: Edges, options: Options) -> Draft:
     return draft
 
 
-def read_counted(edges: Edges, options: Options) -> Draft:
-    """Read an edge list whose first line states the counts, however much it looks like an edge."""
-    if _first_numbers(edges.grid, edges.rows) is None:
-        line = edges.grid.rows.numbers[edges.rows[0]]
-        raise InputError(f"line {line}: expected the counts of nodes and edges: 'n m' or 'n n m'")
-    return read_edges(edges, options)
-
-
-def fill_edges(draft: Draft, edges: Edges, options: Options) -> None:
+def fill_edges(draft: Draft, edges: Edges) -> None:
     """Give a draft the names and flows of these lines."""
     grid, rows, ends, weights, _ = edges
     if 2 * (grid.kinds[rows, ends[0]] == NUMBER).sum() > len(rows):
         for k, j in np.argwhere(grid.values(rows, ends) % 1 != 0)[:1]:
             place, text = grid.place(rows[k], ends[j]), grid.text(rows[k], ends[j])
             raise InputError(f"{place}: {text!r} is not the number of a node")
-    if not weights and options.separations:
+    if not weights and grid.scale.are_gaps:
         raise InputError("the pairs have no separations")
-    values = (
-        flow_values(draft, grid, rows, weights, options)[:, 0] if weights else np.ones(len(rows))
-    )
+    values = flow_values(draft, grid, rows, weights)[:, 0] if weights else np.ones(len(rows))
     if weights and not draft.is_rated:
         for k in np.flatnonzero(grid.kinds[rows, weights[0]] == BLANK)[:1]:
             raise InputError(f"{grid.place(rows[k], weights[0])}: a number is missing")
@@ -199,14 +195,14 @@ def _doubt_spellings(draft: Draft, numbers: Array, nodes: Ints) -> None:
         draft.doubts.append(f"{one!r} and {other!r} are read as two nodes; write them alike")
 
 
-def _headed_weights(edges: Edges, draft: Draft) -> list[int]:
+def _check_heading(edges: Edges, draft: Draft) -> None:
     """The third column is the weight, unless its heading says that it is something else."""
     grid, row = edges.grid, edges.heading or 0
     source, target, third = (grid.text(row, column) for column in edges.ends + edges.weights)
     may_be_amount = is_count(third) or sense(third) in (None, "cost", "rating", "stop", *AMOUNTS)
     if may_be_amount and not is_identifier(third):
         draft.remarks.append(f"Columns: from {source!r}; to {target!r}; amount {third!r}.")
-        return edges.weights
+        return
     flag = columns_flag({"from": source, "to": target, "amount": third})
     raise InputError(
         f"{grid.place(row, edges.weights[0])}: {third!r} does not seem to be an amount; if it is, "
@@ -246,30 +242,33 @@ def _are_counts(grid: Grid, rows: Ints, ends: list[int], weights: list[int]) -> 
     if stated is None or not (grid.kinds[rows[1:]][:, ends] == NUMBER).all():
         return False
     width, highest = len(grid.free_cells(rows[0])), grid.values(rows[1:], ends).max()
-    if width == 2 + len(weights):
+    if width == 2 + len(weights):  # as an edge, "n n m" would be a loop with just that weight
         return width == 3 and stated[1] == len(rows) - 1 and stated[0] >= highest
     is_even = bool(((grid.kinds[rows[1:]] != BLANK).sum(axis=1) == 2 + len(weights)).all())
     return is_even and (stated[0] >= highest or stated[1] == len(rows) - 1)
 
 
-def _counts(edges: Edges, draft: Draft, options: Options) -> tuple[int, int] | None:
+def _counts(edges: Edges, draft: Draft, is_told: bool) -> tuple[int, int] | None:
     """Return the counts of nodes and edges, if the first line states them."""
     grid, rows, ends, weights, _ = edges
     stated, line = _first_numbers(grid, rows), f"line {grid.rows.numbers[rows[0]]}"
-    if stated is None or options.format == "counted" or _are_counts(grid, rows, ends, weights):
+    if stated is None and is_told:
+        raise InputError(f"{line}: expected the counts of nodes and edges: 'n m' or 'n n m'")
+    if stated is None or is_told or _are_counts(grid, rows, ends, weights):
         return stated
     (n, m), nodes = stated, grid.values(rows[1:], ends)
     least = nodes.max() + (nodes.min() == 0)
     if weights or len(rows) < 3 or not n >= least:
-        return None
+        return None  # it is an edge, as n would not cover the nodes
     as_edge = columns_flag({"from": grid.letter(ends[0]), "to": grid.letter(ends[1])})
+    # An edge seldom names both the number of lines and the last node, or a node far beyond n.
     if m == len(rows) - 1 and (n == least or m > max(n, 20)):
         if m <= n:
             draft.doubts.append(
                 f"{line} is read as the numbers of nodes and edges; if it is an edge, use {as_edge}"
             )
         return stated
-    if m == len(rows) - 1 or (m > n + 1 and n == least):
+    if m == len(rows) - 1 or (m > n + 1 and n == least):  # only one of the two fits
         raise InputError(
             f"{line}: '{n} {m}' may count the nodes and edges (--format counted), or be an edge "
             f"({as_edge}); {counted(len(rows) - 1, 'edge')} follow it"
@@ -285,7 +284,7 @@ def _counts_above(edges: Edges) -> tuple[int, int] | None:
         return None
     is_numbered = (grid.kinds[rows][:, ends] == NUMBER).all() and edges.heading is None
     if not is_numbered or not 0 <= above[0] - grid.values(rows, ends).max() < len(rows):
-        return None
+        return None  # a number far above the last node is a year or a cost, and not n
     return int(above[0]), int(above[1]) if len(above) > 1 else len(rows)
 
 
@@ -294,7 +293,7 @@ def apply_counts(draft: Draft, n: int, m: int, place: str) -> None:
     check_facilities(n)
     flows, numbers = Entries.of(draft.flows), draft.names or []
     lines, pairs = len(flows.amounts), len(np.unique(flows.upper().cells))
-    if m not in (lines, pairs, 2 * lines):
+    if m not in (lines, pairs, 2 * lines):  # authors count an edge once, or from each end
         hint = "; is the file cut off?" if m > lines else ""
         raise InputError(f"{place} announces {counted(m, 'edge')}, but there are {lines:,}{hint}")
     if m not in (lines, pairs):
@@ -310,6 +309,7 @@ def apply_counts(draft: Draft, n: int, m: int, place: str) -> None:
 
 
 def _check_no_line_is_lost(grid: Grid, rows: Ints, column: int) -> None:
+    """A lone word among the edges is a note, unless it is a node."""
     known = {grid.lexicon.key(code) for code in np.unique(grid.codes[rows, column : column + 2])}
     for row in np.setdiff1d(np.arange(rows[0], grid.height), rows).tolist():
         if grid.kinds[row, column] == NUMBER or grid.key(row, column) in known:

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from srflp.readers.draft import Table, is_whole_number
-from srflp.readers.options import Options
+from srflp.readers.draft import FlowTable, is_whole_number
 from srflp.readers.ratings import rating
 from srflp.readers.sources.cells import BLANK, DASH, FLAW, NUMBER, TEXT
 from srflp.readers.sources.grid import MAX_SIDE, Grid, block
@@ -16,26 +15,26 @@ from srflp.readers.vocabulary import is_beside_chart, sense
 _NEAR = 4  # how many columns may stand between the labels and the start of a run of headings
 
 
-def find_chart(grid: Grid, top: int, options: Options) -> Table | None:
+def find_chart(grid: Grid, top: int) -> FlowTable | None:
     """Return the chart whose column labels are in this row, if there is one."""
     for left in [] if _is_plainly_flows(grid, top) else _label_columns(grid, top)[:3]:
         chart = _grown(_with_corner(grid, top, left), top, left)
-        if chart and _is_chart(chart) and not _are_ratings(chart, options):
+        if chart and _is_chart(chart) and not _are_ratings(chart):
             rows, columns = [top, *chart.rows], [left, *chart.columns]
-            return Table("a from-to chart", grid, rows, columns, chart, grid.text(top, left))
+            return FlowTable("a from-to chart", grid, rows, columns, chart, grid.text(top, left))
     return None
 
 
-def _are_ratings(chart: Chart, options: Options) -> bool:
+def _are_ratings(chart: Chart) -> bool:
     """Letters repeat like labels in a matrix of ratings, and in a list of them without headings."""
     grid = chart.grid
     down = [grid.text(row, chart.left) for row in chart.rows[:50]]
     if (grid.values(chart.rows[:50], chart.columns[:50]) > 0).any():
         return False
     labels = down + [grid.text(chart.top, column) for column in chart.columns[:50]]
-    if not any(np.isnan(rating(text, options.ratings)) for text in labels if text.strip("-")):
+    if not any(np.isnan(rating(text, grid.scale.ratings)) for text in labels if text.strip("-")):
         return True
-    third = rating(grid.text(chart.top, 2), options.ratings)
+    third = rating(grid.text(chart.top, 2), grid.scale.ratings)
     return grid.width == 3 and bool(grid.text(chart.top, 0)) and not np.isnan(third)
 
 

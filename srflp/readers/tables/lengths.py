@@ -6,15 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import (
-    Draft,
-    Entries,
-    Lengths,
-    check_facilities,
-    is_whole_number,
-    some,
-)
-from srflp.readers.options import Options
+from srflp.readers.draft import Draft, Entries, Lengths, check_facilities, is_whole_number, some
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER, TEXT
 from srflp.readers.sources.grid import Grid, Lines
 from srflp.readers.tables.header import Header, body_rows, check_unsplit
@@ -111,21 +103,17 @@ def positive_sizes(grid: Grid, rows: Lines, column: int, heading: str) -> Floats
     return values
 
 
-def find_lengths(header: Header, options: Options) -> LengthTable | None:
+def find_lengths(header: Header, depth: float | None) -> LengthTable | None:
     """Return the table of lengths or areas with this header, if it is one."""
     grid, listing = header.grid, Listing(header)
     lengths, areas = listing.candidates("length"), listing.candidates("area")
-    wants_areas = header.told.get("length") is None and (options.depth or "area" in header.told)
+    wants_areas = header.told.get("length") is None and (depth or "area" in header.told)
     found = areas + lengths if wants_areas else lengths + areas
     if not found or header.has_numbers or header.top + 1 == grid.height:
         return None
     columns, before = header.columns, header.columns[0] - 1
-    if (
-        before >= 0
-        and header.has_headings
-        and not header[before]
-        and not grid.taken[header.top + 1, before]
-    ):
+    is_unheaded = before >= 0 and header.has_headings and not header[before]
+    if is_unheaded and not grid.taken[header.top + 1, before]:
         columns = [before, *columns]  # names often have no heading
     others = [c for c in columns if c != found[0] and grid.kinds[header.top + 1 :, c].any()]
     named = listing.candidates("name")

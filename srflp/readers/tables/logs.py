@@ -3,8 +3,7 @@
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Table, facilities_in
-from srflp.readers.options import Options
+from srflp.readers.draft import Draft, FlowTable, facilities_in
 from srflp.readers.sources.cells import DATE, NUMBER
 from srflp.readers.sources.grid import Grid
 from srflp.readers.sources.times import seconds
@@ -14,12 +13,12 @@ from srflp.readers.visits import are_distinct, combined, moves
 from srflp.support.arrays import Floats, Ints
 
 
-def find_log(header: Header, options: Options) -> Table | None:
+def find_log(header: Header, format: str | None) -> FlowTable | None:
     """Return the event log with this header, if it is one."""
     listing = Listing(header)
     if header.has_numbers or listing.take("case") is None or listing.take("activity") is None:
         return None
-    is_told = options.format == "log" or header.told.get("time") is not None
+    is_told = format == "log" or header.told.get("time") is not None
     is_named = bool(header.having("case") and header.having("activity"))
     times, steps = listing.candidates("time"), listing.candidates("step")
     if not is_told and (header.told.get("step") is not None or not (times or is_named)):
@@ -53,7 +52,7 @@ def _time_columns(listing: Listing) -> list[int]:
     return []
 
 
-def read_log(listing: Listing, options: Options) -> Draft:
+def read_log(listing: Listing) -> Draft:
     """Sort each case by time, and count each step from one station to another."""
     draft, header, grid = listing.start(), listing.header, listing.header.grid
     if times := _time_columns(listing):
@@ -70,10 +69,10 @@ def read_log(listing: Listing, options: Options) -> Draft:
     order = _in_time(listing, cases, draft)
     header.told.setdefault("cost", None)  # that of an activity is not the cost of a move
     told = listing.candidates("volume") if listing.is_told("volume") else []
-    volumes = amounts(listing, "volume", told, rows, draft, options)
+    volumes = amounts(listing, "volume", told, rows, draft)
     explain_ones(listing, "volume", "move from one station to another", draft, is_usual=False)
     draft.names, stations = facilities_in(grid, rows, [listing["station"]])
-    flows = moves(len(draft.names), cases, order.argsort(), stations[:, 0], volumes, options)
+    flows = moves(len(draft.names), cases, order.argsort(), stations[:, 0], volumes)
     if not len(flows.amounts):
         raise InputError(
             f"no {header.title(listing['part'])!r} has two events, so nothing moves; "

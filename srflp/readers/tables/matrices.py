@@ -3,8 +3,7 @@
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Lengths, Table, check_matrix, is_whole_number
-from srflp.readers.options import Options
+from srflp.readers.draft import Draft, FlowTable, Lengths, check_matrix, is_whole_number
 from srflp.readers.ratings import flow_values, letters
 from srflp.readers.sources.cells import BLANK, DASH, FLAW, NUMBER, TEXT
 from srflp.readers.sources.grid import Grid, block
@@ -15,11 +14,11 @@ from srflp.readers.vocabulary import SIZES, sense
 from srflp.support.arrays import Array, Floats, Ints
 
 
-def find_matrices(grid: Grid, kinds: Array, options: Options) -> list[Table]:
+def find_matrices(grid: Grid, kinds: Array, format: str | None) -> list[FlowTable]:
     """Return the blocks of numbers or ratings among cells of these kinds."""
-    if (rated := letters(grid, options)) is not None and rated.sum() > (kinds == NUMBER).sum() / 2:
+    if (rated := letters(grid)) is not None and rated.sum() > (kinds == NUMBER).sum() / 2:
         kinds = np.where(rated & (kinds != BLANK), NUMBER, kinds)
-    found = (_matrix(grid, kinds, rows, options) for rows in _blocks(grid, kinds))
+    found = (_matrix(grid, kinds, rows, format) for rows in _blocks(grid, kinds))
     return list(filter(None, found))
 
 
@@ -36,28 +35,26 @@ def _blocks(grid: Grid, kinds: Array) -> list[Ints]:
     return blocks
 
 
-def _matrix(grid: Grid, kinds: Array, rows: Ints, options: Options) -> Table | None:
+def _matrix(grid: Grid, kinds: Array, rows: Ints, format: str | None) -> FlowTable | None:
     first = grid.values(rows[:1], grid.free_cells(rows[0]))[0].tolist()
-    if first == [len(rows) - 1] != [0] and letters(grid, options) is not None:  # n, above ratings
+    if first == [len(rows) - 1] != [0] and letters(grid) is not None:  # n, above ratings
         rows = rows[1:]
     numbers, texts = (kinds[rows] >= DASH).sum(axis=0), (kinds[rows] == TEXT).sum(axis=0)
     columns = np.flatnonzero((numbers > 0) & (numbers >= texts))
-    if (
-        len(columns) and (kinds[rows[1:], columns[0]] == FLAW).all() and len(rows) > 2
-    ):  # labels such as "1. Saw"
-        columns = columns[1:]
+    if len(columns) and len(rows) > 2 and (kinds[rows[1:], columns[0]] == FLAW).all():
+        columns = columns[1:]  # labels such as "1. Saw"
     if len(rows) < 2 or len(columns) < 2:
         return None
     is_headed = rows[0] > 0 and (kinds[rows[0] - 1, columns] == TEXT).all()
     has_words = (texts[columns[0] : columns[-1]] == len(rows)).any()
-    if is_headed and options.format is None and (has_words or len(rows) > len(columns) + 2):
+    if is_headed and format is None and (has_words or len(rows) > len(columns) + 2):
         return None
-    if len(rows) > 2 * len(columns) + 2 and options.format is None:  # a list
+    if len(rows) > 2 * len(columns) + 2 and format is None:  # a list
         return None
-    return Table("a matrix", grid, rows, columns, (grid, rows, columns), is_labelled=False)
+    return FlowTable("a matrix", grid, rows, columns, (grid, rows, columns), is_labelled=False)
 
 
-def read_matrix(parts: tuple[Grid, Ints, Ints], options: Options) -> Draft:
+def read_matrix(parts: tuple[Grid, Ints, Ints], depth: float | None) -> Draft:
     """Read a square or a triangle, with any totals, lengths and names beside it."""
     grid, rows, columns = parts
     draft, first = Draft(used=(rows, columns)), int(columns[0])
@@ -70,15 +67,15 @@ def read_matrix(parts: tuple[Grid, Ints, Ints], options: Options) -> Draft:
     if len(columns) > len(rows) and are_sums(grid.transposed(), columns[-1], columns[:-1], rows):
         draft.remarks.append("The last column holds totals.")
         columns = columns[:-1]
-    columns = _without_sizes(grid, rows, columns, draft, options)
-    n, down, across = _placed(grid, rows, columns, draft, options)
+    columns = _without_sizes(grid, rows, columns, draft, depth)
+    n, down, across = _placed(grid, rows, columns, draft)
     check_matrix(n)
     if across is None:
-        draft.flows = _upper_triangle(flow_values(draft, grid, rows, columns, options), n)
+        draft.flows = _upper_triangle(flow_values(draft, grid, rows, columns), n)
         _name(draft, grid, rows[0], columns[0], first)
         return draft
     _, i, j = np.intersect1d(down, across, return_indices=True)
-    matrix = body = flow_values(draft, grid, rows, columns, options, (i, j))
+    matrix = body = flow_values(draft, grid, rows, columns, (i, j))
     note_diagonal(grid, rows[i], columns[j], draft)
     if body.shape != (n, n):
         matrix = np.zeros((n, n))
@@ -96,11 +93,13 @@ def read_matrix(parts: tuple[Grid, Ints, Ints], options: Options) -> Draft:
     return draft
 
 
-def _without_sizes(grid: Grid, rows: Ints, columns: Ints, draft: Draft, options: Options) -> Ints:
+def _without_sizes(
+    grid: Grid, rows: Ints, columns: Ints, draft: Draft, depth: float | None
+) -> Ints:
     """Take the lengths from a column headed so, and return the columns that hold no sizes."""
     senses = {column: sense(grid.text(rows[0] - 1, column)) for column in columns.tolist()}
     sized = [c for said in ("area", "length") for c in senses if senses[c] == said]
-    wanted = [c for c in sized if options.depth or senses[c] == "length"][:1]
+    wanted = [c for c in sized if depth or senses[c] == "length"][:1]
     for column in wanted:
         heading = grid.text(rows[0] - 1, column)
         sizes = positive_sizes(grid, rows, column, heading)
@@ -125,9 +124,7 @@ def _counts_columns(grid: Grid, rows: Ints, columns: Ints) -> bool:
     return is_counted and (first == 0 or (first == 1 and bool(has_names)))
 
 
-def _placed(
-    grid: Grid, rows: Ints, columns: Ints, draft: Draft, options: Options
-) -> tuple[int, Ints, Ints | None]:
+def _placed(grid: Grid, rows: Ints, columns: Ints, draft: Draft) -> tuple[int, Ints, Ints | None]:
     """Return n and the facility of each row and column; no columns for a triangle set left."""
     filled = block(grid.kinds, rows, columns) != BLANK
     height, width = filled.shape
@@ -135,7 +132,7 @@ def _placed(
     if is_square and (filled | np.eye(height, dtype=bool)).all() and grid.delimiter != " ":
         return height, np.arange(height), np.arange(width)
     flows = (grid.lexicon.values > 0)[block(grid.codes, rows, columns)]
-    if (rated := letters(grid, options)) is not None:
+    if (rated := letters(grid)) is not None:
         flows |= block(rated, rows, columns)
     if is_square and np.array_equal(filled, np.tri(height, dtype=bool)[::-1]):
         return height + bool(flows[:, 0].any()), np.arange(height), None

@@ -6,8 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Table, counted, facilities_in
-from srflp.readers.options import Options
+from srflp.readers.draft import Draft, FlowTable, counted, facilities_in
 from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.tables.advice import advice
 from srflp.readers.tables.header import Header, record_rows
@@ -17,7 +16,7 @@ from srflp.readers.vocabulary import AMOUNTS, is_lot_size, is_storage, is_weight
 from srflp.support.arrays import Floats, Ints
 
 
-def find_operations(header: Header, options: Options) -> Table | None:
+def find_operations(header: Header, format: str | None) -> FlowTable | None:
     """Return the routings with this header, if they have a line for each operation."""
     listing = Listing(header)
     parts, stations = listing.candidates("part"), listing.candidates("station")
@@ -28,10 +27,7 @@ def find_operations(header: Header, options: Options) -> Table | None:
     if not header.told and not listing.candidates("step"):
         if header.having("length") or (header.having("area") and len(stations) == 1 < len(parts)):
             return None
-        if (
-            header.sense(stations[0]) in ("activity", "operation", "task")
-            and options.format is None
-        ):
+        if header.sense(stations[0]) in ("activity", "operation", "task") and format is None:
             return listing.table("routings", _rows(listing, stations[0]), is_raw=True)
     return listing.table("routings", _rows(listing, stations[0]))
 
@@ -41,7 +37,7 @@ def _rows(listing: Listing, station: int) -> Ints:
     return record_rows(listing.header, [station])
 
 
-def read_operations(listing: Listing, options: Options) -> Draft:
+def read_operations(listing: Listing) -> Draft:
     """Read the moves of each part. A blank part or volume is that of the lines above."""
     draft, grid = listing.start(), listing.header.grid
     all_rows, parts = listing.rows, _all_parts(listing)
@@ -55,14 +51,14 @@ def read_operations(listing: Listing, options: Options) -> Draft:
     in_turn = np.lexsort([firsts] if steps is None else [steps, firsts])
     draft.names, stations = facilities_in(grid, listing.rows[in_turn], [listing["station"]])
     stations = stations[in_turn.argsort()]
-    volumes = _volumes(listing, part, draft, options)
+    volumes = _volumes(listing, part, draft)
     if steps is None:
         draft.remarks.append("The operations of a part follow each other as their lines do.")
         steps = np.arange(len(part), dtype=np.float64)
         _doubt_turns(listing, part, draft)
     elif not are_distinct(part, steps):
         _warn_of_alternatives(listing, combined(part, steps), stations[:, 0], draft)
-    draft.flows = moves(len(draft.names), part, steps, stations[:, 0], volumes, options)
+    draft.flows = moves(len(draft.names), part, steps, stations[:, 0], volumes)
     if (draft.flows.sources == draft.flows.targets).all():
         raise InputError(
             f"no {listing.header.title(listing['part'])!r} has two stations, so nothing moves; "
@@ -153,7 +149,7 @@ def _part(listing: Listing, parts: dict[int, Ints], steps: Floats | None) -> Int
     return combined(*(parts[column] for column in columns))
 
 
-def _volumes(listing: Listing, part: Ints, draft: Draft, options: Options) -> Floats:
+def _volumes(listing: Listing, part: Ints, draft: Draft) -> Floats:
     """Return each line's volume. Only the user can make a column that varies within a part one."""
     header, count = listing.header, len(np.unique(part))
     shown = listing.candidates("volume")
@@ -180,7 +176,7 @@ def _volumes(listing: Listing, part: Ints, draft: Draft, options: Options) -> Fl
         costs = (c for c in listing.candidates("cost") if not is_steady(c, listing.rows))
         header.told |= {"cost": None} if next(costs, None) is not None else {}
     rows = sources[steady[0]] if steady else listing.rows
-    volumes = amounts(listing, "volume", steady, rows, draft, options)
+    volumes = amounts(listing, "volume", steady, rows, draft)
     explain_ones(listing, "volume", "part", draft, is_usual=False)
     for column in [] if steady or listing.is_told("volume") else spare_numbers(listing):
         is_vague = header.sense(column) in (None, "weight") and not header.is_constant(column)

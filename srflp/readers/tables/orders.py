@@ -6,8 +6,7 @@ from itertools import chain
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Entries, Table, facilities_in, number_names
-from srflp.readers.options import Options
+from srflp.readers.draft import Draft, Entries, FlowTable, facilities_in, number_names
 from srflp.readers.tables.header import Header, record_rows
 from srflp.readers.tables.roles import Listing
 from srflp.readers.visits import are_distinct, combined
@@ -20,10 +19,10 @@ _DENSE_CELLS = 10**5
 _BAND = 500
 
 
-def find_orders(header: Header, options: Options) -> Table | None:
+def find_orders(header: Header, format: str | None) -> FlowTable | None:
     """Return the order lines with this header, if it is theirs."""
     listing, told = Listing(header), header.told
-    is_told = options.format == "orders" or "item" in told
+    is_told = format == "orders" or "item" in told
     if not is_told and told.keys() & {"part", "step", "time", "route"}:
         return None
     if not is_told and "station" in told and told["station"] not in header.having("place"):
@@ -66,10 +65,8 @@ def _picks(listing: Listing) -> tuple[list[str], Ints, Ints]:
     return names, rows, items[:, 0]
 
 
-def read_orders(listing: Listing, options: Options) -> Draft:
+def read_orders(listing: Listing) -> Draft:
     """Count the orders that each two items share."""
-    if options.separations:
-        raise InputError("these are order lines, but separations need a chart or a pair list")
     draft, header, grid = listing.start(), listing.header, listing.header.grid
     listing.keep_complete(draft, listing.columns)
     draft.names, rows, items = _picks(listing)

@@ -5,8 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Entries, Table, facilities_in
-from srflp.readers.options import Options
+from srflp.readers.draft import Draft, Entries, FlowTable, facilities_in
 from srflp.readers.sources.grid import Grid, block
 from srflp.readers.tables.header import Header, body_rows, check_unsplit, record_rows
 from srflp.readers.tables.roles import (
@@ -21,7 +20,7 @@ from srflp.readers.vocabulary import AMOUNTS, are_ends, have_direction, is_total
 from srflp.support.arrays import Floats, Ints
 
 
-def find_pairs(header: Header, options: Options) -> Table | None:
+def find_pairs(header: Header) -> FlowTable | None:
     """Return the pair list with this header, if it is one."""
     listing = Listing(header)
     ends = _ends(listing)
@@ -29,7 +28,7 @@ def find_pairs(header: Header, options: Options) -> Table | None:
         return None
     listing.take("from", ends[0])
     listing.take("to", ends[1])
-    amount = next(iter(amount_columns(listing, "amount", options)), None)
+    amount = next(iter(amount_columns(listing, "amount")), None)
     if _is_log(listing):
         return listing.table("a move log", record_rows(header, ends))
     is_worded = amount is not None and not header.holds_numbers(amount)
@@ -85,7 +84,7 @@ def _is_log(listing: Listing) -> bool:
     return bool(timed)
 
 
-def read_pairs(listing: Listing, options: Options) -> Draft:
+def read_pairs(listing: Listing) -> Draft:
     """Read the flow of each line."""
     header, grid, ends = listing.header, listing.header.grid, [listing["from"], listing["to"]]
     if len(listing.rows) and _ends_in_total(grid, listing.rows, ends):
@@ -99,14 +98,14 @@ def read_pairs(listing: Listing, options: Options) -> Draft:
         draft.rule = "directed"
     for flag in header.told.keys() & {"part", "time"}:  # they do no harm
         listing.take(flag)
-    if options.separations:
-        values = _gaps(listing, options)
+    if grid.scale.are_gaps:
+        values = _gaps(listing)
     else:
-        columns = amount_columns(listing, "amount", options) or _after_ends(listing, draft)
-        values = amounts(listing, "amount", columns, listing.rows, draft, options)
+        columns = amount_columns(listing, "amount") or _after_ends(listing, draft)
+        values = amounts(listing, "amount", columns, listing.rows, draft)
         is_usual = not is_log and not listing.is_told("from")
         explain_ones(listing, "amount", "line", draft, is_usual)
-        _doubt_ratings(listing, draft, options)
+        _doubt_ratings(listing, draft)
     draft.names, indices = facilities_in(grid, listing.rows, ends)
     draft.flows = Entries(len(draft.names), indices[:, 0], indices[:, 1], values)
     totals = (name for name in draft.names[:2000] if not grid.are_records and is_total(name))
@@ -115,7 +114,7 @@ def read_pairs(listing: Listing, options: Options) -> Draft:
     return listing.finish(draft)
 
 
-def _doubt_ratings(listing: Listing, draft: Draft, options: Options) -> None:
+def _doubt_ratings(listing: Listing, draft: Draft) -> None:
     """Where each line counts 1, name a column whose heading or letters speak of ratings."""
     if "amount" in listing.taken or listing.is_told("amount"):
         return
@@ -123,9 +122,9 @@ def _doubt_ratings(listing: Listing, draft: Draft, options: Options) -> None:
     for column in header.having("rating")[:1]:
         draft.doubts.append(
             f"{header[column]!r} is not used, as it holds none of the ratings "
-            f"{', '.join(options.ratings)}; --ratings can give its words their flows"
+            f"{', '.join(header.grid.scale.ratings)}; --ratings can give its words their flows"
         )
-    for column in [c for c, flows in lettered(listing, options).items() if (flows > 0).any()][:1]:
+    for column in [c for c, flows in lettered(listing).items() if (flows > 0).any()][:1]:
         draft.doubts.append(
             f"each line counts 1; if {header.title(column)!r} holds closeness ratings, "
             f"use {listing.flag(amount=column)}"
@@ -158,10 +157,10 @@ def _ends_in_total(grid: Grid, rows: Ints, ends: list[int]) -> bool:
     return not np.isin(grid.codes[rows[-1], ends], block(grid.codes, rows[:-1], ends)).any()
 
 
-def _gaps(listing: Listing, options: Options) -> Floats:
+def _gaps(listing: Listing) -> Floats:
     header = listing.header
     named = sorted(header.having("distance"), key=lambda c: subject(header[c]) != "separation")
-    columns = named or amount_columns(listing, "amount", options) or spare_numbers(listing)
+    columns = named or amount_columns(listing, "amount") or spare_numbers(listing)
     if not columns:
         raise InputError("no column holds the separations; head one 'Separation'")
     listing.take("amount", columns[0])

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Table, counted, some
-from srflp.readers.options import ROLES, Options, columns_flag
+from srflp.readers.draft import Draft, FlowTable, counted, some
+from srflp.readers.options import ROLES, columns_flag
 from srflp.readers.ratings import flow_values, rated_cells
 from srflp.readers.sources.cells import BLANK
 from srflp.readers.sources.grid import block, rounded
@@ -150,12 +150,12 @@ class Listing:
         title = self.header.title
         return columns_flag({r: "" if c is None else title(c) for r, c in columns.items()})
 
-    def table(self, title: str, rows: Ints, is_raw: bool = False) -> Table:
+    def table(self, title: str, rows: Ints, is_raw: bool = False) -> FlowTable:
         """Return the table that has these lines under the header."""
         header, self.rows = self.header, rows
         span = [header.top if header.has_headings else header.top + 1, *rows[-1:]]
         columns = header.columns + header.unheaded_after(header.columns[-1]) + self.columns
-        return Table(
+        return FlowTable(
             title, header.grid, span, columns, self, has_headings=header.has_headings, is_raw=is_raw
         )
 
@@ -223,7 +223,7 @@ def spare_numbers(listing: Listing) -> list[int]:
     return [c for c in free if header.holds_numbers(c) and not is_identifier(header[c])]
 
 
-def amount_columns(listing: Listing, role: str, options: Options) -> list[int]:
+def amount_columns(listing: Listing, role: str) -> list[int]:
     """Return the columns that heading or content shows to hold amounts, the surest first."""
     header = listing.header
     if (shown := listing.candidates(role)) or listing.is_told(role):
@@ -232,7 +232,7 @@ def amount_columns(listing: Listing, role: str, options: Options) -> list[int]:
     named = [c for c in free if header.sense(c) in AMOUNTS[:3]]  # reading it names the fault
     rated = [
         column
-        for column, flows in (lettered(listing, options) if role == "amount" else {}).items()
+        for column, flows in (lettered(listing) if role == "amount" else {}).items()
         # I and O may as well stand for in and out.
         if header.sense(column) == "rating" or len(free) == 1 or _are_graded(flows)
     ]
@@ -244,12 +244,12 @@ def amount_columns(listing: Listing, role: str, options: Options) -> list[int]:
     return unknown if is_alone else []
 
 
-def lettered(listing: Listing, options: Options) -> dict[int, Floats]:
+def lettered(listing: Listing) -> dict[int, Floats]:
     """Return the free columns whose letters may be ratings, each with its first flows."""
     header, grid = listing.header, listing.header.grid
     rows = range(header.top + 1, min(header.top + 2000, grid.height))  # they may be sorted
     vague = (c for c in header.having("rating", "spare", "name", None) if c not in listing.columns)
-    found = {column: rated_cells(grid, rows, [column], options) for column in vague}
+    found = {column: rated_cells(grid, rows, [column]) for column in vague}
     return {column: flows for column, flows in found.items() if flows is not None}
 
 
@@ -257,23 +257,21 @@ def _are_graded(flows: Floats) -> bool:
     return len(np.unique(flows[~np.isnan(flows)])) > 2 and bool(np.isnan(flows).mean() < 0.2)
 
 
-def amounts(
-    listing: Listing, role: str, columns: list[int], rows: Ints, draft: Draft, options: Options
-) -> Floats:
+def amounts(listing: Listing, role: str, columns: list[int], rows: Ints, draft: Draft) -> Floats:
     """Return each line's amount from the first of `columns`, times any cost per unit."""
     header = listing.header
     values = np.ones(len(rows))
     if columns:
         _check_rivals(listing, role, columns, draft)
         listing.take(role, columns[0])
-        values = _filled(header, rows, columns[0], draft, options)
+        values = _filled(header, rows, columns[0], draft)
     if len(costs := listing.candidates("cost")) > 1:
         flags = " or ".join(listing.flag(cost=column) for column in costs[:4])
         raise InputError(f"several columns may hold the cost per unit; choose with {flags}")
     if costs:
         listing.take("cost")
         with np.errstate(over="ignore"):
-            values = rounded(values * _filled(header, rows, costs[0], draft, options))
+            values = rounded(values * _filled(header, rows, costs[0], draft))
         draft.remarks.append("Each amount is multiplied by its cost." if columns else "")
     return values
 
@@ -294,10 +292,10 @@ def _check_rivals(listing: Listing, role: str, columns: list[int], draft: Draft)
         )
 
 
-def _filled(header: Header, rows: Ints, column: int, draft: Draft, options: Options) -> Floats:
+def _filled(header: Header, rows: Ints, column: int, draft: Draft) -> Floats:
     check_unsplit(header, rows, column)
     grid = header.grid
-    values = flow_values(draft, grid, rows, [column], options)[:, 0]
+    values = flow_values(draft, grid, rows, [column])[:, 0]
     for k in [] if draft.is_rated else np.flatnonzero(grid.kinds[rows, column] == BLANK)[:1]:
         raise InputError(f"{grid.place(rows[k], column)}: a number is missing")
     return values

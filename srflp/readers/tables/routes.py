@@ -7,8 +7,7 @@ from itertools import chain
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Table, number_names
-from srflp.readers.options import Options
+from srflp.readers.draft import Draft, FlowTable, number_names
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER, clean_name
 from srflp.readers.sources.grid import Grid, block
 from srflp.readers.tables.header import Header, body_rows
@@ -26,7 +25,7 @@ _STRONG = (ARROW, ";", r"\|", ",", r"\s[-\u2013\u2014]\s")
 _WEAK = (r"[-\u2013\u2014]", "/", r"\s")
 
 
-def find_routes(header: Header, options: Options) -> Table | None:
+def find_routes(header: Header) -> FlowTable | None:
     """Return the routings with this header, if they have a line for each part."""
     listing = Listing(header)
     stops = _told_stops(listing) if listing.is_told("route") else _stop_columns(header)
@@ -42,7 +41,7 @@ def find_routes(header: Header, options: Options) -> Table | None:
             return None
     listing.take("route", *stops)
     listing.take("part")
-    volume = next(iter(amount_columns(listing, "volume", options)), None)
+    volume = next(iter(amount_columns(listing, "volume")), None)
     return listing.table("routings", body_rows(header, stops, volume, needs_all=False))
 
 
@@ -96,7 +95,7 @@ def _stop_columns(header: Header) -> list[int]:
     return [] if is_title else [column, *header.unheaded_after(column)]
 
 
-def read_routes(listing: Listing, options: Options) -> Draft:
+def read_routes(listing: Listing) -> Draft:
     """Read the route of each line, from one cell or from many."""
     grid, stops = listing.header.grid, listing.taken["route"]
     draft, rows = listing.start(), listing.rows
@@ -111,13 +110,13 @@ def read_routes(listing: Listing, options: Options) -> Draft:
         routes = [_parts(ARROW, " > ".join(route)) for route in routes]
     if routes and len(routes[-1]) == 1 and is_total(routes[-1][0]):
         routes, listing.rows = routes[:-1], rows[:-1]
-    columns = amount_columns(listing, "volume", options)
-    volumes = amounts(listing, "volume", columns, listing.rows, draft, options)
+    columns = amount_columns(listing, "volume")
+    volumes = amounts(listing, "volume", columns, listing.rows, draft)
     explain_ones(listing, "volume", "part", draft, is_usual=not listing.is_told("route"))
-    return listing.finish(_filled(draft, routes, volumes, options))
+    return listing.finish(_filled(draft, routes, volumes))
 
 
-def find_arrows(grid: Grid, kinds: Array, options: Options) -> list[Table]:
+def find_arrows(grid: Grid, kinds: Array) -> list[FlowTable]:
     """Recognise routes without a header by their arrows, beside one column of numbers."""
     numeric = np.flatnonzero((kinds == NUMBER).any(axis=0)).tolist()
     if len(numeric) != 1:
@@ -130,18 +129,18 @@ def find_arrows(grid: Grid, kinds: Array, options: Options) -> list[Table]:
         arrows = sum(bool(re.search(ARROW, grid.text(row, column))) for row in rows[:1000])
         if 2 * arrows > len(rows[:1000]):
             parts = grid, column, numeric[0]
-            return [Table("routings", grid, rows, [column, *numeric], parts, is_labelled=False)]
+            return [FlowTable("routings", grid, rows, [column, *numeric], parts, is_labelled=False)]
     return []
 
 
-def read_arrows(parts: tuple[Grid, int, int], options: Options) -> Draft:
+def read_arrows(parts: tuple[Grid, int, int]) -> Draft:
     """Read a column of routes and one of volumes."""
     grid, column, volume = parts
     rows = [row for row in range(grid.height) if re.search(ARROW, grid.text(row, column))]
     routes = split_routes([grid.name(row, column) for row in rows])
     draft = Draft(used=(rows, [column, volume]), names_all=False)
     draft.remarks.append(f"The volumes are in column {grid.letter(volume)}.")
-    return _filled(draft, routes, grid.column(rows, volume), options)
+    return _filled(draft, routes, grid.column(rows, volume))
 
 
 def split_routes(cells: Sequence[str]) -> list[list[str]]:
@@ -164,12 +163,12 @@ def _parts(mark: str, cell: str) -> list[str]:
     return [clean_name(part) for part in re.split(mark, cell) if part.strip()]
 
 
-def _filled(draft: Draft, routes: list[list[str]], volumes: Floats, options: Options) -> Draft:
+def _filled(draft: Draft, routes: list[list[str]], volumes: Floats) -> Draft:
     if all(len(route) < 2 for route in routes):
         raise InputError("no route has two stations; write a route as Saw > Mill > Paint")
     draft.names, stops = number_names(chain.from_iterable(routes))
     part = np.repeat(np.arange(len(routes)), [len(route) for route in routes])
     steps = np.arange(len(part))
-    draft.flows = moves(len(draft.names), part, steps, stops, volumes[part], options)
+    draft.flows = moves(len(draft.names), part, steps, stops, volumes[part])
     draft.rule = "directed"
     return draft

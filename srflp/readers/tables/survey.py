@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from srflp.readers.draft import Table
-from srflp.readers.options import Options
+from srflp.readers.draft import FlowTable
+from srflp.readers.options import ReadOptions
 from srflp.readers.ratings import letters
 from srflp.readers.sources.cells import BLANK, FLAW, TEXT
 from srflp.readers.sources.grid import MAX_SIDE, Grid, Lines
@@ -22,14 +22,15 @@ class Survey:
     """The tables of one grid."""
 
     grid: Grid
-    flows: list[Table] = field(default_factory=list)
+    flows: list[FlowTable] = field(default_factory=list)
     lengths: list[LengthTable] = field(default_factory=list)
 
 
-def survey(grid: Grid, options: Options) -> Survey:
+def survey(grid: Grid, options: ReadOptions) -> Survey:
     """Find the tables that labels or headings announce, from the top down."""
     found, misses, top = Survey(grid), 0, 0
-    rated = letters(grid, options)
+    grid.scale = options.scale
+    rated = letters(grid)
     # In a chart, a rating stands where a number belongs.
     charted = grid if rated is None else replace(grid, kinds=np.where(rated, FLAW, grid.kinds))
     while misses <= _PATIENCE and (top := _next_free_row(grid, top)) < grid.height:
@@ -51,17 +52,17 @@ def _next_free_row(grid: Grid, top: int) -> int:
     return grid.height
 
 
-def _tested(options: Options, looks_at: str, *seen: object) -> Iterator[Table]:
+def _tested(options: ReadOptions, looks_at: str, *seen: object) -> Iterator[FlowTable]:
     """Yield what the first form that finds anything finds."""
     for form in options.forms:
-        if form.looks_at == looks_at and (found := form.test(*seen, options)):
+        if form.looks_at == looks_at and (found := options.call(form.test, *seen)):
             for table in found if isinstance(found, list) else [found]:
                 table.form = form
                 yield table
             return
 
 
-def _take_table(found: Survey, charted: Grid, top: int, options: Options) -> bool:
+def _take_table(found: Survey, charted: Grid, top: int, options: ReadOptions) -> bool:
     grid, told = found.grid, options.flow_columns
     is_told = any(told.values())
     table = None if is_told else next(_tested(options, "line", charted, top), None)
@@ -82,8 +83,8 @@ def _take_table(found: Survey, charted: Grid, top: int, options: Options) -> boo
     return any(_take_lengths(found, header, options) for header in sized)
 
 
-def _take_lengths(found: Survey, header: Header, options: Options) -> bool:
-    lengths = find_lengths(header, options)
+def _take_lengths(found: Survey, header: Header, options: ReadOptions) -> bool:
+    lengths = find_lengths(header, options.depth)
     if lengths is None or (not header.told and _is_above_table(header, found.grid, options)):
         return False
     found.lengths.append(lengths)
@@ -91,7 +92,7 @@ def _take_lengths(found: Survey, header: Header, options: Options) -> bool:
     return True
 
 
-def _is_above_table(header: Header, charted: Grid, options: Options) -> bool:
+def _is_above_table(header: Header, charted: Grid, options: ReadOptions) -> bool:
     """Tell a title such as "From | To" or "Routing" from a header."""
     grid, top, columns = header.grid, header.top, header.columns
     if top + 1 == grid.height:
@@ -107,7 +108,7 @@ def _is_above_table(header: Header, charted: Grid, options: Options) -> bool:
     )
 
 
-def flow_tables(found: Survey, options: Options) -> list[Table]:
+def flow_tables(found: Survey, options: ReadOptions) -> list[FlowTable]:
     """Return the tables of a survey, or else those that no labels or headings announce."""
     grid = found.grid
     if found.flows or any(options.flow_columns.values()):
@@ -127,7 +128,7 @@ def _take(grid: Grid, rows: Lines, columns: Lines) -> None:
     grid.taken[min(rows) : max(rows) + 1, min(columns) : max(columns) + 1] = True
 
 
-def _titles(table: Table) -> list[str]:
+def _titles(table: FlowTable) -> list[str]:
     """Return the texts above a table, the nearest first, and the name of its sheet."""
     grid, top, left = table.grid, min(table.rows), min(table.columns)
     # A title may start in a blank column to the left of its table.
