@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -13,16 +13,10 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.readers.directions import settle_directions, with_backtracking
-from srflp.readers.draft import Draft, Entries, Lengths, counted
+from srflp.readers.draft import Draft, Entries, Lengths
 from srflp.readers.forms import checked_format, read_draft, read_lengths
-from srflp.readers.options import (
-    ReadOptions,
-    checked_columns,
-    checked_distance,
-    checked_encoding,
-    checked_ratings,
-    columns_flag,
-)
+from srflp.readers.messages import counted
+from srflp.readers.options import ReadOptions, checked_options, columns_flag
 from srflp.readers.ratings import settle_ratings
 from srflp.readers.rule_files import with_rules
 from srflp.readers.sources.grid import rounded
@@ -43,36 +37,17 @@ def read_instance(
     rules: PathLike | None = None,
     clearance: float | None = None,
     flows: FlowRule = "auto",
-    sheet: str | None = None,
-    cell_range: str | None = None,
-    decimal: str | None = None,
-    format: str | None = None,
-    columns: str | Mapping[str, str | None] | None = None,
-    encoding: str | None = None,
-    depth: float | None = None,
-    ratings: str | Mapping[str, float] | None = None,
-    keep_apart: float | None = None,
     hall_length: float | None = None,
     backtracking: float | None = None,
+    format: str | None = None,
+    **reading: Any,
 ) -> Instance:
     """Read an instance from a file, or from standard input for "-". See `srflp.read`."""
-    if decimal not in (None, "point", "comma"):
-        raise InputError(f"the decimal mark must be 'point' or 'comma', not {decimal!r}")
     _check_paths(source=path, lengths=lengths, rules=rules)
-    options = ReadOptions(
-        format=checked_format(format),
-        sheet=None if sheet is None else str(sheet),
-        cell_range=cell_range,
-        decimal=decimal,
-        encoding=checked_encoding(encoding),
-        columns=checked_columns(columns),
-        ratings=checked_ratings(ratings, keep_apart is not None),
-        depth=checked_distance("--depth", depth),
-        keep_apart=checked_distance("--keep-apart", keep_apart),
-    )
+    options = checked_options(checked_format(format), **reading)
     with blaming(path):
         draft = read_draft(path, _for_flows(options, lengths is None))
-        if ratings is not None and not draft.is_rated:
+        if reading.get("ratings") is not None and not draft.is_rated:
             draft.doubts.append("--ratings is not used: the flows are no letters")
         settle_ratings(draft, options.keep_apart)
         values, origin = _lengths(draft, lengths, options)
@@ -81,7 +56,7 @@ def read_instance(
         instance = Instance(
             values,
             _matrix(draft.flows),
-            draft.names,
+            draft.names or list(map(draft.name, range(draft.size))),
             clearance=draft.clearance,
             rules=draft.rules,
             name="stdin" if path == "-" else Path(path).stem,
@@ -190,10 +165,8 @@ def _misspellings(names: list[str]) -> Iterator[str]:
 
 def _notes(instance: Instance, draft: Draft, meaning: str) -> list[str]:
     n, count = instance.num_facilities, len(instance.rules)
-    facts = [
-        f"{n} {'facility' if n == 1 else 'facilities'}",
-        f"total flow {format_number(instance.total_flow)}",
-    ]
+    facts = [f"{n} {'facility' if n == 1 else 'facilities'}"]
+    facts += [f"total flow {format_number(instance.total_flow)}"]
     facts += [f"clearance {format_number(instance.clearance)}"] if instance.clearance else []
     if instance.backtracking != 1:
         facts.append(f"backtracking {format_number(instance.backtracking)}")

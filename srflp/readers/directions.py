@@ -1,6 +1,7 @@
 """Whether a draft's flows are pairs or have directions, and saying so."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,14 @@ from srflp.support.text import format_number
 
 _BAND = 256
 _ADDED = "Flows are directed, and the two directions of a pair are added."
+_NOISE = 1e-12  # of a flow: what arithmetic on floats may change
+_CLOSE = 1e-4  # what printing with few digits may change
+
+
+class _Comparison(NamedTuple):
+    worst: float  # the largest share by which the two directions of a pair differ
+    is_two_way: bool
+    doubts: list[str]
 
 
 def settle_directions(draft: Draft, asked: FlowRule) -> tuple[FlowRule, str]:
@@ -22,13 +31,16 @@ def settle_directions(draft: Draft, asked: FlowRule) -> tuple[FlowRule, str]:
     """
     rule = draft.rule = draft.rule if asked == "auto" else asked
     if rule not in ("auto", "directed"):
+        if asked == "pairs":
+            _even_out(draft, _compared(draft).worst)
         return rule, "Flows are taken as pairs, each counted once."
     if rule != "auto" and draft.ends != "undirected":
         return rule, _ADDED
-    is_symmetric, is_two_way = _compared(draft)
-    if is_symmetric and rule == "auto":
+    compared = _compared(draft)
+    if rule == "auto" and _even_out(draft, compared.worst):
         return rule, "Flows are symmetric, so they are taken as pairs, each counted once."
-    if is_two_way:
+    if compared.is_two_way:
+        draft.doubts += compared.doubts
         return "directed", _ADDED
     if draft.ends == "from-to":
         return "directed", "Flows are directed, and each pair is given in one direction only."
@@ -50,7 +62,7 @@ def with_backtracking(instance: Instance, backtracking: float, draft: Draft) -> 
         reason = f"the flows of {draft.form} have none"
     elif draft.rule == "pairs":
         reason = "--flows pairs drops them"
-    elif _compared(draft)[0]:
+    elif not _compared(draft).worst:
         reason = f"these flows are symmetric; if each runs both ways and counts twice, {confirm}"
     elif draft.ends == "matrix":
         reason = f"these flows fill only a triangle; if they run from line to column, {confirm}"
@@ -59,12 +71,23 @@ def with_backtracking(instance: Instance, backtracking: float, draft: Draft) -> 
     raise InputError(f"backtracking needs the direction of each flow, but {reason}")
 
 
-def _compared(draft: Draft) -> tuple[bool, bool]:
-    """Tell whether the flows are symmetric, and whether any pair has them both ways."""
-    unequal = equal = two_way = 0
+def _even_out(draft: Draft, worst: float) -> bool:
+    """Tell whether the flows are symmetric, and make them so if only rounding is against it."""
+    if 0 < worst <= _NOISE:
+        own = draft.flows
+        draft.flows = own.mirrored(np.fmin) if isinstance(own, Entries) else np.fmin(own, own.T)
+        draft.remarks.append("The two directions differ only by rounding.")
+    return worst <= _NOISE
+
+
+def _compared(draft: Draft) -> _Comparison:
+    unequal, equal, two_way, worst = 0, 0, 0, 0.0
     examples: list[str] = []
     for first, second, there, back in _directions(draft.flows):
         differs, both = there != back, (there > 0) & (back > 0)
+        with np.errstate(all="ignore"):  # the instance refuses what is no flow
+            gaps = abs(there - back)[differs] / np.maximum(abs(there), abs(back))[differs]
+        worst = max(worst, float(np.nan_to_num(gaps, nan=1).max(initial=0)))
         unequal += int(differs.sum())
         equal += int((both & ~differs).sum())
         two_way += int(both.sum())
@@ -73,14 +96,13 @@ def _compared(draft: Draft) -> tuple[bool, bool]:
             f"({format_number(there[k])} there, {format_number(back[k])} back)"
             for k in np.flatnonzero(differs)[: 4 - len(examples)]
         ]
-    if 0 < unequal <= max(2, equal // 50) and equal > unequal:
-        which = "the pair" if unequal == 1 else f"{unequal} pairs:"
-        draft.doubts.append(
-            f"the flows are symmetric but for {which} {'; '.join(examples)}. They are added as "
-            "directed flows, which doubles the rest; mend the numbers, or confirm with "
-            "--flows directed"
-        )
-    return not unequal, two_way > 0
+    is_near = worst < _CLOSE or (unequal <= max(2, equal // 50) and equal > unequal)
+    doubt = (
+        f"the flows are symmetric but for {'the pair' if unequal == 1 else f'{unequal} pairs:'} "
+        f"{'; '.join(examples)}. They are added as directed flows, which doubles the rest; mend "
+        "the numbers, or confirm with --flows directed"
+    )
+    return _Comparison(worst, two_way > 0, [doubt] if unequal and is_near else [])
 
 
 def _directions(flows: Floats | Entries) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:

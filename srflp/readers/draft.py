@@ -9,6 +9,7 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.options import Form
 from srflp.readers.sources.grid import Grid, Lines
+from srflp.readers.sources.spacing import merged_twins
 from srflp.rules import Rule
 from srflp.support.arrays import Floats, Ints
 from srflp.support.decimals import denoised
@@ -90,6 +91,7 @@ class Draft:
     form: str = ""
     flows: Floats | Entries = field(default_factory=lambda: np.empty((0, 0)))
     names: list[str] | None = None
+    first_number: int = 1  # of facilities without names
     lengths: Lengths | None = None
     rule: FlowRule = "auto"
     ends: Literal["matrix", "from-to", "unstated", "undirected"] = "matrix"
@@ -109,12 +111,19 @@ class Draft:
         """The number of facilities."""
         return self.flows.n if isinstance(self.flows, Entries) else len(self.flows)
 
+    def spread(self, names: list[str], places: list[int]) -> None:
+        """Put the flows of a list among all facilities, at the place of each that it names."""
+        _, sources, targets, amounts = Entries.of(self.flows)
+        index = np.array(places, dtype=np.int64)
+        self.flows = Entries(len(names), index[sources], index[targets], amounts)
+        self.names, self.names_all = names, True
+
     def name(self, index: int) -> str:
         """Return what a facility is called."""
-        return self.names[index] if self.names else str(index + 1)
+        return self.names[index] if self.names else str(index + self.first_number)
 
 
-@dataclass
+@dataclass(eq=False)
 class FlowTable:
     """Flows that were recognised in a grid. Only the reader of its form looks at each cell."""
 
@@ -154,7 +163,7 @@ def check_matrix(count: int) -> None:
         )
 
 
-def number_names(labels: Iterable[str]) -> tuple[list[str], Ints]:
+def number_names(labels: Iterable[str], doubts: list[str]) -> tuple[list[str], Ints]:
     """Return the distinct names and each label's index. Whole numbers are put in order."""
     labels = list(labels)
     keys = {label: name_key(label) for label in dict.fromkeys(labels)}
@@ -162,6 +171,7 @@ def number_names(labels: Iterable[str]) -> tuple[list[str], Ints]:
     for label, key in keys.items():
         spellings.setdefault(key, label)
     check_facilities(len(spellings))
+    doubts += merged_twins(keys) if len(spellings) < len(keys) else []
     order = list(spellings)
     if all(map(is_whole_number, order)):
         order.sort(key=int)
@@ -173,7 +183,7 @@ def number_names(labels: Iterable[str]) -> tuple[list[str], Ints]:
 def facilities_in(grid: Grid, rows: Lines, columns: Lines) -> tuple[list[str], Ints]:
     """Return the facilities that a block of cells names, and each cell's index among them."""
     labels, cells = grid.named(rows, columns)
-    names, indices = number_names(labels)
+    names, indices = number_names(labels, grid.doubts)
     return names, indices[cells]
 
 
@@ -186,14 +196,3 @@ def is_triangle(widths: Lines) -> bool:
 def is_whole_number(name: str) -> bool:
     """Tell whether a name is a number that facilities may be counted by."""
     return name.isascii() and name.isdigit() and len(name) < 19
-
-
-def some(names: Sequence[str], most: int = 4) -> str:
-    """Return the first few names for a message."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(repr(name[:60]) for name in names[:most]) + more
-
-
-def counted(count: int, noun: str) -> str:
-    """Return "1 line" or "2 lines"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

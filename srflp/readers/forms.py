@@ -2,23 +2,24 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Lengths, counted
+from srflp.readers.draft import Draft, Lengths
 from srflp.readers.grammars import (
     attributed,
     classic,
     dimacs,
     foreign,
-    gml,
-    graphml,
     json_facilities,
     json_instance,
     matrix_market,
     metis,
+    networks,
     petit,
     qaplib,
 )
+from srflp.readers.messages import UnknownFormError, counted
 from srflp.readers.options import Form, ReadOptions, columns_flag
 from srflp.readers.sources.cells import NUMBER
 from srflp.readers.sources.decoding import decode, decode_beside
@@ -26,19 +27,11 @@ from srflp.readers.sources.delimited import delimiters, text_grid, without_comme
 from srflp.readers.sources.paths import read_bytes, warn
 from srflp.readers.sources.records import looks_like_json, parse_json
 from srflp.readers.sources.workbook import is_workbook, sheet_grids
-from srflp.readers.tables import (
-    charts,
-    edges,
-    labels,
-    logs,
-    matrices,
-    operations,
-    orders,
-    pairs,
-    routes,
-)
+from srflp.readers.sources.xes import event_grid, is_xes
+from srflp.readers.tables import charts, edges, logs, matrices, operations, orders, pairs, routes
 from srflp.readers.tables.advice import seen
 from srflp.readers.tables.choice import lengths_in, read_tables
+from srflp.readers.tables.labels import find_chart
 from srflp.readers.tables.survey import Survey, survey
 from srflp.support.atomic import PathLike
 from srflp.support.text import suggestion
@@ -46,16 +39,16 @@ from srflp.support.text import suggestion
 # The first form whose test succeeds reads the file. --format takes the names.
 FORMS = (
     Form("json", "text", looks_like_json, json_instance.read_json),
-    Form("graphml", "text", graphml.is_markup, graphml.read_graphml),
+    Form("graphml", "text", networks.is_markup, networks.read_graphml),
     Form("mtx", "text", matrix_market.is_matrix_market, matrix_market.read_matrix_market),
-    Form("gml", "text", gml.is_gml, gml.read_gml),
+    Form("gml", "text", networks.is_gml, networks.read_gml),
     Form("dimacs", "text", dimacs.is_dimacs, dimacs.read_dimacs),
     Form("networkx", "text", attributed.is_attributed, attributed.read_attributed),
     Form("petit", "text", petit.is_petit, petit.read_petit),
     Form("metis", "text", metis.is_metis, metis.read_metis),
     Form("qaplib", "text", qaplib.is_qaplib, qaplib.read_qaplib),
     Form("classic", "text", classic.is_classic, classic.read_classic),
-    Form("chart", "line", labels.find_chart, charts.read_chart),
+    Form("chart", "line", find_chart, charts.read_chart),
     Form("pairs", "header", pairs.find_pairs, pairs.read_pairs),
     Form("routings", "header", routes.find_routes, routes.read_routes),
     Form("orders", "header", orders.find_orders, orders.read_orders),
@@ -66,20 +59,31 @@ FORMS = (
     Form("routings", "rest", routes.find_arrows, routes.read_arrows),
     Form("matrix", "rest", matrices.find_matrices, matrices.read_matrix),
 )
+_NAMES = list(dict.fromkeys(form.name for form in FORMS))
 _WITH_COLUMNS = ("json", "graphml", "gml", "networkx")  # keys and attributes are like columns
 
 
 def checked_format(name: str | None) -> str | None:
     """Return the name of a form, if there is such a form."""
-    names = list(dict.fromkeys(form.name for form in FORMS))
-    if name is not None and str(name).lower() not in names:
-        hint = suggestion(str(name), names)
-        raise InputError(f"unknown --format {name!r}{hint} (there are {', '.join(names)})")
+    if name is not None and str(name).lower() not in _NAMES:
+        hint = suggestion(str(name), _NAMES)
+        raise InputError(f"unknown --format {name!r}{hint} (there are {', '.join(_NAMES)})")
     return name and name.lower()
 
 
 def read_draft(path: PathLike, options: ReadOptions, fallback: str | None = None) -> Draft:
     """Read flows in any form. The encoding `fallback` only replaces a guess."""
+    try:
+        return _read_any(path, options, fallback)
+    except UnknownFormError as error:
+        if options.format or options.separations:
+            raise
+        hint = f"--format names the form ({', '.join(_NAMES)})"
+        hint += "" if "--columns" in str(error) else ", and --columns the columns of a list"
+        raise InputError(f"{error}. {hint}") from None
+
+
+def _read_any(path: PathLike, options: ReadOptions, fallback: str | None) -> Draft:
     named = [form for form in FORMS if options.format in (None, form.name)]
     grammars = [form for form in named if form.looks_at == "text"]
     tabular = tuple(form for form in (FORMS if grammars else named) if form.looks_at != "text")
@@ -93,6 +97,8 @@ def read_draft(path: PathLike, options: ReadOptions, fallback: str | None = None
     data = read_bytes(path)
     if is_workbook(data):
         return _read_workbook(data, grammars, options)
+    if is_xes(data):
+        return read_tables([survey(event_grid(data), options)], options)
     text, code_page = decode(data, options.encoding)
     if code_page and fallback:
         text, code_page = decode(data, fallback)
@@ -115,8 +121,7 @@ def _read_grammar(text: str, grammars: list[Form], options: ReadOptions) -> Draf
             if options.flow_columns and form.name not in _WITH_COLUMNS:
                 flag = columns_flag(options.flow_columns)
                 raise InputError(f"{flag} has no use in a file of --format {form.name}")
-            draft: Draft = options.call(form.read, text)
-            return draft
+            return cast(Draft, options.call(form.read, text))
     return None
 
 
@@ -128,10 +133,9 @@ def _read_workbook(data: bytes, grammars: list[Form], options: ReadOptions) -> D
     grid = filled[0].grid
     is_lone = len(filled) == 1 and not filled[0].flows and len(grid.free_cells(0)) == 1
     is_pasted = is_lone and grid.kinds[0, 0] == NUMBER and (grid.kinds[1:2] != 0).all()
-    if grammars and (is_pasted or options.format):
-        draft = _read_grammar(classic.as_text(grid), grammars, options)
-        return draft or read_tables(surveys, options)
-    return read_tables(surveys, options)
+    is_text = grammars and (is_pasted or options.format)
+    draft = _read_grammar(classic.as_text(grid), grammars, options) if is_text else None
+    return draft or read_tables(surveys, options)
 
 
 def _survey_text(text: str, options: ReadOptions) -> Survey:
@@ -150,15 +154,8 @@ def _survey_text(text: str, options: ReadOptions) -> Survey:
 
 def read_lengths(path: PathLike, names: list[str] | None, options: ReadOptions) -> Lengths:
     """Read a file of lengths. The facilities' names tell which column holds theirs."""
-    options = ReadOptions(
-        forms=tuple(form for form in FORMS if form.name in ("chart", "pairs")),
-        decimal=options.decimal,
-        encoding=options.encoding,
-        columns=options.size_columns,
-        ratings=options.ratings,
-        depth=options.depth,
-        keep_apart=options.keep_apart,
-    )
+    forms = tuple(form for form in FORMS if form.name in ("chart", "pairs"))
+    options = replace(options, forms=forms, format=None, columns=options.size_columns)
     data = read_bytes(path)
     surveys = []
     if is_workbook(data):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from inspect import signature
 from numbers import Real
@@ -18,9 +18,9 @@ RATINGS = {"A": 4.0, "E": 3.0, "I": 2.0, "O": 1.0, "U": 0.0, "X": APART}
 SIZE_ROLES = ("name", "length", "area")
 ROLES = (
     *("from", "to", "amount", "cost", "part", "step", "station", "route", "volume", "time"),
-    *("order", "item", *SIZE_ROLES),
+    *("batch", "lifecycle", "order", "item", *SIZE_ROLES),
 )
-_OPTIONAL_ROLES = ("amount", "cost", "step", "volume", "time", "length", "area")
+_NEEDED_ROLES = ("from", "to", "part", "station", "route", "order", "item", "name")
 
 
 class Form(NamedTuple):
@@ -82,7 +82,23 @@ def _parameters(function: Callable[..., Any]) -> list[str]:
     return list(signature(function).parameters)
 
 
-def checked_columns(columns: str | Mapping[str, Any] | None) -> dict[str, str]:
+def checked_options(format: str | None, **given: Any) -> ReadOptions:
+    """Return the options for the keywords of `srflp.read` that say how to read."""
+    options = ReadOptions(format=format, **given)
+    if options.decimal not in (None, "point", "comma"):
+        raise InputError(f"the decimal mark must be 'point' or 'comma', not {options.decimal!r}")
+    return replace(
+        options,
+        sheet=None if options.sheet is None else str(options.sheet),
+        encoding=_checked_encoding(options.encoding),
+        columns=_checked_columns(given.get("columns")),
+        ratings=_checked_ratings(given.get("ratings"), options.keep_apart is not None),
+        depth=_checked_distance("--depth", options.depth),
+        keep_apart=_checked_distance("--keep-apart", options.keep_apart),
+    )
+
+
+def _checked_columns(columns: str | Mapping[str, Any] | None) -> dict[str, str]:
     """Return the heading or letter for each role, from a mapping or from "from=A,to=B"."""
     found = {}
     for role, heading in _assignments("--columns", columns, "from=Origin,to=B"):
@@ -90,7 +106,7 @@ def checked_columns(columns: str | Mapping[str, Any] | None) -> dict[str, str]:
         if role not in ROLES:
             hint = suggestion(role, ROLES) or f"; the roles are {', '.join(ROLES)}"
             raise InputError(f"--columns: unknown role {role!r}{hint}")
-        if not text and role not in _OPTIONAL_ROLES:
+        if not text and role in _NEEDED_ROLES:
             raise InputError(f"--columns: {role}= needs a heading or a letter")
         found[role] = text
     for one, other in (("amount", "volume"), ("length", "area")):
@@ -99,7 +115,9 @@ def checked_columns(columns: str | Mapping[str, Any] | None) -> dict[str, str]:
     return found
 
 
-def checked_ratings(ratings: str | Mapping[str, Any] | None, keeps_apart: bool) -> dict[str, float]:
+def _checked_ratings(
+    ratings: str | Mapping[str, Any] | None, keeps_apart: bool
+) -> dict[str, float]:
     """Return the flow for each letter. Those that are not given keep their usual flows."""
     scale = dict(RATINGS)
     for letter, flow in _assignments("--ratings", ratings, "A=16,E=8"):
@@ -125,14 +143,14 @@ def _assignments(flag: str, given: object, example: str) -> list[tuple[str, Any]
     return pairs
 
 
-def checked_distance(flag: str, value: float | None) -> float | None:
+def _checked_distance(flag: str, value: float | None) -> float | None:
     """Return a distance that must be above 0, if one is given."""
     if value is not None and not (isinstance(value, Real) and 0 < value <= LARGEST):
         raise InputError(f"{flag} must be a number above 0, not {value!r}")
     return None if value is None else float(value)
 
 
-def checked_encoding(encoding: str | None) -> str | None:
+def _checked_encoding(encoding: str | None) -> str | None:
     """Return the name of an encoding, if Python knows it."""
     try:
         if encoding is not None:

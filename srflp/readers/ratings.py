@@ -7,6 +7,7 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Entries
+from srflp.readers.messages import first_of
 from srflp.readers.sources.cells import FLAW, NUMBER, TEXT
 from srflp.readers.sources.grid import MAX_SIDE, Grid, Lines, block
 from srflp.rules import Rule
@@ -68,11 +69,7 @@ def rated_cells(grid: Grid, rows: Lines, columns: Lines) -> Floats | None:
 
 
 def flow_values(
-    draft: Draft,
-    grid: Grid,
-    rows: Lines,
-    columns: Lines,
-    skip: tuple[Lines, Lines] = ((), ()),
+    draft: Draft, grid: Grid, rows: Lines, columns: Lines, skip: tuple[Lines, Lines] = ((), ())
 ) -> Floats:
     """Return the flows in a block of numbers or of ratings, with 0 in the cells to `skip`."""
     if grid.scale.are_gaps:
@@ -91,16 +88,20 @@ def flow_values(
     if _are_reasons(is_other, ~np.isnan(rated)):
         draft.left_out.append("the triangle opposite the ratings, which has no letters")
     elif is_other.any():
-        i, j = np.argwhere(is_other)[0]
-        place, text = grid.place(rows[i], columns[j]), grid.text(rows[i], columns[j])
-        raise InputError(
-            f"{place}: {text[:40]!r} is none of the ratings {', '.join(grid.scale.ratings)}; "
-            "--ratings can add a letter"
-        )
+        problem = f"is none of the ratings {', '.join(grid.scale.ratings)}"
+        grid.refuse(rows, columns, is_other, f"{problem}; --ratings can add a letter")
     scale = [f"{key}={format_number(v)}" for key, v in grid.scale.ratings.items() if v >= 0]
     draft.remarks.append(f"Letters are closeness ratings: --ratings {','.join(scale)}.")
     draft.is_rated = True
     return np.nan_to_num(rated)
+
+
+def flow_column(draft: Draft, grid: Grid, rows: Lines, column: int) -> Floats:
+    """Return the flows of a list, in which only a rating may be blank."""
+    values = flow_values(draft, grid, rows, [column])[:, 0]
+    if not draft.is_rated:
+        grid.check_filled(rows, column)
+    return values
 
 
 def _are_reasons(is_other: Array, is_rated: Array) -> bool:
@@ -131,10 +132,9 @@ def settle_ratings(draft: Draft, keep_apart: float | None) -> None:
             )
         entries, draft.rule, draft.ends = most, "pairs", "undirected"
     draft.flows = entries.where(~np.isin(entries.upper().cells, apart.cells))
-    if keep_apart is not None:
+    if apart.amounts.size and keep_apart is not None:
         ends = zip(apart.sources.tolist(), apart.targets.tolist(), strict=True)
         draft.rules += [Rule.separation(i, j, keep_apart) for i, j in ends]
-    if apart.amounts.size and keep_apart is not None:
         gap = format_number(keep_apart)
         draft.remarks.append(f"{_listed(draft, apart)} have no flow and are kept {gap} apart.")
     elif apart.amounts.size:
@@ -146,5 +146,5 @@ def settle_ratings(draft: Draft, keep_apart: float | None) -> None:
 
 def _listed(draft: Draft, pairs: Entries) -> str:
     ends = zip(pairs.sources[:4].tolist(), pairs.targets[:4].tolist(), strict=True)
-    more = f" and {len(pairs.sources) - 4:,} more pairs" if len(pairs.sources) > 4 else ""
-    return ", ".join(f"{draft.name(i)!r} and {draft.name(j)!r}" for i, j in ends) + more
+    shown = [f"{draft.name(i)!r} and {draft.name(j)!r}" for i, j in ends]
+    return first_of(shown, len(pairs.sources), "pairs")

@@ -2,16 +2,16 @@
 
 import re
 import tomllib
-import unicodedata
 from functools import lru_cache
 from importlib.resources import files
 from types import SimpleNamespace
+from unicodedata import category, normalize
 
-_DATA = tomllib.loads(files("srflp.readers").joinpath("vocabulary.toml").read_text("utf-8"))
+DATA = tomllib.loads(files("srflp.readers").joinpath("vocabulary.toml").read_text("utf-8"))
 
 
 def _listed(text: str) -> list[str]:
-    parts = (_listed(_DATA["lists"][w[1:]]) if w[0] == "+" else [w] for w in text.split())
+    parts = (_listed(DATA["lists"][w[1:]]) if w[0] == "+" else [w] for w in text.split())
     return [word for part in parts for word in part]
 
 
@@ -20,17 +20,18 @@ def _set(text: str) -> frozenset[str]:
 
 
 def _sets(table: str) -> dict[str, frozenset[str]]:
-    return {name: _set(text) for name, text in _DATA[table].items()}
+    return {name: _set(text) for name, text in DATA[table].items()}
 
 
 _W = SimpleNamespace(**_sets("lists"))
-_AMOUNTS, _MOMENTS, _PLACES = map(_sets, ("amounts", "moments", "places"))
-_SENSES = [(name, _set(shown_by), _set(others)) for name, shown_by, others in _DATA["senses"]]
-_ENDS = [(_set(source), _set(target)) for source, target in _DATA["ends"]]
+_AMOUNTS, _MOMENTS, _PLACES, _STAGES = map(_sets, ("amounts", "moments", "places", "stages"))
+_SENSES = [(name, _set(shown_by), _set(others)) for name, shown_by, others in DATA["senses"]]
+_ENDS = [(_set(source), _set(target)) for source, target in DATA["ends"]]
 _EITHER_END = [(_set(one), _set(other)) for one, other in ("ij", "uv", "ab", "12")]
 _KNOWN = _W.joined.union(*(shown_by for _, shown_by, _ in _SENSES))
-KEYS = {name: list(map(_listed, groups)) for name, groups in _DATA["keys"].items()}
+KEYS = {name: list(map(_listed, groups)) for name, groups in DATA["keys"].items()}
 AMOUNTS = tuple(_AMOUNTS)
+MOMENTS = ("start", "stamp", "time", "end", "plan")
 SIZES = ("length", "width", "area")
 STATIONS = ("machine", "centre", "place", "resource", "site")
 
@@ -40,10 +41,8 @@ def words(heading: str) -> tuple[str, ...]:
     """Return a heading's words, without case, accents, or a unit in brackets."""
     text = re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]", " ", heading[:200])
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)", " ", text).casefold()
-    text = "".join(
-        c for c in unicodedata.normalize("NFKD", text) if unicodedata.category(c) != "Mn"
-    )
-    found = re.findall(r"[^\W\d_]+|\d+|\u2211", unicodedata.normalize("NFC", text))
+    text = "".join(c for c in normalize("NFKD", text) if category(c) != "Mn")
+    found = re.findall(r"[^\W\d_]+|\d+|\u2211", normalize("NFC", text))
     return tuple(part for word in found for part in _parts(word))
 
 
@@ -70,13 +69,8 @@ def sense(heading: str) -> str | None:
         return "cost" if core <= _W.cost | _W.cost_per | _W.unit else "spare"
     if any(map(str.isdigit, core)) and {w for w in own if not w.isdigit()} <= _W.step | _W.route:
         return "stop"
-    if (
-        core & _W.route
-        and own <= _W.route | _W.step | _W.part | {"of"}
-        and said[-1] not in _W.identifier
-    ):
-        return "route"
-    if said == ("process", "flow"):
+    is_route = core & _W.route and own <= _W.of_route and said[-1] not in _W.identifier
+    if is_route or said == ("process", "flow"):
         return "route"
     if core in ({"event"}, {"run"}) and said[-1] in _W.identifier - {"name", "code"}:
         return "job" if "run" in core else "spare"  # events are the lines of a log
@@ -87,9 +81,7 @@ def sense(heading: str) -> str | None:
 
 
 def _size(heading: str, core: set[str], own: set[str]) -> str | None:
-    if words(heading)[0] in _W.length or (
-        own & _W.length and own <= _W.length | _W.unit | _W.total
-    ):
+    if words(heading)[0] in _W.length or (own & _W.length and own <= _W.of_length):
         return "length"
     is_squared = re.search(r"(?i)(?:\b|_)(?:sq\.? ?(?:m|ft)|(?:m|ft)\^?[2\xb2])[)\]]", heading)
     if (core & _W.area or is_squared) and own <= _W.area | _W.area_of | _W.unit:
@@ -137,61 +129,43 @@ def heads_names(heading: str) -> bool:
     return bool(words(heading)) and not set(words(heading)).difference(_W.identifier, _W.station)
 
 
-def heads_items(heading: str) -> bool:
-    """Tell whether a heading such as "SKUs" may stand above the list of an order's items."""
-    return set(words(heading)) - _set("list ids") in ({"items"}, {"skus"}, {"articles"})
+def says(heading: str, kind: str) -> bool:
+    """Tell whether a heading has any word of the list with this name."""
+    return not getattr(_W, kind).isdisjoint(words(heading))
 
 
-def is_storage(heading: str) -> bool:
-    """Tell whether a heading may name where goods lie, and not where they are worked on."""
-    return bool(_W.storage.intersection(words(heading)))
+def is_phrase(heading: str, kind: str) -> bool:
+    """Tell whether a whole heading fits the pattern with this name."""
+    said = " ".join(words(heading.replace("/", " per ")))
+    return bool(re.fullmatch(DATA["phrases"][kind], said, re.VERBOSE))
 
 
-def is_weight(heading: str) -> bool:
-    """Tell "Weight" from "Pieces": that of a job may be its priority."""
-    return bool(_W.weight.intersection(words(heading)))
-
-
-def is_count(heading: str) -> bool:
-    """Tell a plural such as "Parts", under which numbers count things and do not name them."""
-    return words(heading) in (("parts",), ("items",), ("products",))
-
-
-def is_lot_size(heading: str) -> bool:
-    """Tell a heading that is a volume only for want of any other column."""
-    return words(heading) in (("lot", "size"), ("batch", "size"))
+def stage(cell: str) -> str | None:
+    """Return "start", "end" or "other" for a word of an activity's lifecycle."""
+    return next((name for name, known in _STAGES.items() if "".join(words(cell)) in known), None)
 
 
 def is_total(label: str) -> bool:
     """Tell "Total" and "Row sum" from a station."""
     said = set(words(label))
-    if not said & _W.total:
-        return False
-    periods = ("week", "day", "year")
-    return said <= _W.total.union(
-        _W.total_of, _W.source, _W.target, _W.length, *_AMOUNTS.values(), periods
-    )
+    return bool(said & _W.total) and not said.difference(_W.total, _W.total_of, *_AMOUNTS.values())
 
 
 def is_beside_chart(label: str) -> bool:
     """Tell whether a line or column of a chart, without a partner, is other than a station."""
     said = set(words(label))
-    return label in ("#", "%") or (
-        bool(said) and said <= _W.spare | _W.identifier | _W.unit - {"in"}
-    )
+    return label in ("#", "%") or (bool(said) and said <= _W.beside_chart - {"in"})
 
 
 def is_unit(text: str) -> bool:
     """Tell whether a cell under a heading may be blank or its unit, like "(kg)" or "per week"."""
     said = words(text)
-    return (
-        not said or text[0] in "([" or "/" in text or said[0] in _W.unit | {"per", "kg", "pcs", "t"}
-    )
+    return not said or text[0] in "([" or "/" in text or said[0] in _W.under_heading
 
 
 def names_station(heading: str) -> bool:
     """Tell "Machine" and "Work centre 2" from a mere "Name" or "Step 2"."""
-    return bool(_W.station.intersection(words(heading)))
+    return says(heading, "station")
 
 
 def are_ends(one: str, other: str) -> bool:

@@ -5,6 +5,7 @@ import gzip
 import re
 import shlex
 import warnings
+from contextlib import chdir
 from itertools import permutations
 from pathlib import Path
 
@@ -14,9 +15,19 @@ import pytest
 import srflp
 from srflp import InputError, Rule
 
-FIELD = Path(__file__).parents[1] / "data" / "field"
-with (FIELD / "expected.csv").open(encoding="utf-8") as table:
-    EXPECTED = {arguments: facts for arguments, *facts in list(csv.reader(table))[1:]}
+DATA = Path(__file__).parents[1] / "data"
+
+
+def expected(folder):
+    with (DATA / folder / "expected.csv").open(encoding="utf-8") as table:
+        return list(csv.reader(table))[1:]
+
+
+EXPECTED = {
+    f"{folder}/{arguments}": facts
+    for folder in ("field", "traps")
+    for arguments, *facts in expected(folder)
+}
 
 
 def keywords(flags):
@@ -27,13 +38,14 @@ def keywords(flags):
 
 
 def read(arguments):
-    name, _, flags = arguments.partition(" ")
-    return srflp.read(name, **keywords(flags))
+    path, _, flags = arguments.partition(" ")
+    with chdir(Path(path).parent):
+        return srflp.read(Path(path).name, **keywords(flags))
 
 
 @pytest.fixture(autouse=True)
 def _in_the_folder(monkeypatch):
-    monkeypatch.chdir(FIELD)
+    monkeypatch.chdir(DATA)
 
 
 @pytest.mark.parametrize("arguments", EXPECTED)
@@ -48,13 +60,13 @@ def test_sample(arguments):
         warnings.simplefilter("always")
         instance = read(arguments)
     facts = instance.num_facilities, instance.flows.sum() / 2, instance.lengths.sum()
-    assert facts == (int(size), float(flow), float(length))
+    assert facts == pytest.approx((int(size), float(flow), float(length)), rel=1e-14)
     assert re.search(said, " ".join(instance.notes))
     assert [bool(re.search(warned, str(w.message))) for w in caught] == [True] * bool(warned)
 
 
 def test_pair_rated_x_is_kept_apart():
-    instance = read("rel_pairs_headed.csv --keep-apart 5")
+    instance = read("field/rel_pairs_headed.csv --keep-apart 5")
     assert instance.rules == (
         Rule.separation(instance.index("Kiln"), instance.index("Canteen"), 5),
     )
@@ -62,7 +74,7 @@ def test_pair_rated_x_is_kept_apart():
 
 def test_ring_is_one_ring():
     """As an edge list, its lines would be two triangles, whose best row costs 8."""
-    first, second, _ = read("metis_ring.graph").pairs
+    first, second, _ = read("field/metis_ring.graph").pairs
     places = np.array(list(permutations(range(6))))
     assert abs(places[:, first] - places[:, second]).sum(axis=1).min() == 10
 
@@ -90,14 +102,9 @@ def test_ratings_without_labels_down_the_side(save, text):
     assert srflp.read(save(text)).total_flow == 10
 
 
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [(gzip.compress(b"From,To\na,b\n"), "compressed"), ('<?xml ?><log xes.version="1"/>', "XES")],
-    ids=["gzip", "xes"],
-)
-def test_logs_that_need_another_program_first(save, content, cause):
-    with pytest.raises(InputError, match=cause):
-        srflp.read(save(content))
+def test_a_compressed_table_must_be_unpacked(save):
+    with pytest.raises(InputError, match="compressed"):
+        srflp.read(save(gzip.compress(b"From,To\na,b\n")))
 
 
 @pytest.mark.parametrize("text", ["1 2\n2E+00 3\n3 4\n", "From,To\nSaw,Mill\nMill,Saw.\n"])
@@ -109,3 +116,70 @@ def test_two_spellings_of_one_name(save, text):
 def test_presses_named_by_their_force(save):
     chart = ",50 t,100 t,200 t\n50 t,0,1,2\n100 t,3,0,4\n200 t,0,5,0\n"
     assert srflp.read(save(chart)).names == ("50 t", "100 t", "200 t")
+
+
+def test_headings_from_0_are_names_unless_the_lengths_have_others(save):
+    path = "traps/headings-from-zero.xlsx"
+    assert srflp.read(path).names == ("0", "1", "2", "3")
+    named = srflp.read(path, lengths=save("Name,Length\na,1\nb,2\nc,3\nd,4\n"))
+    assert named.names == ("a", "b", "c", "d")
+
+
+def test_names_that_differ_in_spacing_keep_their_own_lengths(save):
+    lengths = save("Name,Length\nPRE,1\nPack,2\nDrill,3\nPR E,4\n")
+    with pytest.warns(srflp.InputWarning, match="differ only in spacing"):
+        instance = srflp.read("traps/names-differ-by-space.xlsx", lengths=lengths)
+    assert instance.names == ("PR E (1)", "Drill", "PRE (2)", "Pack")
+    assert instance.lengths.tolist() == [4, 3, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Part,Route\np,Bay 1 12 > Saw > Bay 11 2\n",
+        "Order,SKU\n1 12,a\n1 12,b\nA 1 2,a\nA 12,c\n",
+        "Order,SKUs\n1,a b;c\n2,ab;c\n",
+    ],
+)
+def test_no_list_merges_spacings_in_silence(save, text):
+    with pytest.warns(srflp.InputWarning, match="differ only in spacing"):
+        srflp.read(save(text))
+
+
+def test_a_chart_notes_the_spacings_that_it_matches(save):
+    notes = srflp.read(save(",Band saw,Mill\nBandsaw,0,2\nMill,0,0\n")).notes
+    assert "'Band saw' and 'Bandsaw' differ only in spacing" in notes[1]
+
+
+@pytest.mark.parametrize("flows", ["auto", "pairs"])
+def test_a_list_that_is_symmetric_but_for_rounding(save, flows):
+    path = save("From,To,Trips\na,b,0.30000000000000004\nb,a,0.3\n")
+    assert srflp.read(path, flows=flows).total_flow == 0.3
+
+
+def test_directions_that_differ_in_the_sixth_digit_get_a_warning(save):
+    with pytest.warns(srflp.InputWarning, match="symmetric but for the pair"):
+        assert srflp.read(save(",a,b\na,0,0.333333\nb,0.333334,0\n")).total_flow == 0.666667
+
+
+def test_an_empty_form_titled_flows_is_no_rival(save):
+    def chart(flow):
+        return [[None, "a", "b"], ["a", 0, flow], ["b", 0, 0]]
+
+    assert srflp.read(save({"Flows": chart(0), "Week 9": chart(7)})).total_flow == 7
+
+
+@pytest.mark.parametrize(
+    ("text", "is_cut"),
+    [
+        ("4\n1 2 3 4\n0 1 2 3\n1 0 4 5\n2 4 0", True),
+        ("6\n1 2 3 4 5 6\n1 2\n3 4 5\n1 2 3 4\n5\n", False),
+        ('{"flows": [[0, 1], [1', True),
+        ('{"flows": [[0, 1] [1, 0]]}\nend', False),
+        ('From,To\n"a,b\nc,d\n', False),
+    ],
+)
+def test_only_a_file_that_ends_early_is_called_cut_off(save, text, is_cut):
+    with pytest.raises(InputError) as refusal:
+        srflp.read(save(text))
+    assert ("cut off" in str(refusal.value)) == is_cut

@@ -5,17 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Entries, counted
+from srflp.readers.draft import Entries
+from srflp.readers.messages import counted
 from srflp.support.arrays import Floats, Ints
+
+_Place = Callable[[int], str]
 
 
 def checked_edges(
-    degrees: Ints,
-    neighbours: Floats,
-    weights: Floats,
-    m: int,
-    first: int,
-    place: Callable[[int], str],
+    degrees: Ints, neighbours: Floats, weights: Floats, m: int, first: int, place: _Place
 ) -> Entries:
     """Return the m edges in both directions. Nodes count from `first`, and `place` locates one."""
     n, nodes = len(degrees), np.repeat(np.arange(len(degrees)), degrees)

@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 
-from srflp.readers.draft import Draft, some
+from srflp.readers.draft import Draft
+from srflp.readers.messages import some
 from srflp.readers.options import ReadOptions
 from srflp.readers.sources.delimited import text_grid
 from srflp.readers.tables.choice import read_tables

@@ -9,23 +9,16 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Lengths, check_matrix, is_triangle
-from srflp.readers.grammars.numerals import (
-    CHUNK,
-    NUMERAL,
-    SPACES,
-    WORD,
-    first_lines,
-    is_finite,
-    leading_numbers,
-    line_number,
-    not_a_number,
-)
+from srflp.readers.grammars import numerals
+from srflp.readers.grammars.numerals import NUMERAL, WORD, first_lines, is_finite, line_end
+from srflp.readers.messages import UnknownFormError
 from srflp.readers.sources.cells import NUMBER
 from srflp.readers.sources.delimited import delimiters, lines_of, text_grid
 from srflp.readers.sources.grid import Grid
 from srflp.support.arrays import Floats
 
 _NUMBER_OR_NAN = re.compile(rf"{NUMERAL.pattern}|nan|inf", re.IGNORECASE)
+_ROWS = re.compile(r"\s*([1-9])\s*\n(?=[ \t]*[0-9]+[ \t]*\n\s*[0-9.]+[ \t,]+[0-9])")
 _BLANK = re.compile(r"^\t|([,;\t])\1")
 # Signs that commas, points or spaces may stand within numbers, and not between them.
 _MARKS = re.compile(r'[0-9][;"]|[0-9][ \t]+[0-9.]+,[0-9]|,[0-9]+[ \t\xa0\u202f]+[0-9]')
@@ -63,8 +56,8 @@ def read_classic(text: str, decimal: str | None) -> Draft:
     start, is_plain = _find_header(text)
     if start is None or not is_plain:
         return _read(text, start or len(text) - len(text.lstrip()))
-    if not any(sign.search(text, _line_end(text, start), 2**16) for sign in (_MARKS, _GROUPS)):
-        return _read(text, start)
+    if not any(sign.search(text, line_end(text, start), 2**16) for sign in (_MARKS, _GROUPS)):
+        return _read_after_rows(text, start)
     plain = as_text(text_grid(text, delimiters(text)[0], decimal))
     try:
         return _read(plain, _find_header(plain)[0] or 0)
@@ -74,15 +67,27 @@ def read_classic(text: str, decimal: str | None) -> Draft:
         raise
 
 
+def _read_after_rows(text: str, start: int) -> Draft:
+    """Files for several rows state their number on a line before n."""
+    try:
+        return _read(text, start)
+    except InputError:
+        if rows := _ROWS.match(text, start):
+            with suppress(InputError):
+                draft = _read(text, rows.end())
+                draft.remarks.append(f"The {rows[1]} before the number of facilities is not used.")
+                return draft
+        raise
+
+
 def as_text(grid: Grid) -> str:
     """Write a grid out again with plain numbers, each row on the line that it came from."""
     lines = [""] * int(grid.rows.numbers.max(initial=0))
     for row, number in enumerate(grid.rows.numbers):
         columns = grid.free_cells(row)
         numeric = [column for column in columns if grid.kinds[row, column] == NUMBER]
-        values = dict(
-            zip(numeric, grid.numbers([row], numeric, signed=True)[0].tolist(), strict=True)
-        )
+        numbers = grid.numbers([row], numeric, signed=True)[0].tolist()
+        values = dict(zip(numeric, numbers, strict=True))
         lines[number - 1] = " ".join(str(values.get(c, grid.text(row, c))) for c in columns)
     return "\n".join(lines)
 
@@ -121,9 +126,9 @@ def _is_beyond_doubt(draft: Draft) -> bool:
 
 
 def _read(text: str, start: int) -> Draft:
-    header = WORD.findall(text, start, _line_end(text, start))
+    header = WORD.findall(text, start, line_end(text, start))
     n = _count(header[0] if header else "")
-    numbers, end = leading_numbers(text, start)
+    numbers, end = numerals.leading_numbers(text, start)
     has_optimum = len(header) == 2 and (n > 1 or len(numbers) != 3)
     body = numbers[1 + has_optimum :]
     found, last = len(body), len(text)
@@ -135,23 +140,28 @@ def _read(text: str, start: int) -> Draft:
         draft: Draft | None = Draft("a classic file", body[n:].reshape(n, n))
     else:
         draft = _triangle(body[n:], n, text[start:last]) if len(body) > n else None
+    if draft is None and end is None and found == n * n > 1 and not body[:: n + 1].any():
+        return Draft("a matrix under its size", body.reshape(n, n))
     if draft is None:
         counts = (
             f"{n} facilities need {n + n * n} numbers after the header "
             f"({n} lengths and {n * n} flows), but there are {found}"
         )
         if found >= n + n * n:
-            raise InputError(
-                f"line {_line_of_word(text, start, 1 + has_optimum + n + n * n)}: {counts}"
-            )
+            line = numerals.line_of_word(text, start, 1 + has_optimum + n + n * n)
+            raise InputError(f"line {line}: {counts}")
         if end is not None:
-            raise InputError(f"{not_a_number(text, end)}; {counts} before it")
+            raise InputError(f"{numerals.not_a_number(text, end)}; {counts} before it")
+        widths = [numerals.word_count(line) for line in lines_of(text[start:]) if line.strip()]
+        if found == n * n or len(set(widths[2:-1])) > 1:
+            raise UnknownFormError(f"the form is unknown; in a classic file, {counts}")
         raise InputError(f"{counts}; is the file cut off?")
     draft.lengths = Lengths(body[:n].copy(), None, "the file")
     if has_optimum:
         draft.remarks.append(f"The {header[1]} after the number of facilities is not used.")
     if end is not None:
-        draft.remarks.append(f"The text from line {line_number(text, end)} on is not used.")
+        line = numerals.line_number(text, end)
+        draft.remarks.append(f"The text from line {line} on is not used.")
     return draft
 
 
@@ -168,7 +178,7 @@ def _triangle(flows: Floats, n: int, text: str) -> Draft | None:
     if size is None:
         return None
     lines = filter(WORD.search, reversed(text.split("\n")))
-    widths = [len(line.translate(SPACES).split()) for line in islice(lines, size)]
+    widths = [numerals.word_count(line) for line in islice(lines, size)]
     upper = np.triu(np.ones((n, n), dtype=bool), n - size)
     starts = np.cumsum([0, *range(size, 1, -1)])
     diagonals = {"upper": flows[starts], "lower": flows[len(flows) - 1 - starts]}
@@ -186,19 +196,3 @@ def _triangle(flows: Floats, n: int, text: str) -> Draft | None:
     draft.form = f"a classic file with the {side} triangle"
     matrix[upper if side == "upper" else upper.T] = flows
     return draft
-
-
-def _line_end(text: str, start: int) -> int:
-    end = text.find("\n", start, start + CHUNK)
-    return start + 200 if end < 0 else end
-
-
-def _line_of_word(text: str, start: int, index: int) -> int:
-    """Return the line that holds the word with this index, counted from `start`."""
-    number = line_number(text, start)
-    for line in lines_of(text[start:]):
-        index -= len(line.translate(SPACES).split())
-        if index < 0:
-            break
-        number += 1
-    return number

@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Entries, counted
+from srflp.readers.draft import Draft, Entries
 from srflp.readers.grammars.numerals import line_number
+from srflp.readers.messages import counted
 from srflp.readers.sources.cells import Scale
 from srflp.readers.sources.delimited import text_grid
 from srflp.readers.tables.edges import Edges, apply_counts, fill_edges

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Lengths, some
+from srflp.readers.draft import Draft, Lengths
+from srflp.readers.messages import some
 from srflp.readers.options import ReadOptions
 from srflp.readers.sources.cells import clean_name
 from srflp.readers.sources.paths import at
@@ -44,9 +45,7 @@ def json_lengths(
     if isinstance(value, dict) and (lengths := facilities(value, options)[1]):
         return lengths
     if isinstance(value, dict) and all(isinstance(entry, dict) for entry in value.values()):
-        value = [
-            {**entry, "key" if "name" in entry else "name": name} for name, entry in value.items()
-        ]
+        value = [{**own, "key" if "name" in own else "name": name} for name, own in value.items()]
     if isinstance(value, dict):
         labels = [clean_name(name) for name in value]
         if len(set(map(name_key, labels))) < len(labels):
@@ -102,13 +101,13 @@ def facilities(
 
 
 def sizes_beside(
-    data: dict[str, Any], busy: set[str], draft: Draft, options: ReadOptions, used: list[str]
+    data: dict[str, Any], draft: Draft, options: ReadOptions, used: list[str]
 ) -> Lengths | None:
     """Look under the other keys for records that give the facilities their sizes."""
     keys = set(map(name_key, draft.names or ()))
     for key, value in data.items():
         records = list(value.values()) if isinstance(value, dict) else value
-        if key in busy or not isinstance(records, list) or not records:
+        if key in used or not isinstance(records, list) or not records:
             continue
         if all(isinstance(record, dict) for record in records):
             with at(repr(key)):
@@ -116,9 +115,8 @@ def sizes_beside(
             is_usable = found is not None and (found.kind != "area" or options.depth)
             if found and is_usable and keys.intersection(map(name_key, found.names or ())):
                 used.append(key)
-                return found._replace(
-                    origin=found.origin.replace("the table of JSON records", repr(key))
-                )
+                origin = found.origin.replace("the table of JSON records", repr(key))
+                return found._replace(origin=origin)
     return None
 
 

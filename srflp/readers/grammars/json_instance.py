@@ -13,9 +13,9 @@ from srflp.readers.draft import (
     check_facilities,
     check_matrix,
     is_whole_number,
-    some,
 )
 from srflp.readers.grammars.json_facilities import entry_name, facilities, find_key, sizes_beside
+from srflp.readers.messages import some
 from srflp.readers.options import ReadOptions
 from srflp.readers.ratings import rating
 from srflp.readers.sources.cells import clean_name, readings
@@ -54,13 +54,11 @@ def read_parsed(data: Any, options: ReadOptions) -> Draft:
     inner = [value for value in data.values() if isinstance(value, dict)]
     if len(inner) == 1 and key in (None, "data") and find_key(inner[0], _FLOWS, (list, dict)):
         beside = {k: value for k, value in data.items() if name_key(k) in _FACTS}
-        rest = {
-            k: None for k, value in data.items() if value is not inner[0] and k not in _OWN_KEYS
-        }
+        rest = {k: None for k in data if data[k] is not inner[0] and k not in _OWN_KEYS}
         return read_parsed(rest | beside | inner[0], options)
     if key is None and inner and len(inner) == len(data):
         return _flows(data, None, options)
-    if key is None:
+    if (key := key or _key_of_pairs(data)) is None:
         near = "".join(suggestion(key, _FLOWS[0]) for key in list(data)[:1] if not sense(key))
         raise InputError(
             f"none of the keys {some(list(data), 10)} holds the flows "
@@ -69,6 +67,7 @@ def read_parsed(data: Any, options: ReadOptions) -> Draft:
     version = data.get("format")
     is_own = (version, key) in ((1, "flows"), (2, "flows"), (2, "pairs"))
     names, lengths, used = facilities(data, options, key)
+    used.append(key)
     count = len(names) if names else len(lengths.values) if lengths else None
     with at(repr(key)):
         if is_own and key == "pairs" and count:
@@ -77,14 +76,24 @@ def read_parsed(data: Any, options: ReadOptions) -> Draft:
             draft = _flows(data[key], key, options, count)
     draft.form = "an srflp instance" if is_own else f"{draft.form} under {key!r}"
     if lengths is None and options.own_lengths:
-        lengths = sizes_beside(data, {key, *used}, draft, options, used)
+        lengths = sizes_beside(data, draft, options, used)
     _attach(draft, names, lengths, data)
     if is_own:
         _check_own_keys(data)
     else:
-        _name_unused(draft, data, {key, *used})
+        _name_unused(draft, data, set(used))
     _read_settings(draft, data, is_own)
     return draft
+
+
+def _key_of_pairs(data: dict[str, Any]) -> str | None:
+    """Records with a from and a to are pairs, under whatever key."""
+    lists = {key: value for key, value in data.items() if isinstance(value, list) and value}
+    senses = {key: set(map(sense, v[0])) for key, v in lists.items() if isinstance(v[0], dict)}
+    keys = [key for key in senses if {"source", "target"} <= senses[key]]
+    if len(keys) > 1:
+        raise InputError(f"the keys {some(keys)} all list pairs; call that of the flows 'flows'")
+    return keys[0] if keys else None
 
 
 def _own_pairs(rows: Any, n: int) -> Draft:
@@ -110,10 +119,8 @@ def _flows(value: Any, key: str | None, options: ReadOptions, n: int | None = No
         draft = _pairs(idle + cells, options)
         draft.form, draft.ends = "a JSON matrix", "matrix"
         return draft
-    if isinstance(value, dict) and not any(
-        pair.startswith(("(", "[")) for pair in value
-    ):  # {"Saw-Mill": 4}
-        ends = split_routes(list(value))
+    if isinstance(value, dict) and not any(pair.startswith(("(", "[")) for pair in value):
+        ends = split_routes(list(value))  # as in {"Saw-Mill": 4}
         if all(len(pair) == 2 for pair in ends):
             listed = zip(ends, value.values(), strict=True)
             return _pairs([[*pair, flow] for pair, flow in listed], options)
@@ -226,9 +233,7 @@ def _spread(draft: Draft, names: list[str] | None, n: int) -> None:
     for end in ends:
         if name_key(end) not in index:
             raise InputError(f"{end!r} is not among the {n} facilities{suggestion(end, names)}")
-    places, flows = np.array([index[name_key(end)] for end in ends]), Entries.of(draft.flows)
-    draft.flows = Entries(n, places[flows.sources], places[flows.targets], flows.amounts)
-    draft.names, draft.names_all = names, True
+    draft.spread(names, [index[name_key(end)] for end in ends])
 
 
 def _check_own_keys(data: dict[str, Any]) -> None:
@@ -241,27 +246,21 @@ def _check_own_keys(data: dict[str, Any]) -> None:
 
 
 def _name_unused(draft: Draft, data: dict[str, Any], used: set[str]) -> None:
-    known = [
-        find_key(data, _COUNTS, int),
-        find_key(data, [["clearance"]], object),
-        "rules",
-        "format",
-    ]
-    known += ["columns" if "index" in used else None, "directed", "backtracking"]
-    if unused := [key for key in data if key not in used and key not in known]:
+    known = {find_key(data, _COUNTS, int), find_key(data, [["clearance"]], object), *used}
+    known |= {"rules", "format", "directed", "backtracking", "columns" if "index" in used else None}
+    if unused := [key for key in data if key not in known]:
         draft.left_out.append(f"the key{'s' * (len(unused) > 1)} {some(unused, 20)}")
-    for key in (
-        used & {find_key(data, KEYS["names"], (list, dict))} if draft.lengths is None else ()
-    ):
+    if draft.lengths is not None:
+        return
+    for key in used & {find_key(data, KEYS["names"], (list, dict))}:
         entries = data[key].values() if isinstance(data[key], dict) else data[key]
         inner = dict.fromkeys(k for entry in entries if isinstance(entry, dict) for k in entry)
         if spare := [k for k in inner if not heads_names(k) or sense(k) == "area"]:
             draft.left_out.append(f"{some(spare, 20)} under {key!r}")
-    if not draft.lengths and any("'area" in text.lower() for text in draft.left_out):
+    if any("'area" in text.lower() for text in draft.left_out):
         draft.remarks.append("Areas give lengths with --depth D.")
-    for key in data if draft.lengths is None else ():
-        if name_key(key).startswith("len"):
-            draft.doubts.append(f"the key {key!r} is not used{suggestion(key, _OWN_KEYS)}")
+    for key in (key for key in data if name_key(key).startswith("len")):
+        draft.doubts.append(f"the key {key!r} is not used{suggestion(key, _OWN_KEYS)}")
 
 
 def _read_settings(draft: Draft, data: dict[str, Any], is_own: bool) -> None:

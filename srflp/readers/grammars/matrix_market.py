@@ -6,7 +6,7 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Entries, check_facilities, check_matrix
-from srflp.readers.grammars.numerals import all_numbers, blanked
+from srflp.readers.grammars.numerals import all_numbers
 from srflp.readers.sources.cells import Scale
 from srflp.support.arrays import Floats
 
@@ -25,18 +25,13 @@ def is_matrix_market(text: str, suffix: str) -> bool:
 def read_matrix_market(text: str, scale: Scale) -> Draft:
     """Read a square matrix in either layout. A pattern gives each edge the flow 1."""
     banner = _BANNER.match(text := text.replace("\xa0", " "))
-    if not banner and "%%matrixmarket" not in text[:100].lower():
-        raise InputError(
-            "line 1: a Matrix Market file must start with %%MatrixMarket; "
-            "for a plain list of edges, use --format edges"
-        )
     if not banner:
-        raise InputError(
-            "line 1: a Matrix Market file must hold a real, integer or pattern matrix, "
-            "general or symmetric"
-        )
+        held = "hold a real, integer or pattern matrix, general or symmetric"
+        start = "start with %%MatrixMarket; for a plain list of edges, use --format edges"
+        need = held if "%%matrixmarket" in text[:100].lower() else start
+        raise InputError(f"line 1: a Matrix Market file must {need}")
     layout, field, symmetry = map(str.lower, banner.groups())
-    numbers = all_numbers(blanked(text))
+    numbers = all_numbers(text)
     head = 3 if layout == "coordinate" else 2
     if len(numbers) < head or numbers[0] != numbers[1] or (numbers[:head] % 1).any():
         raise InputError("the line of sizes must state a square matrix")

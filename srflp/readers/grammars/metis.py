@@ -11,9 +11,10 @@ from itertools import islice
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Lengths, check_facilities, counted, is_whole_number
+from srflp.readers.draft import Draft, Lengths, check_facilities, is_whole_number
 from srflp.readers.grammars.adjacency import checked_edges
-from srflp.readers.grammars.numerals import SPACES, all_numbers, blanked, first_lines
+from srflp.readers.grammars.numerals import all_numbers, first_lines, word_count
+from srflp.readers.messages import counted
 from srflp.readers.sources.delimited import lines_of
 from srflp.support.arrays import Floats, Ints
 
@@ -49,9 +50,7 @@ def read_metis(text: str) -> Draft:
     """Read the edges. The nodes' weights are their lengths."""
     header = next(first_lines(text), [])
     if not _is_header(header):
-        raise InputError(
-            "a METIS graph starts with the counts of nodes and edges: n m [fmt [ncon]]"
-        )
+        raise InputError("a METIS graph starts with the counts of nodes and edges: n m [fmt]")
     n, m = map(int, header[:2])
     check_facilities(n)
     has_size, has_weight, is_weighted = (digit == "1" for digit in "".join(header[2:3]).zfill(3))
@@ -62,7 +61,7 @@ def read_metis(text: str) -> Draft:
         raise InputError(
             f"line {lines[k]}: node {k + 1} lacks a weight that fmt {header[2]} announces"
         )
-    numbers, starts = all_numbers(blanked(text))[len(header) :], np.cumsum(widths) - widths
+    numbers, starts = all_numbers(text)[len(header) :], np.cumsum(widths) - widths
     listed = numbers[np.arange(len(numbers)) - np.repeat(starts, widths) >= lead]
     neighbours = listed[::stride]
     weights = listed[1::2] if is_weighted else np.ones(len(listed))
@@ -78,7 +77,7 @@ def read_metis(text: str) -> Draft:
 def _node_lines(text: str, n: int) -> tuple[list[int], Ints]:
     """Return the number of each node's line, and how many words it has."""
     lines = [
-        (number, len(line.translate(SPACES).split()))
+        (number, word_count(line))
         for number, line in enumerate(lines_of(text), start=1)
         if not line.lstrip().startswith(("%", "#"))
     ]

@@ -1,18 +1,56 @@
-"""A graph that networkx has parsed, whose attributes are understood like columns."""
+"""GML and GraphML. networkx parses them, and their attributes are understood like columns."""
 
+import re
 import warnings
 from collections.abc import Callable
 from typing import Any
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, check_facilities, some
+from srflp.readers.draft import Draft, check_facilities
 from srflp.readers.grammars.json_instance import read_parsed
+from srflp.readers.messages import some
 from srflp.readers.options import ReadOptions
+from srflp.readers.sources.workbook import SAVE_AGAIN
 from srflp.readers.vocabulary import AMOUNTS, sense
 from srflp.support.text import name_key
 
+_GRAPH = re.compile(r"(?<!\S)graph\s*\[(?=\s*(?:[A-Za-z]\w*[\s\[]|[#\]]))")
+_MARKUP = re.compile(r"\s*<(?:\?xml|!--|!doctype|graphml|html|table)", re.IGNORECASE)
 
-def parsed(language: str, parse: Callable[[], Any]) -> Any:
+
+def is_gml(text: str) -> bool:
+    """Tell by the graph's opening, before which a creator and comments may stand."""
+    return bool(_GRAPH.search(text[:10_000]))
+
+
+def read_gml(text: str, options: ReadOptions) -> Draft:
+    """Read the graph. Edges that are listed twice add up."""
+    import networkx as nx
+
+    if not re.search(r"\bmultigraph\s", text):  # or networkx refuses them
+        text = _GRAPH.sub(r"\g<0> multigraph 1 ", text, count=1)
+    return _graph_draft(_parsed("GML", lambda: nx.parse_gml(text, label=None)), "GML", options)
+
+
+def is_markup(text: str) -> bool:
+    """Take all XML and HTML, so that what is not GraphML is refused as such."""
+    return bool(_MARKUP.match(text[:100]))
+
+
+def read_graphml(text: str, options: ReadOptions) -> Draft:
+    """Read the first graph."""
+    import networkx as nx
+
+    if "<graphml" not in text[:10_000]:
+        what = "XML or HTML but not" if is_markup(text) else "not"
+        raise InputError(f"this is {what} GraphML; if it is a table, {SAVE_AGAIN}")
+    if "<!ENTITY" in text:
+        raise InputError("GraphML with entity declarations is not read")
+    graph = _parsed("GraphML", lambda: nx.parse_graphml(re.sub(r"\A\s*<\?xml[^>]*>", "", text)))
+    return _graph_draft(graph, "GraphML", options)
+
+
+def _parsed(language: str, parse: Callable[[], Any]) -> Any:
     """Return the graph that one of networkx's parsers makes."""
     try:
         with warnings.catch_warnings():
@@ -24,7 +62,7 @@ def parsed(language: str, parse: Callable[[], Any]) -> Any:
         raise InputError(f"not valid {language}: {str(error)[:120]}") from None
 
 
-def graph_draft(graph: Any, language: str, options: ReadOptions) -> Draft:
+def _graph_draft(graph: Any, language: str, options: ReadOptions) -> Draft:
     """Read flows from the edges, and names and lengths from the nodes."""
     check_facilities(len(graph))
     names, label = _node_names(graph)

@@ -8,7 +8,7 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, check_facilities, is_whole_number
 from srflp.readers.grammars.adjacency import checked_edges
-from srflp.readers.grammars.numerals import all_numbers, blanked, first_lines
+from srflp.readers.grammars.numerals import all_numbers, first_lines
 
 
 def is_petit(text: str, suffix: str) -> bool:
@@ -21,7 +21,7 @@ def is_petit(text: str, suffix: str) -> bool:
 
 def read_petit(text: str) -> Draft:
     """Read the edges, and check them against the counts."""
-    numbers = all_numbers(blanked(text))
+    numbers = all_numbers(text)
     if len(numbers) < 2 or (numbers % 1).any() or abs(numbers).max() > 2**40:
         raise InputError("a .gra file holds whole numbers, the first two for nodes and edges")
     n, m = int(numbers[0]), int(numbers[1])

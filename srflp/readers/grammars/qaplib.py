@@ -1,5 +1,6 @@
 """QAPLIB files: n, then two matrices. It is our problem where one holds the distances of a row."""
 
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -27,7 +28,7 @@ def is_qaplib(text: str) -> bool:
 
 def read_qaplib(text: str) -> Draft:
     """Read the matrix that is not a row's distances. Their spacing is each facility's length."""
-    header, numbers = next(first_lines(text), [""]), all_numbers(blanked(text))
+    header, numbers = next(first_lines(text), [""]), all_numbers(text)
     if not is_whole_number(header[0]):
         raise InputError("a QAPLIB file starts with the number of facilities")
     check_matrix(n := int(header[0]))
@@ -60,8 +61,7 @@ def _spacing(matrix: Floats) -> float:
     n = len(matrix)
     places = matrix[matrix.max(axis=1).argmax()]  # as seen from one end
     spacing = float(places.max() / max(n - 1, 1))
-    is_even = spacing > 0 and np.allclose(
-        np.sort(places), spacing * np.arange(n), rtol=1e-9, atol=0
-    )
-    is_row = is_even and np.allclose(matrix, abs(places[:, None] - places), rtol=1e-9, atol=0)
+    is_close = partial(np.allclose, rtol=1e-9, atol=0)
+    is_even = spacing > 0 and is_close(np.sort(places), spacing * np.arange(n))
+    is_row = is_even and is_close(matrix, abs(places[:, None] - places))
     return spacing if is_row else 0.0

@@ -149,6 +149,12 @@ class Lexicon:
             self._keys[code] = name_key(clean_name(self.cells[code]))
         return self._keys[code]
 
+    def rename(self, names: Mapping[str, str]) -> None:
+        """Give the cells that have these names, in any case, the new ones."""
+        folded = {old.casefold(): new for old, new in names.items()}
+        self.cells = [folded.get(clean_name(cell).casefold(), cell) for cell in self.cells]
+        self._keys.clear()
+
     def name(self, code: int) -> str:
         """Return a cell as the name of a facility."""
         name = clean_name(self.cells[code])

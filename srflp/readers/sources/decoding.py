@@ -5,17 +5,10 @@ import re
 
 from srflp.errors import InputError
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+_MARKS = {"\ufeff".encode(f"utf-{n}-{end}"): f"utf-{n}" for n in (32, 16) for end in ("le", "be")}
 _LATIN_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")  # the likeliest first
-_OTHER_PAGES = [
-    *("cp1251", "cp866", "koi8_r", "cp1253", "cp1255", "cp1256", "cp874"),
-    *("cp932", "gb18030", "euc_kr", "big5"),
-]
+_OTHER_PAGES = ["cp1251", "cp866", "koi8_r", "cp1253", "cp1255", "cp1256", "cp874"]
+_OTHER_PAGES += ["cp932", "gb18030", "euc_kr", "big5"]
 _PACKED = (b"\x1f\x8b\x08", b"BZh91AY", b"\xfd7zXZ", b"7z\xbc\xaf")
 _SAMPLE = 2**16
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x1a\x1c-\x1f]")
@@ -89,10 +82,8 @@ def _decode_legacy(data: bytes) -> tuple[str, str]:
     strays = len(_STRAY_BYTE.findall(text))
     valid = len(text) - len(text.encode("ascii", errors="ignore")) - strays
     if valid >= strays:  # UTF-8 that was edited with an older program
-        mended = _STRAY_BYTE.sub(
-            lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", errors="replace"), text
-        )
-        return mended, "UTF-8 with some cp1252"
+        in_cp1252 = {0xDC00 + k: bytes([k]).decode("cp1252", "replace") for k in range(128, 256)}
+        return text.translate(in_cp1252), "UTF-8 with some cp1252"
     page = _code_page(data[:_SAMPLE])
     return data.decode(page, errors="replace"), page
 

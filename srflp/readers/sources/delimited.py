@@ -113,7 +113,8 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
             start, number = number, reader.line_num + 1
     except csv.Error:
         raise InputError(f"line {number}: a cell is too long, or its quote is not closed") from None
-    raise InputError(f"line {start}: a quote is not closed; is the file cut off?")
+    hint = "; is the file cut off?" if start > text.rstrip().count("\n") else ""
+    raise InputError(f"line {start}: a quote is not closed{hint}")
 
 
 def _prepared(text: str, delimiter: str) -> Iterator[Iterable[str]]:

@@ -7,13 +7,17 @@ from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain, count, islice
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from srflp.errors import InputError
 from srflp.readers.sources.cells import BLANK, Cell, Lexicon, Scale, clean_name
 from srflp.readers.sources.paths import at
+from srflp.readers.sources.spacing import merged_twins
 from srflp.readers.sources.units import Unit, unit_in
 from srflp.support.arrays import Array, Floats, Ints
 from srflp.support.names import MAX_DENSE
@@ -23,6 +27,16 @@ MAX_CELLS = 2 * MAX_SIDE**2
 _BATCH = 100  # rows; more of them alive at once would set off the garbage collector
 
 Lines = Sequence[int] | Ints
+NumberedRow = tuple[int, Sequence[Cell]]
+
+
+class Merge(NamedTuple):
+    """The first and last row and column of a merged cell, numbered as in the file."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
 @dataclass
@@ -38,6 +52,10 @@ class Axis:
 
     def __getitem__(self, keep: Array | slice) -> Axis:
         return Axis(self.numbers[keep], self.places[keep])
+
+    def between(self, first: int, last: int) -> slice:
+        """Return the lines with these numbers and those between."""
+        return slice(*self.numbers.searchsorted([first, last + 1]).tolist())
 
 
 @dataclass
@@ -56,7 +74,8 @@ class Grid:
     sheet: str | None = None
     hidden: bool = False
     delimiter: str | None = None
-    are_records: bool = False
+    language: str = ""  # such as "JSON", where the rows are records under a row of their keys
+    merges: Sequence[Merge] = ()
     is_transposed: bool = False
     is_mirrored: bool = False
     remarks: list[str] = field(default_factory=list)
@@ -64,10 +83,7 @@ class Grid:
 
     @classmethod
     def of(
-        cls,
-        rows: Iterable[tuple[int, Sequence[Cell]]],
-        decimal: str | None = None,
-        point_is_usual: bool = True,
+        cls, rows: Iterable[NumberedRow], decimal: str | None = None, point_is_usual: bool = True
     ) -> Grid:
         """Make a grid from rows of any lengths, each with its number."""
         code_of: dict[Cell, int] = defaultdict(count(1).__next__, {"": 0})
@@ -97,13 +113,40 @@ class Grid:
         rows, columns = np.asarray(self.kinds.any(axis=1)), np.asarray(self.kinds.any(axis=0))
         if rows.all() and columns.all():
             return self
-        return self._part(rows, columns)
+        return self.part(rows, columns)
 
-    def _part(self, rows: Array | slice, columns: Array | slice) -> Grid:
+    def part(self, rows: Array | slice, columns: Array | slice) -> Grid:
+        """Return some of the rows and columns."""
         codes, kinds = self.codes[rows][:, columns], self.kinds[rows][:, columns]
         part = replace(self, codes=codes, kinds=kinds, taken=np.zeros(codes.shape, dtype=bool))
         part.rows, part.columns = self.rows[rows], self.columns[columns]
         return part
+
+    def merged(self, merges: Sequence[Merge]) -> Grid:
+        """Return the grid without what these merged cells hide, unless it is what they show."""
+        self.merges, hidden = merges, []
+        for top, left, bottom, right in merges:
+            rows, columns = self.rows.between(top, bottom), self.columns.between(left, right)
+            if (codes := self.codes[rows, columns]).size:
+                first = self.rows.numbers[rows.start], self.columns.numbers[columns.start]
+                is_hidden = (codes != codes[0, 0] * (first == (top, left))) & (codes != 0)
+                hidden += (np.argwhere(is_hidden) + np.array([rows.start, columns.start])).tolist()
+        for row, column in hidden[:1]:
+            self.doubts.append(f"{self.quote(row, column)} is hidden by a merged cell and not read")
+        for row, column in hidden:
+            self.codes[row, column] = self.kinds[row, column] = BLANK
+        return self._trimmed()
+
+    def spread_labels(self, first: int, columns: Lines, is_line: Array) -> None:
+        """From row `first` on, copy a merged cell of these columns into each line that it spans."""
+        if not self.merges or self.is_transposed or self.is_mirrored or first >= self.height:
+            return
+        wanted = {int(self.columns.numbers[column]): column for column in columns}
+        for top, left, bottom, _ in self.merges:
+            if left in wanted and top >= self.rows.numbers[first]:
+                rows = self.rows.between(top, bottom)
+                for cells in (self.codes[rows, wanted[left]], self.kinds[rows, wanted[left]]):
+                    cells[is_line[rows]] = cells[:1]
 
     def cropped(self, cell_range: str) -> Grid:
         """Return the cells within a range such as "B4:I11"."""
@@ -113,29 +156,23 @@ class Grid:
             raise InputError(f"--range {cell_range!r} is not a range of cells such as B4:I11")
         top, bottom = sorted((int(match[2]), int(match[4])))
         left, right = sorted((column_number(match[1]), column_number(match[3])))
-        rows = (self.rows.numbers >= top) & (self.rows.numbers <= bottom)
-        columns = (self.columns.numbers >= left) & (self.columns.numbers <= right)
-        part = self._part(rows, columns)._trimmed()
+        rows, columns = self.rows.between(top, bottom), self.columns.between(left, right)
+        part = self.part(rows, columns)._trimmed()
         part.rows = Axis(part.rows.numbers, part.rows.numbers)
         part.frame = (range(top, bottom + 1), range(left, right + 1))
         return part
 
     def transposed(self) -> Grid:
         """Return a view with rows for columns. Places are still named as in the file."""
-        return replace(
-            self,
-            codes=self.codes.T,
-            kinds=self.kinds.T,
-            taken=self.taken.T,
-            rows=self.columns,
-            columns=self.rows,
-            is_transposed=not self.is_transposed,
-        )
+        view = replace(self, codes=self.codes.T, kinds=self.kinds.T, taken=self.taken.T)
+        view.rows, view.columns = self.columns, self.rows
+        view.is_transposed = not self.is_transposed
+        return view
 
     def mirrored(self, axis: int) -> Grid:
         """Return the grid upside down (axis 0) or from right to left (axis 1)."""
         forth, back = slice(None), slice(None, None, -1)
-        view = self._part(forth, back) if axis else self._part(back, forth)
+        view = self.part(forth, back) if axis else self.part(back, forth)
         return replace(view, is_mirrored=True)
 
     @property
@@ -169,17 +206,17 @@ class Grid:
         codes = block(self.codes, rows, columns)
         _, first, which = np.unique(codes.ravel(), return_index=True, return_inverse=True)
         down, across = np.divmod(np.sort(first), len(columns))
-        cells = zip(
-            np.asarray(rows)[down].tolist(), np.asarray(columns)[across].tolist(), strict=True
-        )
-        indices = first.argsort().argsort()[which].reshape(codes.shape)
-        return [self.name(row, column) for row, column in cells], indices
+        names = map(self.name, np.take(rows, down).tolist(), np.take(columns, across).tolist())
+        return list(names), first.argsort().argsort()[which].reshape(codes.shape)
 
     def groups(self, rows: Lines, column: int) -> Ints:
         """Number the cells of a column so that equal labels have equal numbers."""
         codes, which = np.unique(self.codes[rows, column], return_inverse=True)
         numbers: dict[str, int] = defaultdict(count().__next__)
-        return np.array([numbers[self.lexicon.key(c)] for c in codes.tolist()], np.int64)[which]
+        groups = np.array([numbers[self.lexicon.key(c)] for c in codes.tolist()], np.int64)
+        merged = codes[np.bincount(groups)[groups] > 1].tolist()
+        self.doubts += merged_twins(clean_name(self.lexicon.cells[code]) for code in merged)
+        return groups[which]
 
     def free_cells(self, row: int) -> list[int]:
         """Return the columns where a row holds something that belongs to no table yet."""
@@ -201,7 +238,7 @@ class Grid:
 
     def place(self, row: int, column: int) -> str:
         """Name a cell for a message."""
-        if self.are_records:
+        if self.language:
             return f"record {self.rows.numbers[row] - 1}, {self.text(0, column)!r}"
         cell = f"cell {self.reference(row, column)}"
         if self.sheet is not None:
@@ -209,10 +246,19 @@ class Grid:
         line = self.columns.numbers[column] if self.is_transposed else self.rows.numbers[row]
         return f"line {line}, {cell}"
 
+    def quote(self, row: int, column: int) -> str:
+        """Name a cell and say what it holds, to begin a message."""
+        return f"{self.place(row, column)}: {self.text(row, column)[:40]!r}"
+
+    def refuse(self, rows: Lines, columns: Lines, is_faulty: ArrayLike, problem: str) -> None:
+        """Refuse the first cell of a block that is faulty, if any is."""
+        if cell := _first(np.reshape(is_faulty, (len(rows), len(columns)))):
+            raise InputError(f"{self.quote(rows[cell[0]], columns[cell[1]])} {problem}")
+
     def span(self, rows: Lines, columns: Lines) -> str:
         """Say where a table is: " at B4:I11 on sheet 'Flows'"."""
-        if self.are_records:
-            return " of JSON records"
+        if self.language:
+            return f" of {self.language} records"
         top, bottom = sorted((min(rows), max(rows)), key=self.rows.numbers.__getitem__)
         left, right = sorted((min(columns), max(columns)), key=self.columns.numbers.__getitem__)
         sheet = "" if self.sheet is None else f" on sheet {self.sheet!r}"
@@ -268,12 +314,7 @@ class Grid:
         own = [code for code in np.unique(codes).tolist() if code in units]
         if not own or not (wanted := self.unit(rows, columns, heading)):
             return
-
-        def refuse(cells: Array, problem: str) -> None:
-            if cell := _first(cells):
-                row, column = rows[cell[0]], columns[cell[1]]
-                raise InputError(f"{self.place(row, column)}: {self.text(row, column)!r} {problem}")
-
+        refuse = partial(self.refuse, rows, columns)
         if (wanted.quantity in ("length", "area")) != (heading is not None):
             refuse(np.isin(codes, own), "is not a flow" if heading is None else "is not a size")
         unlike = [code for code in own if units[code].quantity != wanted.quantity]
@@ -303,12 +344,16 @@ class Grid:
         self, rows: Lines, column: int, *, signed: bool = False, heading: str | None = None
     ) -> Floats:
         """Return the numbers of a column in which no cell may be blank."""
-        for k in np.flatnonzero(self.kinds[rows, column] == BLANK)[:1]:
-            raise InputError(f"{self.place(rows[k], column)}: a number is missing")
+        self.check_filled(rows, column)
         return self.numbers(rows, [column], signed=signed, heading=heading)[:, 0]
 
+    def check_filled(self, rows: Lines, column: int) -> None:
+        """Refuse a blank in a column of numbers."""
+        for k in np.flatnonzero(self.kinds[rows, column] == BLANK)[:1]:
+            raise InputError(f"{self.place(rows[k], column)}: a number is missing")
 
-def _check_size(batch: list[tuple[int, Sequence[Cell]]], widest: int, height: int) -> None:
+
+def _check_size(batch: list[NumberedRow], widest: int, height: int) -> None:
     for number, row in batch if widest > MAX_SIDE or widest * height > MAX_CELLS else ():
         if widest * height > MAX_CELLS or len(row) > MAX_SIDE + row.count(""):
             raise InputError(

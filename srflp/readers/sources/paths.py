@@ -4,7 +4,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -24,26 +24,20 @@ def label(path: PathLike) -> str:
     return "standard input" if path == "-" else printable(str(path))
 
 
-@contextmanager
-def blaming(path: PathLike) -> Iterator[None]:
+def blaming(path: PathLike) -> AbstractContextManager[None]:
     """Put the file's name before the message of an InputError that names none yet."""
-    try:
-        yield
-    except _FileError:
-        raise
-    except InputError as error:
-        raise _FileError(f"{label(path)}: {error}") from None
+    return at(label(path), _FileError)
 
 
 @contextmanager
-def at(place: str) -> Iterator[None]:
+def at(place: str, kind: type[InputError] = InputError) -> Iterator[None]:
     """Put a place within a file before the message of an InputError."""
     try:
         yield
     except _FileError:
         raise
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise kind(f"{place}: {error}") from None
 
 
 def warn(path: PathLike, doubt: str) -> None:

@@ -3,14 +3,15 @@
 import json
 import re
 from collections import Counter
-from itertools import chain
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.sources.cells import Cell, readings
-from srflp.readers.sources.grid import Grid
+from srflp.readers.sources.grid import Axis, Grid
 from srflp.support.arrays import Floats
 from srflp.support.text import name_key
 
@@ -40,7 +41,8 @@ def parse_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=unique)
     except json.JSONDecodeError as error:
-        hint = "; is the file cut off?" if not text.rstrip().endswith(("]", "}")) else ""
+        is_cut = not re.search(r"[\]}\n]", text[error.pos :].rstrip())  # the fault is at the end
+        hint = "; is the file cut off?" if is_cut and error.msg != "Extra data" else ""
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON ({error.msg}){hint}") from None
     except InputError:
@@ -60,14 +62,24 @@ def check_format(version: Any, newest: int) -> None:
         )
 
 
-def record_grid(records: list[dict[str, Any]], decimal: str | None = None) -> Grid:
-    """Return records as a grid with their keys as its header."""
-    folded = {key: name_key(key) for key in dict.fromkeys(chain.from_iterable(records))}
-    keys = {plain: key for key, plain in folded.items()}
-    flat = ({folded[key]: value for key, value in record.items()} for record in records)
-    rows = ([_cell(record.get(key)) for key in keys] for record in flat)
-    grid = Grid.of(enumerate(chain([list(keys.values())], rows), start=1), decimal)
-    grid.are_records = True
+def record_grid(
+    records: Iterable[Mapping[str, Any]], decimal: str | None = None, language: str = "JSON"
+) -> Grid:
+    """Return records as a grid with their keys as its header. They are read only once."""
+    headings: dict[str, str] = {}
+    fold = cache(name_key)
+
+    def rows() -> Iterator[tuple[int, list[Cell]]]:
+        for number, record in enumerate(records, start=2):
+            headings.update(zip(keys := list(map(fold, record)), record, strict=True))
+            values = dict(zip(keys, record.values(), strict=True))
+            yield number, [_cell(values.get(key)) for key in headings]
+        yield 1, list(headings.values())
+
+    grid = Grid.of(rows(), decimal)
+    grid = grid.part(grid.rows.numbers.argsort(), slice(None))
+    grid.rows, grid.widths = Axis(grid.rows.numbers, grid.rows.numbers), None
+    grid.language = language
     return grid
 
 

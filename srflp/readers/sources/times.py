@@ -11,6 +11,7 @@ from itertools import count
 
 import numpy as np
 
+from srflp.readers.vocabulary import DATA
 from srflp.support.arrays import Floats
 
 _ONES = str.maketrans("0123456789", "1" * 10)
@@ -24,12 +25,9 @@ _DATES = (
     rf"(?P<day>11?)[-/. ]*(?P<name>{_MONTH})[-/, ]*{_YEAR}",
     rf"(?P<name>{_MONTH}) (?P<day>11?),? {_YEAR}",
 )
-_ZONES = {  # hours ahead of UTC; within one file, they tell summer time from winter time
-    **{"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
-    **{"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
-}
+_ZONES = DATA["zones"]
 _CLOCK = (
-    r"(?P<hour>11?)[:.](?P<minute>11?)(?:[:.](?P<second>11?)(?:[.,](?P<fraction>1{1,9}))?)?"
+    r"(?P<hour>1{1,6})[:.](?P<minute>11?)(?:[:.](?P<second>11?)(?:[.,](?P<fraction>1{1,9}))?)?"
     rf" ?(?P<half>[ap]m)? ?(?P<zone>{'|'.join(_ZONES)})?"
     r"(?:(?P<sign>[-+])(?P<ahead>11)(?::?(?P<ahead_by>11))?)?"
 )
@@ -37,7 +35,7 @@ _WEEKDAY = r"(?:[a-z]{3}(?:[a-z]*day)?,? )?"
 _SHAPES = [
     *(re.compile(rf"{_WEEKDAY}{date}(?:(?:T|[:, ]+){_CLOCK})?", re.I | re.A) for date in _DATES),
     re.compile(rf"{_WEEKDAY}(?P<name>{_MONTH}) +(?P<day>11?) {_CLOCK} {_YEAR}", re.I | re.A),
-    re.compile(rf"(?=11?:){_CLOCK}", re.I | re.A),
+    re.compile(rf"(?=1+:){_CLOCK}", re.I | re.A),
 ]
 
 
@@ -92,14 +90,12 @@ def _of_one_shape(match: re.Match[str], joined: str) -> Floats:
         month_first = _days(year, field("one"), field("other"))
         days = [day_first, day_first if found["mark"] == "." else month_first]
     else:
-        month = field("month") + (
-            _MONTHS.index(found["name"][:3]) // 4 + 1 if "name" in found else 0
-        )
+        month = _MONTHS.index(found["name"][:3]) // 4 + 1 if "name" in found else field("month")
         days = [_days(year, month, field("day"))] * 2
     return 86_400 * np.array(days) + clock
 
 
-def _days(year: Floats, month: Floats, day: Floats) -> Floats:
+def _days(year: Floats, month: Floats | int, day: Floats) -> Floats:
     first = (12 * (year - 1970) + month - 1).astype(np.int64).astype("datetime64[M]")
     days = first.astype("datetime64[D]").astype(np.int64) + day - 1
     return np.where((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31), days, np.nan)

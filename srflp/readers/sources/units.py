@@ -4,6 +4,8 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from srflp.readers.vocabulary import DATA
+
 
 class Unit(NamedTuple):
     """`size` is in metres, square metres or kilograms. Each kind of count is its own quantity."""
@@ -13,29 +15,17 @@ class Unit(NamedTuple):
     size: float
 
 
-_LENGTHS = {
-    Unit("mm", "length", 0.001): "mm",
-    Unit("cm", "length", 0.01): "cm",
-    Unit("m", "length", 1): "m meter meters metre metres",
-    Unit("in", "length", 0.0254): 'in inch inches "',
-    Unit("ft", "length", 0.3048): "ft foot feet '",
-    Unit("yd", "length", 0.9144): "yd yard yards",
+_UNITS = {
+    word: Unit(name, quantity, size)
+    for quantity, units in DATA["units"].items()
+    for name, (size, spellings) in units.items()
+    for word in spellings.split()
 }
-_MASSES = {
-    Unit("kg", "mass", 1): "kg",
-    Unit("t", "mass", 1000): "t tonne tonnes",
-    Unit("lb", "mass", 0.45359237): "lb lbs",
-}
-_COUNTS = {
-    Unit(f"{word}s", f"{word}s", 1): f"{word} {word}s"
-    for word in ("pc", "piece", "unit", "trip", "move", "load", "pallet")
-}
-_UNITS = {word: u for u, words in (_LENGTHS | _MASSES | _COUNTS).items() for word in words.split()}
 _UNITS |= {
     spelling.format(word): Unit(f"sq {unit.name}", "area", unit.size**2)
-    for unit, words in _LENGTHS.items()
-    for word in words.split()
+    for word, unit in _UNITS.items()
     for spelling in ("{}2", "{}^2", "sq{}", "square{}")
+    if unit.quantity == "length"
 }
 _UNITS |= {"qm": _UNITS["m2"], "sf": _UNITS["ft2"]}
 _MEASURE = re.compile(r"([0-9](?:[0-9.,' ]*[0-9])?) ?([A-Za-z\"'][A-Za-z. ]*(?:\^?2)?)")

@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from srflp.readers.draft import some
+from srflp.readers.messages import some
 from srflp.readers.options import columns_flag
 from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.sources.grid import Grid
@@ -36,7 +36,7 @@ def seen(grid: Grid) -> str:
     row = header.top + (not header.has_headings)
     cells = some([grid.text(row, column) for column in header.columns], 20)
     line = f"line {grid.rows.numbers[row]}" + (f" of sheet {grid.sheet!r}" if grid.sheet else "")
-    if grid.are_records:
+    if grid.language:
         return f"the records have the keys {cells}"
     return f"{line} has {'the headings ' if header.has_headings else ''}{cells}"
 

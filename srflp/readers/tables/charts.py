@@ -7,14 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Lengths, check_matrix, some
+from srflp.readers.draft import Draft, Lengths, check_matrix
+from srflp.readers.messages import some
 from srflp.readers.ratings import flow_values, rated_cells
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER
 from srflp.readers.sources.grid import Grid, Lines, block
+from srflp.readers.sources.spacing import merged_twins, told_apart
 from srflp.readers.tables.lengths import positive_sizes, size_kind
 from srflp.readers.vocabulary import SIZES, is_beside_chart, is_total, sense
 from srflp.support.arrays import Array
-from srflp.support.text import format_number, name_key
+from srflp.support.text import name_key
 
 
 @dataclass
@@ -41,6 +43,22 @@ class _Side:
     totals: list[int]
     lengths: list[int]
     areas: list[int]
+
+    @property
+    def margins(self) -> list[int]:
+        """The rows of totals and sizes."""
+        return self.totals + self.lengths + self.areas
+
+    @property
+    def labels(self) -> list[str]:
+        """The stations as they are spelled."""
+        return [self.chart.grid.text(row, self.chart.left) for row in self.stations]
+
+    def paired(self, other: "_Side") -> list[int]:
+        """Return the stations that the other side has too."""
+        grid, top, left = self.chart.grid, self.chart.top, self.chart.left
+        partners = {grid.key(top, column) for column in other.stations}
+        return [row for row in self.stations if grid.key(row, left) in partners]
 
     def keys(self) -> dict[str, int]:
         """Return the row of each station."""
@@ -75,8 +93,12 @@ def read_chart(
     draft = Draft()
     told = {role: size_columns[role] for role in ("length", "area") if size_columns.get(role)}
     down, across = (_side(own, list(told.values())) for own in (chart, chart.transposed()))
+    sides = (down, across), (across, down)
     _find_unnamed_totals(down, across)
-    _drop_scores(down, across)
+    for side, other in sides:
+        _drop_scores(side, other)
+        _drop_strays(side, other, draft)
+    _check_spacing(down, across, draft)
     rows, columns = down.keys(), across.keys()
     keys = list(columns | rows if len(columns) > len(rows) else rows | columns)
     check_matrix(len(keys))
@@ -102,12 +124,10 @@ def read_chart(
     draft.names_all = not _has_idle_rows(chart)
     _choose_sizes(down, across, draft, depth, own_lengths)
     draft.lengths = _lengths(down, across, list(told))
-    draft.used = (
-        [chart.top, *down.stations, *down.totals, *down.lengths],
-        [chart.left, *across.stations, *across.totals, *across.lengths],
-    )
+    lines = [[side.chart.top, *side.stations, *side.totals, *side.lengths] for side, _ in sides]
+    draft.used = lines[0], lines[1]
     _report_loners(chart, rows, columns, names, draft)
-    for side, other in ((down, across), (across, down)):
+    for side, other in sides:
         _check_totals(side, other, draft)
     return draft
 
@@ -196,18 +216,35 @@ def _find_unnamed_totals(down: _Side, across: _Side) -> None:
             side.totals.append(side.stations.pop())
 
 
-def _drop_scores(down: _Side, across: _Side) -> None:
+def _drop_scores(side: _Side, other: _Side) -> None:
     """Beside ratings, lines of numbers count the letters or add them up."""
-    for side, other in ((down, across), (across, down)):
-        grid, top, left = side.chart.grid, side.chart.top, side.chart.left
-        partners = {grid.key(top, column) for column in other.stations}
-        loners = [row for row in side.stations if grid.key(row, left) not in partners]
-        own = [row for row in side.stations if grid.key(row, left) in partners]
-        keys = {grid.key(row, left) for row in own}
-        shared = [column for column in other.stations if grid.key(top, column) in keys]
-        if loners and own and rated_cells(grid, own, shared) is not None:
-            scores = {row for row in loners if (grid.kinds[row, shared] == NUMBER).all()}
-            side.stations = [row for row in side.stations if row not in scores]
+    grid, own, shared = side.chart.grid, side.paired(other), other.paired(side)
+    if (loners := {*side.stations} - {*own}) and own and rated_cells(grid, own, shared) is not None:
+        scores = {row for row in loners if (grid.kinds[row, shared] == NUMBER).all()}
+        side.stations = [row for row in side.stations if row not in scores]
+
+
+def _drop_strays(side: _Side, other: _Side, draft: Draft) -> None:
+    """Beyond the sizes or totals that close a chart, a line without a partner is no station."""
+    grid, last = side.chart.grid, max(side.paired(other), default=side.chart.grid.height)
+    end = min((row for row in side.margins if row > last), default=grid.height)
+    for row in [r for r in side.stations if r > end and not grid.kinds[r, other.margins].any()]:
+        side.stations.remove(row)
+        draft.doubts.append(
+            f"{grid.quote(row, side.chart.left)} stands beyond the sizes or totals, and is not "
+            "read; if it is a station, move it to the others"
+        )
+
+
+def _check_spacing(down: _Side, across: _Side, draft: Draft) -> None:
+    """Two labels on one side are two stations, however alike. On two sides they are one."""
+    if renamed := told_apart(down.labels) | told_apart(across.labels):
+        down.chart.grid.lexicon.rename(renamed)
+        draft.doubts.append(
+            f"{some(list(renamed))} differ only in spacing; to tell them apart, they are called "
+            + some(list(renamed.values()))
+        )
+    draft.remarks += merged_twins(down.labels + across.labels, ".")
 
 
 def _spelling(chart: Chart, row: int | None, column: int | None) -> str:
@@ -236,7 +273,8 @@ def check_rows_are_whole(grid: Grid, rows: Lines, columns: Lines, draft: Draft) 
         return
     problem = f"line {lines[k]} has {widths[k]} cells, but the others {last}"
     if others.all() or (filled & (grid.values(rows, columns) == 0)).sum() > len(rows):
-        raise InputError(f"{problem}; is a cell missing, or the file cut off?")
+        cut = ", or the file cut off" if rows[k] == grid.height - 1 else ""
+        raise InputError(f"{problem}; is a cell missing{cut}?")
     draft.doubts.append(f"{problem}; the rest are read as 0")
 
 
@@ -293,14 +331,12 @@ def _report_loners(
     if len(only_columns) > 1 and list(columns)[: len(rows)] == list(rows):
         lacking = some([names[key] for key in only_columns])
         draft.doubts.append(f"there are no lines for {lacking}; is the chart cut off?")
-    for own, lines, loners in (
-        (chart, rows, only_rows),
-        (chart.transposed(), columns, only_columns),
-    ):
+    for own, lines, others in ((chart, rows, columns), (chart.transposed(), columns, rows)):
         key, line = next(reversed(lines.items()))
-        if key in loners and (own.grid.follows_gap(line) or line - 1 not in [own.top, *own.rows]):
-            place = own.grid.place(line, own.left)
-            draft.doubts.append(f"{place}: {names[key]!r} stands apart, but is read as a station")
+        is_apart = own.grid.follows_gap(line) or line - 1 not in [own.top, *own.rows]
+        if key not in others and is_apart:
+            cell = own.grid.quote(line, own.left)
+            draft.doubts.append(f"{cell} stands apart, but is read as a station")
 
 
 def _check_totals(side: _Side, other: _Side, draft: Draft) -> None:
@@ -309,7 +345,4 @@ def _check_totals(side: _Side, other: _Side, draft: Draft) -> None:
     grid, total = side.chart.grid, side.totals[0]
     columns = [c for c in other.stations if grid.kinds[total, c] == NUMBER]
     for k in np.flatnonzero(~_sums_agree(grid, total, side.stations, columns, 0.01))[:1]:
-        stated = format_number(grid.lexicon.values[grid.codes[total, columns[k]]])
-        draft.doubts.append(
-            f"{grid.place(total, columns[k])}: the total {stated} is not the sum of its flows"
-        )
+        draft.doubts.append(f"{grid.quote(total, columns[k])} is not the sum of its flows")

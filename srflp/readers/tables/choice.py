@@ -1,12 +1,15 @@
 """Choosing the table that is meant and its lengths, and saying what is left out."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 from typing import cast
 
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, FlowTable, Lengths, some
+from srflp.readers.draft import Draft, Entries, FlowTable, Lengths
+from srflp.readers.messages import NoFlowError, UnknownFormError, first_of, some
 from srflp.readers.options import ReadOptions, columns_flag
 from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.sources.grid import MAX_SIDE, Grid
@@ -16,19 +19,23 @@ from srflp.readers.tables.survey import Survey, flow_tables, survey
 from srflp.readers.vocabulary import says_from_to, subject
 from srflp.support.text import name_key, suggestion
 
+_Readings = Callable[[FlowTable], Draft | InputError]
+
 
 def read_tables(surveys: list[Survey], options: ReadOptions) -> Draft:
     """Read the flows that are meant, with the lengths from wherever the file has them."""
     searched = _searched(surveys, options)
     tables = [table for found in searched for table in flow_tables(found, options)]
     if not tables:
-        raise InputError(_nothing_found(searched, options))
-    table, doubts = _chosen(tables, options)
+        raise _nothing_found(searched, options)
+    readings = cache(partial(_reading, options))
+    table, doubts = _chosen(tables, readings, options)
     if table.form.looks_at != "header" and options.flow_columns.keys() - {"volume", "amount"}:
         raise InputError(f"{columns_flag(options.flow_columns)} has no use in {table}")
     if options.separations and table.form.name in ("routings", "log", "orders"):
         raise InputError(f"separations need a chart or a pair list, not {table}")
-    draft: Draft = options.call(table.form.read, table.parts)
+    if isinstance(draft := readings(table), InputError):
+        raise draft
     draft.form = str(table)
     draft.doubts += doubts + _loose_numbers(table)
     draft.left_out = _unused(table, draft) + draft.left_out
@@ -39,6 +46,24 @@ def read_tables(surveys: list[Survey], options: ReadOptions) -> Draft:
     draft.remarks += table.grid.remarks
     draft.doubts += table.grid.doubts
     return draft
+
+
+def _reading(options: ReadOptions, table: FlowTable) -> Draft | InputError:
+    """Read a table. If only its shape told the form, uneven lines speak against that guess."""
+    try:
+        return cast(Draft, options.call(table.form.read, table.parts))
+    except InputError as error:
+        is_guess = table.form.looks_at == "rest" and not options.format and "--" not in str(error)
+        if is_guess and len(np.unique((table.grid.kinds != BLANK).sum(axis=1))) > 2:
+            return UnknownFormError(f"the form is unknown; it is not {table.title} ({error})")
+        return error
+
+
+def _is_idle(reading: Draft | InputError) -> bool:
+    if isinstance(reading, InputError):
+        return isinstance(reading, NoFlowError)
+    flows = Entries.of(reading.flows)
+    return not flows.amounts[flows.sources != flows.targets].any()
 
 
 def _searched(surveys: list[Survey], options: ReadOptions) -> list[Survey]:
@@ -71,7 +96,9 @@ def _subject(table: FlowTable) -> str | None:
     return said or ("flow" if any(map(says_from_to, table.titles)) else None)
 
 
-def _chosen(tables: list[FlowTable], options: ReadOptions) -> tuple[FlowTable, list[str]]:
+def _chosen(
+    tables: list[FlowTable], readings: _Readings, options: ReadOptions
+) -> tuple[FlowTable, list[str]]:
     wanted = "separation" if options.separations else "flow"
 
     def rank(table: FlowTable) -> int:
@@ -84,11 +111,17 @@ def _chosen(tables: list[FlowTable], options: ReadOptions) -> tuple[FlowTable, l
             return 3 if table.is_labelled else 2
         return int(options.separations and said == "other")
 
+    least = min(max(map(rank, tables)), 3)  # a table without any flow is no rival
+    if len(tables) > 1:
+        busy = [t for t in tables if rank(t) < least or not _is_idle(readings(t))]
+        tables = busy if any(rank(table) >= min(least, 2) for table in busy) else tables
     ranks = sorted(map(rank, tables), reverse=True)
     best = [table for table in tables if rank(table) == ranks[0]]
     if len(best) > 1:
         listed = "; ".join(
-            str(table) + (f", titled {table.titles[0]!r}" if table.titles else "")
+            str(table)
+            + (f", titled {table.titles[0]!r}" if table.titles else "")
+            + ", which cannot be read" * isinstance(readings(table), InputError)
             for table in best[:8]
         )
         advice = "keep only one" if options.separations else "choose with --sheet or --range"
@@ -122,17 +155,16 @@ def _unused(table: FlowTable, draft: Draft) -> list[str]:
     is_free[rows] = False
     lines = (top + np.flatnonzero(is_free[top:bottom].any(axis=1))).tolist()
     shown = [
-        f"{grid.rows.numbers[row] - grid.are_records} "
+        f"{grid.rows.numbers[row] - bool(grid.language)} "
         f"({grid.text(row, int(is_free[row].argmax()))[:40]!r})"
         for row in lines[:5]
     ]
-    across, down = ("key", "record") if grid.are_records else ("column", "line")
+    across, down = ("key", "record") if grid.language else ("column", "line")
     return _listed(across, named[:40], len(named)) + _listed(down, shown, len(lines))
 
 
 def _listed(noun: str, shown: list[str], count: int) -> list[str]:
-    more = f" and {count - len(shown):,} more" if count > len(shown) else ""
-    return [f"{noun}{'s' * (count > 1)} {', '.join(shown)}{more}"] if count else []
+    return [f"{noun}{'s' * (count > 1)} {first_of(shown, count)}"] if count else []
 
 
 def _loose_numbers(table: FlowTable) -> list[str]:
@@ -186,9 +218,9 @@ def _of_wanted_kind(tables: list[LengthTable], options: ReadOptions) -> list[Len
 
 def _along_rows(grids: list[Grid], options: ReadOptions) -> list[LengthTable]:
     """Return the lengths that stand in a row, beside a heading at its left."""
-    options = replace(options, columns=options.size_columns)
-    options = replace(options, forms=tuple(f for f in options.forms if f.looks_at == "line"))
-    short = (grid for grid in grids if grid.height <= MAX_SIDE and not grid.are_records)
+    charts = tuple(form for form in options.forms if form.looks_at == "line")
+    options = replace(options, columns=options.size_columns, forms=charts)
+    short = (grid for grid in grids if grid.height <= MAX_SIDE and not grid.language)
     return [table for grid in short for table in survey(grid.transposed(), options).lengths]
 
 
@@ -236,25 +268,25 @@ def lengths_in(
     return _best_lengths(tables, keys) if tables else None
 
 
-def _nothing_found(surveys: list[Survey], options: ReadOptions) -> str:
+def _nothing_found(surveys: list[Survey], options: ReadOptions) -> InputError:
     grids = [found.grid for found in surveys if found.grid.height]
     if not grids:
-        return "the chosen sheet or range is empty"
+        return InputError("the chosen sheet or range is empty")
     grid = max(grids, key=lambda grid: grid.height)
     if any(options.flow_columns.values()):
         if fault := unknown_heading(grid, options.flow_columns):
-            return f"--columns: {fault} ({seen(grid)})"
-        return (
+            return InputError(f"--columns: {fault} ({seen(grid)})")
+        return InputError(
             f"{columns_flag(options.flow_columns)} fits no table, which needs the roles from and "
             f"to, part and station, or order and item; {advice(grid)}"
         )
     sized = [table for found in surveys for table in found.lengths if table.has_own_names]
     if sized and options.format is None:
-        return (
+        return InputError(
             "there are lengths but no flows; give the flows first, and this file with --lengths "
             f"({seen(sized[0].grid)})"
         )
     wanted = "from-to chart, pair list, routings, log, order lines or graph"
     wanted = f"table of --format {options.format}" if options.format else wanted
     where = " in the chosen sheet or range" if options.cell_range or options.sheet else ""
-    return f"found no {wanted}{where}; {advice(grid)}"
+    return UnknownFormError(f"found no {wanted}{where}; {advice(grid)}")

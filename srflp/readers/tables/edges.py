@@ -10,15 +10,15 @@ from srflp.readers.draft import (
     Entries,
     FlowTable,
     check_facilities,
-    counted,
     facilities_in,
     is_triangle,
 )
+from srflp.readers.messages import counted
 from srflp.readers.options import columns_flag
-from srflp.readers.ratings import flow_values, rated_cells
+from srflp.readers.ratings import flow_column, rated_cells
 from srflp.readers.sources.cells import BLANK, DASH, FLAW, NUMBER, TEXT
 from srflp.readers.sources.grid import Grid, block
-from srflp.readers.vocabulary import AMOUNTS, is_count, is_identifier, sense
+from srflp.readers.vocabulary import AMOUNTS, is_identifier, is_phrase, sense
 from srflp.support.arrays import Array, Ints
 
 
@@ -168,15 +168,10 @@ def fill_edges(draft: Draft, edges: Edges) -> None:
     """Give a draft the names and flows of these lines."""
     grid, rows, ends, weights, _ = edges
     if 2 * (grid.kinds[rows, ends[0]] == NUMBER).sum() > len(rows):
-        for k, j in np.argwhere(grid.values(rows, ends) % 1 != 0)[:1]:
-            place, text = grid.place(rows[k], ends[j]), grid.text(rows[k], ends[j])
-            raise InputError(f"{place}: {text!r} is not the number of a node")
+        grid.refuse(rows, ends, grid.values(rows, ends) % 1 != 0, "is not the number of a node")
     if not weights and grid.scale.are_gaps:
         raise InputError("the pairs have no separations")
-    values = flow_values(draft, grid, rows, weights)[:, 0] if weights else np.ones(len(rows))
-    if weights and not draft.is_rated:
-        for k in np.flatnonzero(grid.kinds[rows, weights[0]] == BLANK)[:1]:
-            raise InputError(f"{grid.place(rows[k], weights[0])}: a number is missing")
+    values = flow_column(draft, grid, rows, weights[0]) if weights else np.ones(len(rows))
     draft.remarks += [] if weights else ["Each edge counts 1."]
     draft.names, nodes = facilities_in(grid, rows, ends)
     if (block(grid.kinds, rows, ends) == NUMBER).all():
@@ -199,15 +194,20 @@ def _check_heading(edges: Edges, draft: Draft) -> None:
     """The third column is the weight, unless its heading says that it is something else."""
     grid, row = edges.grid, edges.heading or 0
     source, target, third = (grid.text(row, column) for column in edges.ends + edges.weights)
-    may_be_amount = is_count(third) or sense(third) in (None, "cost", "rating", "stop", *AMOUNTS)
+    may_be_amount = is_phrase(third, "count") or sense(third) in (
+        None,
+        "cost",
+        "rating",
+        "stop",
+        *AMOUNTS,
+    )
     if may_be_amount and not is_identifier(third):
         draft.remarks.append(f"Columns: from {source!r}; to {target!r}; amount {third!r}.")
         return
-    flag = columns_flag({"from": source, "to": target, "amount": third})
+    flag, none = (columns_flag({"from": source, "to": target, "amount": a}) for a in (third, ""))
     raise InputError(
-        f"{grid.place(row, edges.weights[0])}: {third!r} does not seem to be an amount; if it is, "
-        f"use {flag}, or count each line 1 with "
-        + columns_flag({"from": source, "to": target, "amount": ""})
+        f"{grid.quote(row, edges.weights[0])} does not seem to be an amount; if it is, use {flag}, "
+        f"or count each line 1 with {none}"
     )
 
 
@@ -302,9 +302,7 @@ def apply_counts(draft: Draft, n: int, m: int, place: str) -> None:
     index = {str(k + first): k for k in range(n)}
     for name in (name for name in numbers if name not in index):
         raise InputError(f"{place} announces {counted(n, 'node')}, but there is a node {name}")
-    places = np.array([index[name] for name in numbers], dtype=np.int64)
-    draft.flows = Entries(n, places[flows.sources], places[flows.targets], flows.amounts)
-    draft.names, draft.names_all = list(index), True
+    draft.spread(list(index), [index[name] for name in numbers])
     draft.remarks.append(f"As {place} says, there are {n:,} nodes.")
 
 

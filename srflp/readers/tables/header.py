@@ -12,10 +12,11 @@ from srflp.errors import InputError
 from srflp.readers.sources.cells import BLANK, DASH, DATE, FLAW, NUMBER, TEXT
 from srflp.readers.sources.grid import Grid, Lines, column_number
 from srflp.readers.sources.times import time_kind
-from srflp.readers.vocabulary import SIZES, STATIONS, is_count, is_total, is_unit, sense
+from srflp.readers.vocabulary import MOMENTS, SIZES, STATIONS, is_phrase, is_total, is_unit, sense
 from srflp.support.arrays import Array, Ints
 from srflp.support.text import name_key
 
+_YEAR_2000, _YEAR_2050 = 36_526, 54_789
 _NAMES = (None, "stop", "name", *STATIONS)
 
 
@@ -48,7 +49,8 @@ class Header:
 
     @cached_property
     def _senses(self) -> dict[int, str | None]:
-        counts = (c for c in self.columns[1:] if is_count(self[c]) and self.holds_numbers(c))
+        plurals = [c for c in self.columns[1:] if is_phrase(self[c], "count")]
+        counts = filter(self.holds_numbers, plurals)
         return {c: sense(self[c]) for c in self.columns} | dict.fromkeys(counts, "tally")
 
     @property
@@ -77,8 +79,22 @@ class Header:
         """Return "date", "clock" or "both" if a column's first cells are mostly times."""
         kinds = Counter(time_kind(text.removeprefix(DATE)) for text in self._first_cells(column))
         if 2 * kinds[None] >= kinds.total():
-            return None
+            return self._serial_kind(column)
         return next(kind for kind in ("both", "date", "clock") if kinds[kind])
+
+    def _serial_kind(self, column: int) -> str | None:
+        """A spreadsheet counts days. Whole ones, or mere fractions, need a heading to say so."""
+        codes, said = self.grid.codes[self.top + 1 :, column][:200], sense(self[column])
+        days = self.grid.lexicon.values[codes[codes != 0]]
+        if not len(days) or said not in (None, *MOMENTS):
+            return None
+        if ((days >= _YEAR_2000) & (days < _YEAR_2050)).all():
+            return "both" if (days % 1).any() else said and "date"
+        return said and "clock" if ((days >= 0) & (days < 1)).all() else None
+
+    def has_total(self, row: int) -> bool:
+        """Tell whether a line is called a total."""
+        return any(is_total(self.grid.text(row, column)) for column in self.columns)
 
     def is_constant(self, column: int) -> bool:
         """Tell whether all lines have the same in a column."""
@@ -107,6 +123,13 @@ class Header:
         if FLAW in kinds and self.time_kind(column):  # the dates of a workbook
             return False
         return bool((kinds >= DASH).sum() >= max((kinds == TEXT).sum(), 1))
+
+    def spread_labels(self, keys: list[int]) -> None:
+        """A merged label holds for its lines, but not for one that only goes on with a note."""
+        if self.grid.merges:
+            kinds = self.grid.kinds
+            is_line = kinds[:, keys].any(axis=1) | (kinds[:, self.columns] >= FLAW).any(axis=1)
+            self.grid.spread_labels(self.top + 1, keys, np.asarray(is_line))
 
     def unheaded_after(self, column: int) -> list[int]:
         """Return the columns without a heading that directly follow a column."""
@@ -144,9 +167,7 @@ def _told_header(grid: Grid, top: int, told: Mapping[str, str]) -> Header | None
     """Find each column by its heading or letter. With letters alone, there may be no headings."""
     columns = grid.free_cells(top)[:1000]
     headed = {grid.key(top, column): column for column in reversed(columns)}
-    numbered = {
-        int(grid.columns.numbers[column]): column for column in range(min(grid.width, 1000))
-    }
+    numbered = {number: k for k, number in enumerate(grid.columns.numbers[:1000].tolist())}
     lettered = {
         role: numbered.get(column_number(text.upper()))
         for role, text in told.items()
@@ -163,10 +184,8 @@ def _told_header(grid: Grid, top: int, told: Mapping[str, str]) -> Header | None
         return None
     if is_heading_row(grid, top, columns):
         return Header(grid, top, columns, found)
-    is_filled = all(column in columns for column in by_letter)
-    return (
-        Header(grid, top - 1, columns, dict.fromkeys(told) | lettered, False) if is_filled else None
-    )
+    unheaded = Header(grid, top - 1, columns, dict.fromkeys(told) | lettered, has_headings=False)
+    return unheaded if all(column in columns for column in by_letter) else None
 
 
 def is_heading_row(grid: Grid, top: int, columns: list[int]) -> bool:
@@ -174,10 +193,8 @@ def is_heading_row(grid: Grid, top: int, columns: list[int]) -> bool:
     kinds = grid.kinds[top, columns]
     if not np.isin(kinds, (TEXT, FLAW)).all() or any(time_kind(grid.text(top, c)) for c in columns):
         return False
-    is_unlike = (grid.kinds[top + 1 : top + 2, columns] == NUMBER).any()
-    return bool(
-        is_unlike or not np.isin(grid.codes[top + 1 :, columns], grid.codes[top, columns]).any()
-    )
+    is_unlike = NUMBER in grid.kinds[top + 1 : top + 2, columns]
+    return is_unlike or not np.isin(grid.codes[top + 1 :, columns], grid.codes[top, columns]).any()
 
 
 def _is_row_of_matrix(grid: Grid, row: int) -> bool:
@@ -190,6 +207,7 @@ def _is_row_of_matrix(grid: Grid, row: int) -> bool:
 def record_rows(header: Header, keys: list[int]) -> Ints:
     """Return the lines of a long list in bulk: all but repeated headers, up to another table."""
     grid, first = header.grid, header.top + 1
+    header.spread_labels(keys)
     kinds, codes = grid.kinds[first:, header.columns], grid.codes[first:, keys]
     end = int(np.append(grid.taken[first:, keys[0]], True).argmax())
     is_apart = np.diff(grid.rows.numbers[first:], prepend=2**62) > 1
@@ -218,6 +236,7 @@ def body_rows(header: Header, names: list[int], value: int | None, needs_all: bo
     """
     grid, first = header.grid, header.top + 1
     key_columns = names if value is None else [*names, value]
+    header.spread_labels(names)
     kinds, codes = grid.kinds[first:], grid.codes[first:]
     is_named = kinds[:, names] != BLANK
     is_item = is_named.all(axis=1) if needs_all else is_named.any(axis=1)
@@ -252,9 +271,7 @@ def _judge(
         return "end"
     if keys == [name_key(header[column]) for column in names]:
         return "end" if is_apart else "note"
-    if any(is_total(grid.text(row, column)) for column in header.columns):
-        return "note"
-    if amount == DASH and not any(keys):
+    if header.has_total(row) or (amount == DASH and not any(keys)):
         return "note"
     if amount > DASH and value is not None and not any(keys):
         grid.doubts.append(f"{grid.place(row, value)}: this number has no name and is not used")

@@ -6,9 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Entries, Lengths, check_facilities, is_whole_number, some
+from srflp.readers.draft import Draft, Entries, Lengths, check_facilities, is_whole_number
+from srflp.readers.messages import some
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER, TEXT
 from srflp.readers.sources.grid import Grid, Lines
+from srflp.readers.sources.spacing import merged_twins, told_apart
 from srflp.readers.tables.header import Header, body_rows, check_unsplit
 from srflp.readers.tables.roles import Listing
 from srflp.readers.visits import are_distinct
@@ -66,9 +68,8 @@ class LengthTable:
 
         named = max(self._name_columns(), key=fitness, default=None)
         if named is None:
-            return Lengths(
-                positive_sizes(grid, rows, self.column, heading), None, origin, self.kind
-            )
+            values = positive_sizes(grid, rows, self.column, heading)
+            return Lengths(values, None, origin, self.kind)
         rows = [r for r in rows if grid.key(r, named) in keys or not is_total(grid.text(r, named))]
         left_out = []
         if header is not None:
@@ -78,9 +79,11 @@ class LengthTable:
                 left_out = [f"{some(spare, 20)} beside the lengths"]
         values = positive_sizes(grid, rows, self.column, heading)
         names = [grid.name(row, named) for row in rows]
+        renamed = {old: new for old, new in told_apart(names).items() if name_key(new) in keys}
+        names = [renamed.get(name, name) for name in names]
         found: dict[str, int] = {}
         for row, name in zip(rows, names, strict=True):
-            if found.setdefault(grid.key(row, named), row) != row:
+            if found.setdefault(name_key(name), row) != row:
                 raise InputError(f"{grid.place(row, named)}: the name {name!r} is repeated")
         return Lengths(values, names, origin, self.kind, left_out)
 
@@ -139,15 +142,13 @@ def unheaded_lengths(grid: Grid) -> LengthTable | None:
 def join_lengths(draft: Draft, lengths: Lengths) -> Floats:
     """Return a length for each facility. The draft gains the names that only the lengths have."""
     n = draft.size
-    numbers = [str(k + 1) for k in range(n)]
+    numbers = [str(k + draft.first_number) for k in range(n)]
     if lengths.names is None or (draft.names is None and set(lengths.names) != set(numbers)):
         return _by_position(draft, lengths)
     names = draft.names or numbers
     known = {name_key(name): k for k, name in enumerate(lengths.names)}
     keys = list(map(name_key, names))
-    extra = [
-        lengths.names[known[key]] for key in sorted(known.keys() - keys, key=known.__getitem__)
-    ]
+    extra = [lengths.names[k] for k in sorted(known[key] for key in known.keys() - keys)]
     if missing := [name for name, key in zip(names, keys, strict=True) if key not in known]:
         hint = suggestion(missing[0], extra) or (f"; not matched: {some(extra)}" if extra else "")
         for twins in (twins for twins in draft.twins if missing[0] in twins):
@@ -159,6 +160,7 @@ def join_lengths(draft: Draft, lengths: Lengths) -> Floats:
             f"{lengths.origin} has a length for {extra[0]!r}, which the flows do not have"
             + suggestion(extra[0], names)
         )
+    draft.remarks += merged_twins(sorted(set(names) ^ set(lengths.names)), ".")
     if extra:
         check_facilities(n + len(extra))
         draft.doubts.append(f"no flow is given for {some(extra)}, though there is a length")

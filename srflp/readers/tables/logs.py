@@ -1,16 +1,22 @@
 """Event logs: a case, an activity and a time in each line."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, FlowTable, facilities_in
+from srflp.readers.messages import NoFlowError
 from srflp.readers.sources.cells import DATE, NUMBER
 from srflp.readers.sources.grid import Grid
 from srflp.readers.sources.times import seconds
 from srflp.readers.tables.header import Header, record_rows
-from srflp.readers.tables.roles import MOMENTS, Listing, amounts, explain_ones, offer_stations
+from srflp.readers.tables.roles import Listing, explain_ones, offer_stations, weigh
 from srflp.readers.visits import are_distinct, combined, moves
-from srflp.support.arrays import Floats, Ints
+from srflp.readers.vocabulary import MOMENTS, stage, words
+from srflp.support.arrays import Array, Floats, Ints
+
+_OPENS: dict[str | None, int] = {"start": 1, "end": -1}
 
 
 def find_log(header: Header, format: str | None) -> FlowTable | None:
@@ -18,10 +24,11 @@ def find_log(header: Header, format: str | None) -> FlowTable | None:
     listing = Listing(header)
     if header.has_numbers or listing.take("case") is None or listing.take("activity") is None:
         return None
-    is_told = format == "log" or header.told.get("time") is not None
+    told = {flag for flag, column in header.told.items() if column is not None}
+    is_told = format == "log" or bool(told & {"time", "lifecycle"})
     is_named = bool(header.having("case") and header.having("activity"))
     times, steps = listing.candidates("time"), listing.candidates("step")
-    if not is_told and (header.told.get("step") is not None or not (times or is_named)):
+    if not is_told and ("step" in told or not (times or is_named)):
         return None
     rows = record_rows(header, listing.columns)
     if not is_told and (steps or not is_named) and not _is_timed(listing, rows, times, steps):
@@ -57,6 +64,7 @@ def read_log(listing: Listing) -> Draft:
     draft, header, grid = listing.start(), listing.header, listing.header.grid
     if times := _time_columns(listing):
         listing.take("time", *times)
+        header.spread_labels(listing.columns)
     listing.keep_complete(draft, listing.columns)
     rows = listing.rows
     offer_stations(listing, "activity", draft)
@@ -66,15 +74,17 @@ def read_log(listing: Listing) -> Draft:
         others = list(filter(header.repeats, listing.candidates("case")))
         listing.offer(draft, "For other cases", "part", others)
     cases = combined(*(grid.groups(rows, column) for column in listing.taken["part"]))
-    order = _in_time(listing, cases, draft)
+    draft.names, named = facilities_in(grid, rows, [listing["station"]])
+    stations, moments = named[:, 0], _moments(listing, cases, draft)
+    visits = _visits(listing, cases, stations, moments, draft)
     header.told.setdefault("cost", None)  # that of an activity is not the cost of a move
     told = listing.candidates("volume") if listing.is_told("volume") else []
-    volumes = amounts(listing, "volume", told, rows, draft)
+    volumes = weigh(listing, "volume", told, draft, cases)
     explain_ones(listing, "volume", "move from one station to another", draft, is_usual=False)
-    draft.names, stations = facilities_in(grid, rows, [listing["station"]])
-    flows = moves(len(draft.names), cases, order.argsort(), stations[:, 0], volumes)
+    turns = np.lexsort([*moments, cases]).argsort()
+    flows = moves(len(draft.names), cases[visits], turns[visits], stations[visits], volumes[visits])
     if not len(flows.amounts):
-        raise InputError(
+        raise NoFlowError(
             f"no {header.title(listing['part'])!r} has two events, so nothing moves; "
             "if another column tells the cases, name it with --columns part=HEADING"
         )
@@ -82,8 +92,43 @@ def read_log(listing: Listing) -> Draft:
     return listing.finish(draft)
 
 
-def _in_time(listing: Listing, cases: Ints, draft: Draft) -> Ints:
-    """Return the lines by case and time. Events at one time keep the order of their steps."""
+def _visits(
+    listing: Listing, cases: Ints, stations: Ints, moments: list[Array], draft: Draft
+) -> Array:
+    """Mark the lines that are visits: with a lifecycle, each start, and each end that has none."""
+    header, is_visit = listing.header, np.ones(len(cases), dtype=bool)
+    for column in listing.candidates("lifecycle")[:1]:
+        codes, which = np.unique(header.grid.codes[listing.rows, column], return_inverse=True)
+        cells = [str(header.grid.lexicon.cells[code]) or "complete" for code in codes.tolist()]
+        change = np.array([_OPENS.get(stage(cell), 0) for cell in cells])[which]
+        if not change.any() and listing.is_told("lifecycle"):
+            raise InputError(f"{header.title(column)!r} has neither 'start' nor 'complete'")
+        stays = combined(cases, stations)
+        is_status = combined(stays, change).max() == stays.max()  # one word for each stay
+        if not is_status or listing.is_told("lifecycle"):
+            listing.take("lifecycle")
+            draft.remarks.append("The lines of an activity's lifecycle make one visit.")
+            order = np.lexsort([-change, *moments])
+            is_visit[order] = list(_openings(stays[order].tolist(), change[order].tolist()))
+            return is_visit
+    for column in [] if listing.is_told("lifecycle") else listing.free:
+        if "lifecycle" in "".join(words(header[column])) and not header.is_constant(column):
+            draft.doubts.append(
+                f"each line counts as a visit; if {header[column]!r} tells starts from ends, "
+                f"use {listing.flag(lifecycle=column)}"
+            )
+    return is_visit
+
+
+def _openings(stays: list[int], changes: list[int]) -> Iterator[bool]:
+    running = [0] * (max(stays) + 1)
+    for stay, change in zip(stays, changes, strict=True):
+        yield change > 0 or (change < 0 and not running[stay])
+        running[stay] = max(running[stay] + change, 0)
+
+
+def _moments(listing: Listing, cases: Ints, draft: Draft) -> list[Array]:
+    """Return the keys that sort the lines, the weightiest last. In a tie, the steps decide."""
     grid, rows = listing.header.grid, listing.rows
     ties = []
     if (step := listing.candidates("step")) and (grid.kinds[rows, step[0]] == NUMBER).all():
@@ -91,8 +136,9 @@ def _in_time(listing: Listing, cases: Ints, draft: Draft) -> Ints:
         ties = [grid.column(rows, step[0], signed=True)]
     if "time" not in listing.taken:
         draft.remarks.append("No column gives times, so the lines of a case are taken in turn.")
-        return np.lexsort([*ties, cases])
-    times = np.sum([_times(grid, rows, column) for column in listing.taken["time"]], axis=0)
+        return [np.arange(len(rows)), *ties]
+    unit = 86_400 if len(listing.taken["time"]) > 1 else 1  # as a date or a clock, a number is days
+    times = np.sum([_times(grid, rows, c, unit) for c in listing.taken["time"]], axis=0)
     readings = [own for own in times if not np.isnan(own).any()]
     if not readings:
         place = grid.place(rows[np.isnan(times).argmax(axis=1).max()], listing["time"])
@@ -101,29 +147,25 @@ def _in_time(listing: Listing, cases: Ints, draft: Draft) -> Ints:
         readings.pop()
     first, *others = [np.lexsort([*ties, own, cases]) for own in readings]
     if not others or np.array_equal(first, others[0]):
-        return first
-    for order, lead in zip([first, *others], ("day", "month"), strict=True):
+        return [*ties, readings[0]]
+    for order, own, lead in zip([first, *others], readings, ("day", "month"), strict=True):
         if np.array_equal(order, cases.argsort(kind="stable")):
             draft.remarks.append(f"Dates have the {lead} first, as the order of the lines shows.")
-            return order
+            return [*ties, own]
     row = rows[first[(first != others[0]).argmax()]]
     raise InputError(
-        f"{grid.place(row, listing['time'])}: {grid.text(row, listing['time'])!r} may have the day "
-        "or the month first, which changes the order of events; write dates with the year first, "
-        "or sort the lines and use --columns time="
+        f"{grid.quote(row, listing['time'])} may have the day or the month first, which changes "
+        "the order; write dates with the year first, or sort the lines and use --columns time="
     )
 
 
-def _times(grid: Grid, rows: Ints, column: int) -> Floats:
+def _times(grid: Grid, rows: Ints, column: int, unit: int) -> Floats:
     """Return a column as seconds or as its numbers, read with the day first and the month first."""
     if (grid.kinds[rows, column] == NUMBER).all():
-        return np.array([grid.column(rows, column, signed=True)] * 2)
+        return np.array([grid.column(rows, column, signed=True) * unit] * 2)
     codes, which = np.unique(grid.codes[rows, column], return_inverse=True)
     cells = grid.lexicon.cells
     times = seconds([str(cells[code]).removeprefix(DATE) for code in codes.tolist()])[:, which]
-    for k in np.flatnonzero(np.isnan(times).all(axis=0))[:1]:
-        raise InputError(
-            f"{grid.place(rows[k], column)}: {grid.text(rows[k], column)[:40]!r} is not a time "
-            "such as 2024-03-04 08:30; --columns time= takes the lines in turn"
-        )
+    problem = "is not a time such as 2024-03-04 08:30; --columns time= takes the lines in turn"
+    grid.refuse(rows, [column], np.isnan(times).all(axis=0), problem)
     return times

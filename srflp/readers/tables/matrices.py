@@ -4,6 +4,7 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, FlowTable, Lengths, check_matrix, is_whole_number
+from srflp.readers.messages import UnknownFormError
 from srflp.readers.ratings import flow_values, letters
 from srflp.readers.sources.cells import BLANK, DASH, FLAW, NUMBER, TEXT
 from srflp.readers.sources.grid import Grid, block
@@ -12,6 +13,8 @@ from srflp.readers.tables.charts import are_sums, check_rows_are_whole, note_dia
 from srflp.readers.tables.lengths import positive_sizes, size_kind
 from srflp.readers.vocabulary import SIZES, sense
 from srflp.support.arrays import Array, Floats, Ints
+
+_NO_COMMON_NAME = "the labels of the lines and columns have no name in common"
 
 
 def find_matrices(grid: Grid, kinds: Array, format: str | None) -> list[FlowTable]:
@@ -59,6 +62,7 @@ def read_matrix(parts: tuple[Grid, Ints, Ints], depth: float | None) -> Draft:
     grid, rows, columns = parts
     draft, first = Draft(used=(rows, columns)), int(columns[0])
     if _counts_columns(grid, rows, columns):
+        draft.first_number = int(grid.key(rows[0], columns[0]) != "0")
         rows = rows[1:]
     has_grand_total = grid.values(rows[-1:], columns[-1:]).item() > 0  # the diagonal has 0
     if has_grand_total and are_sums(grid, rows[-1], rows[:-1], columns):
@@ -158,7 +162,7 @@ def _placed(grid: Grid, rows: Ints, columns: Ints, draft: Draft) -> tuple[int, I
                     "--range can say otherwise"
                 )
             return n, i, j
-    raise InputError(
+    raise UnknownFormError(
         f"the numbers{grid.span(rows, columns)} fill {height} lines and {width} columns, but a "
         "matrix without labels is a square or a triangle. --range chooses a part of them; "
         + (seen if width > 4 and height <= width + 2 else advice)(grid)
@@ -170,9 +174,8 @@ def _check_labels(grid: Grid, rows: Ints, columns: Ints) -> None:
     top, left = rows[0] - 1, columns[0] - 1
     if min(top, left) >= 0 and {*grid.kinds[rows, left], *grid.kinds[top, columns]} == {TEXT}:
         raise InputError(
-            f"{grid.place(top, columns[0])}: the labels of the lines and columns have no name "
-            "in common, so this is no from-to chart. For parts by machines, write routes such as "
-            f"Saw > Mill; {advice(grid)}"
+            f"{grid.place(top, columns[0])}: {_NO_COMMON_NAME}, so this is no from-to chart. For "
+            f"parts by machines, write routes such as Saw > Mill; {advice(grid)}"
         )
 
 
@@ -202,10 +205,8 @@ def _name(draft: Draft, grid: Grid, top: int, left: int, outer: int) -> None:
     Sizes may stand before it, from the column `outer` on.
     """
     n, sides = draft.size, []
-    for own, first, beside in (
-        (grid, top, min(max(left, 1), outer) - 1),
-        (grid.transposed(), left, top - 1),
-    ):
+    before = min(max(left, 1), outer) - 1
+    for own, first, beside in ((grid, top, before), (grid.transposed(), left, top - 1)):
         is_inside = first >= 0 and beside >= 0 and first + n <= own.height
         if is_inside and np.isin(own.kinds[first : first + n, beside], (TEXT, FLAW)).all():
             sides.append([own.name(line, beside) for line in range(first, first + n)])
@@ -213,13 +214,8 @@ def _name(draft: Draft, grid: Grid, top: int, left: int, outer: int) -> None:
             last = first + n - 1  # in a triangle, it may have only its name
             row, column = (last, beside) if own is grid else (beside, last)
             draft.used = np.union1d(rows, [row]), [*columns, column]
-    if len(sides) == 2 and np.diagonal(grid.kinds[top:, left:])[:n].max() == NUMBER:
-        values = grid.lexicon.values[np.diagonal(grid.codes[top:, left:])[:n]]
-        if np.nan_to_num(values).any():
-            raise InputError(
-                f"{grid.place(top - 1, left)}: the labels of the lines and columns have no name "
-                "in common"
-            )
     if len(sides) == 2:
+        if np.nan_to_num(grid.lexicon.values[np.diagonal(grid.codes[top:, left:])[:n]]).any():
+            raise InputError(f"{grid.place(top - 1, left)}: {_NO_COMMON_NAME}")
         draft.doubts.append("the columns' labels are not the lines'; they are matched in turn")
     draft.names = sides[0] if sides else None

@@ -6,13 +6,14 @@ from contextlib import suppress
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, FlowTable, counted, facilities_in
+from srflp.readers.draft import Draft, FlowTable, facilities_in
+from srflp.readers.messages import NoFlowError, counted
 from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.tables.advice import advice
 from srflp.readers.tables.header import Header, record_rows
-from srflp.readers.tables.roles import Listing, amounts, explain_ones, offer_stations, spare_numbers
+from srflp.readers.tables.roles import Listing, explain_ones, offer_stations, spare_numbers, weigh
 from srflp.readers.visits import are_distinct, combined, moves
-from srflp.readers.vocabulary import AMOUNTS, is_lot_size, is_storage, is_weight, words
+from srflp.readers.vocabulary import AMOUNTS, is_phrase, says, words
 from srflp.support.arrays import Floats, Ints
 
 
@@ -22,19 +23,17 @@ def find_operations(header: Header, format: str | None) -> FlowTable | None:
     parts, stations = listing.candidates("part"), listing.candidates("station")
     if not parts or not stations or header.has_numbers:
         return None
-    if header.sense(parts[0]) == "route" and not header.repeats(parts[0]):
+    is_grouped = listing.is_told("part") or header.repeats(parts[0])
+    if header.sense(parts[0]) == "route" and not is_grouped:
         return None
-    if not header.told and not listing.candidates("step"):
-        if header.having("length") or (header.having("area") and len(stations) == 1 < len(parts)):
-            return None
-        if header.sense(stations[0]) in ("activity", "operation", "task") and format is None:
-            return listing.table("routings", _rows(listing, stations[0]), is_raw=True)
-    return listing.table("routings", _rows(listing, stations[0]))
-
-
-def _rows(listing: Listing, station: int) -> Ints:
-    listing.take("station", station)
-    return record_rows(listing.header, [station])
+    is_bare = not header.told and not listing.candidates("step")
+    has_areas = header.having("area") and len(stations) == 1 < len(parts)
+    if is_bare and (has_areas or header.having("length")):
+        return None
+    is_work = header.sense(stations[0]) in ("activity", "operation", "task")
+    listing.take("station", stations[0])
+    is_raw = is_bare and is_work and format is None
+    return listing.table("routings", record_rows(header, stations[:1]), is_raw)
 
 
 def read_operations(listing: Listing) -> Draft:
@@ -51,6 +50,7 @@ def read_operations(listing: Listing) -> Draft:
     in_turn = np.lexsort([firsts] if steps is None else [steps, firsts])
     draft.names, stations = facilities_in(grid, listing.rows[in_turn], [listing["station"]])
     stations = stations[in_turn.argsort()]
+    _check_parts_are_single(listing, stations[:, 0])
     volumes = _volumes(listing, part, draft)
     if steps is None:
         draft.remarks.append("The operations of a part follow each other as their lines do.")
@@ -60,18 +60,26 @@ def read_operations(listing: Listing) -> Draft:
         _warn_of_alternatives(listing, combined(part, steps), stations[:, 0], draft)
     draft.flows = moves(len(draft.names), part, steps, stations[:, 0], volumes)
     if (draft.flows.sources == draft.flows.targets).all():
-        raise InputError(
-            f"no {listing.header.title(listing['part'])!r} has two stations, so nothing moves; "
-            + advice(grid)
-        )
+        title = listing.header.title(listing["part"])
+        raise NoFlowError(f"no {title!r} has two stations, so nothing moves; {advice(grid)}")
     draft.rule = "directed"
     return listing.finish(draft)
+
+
+def _check_parts_are_single(listing: Listing, stations: Ints) -> None:
+    """A list of stations may name the components that each one fits, which do not move on."""
+    grid, column = listing.header.grid, listing["part"]
+    if not listing.is_told("part") and are_distinct(stations):
+        is_list = np.array([bool({";", "|"} & {*grid.text(row, column)}) for row in listing.rows])
+        problem = "lists several parts, and no station comes twice, so no moves are given"
+        flag = listing.flag(part=column)
+        grid.refuse(listing.rows, [column], is_list, f"{problem}; if it is one part, use {flag}")
 
 
 def _doubt_turns(listing: Listing, part: Ints, draft: Draft) -> None:
     """Without steps, the lines may be in another order, or be no operations at all."""
     header, station = listing.header, listing["station"]
-    if not listing.is_told("station") and is_storage(header[station]):
+    if not listing.is_told("station") and says(header[station], "storage"):
         draft.doubts.append(
             f"each {header.title(listing['part'])!r} is taken to move through its "
             f"{header[station]!r} line by line; if these are order lines, name their columns "
@@ -153,12 +161,14 @@ def _volumes(listing: Listing, part: Ints, draft: Draft) -> Floats:
     """Return each line's volume. Only the user can make a column that varies within a part one."""
     header, count = listing.header, len(np.unique(part))
     shown = listing.candidates("volume")
-    free = [c for c in header.columns if c not in listing.columns and not listing.is_told("volume")]
-    if len(free) == 1 and is_lot_size(header[free[0]]):
+    free = [] if listing.is_told("volume") else listing.free
+    if len(free) == 1 and is_phrase(header[free[0]], "lot_size"):
         shown = free
-    elif len(free) > 1 and header.sense(listing["part"]) != "part":
-        shown = [c for c in shown if not is_weight(header[c])]  # in a schedule, it is a priority
-    sources = {c: _stating(listing, part, c) for c in shown}
+    elif (
+        len(free) > 1 and header.sense(listing["part"]) != "part"
+    ):  # a job's weight is its priority
+        shown = [c for c in shown if not says(header[c], "weight")]
+    sources = {c: listing.stating(part, c) for c in shown}
     values = header.grid.lexicon.values
 
     def is_steady(column: int, rows: Ints) -> bool:
@@ -175,27 +185,17 @@ def _volumes(listing: Listing, part: Ints, draft: Draft) -> Floats:
     if not listing.is_told("cost"):  # that of an operation is not the cost of a move
         costs = (c for c in listing.candidates("cost") if not is_steady(c, listing.rows))
         header.told |= {"cost": None} if next(costs, None) is not None else {}
-    rows = sources[steady[0]] if steady else listing.rows
-    volumes = amounts(listing, "volume", steady, rows, draft)
+    volumes = weigh(listing, "volume", steady, draft, part)
     explain_ones(listing, "volume", "part", draft, is_usual=False)
     for column in [] if steady or listing.is_told("volume") else spare_numbers(listing):
         is_vague = header.sense(column) in (None, "weight") and not header.is_constant(column)
-        if is_vague and is_steady(column, _stating(listing, part, column)):
+        if is_vague and is_steady(column, listing.stating(part, column)):
             draft.doubts.append(
                 f"each part counts 1; if {header[column]!r} is its volume, "
                 f"use {listing.flag(volume=column)}"
             )
             break
     return volumes
-
-
-def _stating(listing: Listing, part: Ints, column: int) -> Ints:
-    """Return for each line the one that states its value: itself, or else its part's first."""
-    rows = listing.rows
-    is_stated = listing.header.grid.kinds[rows, column] != BLANK
-    first = np.full(part.max() + 1, -1)
-    first[part[is_stated][::-1]] = rows[is_stated][::-1]
-    return np.where(is_stated | (first[part] < 0), rows, first[part])
 
 
 def _warn_of_alternatives(listing: Listing, step: Ints, stations: Ints, draft: Draft) -> None:

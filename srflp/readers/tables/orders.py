@@ -15,23 +15,21 @@ from srflp.support.names import MAX_FLOWS
 
 _LARGE_ORDER = 500  # items; it alone gives 124,750 pairs
 _MOST_WORK = 10**9  # pairs in all orders, with repeats: a few seconds
-_DENSE_CELLS = 10**5
 _BAND = 500
+_OF_WORK = ("machine", "centre", "activity", "operation", "task", "case", "route", "stop")
 
 
 def find_orders(header: Header, format: str | None) -> FlowTable | None:
     """Return the order lines with this header, if it is theirs."""
     listing, told = Listing(header), header.told
     is_told = format == "orders" or "item" in told
-    if not is_told and told.keys() & {"part", "step", "time", "route"}:
+    if not is_told and told.keys() & {"part", "step", "time", "route", "batch", "lifecycle"}:
         return None
     if not is_told and "station" in told and told["station"] not in header.having("place"):
         return None
     if header.has_numbers or listing.take("order") is None:
         return None
-    is_work = header.having(
-        "machine", "centre", "activity", "operation", "task", "case", "route", "stop"
-    )
+    is_work = header.having(*_OF_WORK)
     items = sorted(listing.candidates("item"), key=lambda c: _numbers_lines(listing, c))
     if not items or (is_work and not is_told and "order" not in told):
         return None
@@ -59,7 +57,7 @@ def _picks(listing: Listing) -> tuple[list[str], Ints, Ints]:
     if are_distinct(grid.codes[rows, listing["order"]]):
         baskets = [re.split("[,;|>]", grid.name(row, column)) for row in rows.tolist()]
         baskets = [[item.strip() for item in basket if item.strip()] for basket in baskets]
-        names, items = number_names(chain.from_iterable(baskets))
+        names, items = number_names(chain.from_iterable(baskets), grid.doubts)
         return names, np.repeat(rows, list(map(len, baskets))), items
     names, items = facilities_in(grid, rows, [column])
     return names, rows, items[:, 0]
@@ -108,14 +106,9 @@ def _pairs(size: Ints) -> Ints:
 
 def _shared(n: int, orders: Ints, items: Ints) -> Entries | None:
     """Return the upper triangle of B'B, for B[order, item] = 1; None once it has too many pairs."""
-    shape = (int(orders.max()) + 1, n)
-    if max(shape) * n <= _DENSE_CELLS:
-        held = np.zeros(shape)
-        held[orders, items] = 1
-        return Entries.of(np.triu(held.T @ held, 1))
     from scipy import sparse
 
-    by_order = sparse.csr_array((np.ones(len(orders)), (orders, items)), shape)
+    by_order = sparse.csr_array((np.ones(len(orders)), (orders, items)), (orders.max() + 1, n))
     by_item, bands, count = by_order.T.tocsr(), [], 0
     for top in range(0, n, _BAND):
         band = sparse.triu(by_item[top : top + _BAND] @ by_order, top + 1, format="coo")

@@ -11,10 +11,10 @@ from srflp.readers.tables.header import Header, body_rows, check_unsplit, record
 from srflp.readers.tables.roles import (
     Listing,
     amount_columns,
-    amounts,
     explain_ones,
     lettered,
     spare_numbers,
+    weigh,
 )
 from srflp.readers.vocabulary import AMOUNTS, are_ends, have_direction, is_total, subject, words
 from srflp.support.arrays import Floats, Ints
@@ -77,11 +77,8 @@ def _offer_ends(listing: Listing, draft: Draft) -> None:
 
 def _is_log(listing: Listing) -> bool:
     """Lines with a time are single moves."""
-    header = listing.header
-    timed = [
-        c for c in listing.candidates("time") if header.time_kind(c) or listing.is_told("time")
-    ]
-    return bool(timed)
+    times = listing.candidates("time")
+    return any(listing.is_told("time") or listing.header.time_kind(column) for column in times)
 
 
 def read_pairs(listing: Listing) -> Draft:
@@ -102,13 +99,13 @@ def read_pairs(listing: Listing) -> Draft:
         values = _gaps(listing)
     else:
         columns = amount_columns(listing, "amount") or _after_ends(listing, draft)
-        values = amounts(listing, "amount", columns, listing.rows, draft)
+        values = weigh(listing, "amount", columns, draft)
         is_usual = not is_log and not listing.is_told("from")
         explain_ones(listing, "amount", "line", draft, is_usual)
         _doubt_ratings(listing, draft)
     draft.names, indices = facilities_in(grid, listing.rows, ends)
     draft.flows = Entries(len(draft.names), indices[:, 0], indices[:, 1], values)
-    totals = (name for name in draft.names[:2000] if not grid.are_records and is_total(name))
+    totals = (name for name in draft.names[:2000] if not grid.language and is_total(name))
     if total := next(totals, None):
         draft.doubts.append(f"{total!r} is read as a station; if its lines are sums, drop them")
     return listing.finish(draft)

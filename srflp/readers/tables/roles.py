@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, FlowTable, counted, some
+from srflp.readers.draft import Draft, FlowTable
+from srflp.readers.messages import NoFlowError, counted, some
 from srflp.readers.options import ROLES, columns_flag
-from srflp.readers.ratings import flow_values, rated_cells
+from srflp.readers.ratings import flow_column, rated_cells
 from srflp.readers.sources.cells import BLANK
 from srflp.readers.sources.grid import block, rounded
 from srflp.readers.tables.header import Header, check_unsplit
-from srflp.readers.vocabulary import AMOUNTS, STATIONS, heads_items, is_identifier, is_total, words
+from srflp.readers.vocabulary import AMOUNTS, MOMENTS, STATIONS, is_identifier, is_phrase, stage
 from srflp.support.arrays import Floats, Ints
 
 
@@ -34,10 +35,17 @@ def _holds_names(header: Header, column: int) -> bool:
     return not header.time_kind(column) and (may_count or not header.holds_numbers(column))
 
 
+def _holds_stages(header: Header, column: int) -> bool:
+    """A lifecycle has no other words than start, complete and the like."""
+    codes = np.flatnonzero(np.bincount(header.grid.codes[header.top + 1 :, column])[1:]) + 1
+    return len(codes) > 0 and all(stage(str(header.grid.lexicon.cells[code])) for code in codes)
+
+
 def _holds_stations(header: Header, column: int) -> bool:
     """Beside a work centre, the numbers under a bare "Machine" are its hours."""
-    is_bare = words(header[column]) == ("machine",) and header.holds_numbers(column)
-    return _holds_names(header, column) and not (is_bare and header.having("centre"))
+    is_bare = is_phrase(header[column], "machine_hours") and header.holds_numbers(column)
+    is_other = (is_bare and header.having("centre")) or _holds_stages(header, column)
+    return _holds_names(header, column) and not is_other
 
 
 def _holds_cases(header: Header, column: int) -> bool:
@@ -60,9 +68,7 @@ def _holds_moments(header: Header, column: int) -> bool:
     kind, said = header.time_kind(column), header.sense(column)
     if kind in ("date", "both"):
         return True
-    is_moment = said in ("start", "stamp", "end", "plan") or (
-        said == "time" and header.having("case")
-    )
+    is_moment = said in MOMENTS and (said != "time" or header.having("case"))
     # A log's times in a spelling that we do not know must be refused, not passed over.
     is_sure = (said == "stamp" or bool(header.having("case"))) and header.holds_digits(column)
     return bool(is_moment) and (kind == "clock" or is_sure or header.holds_numbers(column))
@@ -71,32 +77,27 @@ def _holds_moments(header: Header, column: int) -> bool:
 def _holds_items(header: Header, column: int) -> bool:
     """Under "Items" there may be a list of them."""
     if header.sense(column) is None:
-        return heads_items(header[column]) and not header.holds_numbers(column)
+        return is_phrase(header[column], "item_list") and not header.holds_numbers(column)
     return _holds_names(header, column)
 
 
 _WORK = ("activity", "operation", "sequence", "task")
+_ACTIVITIES = ("machine", "centre", *_WORK, "place", "site", "area", "resource")
+_PARTS = ("part", "job", "case", "order", "family", "reference", "route")
 _CASES = ("case", "job", "order", "part")
-MOMENTS = ("start", "stamp", "time", "end", "plan")
 _ROLES = {
     "from": Role(("from",), ("source",), _holds_names),
     "to": Role(("to",), ("target",), _holds_names),
     "amount": Role(("amount", "volume"), (*AMOUNTS, "rating"), Header.holds_numbers),
     "volume": Role(("volume", "amount"), AMOUNTS, Header.holds_numbers),
     "cost": Role(("cost",), ("cost",), Header.holds_numbers),
-    "part": Role(
-        ("part", "order"),
-        ("part", "job", "case", "order", "family", "reference", "route"),
-        _holds_names,
-    ),
+    "batch": Role(("batch",), (), Header.holds_numbers),
+    "lifecycle": Role(("lifecycle",), (None, "spare", *_WORK), _holds_stages),
+    "part": Role(("part", "order"), _PARTS, _holds_names),
     "case": Role(("part", "order"), (*_CASES, None), _holds_cases),
     "step": Role(("step",), ("sequence", "route", "operation", "task"), _holds_steps),
     "station": Role(("station",), (*STATIONS, "area", *_WORK), _holds_stations),
-    "activity": Role(
-        ("station",),
-        ("machine", "centre", *_WORK, "place", "site", "area", "resource"),
-        _holds_stations,
-    ),
+    "activity": Role(("station",), _ACTIVITIES, _holds_stations),
     "route": Role(("route", "station"), ("route",), _holds_names),
     "time": Role(("time",), (*MOMENTS, "duration", None), _holds_moments),
     "order": Role(("order",), ("order", "consignment"), _holds_names),
@@ -128,6 +129,8 @@ class Listing:
         busy = {*header.told.values(), *self.columns}
         shown = (column for sense in senses for column in header.having(sense))
         found = [column for column in shown if column not in busy and content(header, column)]
+        if "volume" in flags:  # "Pieces per pallet" is a volume only for want of any other
+            return [column for column in found if not is_phrase(header[column], "batch")] or found
         return sorted(found, key=header.is_constant) if "station" in flags[:1] else found
 
     def take(self, role: str, *columns: int) -> int | None:
@@ -144,6 +147,12 @@ class Listing:
     def columns(self) -> list[int]:
         """The columns that have a role."""
         return [column for columns in self.taken.values() for column in columns]
+
+    @property
+    def free(self) -> list[int]:
+        """The columns that have no role yet, and that are not named for the batch."""
+        busy = {*self.columns, self.header.told.get("batch")}
+        return [column for column in self.header.columns if column not in busy]
 
     def flag(self, **columns: int | None) -> str:
         """Return the --columns that gives these roles to these columns."""
@@ -163,7 +172,7 @@ class Listing:
         """Return an empty draft, unless the table has no lines."""
         if not len(self.rows):
             place = self.header.grid.place(self.header.top, self.columns[0])
-            raise InputError(f"{place}: there are no lines under the header")
+            raise NoFlowError(f"{place}: there are no lines under the header")
         return Draft()
 
     def keep_complete(self, draft: Draft, columns: list[int]) -> None:
@@ -174,7 +183,7 @@ class Listing:
         lacking = self.rows[is_blank.any(axis=1)]
         for row in lacking[:100].tolist():
             filled = [c for c in header.columns if not is_missing[grid.codes[row, c]]]
-            if len(filled) > 1 and not any(is_total(grid.text(row, c)) for c in filled):
+            if len(filled) > 1 and not header.has_total(row):
                 column = next(c for c in columns if is_missing[grid.codes[row, c]])
                 draft.doubts.append(
                     f"{grid.place(row, column)}: {header.title(column)!r} has no value; "
@@ -182,8 +191,17 @@ class Listing:
                 )
                 break
         if len(lacking) == len(self.rows):
-            raise InputError(f"no line has all of {some(list(map(header.title, columns)))}")
+            raise NoFlowError(f"no line has all of {some(list(map(header.title, columns)))}")
         self.rows = self.rows[~is_blank.any(axis=1)]
+
+    def stating(self, parts: Ints | None, column: int) -> Ints:
+        """Return for each line the one that states its value: itself, or else its part's first."""
+        if parts is None:
+            return self.rows
+        is_stated = self.header.grid.kinds[self.rows, column] != BLANK
+        first = np.full(parts.max() + 1, -1)
+        first[parts[is_stated][::-1]] = self.rows[is_stated][::-1]
+        return np.where(is_stated | (first[parts] < 0), self.rows, first[parts])
 
     def offer(self, draft: Draft, aim: str, flag: str, columns: list[int]) -> None:
         """Say how to give a role to another column."""
@@ -219,8 +237,9 @@ def spare_numbers(listing: Listing) -> list[int]:
     """Return the columns of numbers that have no role, and are not called identifiers."""
     header = listing.header
     measures = (None, "stop", "spare", "time", "duration", "deadline", "distance", *AMOUNTS)
-    free = (c for c in header.having(*measures, "consignment") if c not in listing.columns)
-    return [c for c in free if header.holds_numbers(c) and not is_identifier(header[c])]
+    free = (c for c in header.having(*measures, "consignment") if c in listing.free)
+    numeric = (c for c in free if header.holds_numbers(c) and header.time_kind(c) != "both")
+    return [column for column in numeric if not is_identifier(header[column])]
 
 
 def amount_columns(listing: Listing, role: str) -> list[int]:
@@ -228,14 +247,11 @@ def amount_columns(listing: Listing, role: str) -> list[int]:
     header = listing.header
     if (shown := listing.candidates(role)) or listing.is_told(role):
         return shown
-    free = [column for column in header.columns if column not in listing.columns]
+    free = listing.free
     named = [c for c in free if header.sense(c) in AMOUNTS[:3]]  # reading it names the fault
-    rated = [
-        column
-        for column, flows in (lettered(listing) if role == "amount" else {}).items()
-        # I and O may as well stand for in and out.
-        if header.sense(column) == "rating" or len(free) == 1 or _are_graded(flows)
-    ]
+    letters = lettered(listing) if role == "amount" else {}
+    is_sure = {c: header.sense(c) == "rating" or len(free) == 1 for c in letters}
+    rated = [c for c, flows in letters.items() if is_sure[c] or _are_graded(flows)]
     if named or rated:
         return named[:1] or rated
     # Two names and a number, or a part, a number and a route, show what the number is.
@@ -254,26 +270,49 @@ def lettered(listing: Listing) -> dict[int, Floats]:
 
 
 def _are_graded(flows: Floats) -> bool:
+    """I and O alone may as well stand for in and out."""
     return len(np.unique(flows[~np.isnan(flows)])) > 2 and bool(np.isnan(flows).mean() < 0.2)
 
 
-def amounts(listing: Listing, role: str, columns: list[int], rows: Ints, draft: Draft) -> Floats:
-    """Return each line's amount from the first of `columns`, times any cost per unit."""
-    header = listing.header
-    values = np.ones(len(rows))
+def weigh(
+    listing: Listing, role: str, columns: list[int], draft: Draft, parts: Ints | None = None
+) -> Floats:
+    """Return each line's flow: the first of `columns`, over any batch, times any cost per unit.
+
+    Where `parts` numbers the lines, one line may state the amount or the batch for its whole part.
+    """
+    values, rows = np.ones(len(listing.rows)), listing.rows
     if columns:
         _check_rivals(listing, role, columns, draft)
         listing.take(role, columns[0])
-        values = _filled(header, rows, columns[0], draft)
+        values = _filled(listing, rows := listing.stating(parts, columns[0]), columns[0], draft)
     if len(costs := listing.candidates("cost")) > 1:
         flags = " or ".join(listing.flag(cost=column) for column in costs[:4])
         raise InputError(f"several columns may hold the cost per unit; choose with {flags}")
-    if costs:
-        listing.take("cost")
-        with np.errstate(over="ignore"):
-            values = rounded(values * _filled(header, rows, costs[0], draft))
-        draft.remarks.append("Each amount is multiplied by its cost." if columns else "")
-    return values
+    with np.errstate(over="ignore"):  # the instance refuses what is too large
+        if listing.take("cost") is not None:
+            values = rounded(values * _filled(listing, rows, costs[0], draft))
+            draft.remarks.append("Each amount is multiplied by its cost." if columns else "")
+        return values / _batches(listing, bool(columns) and not draft.is_rated, draft, parts)
+
+
+def _batches(listing: Listing, has_amounts: bool, draft: Draft, parts: Ints | None) -> Floats:
+    """Return the pieces for one trip, which are 1 unless the user has named their column."""
+    header = listing.header
+    if (column := listing.take("batch")) is None:
+        if has_amounts and not listing.is_told("batch"):
+            likely = [
+                c for c in listing.free if is_phrase(header[c], "batch") and header.holds_numbers(c)
+            ]
+            listing.offer(draft, "To count trips, each of one batch", "batch", likely)
+        return np.ones(1)
+    if not has_amounts:
+        raise InputError(f"{listing.flag(batch=column)} needs volumes; add volume=HEADING")
+    check_unsplit(header, rows := listing.stating(parts, column), column)
+    batches = header.grid.column(rows, column)
+    header.grid.refuse(rows, [column], batches == 0, "is no batch, which must be above 0")
+    draft.remarks.append("Trips are the volume over the batch, and are not rounded.")
+    return batches
 
 
 def _check_rivals(listing: Listing, role: str, columns: list[int], draft: Draft) -> None:
@@ -292,13 +331,9 @@ def _check_rivals(listing: Listing, role: str, columns: list[int], draft: Draft)
         )
 
 
-def _filled(header: Header, rows: Ints, column: int, draft: Draft) -> Floats:
-    check_unsplit(header, rows, column)
-    grid = header.grid
-    values = flow_values(draft, grid, rows, [column])[:, 0]
-    for k in [] if draft.is_rated else np.flatnonzero(grid.kinds[rows, column] == BLANK)[:1]:
-        raise InputError(f"{grid.place(rows[k], column)}: a number is missing")
-    return values
+def _filled(listing: Listing, rows: Ints, column: int, draft: Draft) -> Floats:
+    check_unsplit(listing.header, rows, column)
+    return flow_column(draft, listing.header.grid, rows, column)
 
 
 def explain_ones(listing: Listing, role: str, each: str, draft: Draft, is_usual: bool) -> None:

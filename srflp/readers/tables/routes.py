@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, compress
 
 import numpy as np
 
-from srflp.errors import InputError
 from srflp.readers.draft import Draft, FlowTable, number_names
+from srflp.readers.messages import NoFlowError
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER, clean_name
 from srflp.readers.sources.grid import Grid, block
 from srflp.readers.tables.header import Header, body_rows
-from srflp.readers.tables.roles import Listing, amount_columns, amounts, explain_ones
+from srflp.readers.tables.roles import Listing, amount_columns, explain_ones, weigh
 from srflp.readers.visits import are_distinct, moves
 from srflp.readers.vocabulary import AMOUNTS, is_identifier, is_total, names_station, sense, words
 from srflp.support.arrays import Array, Floats
@@ -100,18 +100,15 @@ def read_routes(listing: Listing) -> Draft:
     grid, stops = listing.header.grid, listing.taken["route"]
     draft, rows = listing.start(), listing.rows
     is_stop = ~np.isin(block(grid.kinds, rows, stops), (BLANK, DASH))
-    routes = [
-        [grid.name(row, column) for column, flag in zip(stops, flags, strict=True) if flag]
-        for row, flags in zip(rows.tolist(), is_stop.tolist(), strict=True)
-    ]
+    visited = (compress(stops, flags) for flags in is_stop.tolist())
+    routes = [[grid.name(row, c) for c in own] for row, own in zip(rows, visited, strict=True)]
     if all(len(route) <= 1 for route in routes):
         routes = split_routes(["".join(route) for route in routes])
     elif any(re.search(ARROW, stop) for route in routes for stop in route):
         routes = [_parts(ARROW, " > ".join(route)) for route in routes]
     if routes and len(routes[-1]) == 1 and is_total(routes[-1][0]):
         routes, listing.rows = routes[:-1], rows[:-1]
-    columns = amount_columns(listing, "volume")
-    volumes = amounts(listing, "volume", columns, listing.rows, draft)
+    volumes = weigh(listing, "volume", amount_columns(listing, "volume"), draft)
     explain_ones(listing, "volume", "part", draft, is_usual=not listing.is_told("route"))
     return listing.finish(_filled(draft, routes, volumes))
 
@@ -165,8 +162,8 @@ def _parts(mark: str, cell: str) -> list[str]:
 
 def _filled(draft: Draft, routes: list[list[str]], volumes: Floats) -> Draft:
     if all(len(route) < 2 for route in routes):
-        raise InputError("no route has two stations; write a route as Saw > Mill > Paint")
-    draft.names, stops = number_names(chain.from_iterable(routes))
+        raise NoFlowError("no route has two stations; write a route as Saw > Mill > Paint")
+    draft.names, stops = number_names(chain.from_iterable(routes), draft.doubts)
     part = np.repeat(np.arange(len(routes)), [len(route) for route in routes])
     steps = np.arange(len(part))
     draft.flows = moves(len(draft.names), part, steps, stops, volumes[part])

@@ -57,7 +57,7 @@ def _tested(options: ReadOptions, looks_at: str, *seen: object) -> Iterator[Flow
     for form in options.forms:
         if form.looks_at == looks_at and (found := options.call(form.test, *seen)):
             for table in found if isinstance(found, list) else [found]:
-                table.form = form
+                table.form, table.titles = form, _titles(table)
                 yield table
             return
 
@@ -75,7 +75,6 @@ def _take_table(found: Survey, charted: Grid, top: int, options: ReadOptions) ->
         if not is_told and not options.size_columns and _take_lengths(found, header, options):
             return True
     if table:
-        table.titles = _titles(table)
         found.flows.append(table)
         _take(grid, table.rows, table.columns)
         return True
@@ -118,10 +117,7 @@ def flow_tables(found: Survey, options: ReadOptions) -> list[FlowTable]:
     for axis in (1, 0) if may_be_chart else ():  # labels on the right, or below
         if tables := survey(grid.mirrored(axis), charts).flows:
             return tables
-    tables = list(_tested(options, "rest", grid, np.where(grid.taken, BLANK, grid.kinds)))
-    for table in tables:
-        table.titles = _titles(table)
-    return tables
+    return list(_tested(options, "rest", grid, np.where(grid.taken, BLANK, grid.kinds)))
 
 
 def _take(grid: Grid, rows: Lines, columns: Lines) -> None:

@@ -1,5 +1,6 @@
 """Times in the spellings that exports have."""
 
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -9,6 +10,11 @@ from srflp.readers.sources.times import seconds
 
 EPOCH = datetime(1970, 1, 1)
 DAY_FIRST, MONTH_FIRST = 0, 1
+
+
+def spelled(moment, spelling):
+    """On Windows, strftime takes only the characters of the locale."""
+    return re.sub("%.", lambda field: moment.strftime(field[0]), spelling)
 
 
 @pytest.mark.parametrize(
@@ -28,7 +34,7 @@ DAY_FIRST, MONTH_FIRST = 0, 1
 )
 def test_spelling(spelling, reading):
     expected = np.random.default_rng(0).integers(10**9, 2 * 10**9, 200)
-    texts = [(EPOCH + timedelta(seconds=int(time))).strftime(spelling) for time in expected]
+    texts = [spelled(EPOCH + timedelta(seconds=int(time)), spelling) for time in expected]
     assert seconds(texts)[reading].tolist() == expected.tolist()
 
 

@@ -200,7 +200,7 @@ NUMBERED = {
 REFUSED = {
     "": "is empty",
     b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)): "binary",
-    b"\xd0\xcf\x11\xe0" + bytes(600): "workbook is damaged",
+    b"\xd0\xcf\x11\xe0" + bytes(600): "workbook cannot be read",
     b"PK\x03\x04 and no more": "damaged or cut off",
     "hello world\n": "found no from-to chart",
     "<html><table></table></html>": "XML or HTML",
@@ -250,7 +250,7 @@ DOUBTED = {
     PAIRS + "Mlil,Saw,1\n": "'Mill' and 'Mlil' are read as two",
     PAIRS.replace("Mill,Saw", "Saw,Total,13\nMill,Saw"): "'Total' is read as a station",
     CHART.replace("\nMill", "\nMil"): "line 'Mil' and the column 'Mill'",
-    CHART + "Total,2,10,9,7\n": "D6: the total 9 is not the sum",
+    CHART + "Total,2,10,9,7\n": "D6: '9' is not the sum",
     CHART + "\nWeek,12,,,\n": "'Week' stands apart",
     "Distances\n" + FAR: "its title speaks of something else",
     FAR.partition("Weld,2")[0]: "no lines for 'Weld', 'Pack'",
