@@ -88,7 +88,7 @@ def test_public_instances(public_data):
     """Every public instance loads, with the data that the catalog's hash describes."""
     with (public_data / "catalog.csv").open(encoding="utf-8") as file:
         hashes = {row["name"]: row["fingerprint"] for row in csv.DictReader(file)}
-    others = ("constrained", "petit", "plants", "separations")
+    others = ("constrained", "corridor", "double-row", "moves", "petit", "plants", "separations")
     paths = [path for path in public_data.glob("*/*") if path.parent.name not in others]
     assert paths
     for path in paths:

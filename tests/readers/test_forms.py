@@ -162,11 +162,17 @@ def test_directions_that_differ_in_the_sixth_digit_get_a_warning(save):
         assert srflp.read(save(",a,b\na,0,0.333333\nb,0.333334,0\n")).total_flow == 0.666667
 
 
-def test_an_empty_form_titled_flows_is_no_rival(save):
-    def chart(flow):
-        return [[None, "a", "b"], ["a", 0, flow], ["b", 0, 0]]
-
-    assert srflp.read(save({"Flows": chart(0), "Week 9": chart(7)})).total_flow == 7
+@pytest.mark.parametrize(
+    "form",
+    [
+        [[None, "a", "b"], ["a", 0, 0], ["b", 0, 0]],
+        [["From", "To", "Trips"], ["a", "b"], ["b", "c"]],
+        [["Part", "Volume", "Route"]],
+    ],
+)
+def test_an_empty_form_titled_flows_is_no_rival(save, form):
+    chart = [[None, "a", "b"], ["a", 0, 7], ["b", 0, 0]]
+    assert srflp.read(save({"Flows": form, "Week 9": chart})).total_flow == 7
 
 
 @pytest.mark.parametrize(

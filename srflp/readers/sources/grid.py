@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srflp.errors import InputError
+from srflp.readers.messages import NoFlowError
 from srflp.readers.sources.cells import BLANK, Cell, Lexicon, Scale, clean_name
 from srflp.readers.sources.paths import at
 from srflp.readers.sources.spacing import merged_twins
@@ -350,7 +351,8 @@ class Grid:
     def check_filled(self, rows: Lines, column: int) -> None:
         """Refuse a blank in a column of numbers."""
         for k in np.flatnonzero(self.kinds[rows, column] == BLANK)[:1]:
-            raise InputError(f"{self.place(rows[k], column)}: a number is missing")
+            kind = InputError if self.kinds[rows, column].any() else NoFlowError
+            raise kind(f"{self.place(rows[k], column)}: a number is missing")
 
 
 def _check_size(batch: list[NumberedRow], widest: int, height: int) -> None:

@@ -27,7 +27,7 @@ _DATES = (
 )
 _ZONES = DATA["zones"]
 _CLOCK = (
-    r"(?P<hour>1{1,6})[:.](?P<minute>11?)(?:[:.](?P<second>11?)(?:[.,](?P<fraction>1{1,9}))?)?"
+    r"(?P<hour>11?)[:.](?P<minute>11?)(?:[:.](?P<second>11?)(?:[.,](?P<fraction>1{1,9}))?)?"
     rf" ?(?P<half>[ap]m)? ?(?P<zone>{'|'.join(_ZONES)})?"
     r"(?:(?P<sign>[-+])(?P<ahead>11)(?::?(?P<ahead_by>11))?)?"
 )
@@ -35,7 +35,7 @@ _WEEKDAY = r"(?:[a-z]{3}(?:[a-z]*day)?,? )?"
 _SHAPES = [
     *(re.compile(rf"{_WEEKDAY}{date}(?:(?:T|[:, ]+){_CLOCK})?", re.I | re.A) for date in _DATES),
     re.compile(rf"{_WEEKDAY}(?P<name>{_MONTH}) +(?P<day>11?) {_CLOCK} {_YEAR}", re.I | re.A),
-    re.compile(rf"(?=1+:){_CLOCK}", re.I | re.A),
+    re.compile("(?=1+:)" + _CLOCK.replace("11?", "1{1,6}", 1), re.I | re.A),  # hours past 24 too
 ]
 
 

@@ -71,13 +71,14 @@ class Header:
         others = below[(below != grid.codes[self.top, columns]).any(axis=1)]
         return bool(np.isin(grid.codes[self.top, numbered], others).any())
 
-    def _first_cells(self, column: int) -> list[str]:
+    def first_cells(self, column: int) -> list[str]:
+        """Return the first cells of a column that are not blank."""
         rows = self.top + 1 + np.flatnonzero(self.grid.kinds[self.top + 1 :, column][:200])[:20]
         return [self.grid.text(row, column) for row in rows.tolist()]
 
     def time_kind(self, column: int) -> str | None:
         """Return "date", "clock" or "both" if a column's first cells are mostly times."""
-        kinds = Counter(time_kind(text.removeprefix(DATE)) for text in self._first_cells(column))
+        kinds = Counter(time_kind(text.removeprefix(DATE)) for text in self.first_cells(column))
         if 2 * kinds[None] >= kinds.total():
             return self._serial_kind(column)
         return next(kind for kind in ("both", "date", "clock") if kinds[kind])
@@ -85,8 +86,8 @@ class Header:
     def _serial_kind(self, column: int) -> str | None:
         """A spreadsheet counts days. Whole ones, or mere fractions, need a heading to say so."""
         codes, said = self.grid.codes[self.top + 1 :, column][:200], sense(self[column])
-        days = self.grid.lexicon.values[codes[codes != 0]]
-        if not len(days) or said not in (None, *MOMENTS):
+        days = self.grid.lexicon.values[codes[self.grid.lexicon.kinds[codes] == NUMBER]]
+        if 2 * len(days) <= np.count_nonzero(codes) or said not in (None, *MOMENTS):
             return None
         if ((days >= _YEAR_2000) & (days < _YEAR_2050)).all():
             return "both" if (days % 1).any() else said and "date"
@@ -108,12 +109,12 @@ class Header:
 
     def holds_codes(self, column: int) -> bool:
         """Tell whether a column's first cells are like "OP10" and "OP20"."""
-        shapes = {re.sub("[0-9]+", "0", text, count=1) for text in self._first_cells(column)}
+        shapes = {re.sub("[0-9]+", "0", text, count=1) for text in self.first_cells(column)}
         return len(shapes) == 1 and "0" in shapes.pop()
 
     def holds_digits(self, column: int) -> bool:
         """Tell whether a column's first cells all have a digit."""
-        return {bool(re.search("[0-9]", text)) for text in self._first_cells(column)} == {True}
+        return {bool(re.search("[0-9]", text)) for text in self.first_cells(column)} == {True}
 
     def holds_numbers(self, column: int) -> bool:
         """Tell whether a column's first cells are mostly numbers."""

@@ -13,7 +13,7 @@ from srflp.readers.sources.times import seconds
 from srflp.readers.tables.header import Header, record_rows
 from srflp.readers.tables.roles import Listing, explain_ones, offer_stations, weigh
 from srflp.readers.visits import are_distinct, combined, moves
-from srflp.readers.vocabulary import MOMENTS, stage, words
+from srflp.readers.vocabulary import MOMENTS, stage
 from srflp.support.arrays import Array, Floats, Ints
 
 _OPENS: dict[str | None, int] = {"start": 1, "end": -1}
@@ -76,7 +76,7 @@ def read_log(listing: Listing) -> Draft:
     cases = combined(*(grid.groups(rows, column) for column in listing.taken["part"]))
     draft.names, named = facilities_in(grid, rows, [listing["station"]])
     stations, moments = named[:, 0], _moments(listing, cases, draft)
-    visits = _visits(listing, cases, stations, moments, draft)
+    visits = _visits(listing, combined(cases, stations), moments, draft)
     header.told.setdefault("cost", None)  # that of an activity is not the cost of a move
     told = listing.candidates("volume") if listing.is_told("volume") else []
     volumes = weigh(listing, "volume", told, draft, cases)
@@ -92,31 +92,30 @@ def read_log(listing: Listing) -> Draft:
     return listing.finish(draft)
 
 
-def _visits(
-    listing: Listing, cases: Ints, stations: Ints, moments: list[Array], draft: Draft
-) -> Array:
-    """Mark the lines that are visits: with a lifecycle, each start, and each end that has none."""
-    header, is_visit = listing.header, np.ones(len(cases), dtype=bool)
-    for column in listing.candidates("lifecycle")[:1]:
+def _visits(listing: Listing, stays: Ints, moments: list[Array], draft: Draft) -> Array:
+    """Mark the lines that are visits: with a lifecycle, each start, and each end that has none.
+
+    `stays` numbers the lines by case and station.
+    """
+    header, is_visit = listing.header, np.ones(len(stays), dtype=bool)
+    is_told, columns = listing.is_told("lifecycle"), listing.candidates("lifecycle")
+    for column in columns:
         codes, which = np.unique(header.grid.codes[listing.rows, column], return_inverse=True)
         cells = [str(header.grid.lexicon.cells[code]) or "complete" for code in codes.tolist()]
         change = np.array([_OPENS.get(stage(cell), 0) for cell in cells])[which]
-        if not change.any() and listing.is_told("lifecycle"):
+        if is_told and not change.any():
             raise InputError(f"{header.title(column)!r} has neither 'start' nor 'complete'")
-        stays = combined(cases, stations)
-        is_status = combined(stays, change).max() == stays.max()  # one word for each stay
-        if not is_status or listing.is_told("lifecycle"):
-            listing.take("lifecycle")
+        # A column with one word for each stay is only a status.
+        if is_told or combined(stays, change + 1).max() > stays.max():
+            listing.take("lifecycle", column)
             draft.remarks.append("The lines of an activity's lifecycle make one visit.")
             order = np.lexsort([-change, *moments])
             is_visit[order] = list(_openings(stays[order].tolist(), change[order].tolist()))
             return is_visit
-    for column in [] if listing.is_told("lifecycle") else listing.free:
-        if "lifecycle" in "".join(words(header[column])) and not header.is_constant(column):
-            draft.doubts.append(
-                f"each line counts as a visit; if {header[column]!r} tells starts from ends, "
-                f"use {listing.flag(lifecycle=column)}"
-            )
+    for column in [] if is_told or columns else listing.free:
+        if _OPENS.keys() <= set(map(stage, header.first_cells(column))):
+            flag = listing.flag(lifecycle=column)
+            draft.doubts.append(f"each line is a visit; to join starts and ends, use {flag}")
     return is_visit
 
 
@@ -161,7 +160,7 @@ def _moments(listing: Listing, cases: Ints, draft: Draft) -> list[Array]:
 
 def _times(grid: Grid, rows: Ints, column: int, unit: int) -> Floats:
     """Return a column as seconds or as its numbers, read with the day first and the month first."""
-    if (grid.kinds[rows, column] == NUMBER).all():
+    if (grid.kinds[rows, column] == NUMBER).mean() > 0.5:
         return np.array([grid.column(rows, column, signed=True) * unit] * 2)
     codes, which = np.unique(grid.codes[rows, column], return_inverse=True)
     cells = grid.lexicon.cells

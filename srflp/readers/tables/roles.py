@@ -130,7 +130,7 @@ class Listing:
         shown = (column for sense in senses for column in header.having(sense))
         found = [column for column in shown if column not in busy and content(header, column)]
         if "volume" in flags:  # "Pieces per pallet" is a volume only for want of any other
-            return [column for column in found if not is_phrase(header[column], "batch")] or found
+            return [column for column in found if not is_phrase(header[column], "ratio")] or found
         return sorted(found, key=header.is_constant) if "station" in flags[:1] else found
 
     def take(self, role: str, *columns: int) -> int | None:

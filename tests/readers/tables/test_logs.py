@@ -44,11 +44,17 @@ def test_a_lifecycle_with_unknown_words_needs_the_flag(save):
         "Job,Machine,Date,Time\n1,Q,45355,0.75\n1,R,45356,0.25\n1,P,45355,0.5\n",
         "Job,Machine,Date,Time\n1,Q,45355,18:00\n1,R,45356,06:00\n1,P,45355,12:00\n",
         "Job,Machine,Date\n1,Q,45356\n1,R,45357\n1,P,45355\n",
+        "Job,Machine,Seen\n,,-\n1,Q,45355.5\n1,R,45356\n1,P,45355.25\n",
         "From,To,Scanned\nP,Q,45355.25\nQ,R,45355.5\n",
     ],
 )
 def test_serial_times(save, text):
     assert moves(srflp.read(save(text))) == {"PQ": 1, "QR": 1}
+
+
+def test_a_faulty_serial_time_is_named(save):
+    with pytest.raises(srflp.InputError, match="cell C3: 'soon' is not a number"):
+        srflp.read(save("Job,Machine,Seen\n1,Q,45355.5\n1,R,soon\n1,P,45355.25\n"))
 
 
 @pytest.mark.parametrize(
