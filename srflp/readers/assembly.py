@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -13,16 +13,10 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.readers.directions import settle_directions, with_backtracking
-from srflp.readers.draft import Draft, Entries, Lengths, counted
+from srflp.readers.draft import Draft, Entries, Lengths
 from srflp.readers.forms import checked_format, read_draft, read_lengths
-from srflp.readers.options import (
-    Options,
-    checked_columns,
-    checked_distance,
-    checked_encoding,
-    checked_ratings,
-    columns_flag,
-)
+from srflp.readers.messages import counted
+from srflp.readers.options import ReadOptions, checked_options, columns_flag
 from srflp.readers.ratings import settle_ratings
 from srflp.readers.rule_files import with_rules
 from srflp.readers.sources.grid import rounded
@@ -43,45 +37,26 @@ def read_instance(
     rules: PathLike | None = None,
     clearance: float | None = None,
     flows: FlowRule = "auto",
-    sheet: str | None = None,
-    cell_range: str | None = None,
-    decimal: str | None = None,
-    format: str | None = None,
-    columns: str | Mapping[str, str | None] | None = None,
-    encoding: str | None = None,
-    depth: float | None = None,
-    ratings: str | Mapping[str, float] | None = None,
-    keep_apart: float | None = None,
     hall_length: float | None = None,
     backtracking: float | None = None,
+    format: str | None = None,
+    **reading: Any,
 ) -> Instance:
     """Read an instance from a file, or from standard input for "-". See `srflp.read`."""
-    if decimal not in (None, "point", "comma"):
-        raise InputError(f"the decimal mark must be 'point' or 'comma', not {decimal!r}")
     _check_paths(source=path, lengths=lengths, rules=rules)
-    options = Options(
-        format=checked_format(format),
-        sheet=None if sheet is None else str(sheet),
-        cell_range=cell_range,
-        decimal=decimal,
-        encoding=checked_encoding(encoding),
-        columns=checked_columns(columns),
-        ratings=checked_ratings(ratings, keep_apart is not None),
-        depth=checked_distance("--depth", depth),
-        keep_apart=checked_distance("--keep-apart", keep_apart),
-    )
+    options = checked_options(checked_format(format), **reading)
     with blaming(path):
         draft = read_draft(path, _for_flows(options, lengths is None))
-        if ratings is not None and not draft.is_rated:
+        if reading.get("ratings") is not None and not draft.is_rated:
             draft.doubts.append("--ratings is not used: the flows are no letters")
-        settle_ratings(draft, options)
+        settle_ratings(draft, options.keep_apart)
         values, origin = _lengths(draft, lengths, options)
         _merge(draft)
         rule, meaning = settle_directions(draft, flows)
         instance = Instance(
             values,
             _matrix(draft.flows),
-            draft.names,
+            draft.names or list(map(draft.name, range(draft.size))),
             clearance=draft.clearance,
             rules=draft.rules,
             name="stdin" if path == "-" else Path(path).stem,
@@ -100,7 +75,7 @@ def read_instance(
     return instance.replace(notes=_notes(instance, draft, f"{meaning} {origin}"))
 
 
-def _for_flows(options: Options, has_lengths: bool) -> Options:
+def _for_flows(options: ReadOptions, has_lengths: bool) -> ReadOptions:
     """Where another file has the lengths, the columns named for them are that file's."""
     if has_lengths and options.columns.get("length") != "":
         return options
@@ -118,7 +93,9 @@ def _check_paths(**paths: object) -> None:
         raise InputError("only one file can come from standard input")
 
 
-def _lengths(draft: Draft, path: PathLike | None, options: Options) -> tuple[Floats | None, str]:
+def _lengths(
+    draft: Draft, path: PathLike | None, options: ReadOptions
+) -> tuple[Floats | None, str]:
     if path is not None:
         with blaming(path):
             found = read_lengths(path, draft.names, options)
@@ -126,9 +103,8 @@ def _lengths(draft: Draft, path: PathLike | None, options: Options) -> tuple[Flo
             values = _as_lengths(draft, found._replace(origin="the file"), options)
             return values, f"Lengths are from {column}{label(path)}."
     if draft.lengths is not None and options.columns.get("length") != "":
-        return _as_lengths(
-            draft, draft.lengths, options
-        ), f"Lengths are from {draft.lengths.origin}."
+        origin = f"Lengths are from {draft.lengths.origin}."
+        return _as_lengths(draft, draft.lengths, options), origin
     if any(options.size_columns.values()):
         raise InputError(f"{columns_flag(options.size_columns)} fits no table of the facilities")
     if options.depth:
@@ -137,7 +113,7 @@ def _lengths(draft: Draft, path: PathLike | None, options: Options) -> tuple[Flo
     return None, "No lengths are given, so all have unit length."
 
 
-def _as_lengths(draft: Draft, sizes: Lengths, options: Options) -> Floats:
+def _as_lengths(draft: Draft, sizes: Lengths, options: ReadOptions) -> Floats:
     """Return a length for each facility. With a depth, sizes of no known kind are areas."""
     values = join_lengths(draft, sizes)
     draft.left_out += sizes.left_out
@@ -189,10 +165,8 @@ def _misspellings(names: list[str]) -> Iterator[str]:
 
 def _notes(instance: Instance, draft: Draft, meaning: str) -> list[str]:
     n, count = instance.num_facilities, len(instance.rules)
-    facts = [
-        f"{n} {'facility' if n == 1 else 'facilities'}",
-        f"total flow {format_number(instance.total_flow)}",
-    ]
+    facts = [f"{n} {'facility' if n == 1 else 'facilities'}"]
+    facts += [f"total flow {format_number(instance.total_flow)}"]
     facts += [f"clearance {format_number(instance.clearance)}"] if instance.clearance else []
     if instance.backtracking != 1:
         facts.append(f"backtracking {format_number(instance.backtracking)}")

@@ -6,31 +6,18 @@ from dataclasses import replace
 from typing import Any
 
 from srflp.errors import InputError
-from srflp.readers.draft import (
-    Draft,
-    Lengths,
-    some,
-)
-from srflp.readers.options import Options
+from srflp.readers.draft import Draft, Lengths
+from srflp.readers.messages import some
+from srflp.readers.options import ReadOptions
 from srflp.readers.sources.cells import clean_name
 from srflp.readers.sources.paths import at
-from srflp.readers.sources.records import (
-    numbers,
-    record_grid,
-)
+from srflp.readers.sources.records import numbers, record_grid
 from srflp.readers.tables.choice import lengths_in
 from srflp.readers.tables.survey import survey
-from srflp.readers.vocabulary import words
+from srflp.readers.vocabulary import KEYS, words
 from srflp.support.text import name_key
 
-_LENGTHS = (("lengths", "length"), ("widths", "width", "sizes", "size", "l"))
-_AREAS = (("areas", "area"),)
-NAME_KEYS = (
-    ("names", "labels"),
-    ("facilities", "stations", "departments", "machines", "nodes"),
-    ("rooms", "workstations", "workcenters", "workcentres"),
-    ("index",),
-)
+_LENGTHS, _AREAS = KEYS["lengths"], KEYS["areas"]
 _NESTS = (("dimensions",), ("dims",), ("size",), ("footprint",))
 _QUALIFIERS = ("matrix", "facility", "department", "dept", "machine", "station", "material")
 
@@ -52,15 +39,13 @@ def find_key(data: dict[str, Any], groups: Sequence[Sequence[str]], types: Any) 
 
 
 def json_lengths(
-    value: Any, origin: str, names: list[str] | None, options: Options
+    value: Any, origin: str, names: list[str] | None, options: ReadOptions
 ) -> Lengths | None:
     """Return the lengths in a list, a mapping from names, records, or an object with those."""
     if isinstance(value, dict) and (lengths := facilities(value, options)[1]):
         return lengths
     if isinstance(value, dict) and all(isinstance(entry, dict) for entry in value.values()):
-        value = [
-            {**entry, "key" if "name" in entry else "name": name} for name, entry in value.items()
-        ]
+        value = [{**own, "key" if "name" in own else "name": name} for name, own in value.items()]
     if isinstance(value, dict):
         labels = [clean_name(name) for name in value]
         if len(set(map(name_key, labels))) < len(labels):
@@ -84,11 +69,11 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def facilities(
-    data: dict[str, Any], options: Options, flows: str | None = None
+    data: dict[str, Any], options: ReadOptions, flows: str | None = None
 ) -> tuple[list[str] | None, Lengths | None, list[str]]:
     """Return the names and the lengths under their usual keys, and those keys."""
     names, lengths, used = None, None, []
-    if key := find_key(data, NAME_KEYS, (list, dict)):
+    if key := find_key(data, KEYS["names"], (list, dict)):
         used.append(key)
         with at(repr(key)):
             names = [entry_name(entry, k) for k, entry in enumerate(data[key])]
@@ -98,7 +83,7 @@ def facilities(
                 lengths = lengths._replace(names=names)
             if lengths and lengths.kind == "area" and flows and not options.depth:
                 lengths = None
-    wanted = (_AREAS if options.depth else ()) + _LENGTHS + (() if flows else _AREAS)
+    wanted = (_AREAS if options.depth else []) + _LENGTHS + ([] if flows else _AREAS)
     if key := find_key(data, wanted, (list, dict)):
         used.append(key)
         with at(repr(key)):
@@ -116,13 +101,13 @@ def facilities(
 
 
 def sizes_beside(
-    data: dict[str, Any], busy: set[str], draft: Draft, options: Options, used: list[str]
+    data: dict[str, Any], draft: Draft, options: ReadOptions, used: list[str]
 ) -> Lengths | None:
     """Look under the other keys for records that give the facilities their sizes."""
     keys = set(map(name_key, draft.names or ()))
     for key, value in data.items():
         records = list(value.values()) if isinstance(value, dict) else value
-        if key in busy or not isinstance(records, list) or not records:
+        if key in used or not isinstance(records, list) or not records:
             continue
         if all(isinstance(record, dict) for record in records):
             with at(repr(key)):
@@ -130,9 +115,8 @@ def sizes_beside(
             is_usable = found is not None and (found.kind != "area" or options.depth)
             if found and is_usable and keys.intersection(map(name_key, found.names or ())):
                 used.append(key)
-                return found._replace(
-                    origin=found.origin.replace("the table of JSON records", repr(key))
-                )
+                origin = found.origin.replace("the table of JSON records", repr(key))
+                return found._replace(origin=origin)
     return None
 
 

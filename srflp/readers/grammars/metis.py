@@ -11,24 +11,24 @@ from itertools import islice
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Lengths, check_facilities, counted, is_whole_number
+from srflp.readers.draft import Draft, Lengths, check_facilities, is_whole_number
 from srflp.readers.grammars.adjacency import checked_edges
-from srflp.readers.grammars.numerals import SPACES, all_numbers, blanked, first_lines
-from srflp.readers.options import Options
+from srflp.readers.grammars.numerals import all_numbers, first_lines, word_count
+from srflp.readers.messages import counted
 from srflp.readers.sources.delimited import lines_of
 from srflp.support.arrays import Floats, Ints
 
 _SUFFIXES = (".graph", ".metis", ".mgraph", ".chaco")
 
 
-def is_metis(text: str, options: Options) -> bool:
+def is_metis(text: str, suffix: str) -> bool:
     """Tell by a graph in which all agrees. A damaged one has the suffix, or uneven lines."""
     lines = list(islice(first_lines(text), 200))
     if not lines or not _is_header(lines[0]):
         return False
     widths, (n, m) = {len(words) for words in lines[1:]}, map(int, lines[0][:2])
     is_even = widths in ({2}, {3})
-    if options.suffix in _SUFFIXES and len(widths) > 1 and max(widths) > 3:
+    if suffix in _SUFFIXES and len(widths) > 1 and max(widths) > 3:
         return True
     nodes = [word for words in lines[1:] for word in words[:-1] or words]  # the last may be cut
     are_nodes = all(is_whole_number(word) and 1 <= int(word) <= n for word in nodes)
@@ -36,9 +36,9 @@ def is_metis(text: str, options: Options) -> bool:
         return True
     if not (is_even and len(lines) > n + 1) and m > 0:
         with suppress(InputError):
-            return read_metis(text, options).size > 0
+            return read_metis(text).size > 0
     is_list = is_even and (len(lines) != n + 1 or m == n)
-    return options.suffix in _SUFFIXES and not is_list
+    return suffix in _SUFFIXES and not is_list
 
 
 def _is_header(words: list[str]) -> bool:
@@ -46,13 +46,11 @@ def _is_header(words: list[str]) -> bool:
     return is_counted and all(re.fullmatch("[01]{1,3}", fmt) for fmt in words[2:3])
 
 
-def read_metis(text: str, options: Options) -> Draft:
+def read_metis(text: str) -> Draft:
     """Read the edges. The nodes' weights are their lengths."""
     header = next(first_lines(text), [])
     if not _is_header(header):
-        raise InputError(
-            "a METIS graph starts with the counts of nodes and edges: n m [fmt [ncon]]"
-        )
+        raise InputError("a METIS graph starts with the counts of nodes and edges: n m [fmt]")
     n, m = map(int, header[:2])
     check_facilities(n)
     has_size, has_weight, is_weighted = (digit == "1" for digit in "".join(header[2:3]).zfill(3))
@@ -63,7 +61,7 @@ def read_metis(text: str, options: Options) -> Draft:
         raise InputError(
             f"line {lines[k]}: node {k + 1} lacks a weight that fmt {header[2]} announces"
         )
-    numbers, starts = all_numbers(blanked(text))[len(header) :], np.cumsum(widths) - widths
+    numbers, starts = all_numbers(text)[len(header) :], np.cumsum(widths) - widths
     listed = numbers[np.arange(len(numbers)) - np.repeat(starts, widths) >= lead]
     neighbours = listed[::stride]
     weights = listed[1::2] if is_weighted else np.ones(len(listed))
@@ -79,7 +77,7 @@ def read_metis(text: str, options: Options) -> Draft:
 def _node_lines(text: str, n: int) -> tuple[list[int], Ints]:
     """Return the number of each node's line, and how many words it has."""
     lines = [
-        (number, len(line.translate(SPACES).split()))
+        (number, word_count(line))
         for number, line in enumerate(lines_of(text), start=1)
         if not line.lstrip().startswith(("%", "#"))
     ]

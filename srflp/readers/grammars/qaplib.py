@@ -1,5 +1,6 @@
 """QAPLIB files: n, then two matrices. It is our problem where one holds the distances of a row."""
 
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -7,13 +8,12 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Lengths, check_matrix, is_whole_number
 from srflp.readers.grammars.numerals import all_numbers, blanked, first_lines, leading_numbers
-from srflp.readers.options import Options
 from srflp.support.arrays import Floats
 
 _LARGEST_PUBLIC = 256
 
 
-def is_qaplib(text: str, options: Options) -> bool:
+def is_qaplib(text: str) -> bool:
     """Tell by the count of numbers. A classic file has fewer, and never a 0 after n."""
     lines = list(islice(first_lines(text), 2))
     if len(lines) < 2 or len(lines[0]) > 3 or not is_whole_number(lines[0][0]):
@@ -26,9 +26,9 @@ def is_qaplib(text: str, options: Options) -> bool:
     return (count == 2 * n * n and (len(lines[0]) == 1 or n > 3)) or is_cut
 
 
-def read_qaplib(text: str, options: Options) -> Draft:
+def read_qaplib(text: str) -> Draft:
     """Read the matrix that is not a row's distances. Their spacing is each facility's length."""
-    header, numbers = next(first_lines(text), [""]), all_numbers(blanked(text))
+    header, numbers = next(first_lines(text), [""]), all_numbers(text)
     if not is_whole_number(header[0]):
         raise InputError("a QAPLIB file starts with the number of facilities")
     check_matrix(n := int(header[0]))
@@ -61,8 +61,7 @@ def _spacing(matrix: Floats) -> float:
     n = len(matrix)
     places = matrix[matrix.max(axis=1).argmax()]  # as seen from one end
     spacing = float(places.max() / max(n - 1, 1))
-    is_even = spacing > 0 and np.allclose(
-        np.sort(places), spacing * np.arange(n), rtol=1e-9, atol=0
-    )
-    is_row = is_even and np.allclose(matrix, abs(places[:, None] - places), rtol=1e-9, atol=0)
+    is_close = partial(np.allclose, rtol=1e-9, atol=0)
+    is_even = spacing > 0 and is_close(np.sort(places), spacing * np.arange(n))
+    is_row = is_even and is_close(matrix, abs(places[:, None] - places))
     return spacing if is_row else 0.0

@@ -1,13 +1,16 @@
 """Choosing the table that is meant and its lengths, and saying what is left out."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 from typing import cast
 
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.draft import Draft, Lengths, Table, some
-from srflp.readers.options import Options, columns_flag
+from srflp.readers.draft import Draft, Entries, FlowTable, Lengths
+from srflp.readers.messages import NoFlowError, UnknownFormError, first_of, some
+from srflp.readers.options import ReadOptions, columns_flag
 from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.sources.grid import MAX_SIDE, Grid
 from srflp.readers.tables.advice import advice, seen, unknown_heading
@@ -16,17 +19,23 @@ from srflp.readers.tables.survey import Survey, flow_tables, survey
 from srflp.readers.vocabulary import says_from_to, subject
 from srflp.support.text import name_key, suggestion
 
+_Readings = Callable[[FlowTable], Draft | InputError]
 
-def read_tables(surveys: list[Survey], options: Options) -> Draft:
+
+def read_tables(surveys: list[Survey], options: ReadOptions) -> Draft:
     """Read the flows that are meant, with the lengths from wherever the file has them."""
     searched = _searched(surveys, options)
     tables = [table for found in searched for table in flow_tables(found, options)]
     if not tables:
-        raise InputError(_nothing_found(searched, options))
-    table, doubts = _chosen(tables, options)
+        raise _nothing_found(searched, options)
+    readings = cache(partial(_reading, options))
+    table, doubts = _chosen(tables, readings, options)
     if table.form.looks_at != "header" and options.flow_columns.keys() - {"volume", "amount"}:
         raise InputError(f"{columns_flag(options.flow_columns)} has no use in {table}")
-    draft: Draft = table.form.read(table.parts, options)
+    if options.separations and table.form.name in ("routings", "log", "orders"):
+        raise InputError(f"separations need a chart or a pair list, not {table}")
+    if isinstance(draft := readings(table), InputError):
+        raise draft
     draft.form = str(table)
     draft.doubts += doubts + _loose_numbers(table)
     draft.left_out = _unused(table, draft) + draft.left_out
@@ -39,7 +48,25 @@ def read_tables(surveys: list[Survey], options: Options) -> Draft:
     return draft
 
 
-def _searched(surveys: list[Survey], options: Options) -> list[Survey]:
+def _reading(options: ReadOptions, table: FlowTable) -> Draft | InputError:
+    """Read a table. If only its shape told the form, uneven lines speak against that guess."""
+    try:
+        return cast(Draft, options.call(table.form.read, table.parts))
+    except InputError as error:
+        is_guess = table.form.looks_at == "rest" and not options.format and "--" not in str(error)
+        if is_guess and len(np.unique((table.grid.kinds != BLANK).sum(axis=1))) > 2:
+            return UnknownFormError(f"the form is unknown; it is not {table.title} ({error})")
+        return error
+
+
+def _is_idle(reading: Draft | InputError) -> bool:
+    if isinstance(reading, InputError):
+        return isinstance(reading, NoFlowError)
+    flows = Entries.of(reading.flows)
+    return not flows.amounts[flows.sources != flows.targets].any()
+
+
+def _searched(surveys: list[Survey], options: ReadOptions) -> list[Survey]:
     """Apply --sheet and --range."""
     sheet, _, cells = (options.cell_range or "").rpartition("!")
     sheet = sheet.strip("'") or options.sheet or ""
@@ -63,16 +90,18 @@ def _sheet(surveys: list[Survey], wanted: str) -> Survey:
     raise InputError(f"there is no sheet {wanted!r} among {', '.join(map(repr, names))}{hint}")
 
 
-def _subject(table: Table) -> str | None:
+def _subject(table: FlowTable) -> str | None:
     """Any chart may have "From-to" in its corner, and a title may go on with "distances"."""
     said = next(filter(None, map(subject, [table.corner, *table.titles])), None)
     return said or ("flow" if any(map(says_from_to, table.titles)) else None)
 
 
-def _chosen(tables: list[Table], options: Options) -> tuple[Table, list[str]]:
+def _chosen(
+    tables: list[FlowTable], readings: _Readings, options: ReadOptions
+) -> tuple[FlowTable, list[str]]:
     wanted = "separation" if options.separations else "flow"
 
-    def rank(table: Table) -> int:
+    def rank(table: FlowTable) -> int:
         said = _subject(table)
         if table.is_raw:
             return 2
@@ -82,11 +111,17 @@ def _chosen(tables: list[Table], options: Options) -> tuple[Table, list[str]]:
             return 3 if table.is_labelled else 2
         return int(options.separations and said == "other")
 
+    least = min(max(map(rank, tables)), 3)  # a table without any flow is no rival
+    if len(tables) > 1:
+        busy = [t for t in tables if rank(t) < least or not _is_idle(readings(t))]
+        tables = busy if any(rank(table) >= min(least, 2) for table in busy) else tables
     ranks = sorted(map(rank, tables), reverse=True)
     best = [table for table in tables if rank(table) == ranks[0]]
     if len(best) > 1:
         listed = "; ".join(
-            str(table) + (f", titled {table.titles[0]!r}" if table.titles else "")
+            str(table)
+            + (f", titled {table.titles[0]!r}" if table.titles else "")
+            + ", which cannot be read" * isinstance(readings(table), InputError)
             for table in best[:8]
         )
         advice = "keep only one" if options.separations else "choose with --sheet or --range"
@@ -100,7 +135,7 @@ def _chosen(tables: list[Table], options: Options) -> tuple[Table, list[str]]:
     return table, []
 
 
-def _unused(table: Table, draft: Draft) -> list[str]:
+def _unused(table: FlowTable, draft: Draft) -> list[str]:
     """Name the columns and lines of a table, and right beside it, that were not read."""
     grid = table.grid
     top, bottom = int(min(table.rows)), int(max(table.rows)) + 1
@@ -120,20 +155,19 @@ def _unused(table: Table, draft: Draft) -> list[str]:
     is_free[rows] = False
     lines = (top + np.flatnonzero(is_free[top:bottom].any(axis=1))).tolist()
     shown = [
-        f"{grid.rows.numbers[row] - grid.are_records} "
+        f"{grid.rows.numbers[row] - bool(grid.language)} "
         f"({grid.text(row, int(is_free[row].argmax()))[:40]!r})"
         for row in lines[:5]
     ]
-    across, down = ("key", "record") if grid.are_records else ("column", "line")
+    across, down = ("key", "record") if grid.language else ("column", "line")
     return _listed(across, named[:40], len(named)) + _listed(down, shown, len(lines))
 
 
 def _listed(noun: str, shown: list[str], count: int) -> list[str]:
-    more = f" and {count - len(shown):,} more" if count > len(shown) else ""
-    return [f"{noun}{'s' * (count > 1)} {', '.join(shown)}{more}"] if count else []
+    return [f"{noun}{'s' * (count > 1)} {first_of(shown, count)}"] if count else []
 
 
-def _loose_numbers(table: Table) -> list[str]:
+def _loose_numbers(table: FlowTable) -> list[str]:
     """Numbers under a table that belong to no table may be a part of it that we missed."""
     grid, below = table.grid, max(table.rows) + 1
     if not table.is_labelled:
@@ -147,7 +181,7 @@ def _loose_numbers(table: Table) -> list[str]:
 
 
 def _lengths_elsewhere(
-    surveys: list[Survey], table: Table, draft: Draft, options: Options
+    surveys: list[Survey], table: FlowTable, draft: Draft, options: ReadOptions
 ) -> Lengths | None:
     tables = [lengths for found in surveys for lengths in found.lengths]
     tables = tables or _along_rows([found.grid for found in surveys], options)
@@ -177,16 +211,16 @@ def _lengths_elsewhere(
     return lengths
 
 
-def _of_wanted_kind(tables: list[LengthTable], options: Options) -> list[LengthTable]:
+def _of_wanted_kind(tables: list[LengthTable], options: ReadOptions) -> list[LengthTable]:
     """With a depth, areas come before lengths."""
     return [t for t in tables if (t.kind == "area") == bool(options.depth)] or tables
 
 
-def _along_rows(grids: list[Grid], options: Options) -> list[LengthTable]:
+def _along_rows(grids: list[Grid], options: ReadOptions) -> list[LengthTable]:
     """Return the lengths that stand in a row, beside a heading at its left."""
-    options = replace(options, columns=options.size_columns)
-    options = replace(options, forms=tuple(f for f in options.forms if f.looks_at == "line"))
-    short = (grid for grid in grids if grid.height <= MAX_SIDE and not grid.are_records)
+    charts = tuple(form for form in options.forms if form.looks_at == "line")
+    options = replace(options, columns=options.size_columns, forms=charts)
+    short = (grid for grid in grids if grid.height <= MAX_SIDE and not grid.language)
     return [table for grid in short for table in survey(grid.transposed(), options).lengths]
 
 
@@ -216,14 +250,16 @@ def _best_lengths(tables: list[LengthTable], keys: set[str]) -> Lengths:
     return first
 
 
-def lengths_in(surveys: list[Survey], names: list[str] | None, options: Options) -> Lengths | None:
+def lengths_in(
+    surveys: list[Survey], names: list[str] | None, options: ReadOptions
+) -> Lengths | None:
     """Return the lengths in a file that was given for them."""
     keys = set(map(name_key, names or ()))
     if tables := [table for found in surveys for table in found.lengths]:
         return _best_lengths(_of_wanted_kind(tables, options), keys)
     for table in (table for found in surveys for table in found.flows):
         is_chart = table.form.looks_at == "line"
-        if lengths := table.form.read(table.parts, options).lengths if is_chart else None:
+        if lengths := options.call(table.form.read, table.parts).lengths if is_chart else None:
             return cast(Lengths, lengths)
     grids = [found.grid for found in surveys if not found.flows]
     tables = _along_rows(grids, options)
@@ -232,25 +268,25 @@ def lengths_in(surveys: list[Survey], names: list[str] | None, options: Options)
     return _best_lengths(tables, keys) if tables else None
 
 
-def _nothing_found(surveys: list[Survey], options: Options) -> str:
+def _nothing_found(surveys: list[Survey], options: ReadOptions) -> InputError:
     grids = [found.grid for found in surveys if found.grid.height]
     if not grids:
-        return "the chosen sheet or range is empty"
+        return InputError("the chosen sheet or range is empty")
     grid = max(grids, key=lambda grid: grid.height)
     if any(options.flow_columns.values()):
         if fault := unknown_heading(grid, options.flow_columns):
-            return f"--columns: {fault} ({seen(grid)})"
-        return (
+            return InputError(f"--columns: {fault} ({seen(grid)})")
+        return InputError(
             f"{columns_flag(options.flow_columns)} fits no table, which needs the roles from and "
             f"to, part and station, or order and item; {advice(grid)}"
         )
     sized = [table for found in surveys for table in found.lengths if table.has_own_names]
     if sized and options.format is None:
-        return (
+        return InputError(
             "there are lengths but no flows; give the flows first, and this file with --lengths "
             f"({seen(sized[0].grid)})"
         )
     wanted = "from-to chart, pair list, routings, log, order lines or graph"
     wanted = f"table of --format {options.format}" if options.format else wanted
     where = " in the chosen sheet or range" if options.cell_range or options.sheet else ""
-    return f"found no {wanted}{where}; {advice(grid)}"
+    return UnknownFormError(f"found no {wanted}{where}; {advice(grid)}")
