@@ -2,7 +2,7 @@
 
 import filecmp
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,22 +10,10 @@ import click
 
 from srflp.cli import console, options
 from srflp.errors import InputError
-from srflp.instances import catalog, download
+from srflp.instances import catalog, download, listing
 from srflp.instances.bundled import EXAMPLES
 from srflp.support.atomic import atomic_path
-from srflp.support.text import format_number, name_key, suggestion
-
-_LISTED_FIELDS = (
-    "name",
-    "set",
-    "num_facilities",
-    "clearance",
-    "best_cost",
-    "proven",
-    "lower_bound",
-    "source",
-    "sha256",
-)
+from srflp.support.text import format_number
 
 
 @click.group(epilog=options.examples("instances list", "instances fetch workshop -o ."))
@@ -37,24 +25,24 @@ def instances() -> None:
 @click.argument("names", metavar="[NAME_OR_SET]...", nargs=-1)
 @options.as_json
 def list_(names: tuple[str, ...], as_json: bool) -> None:
-    """Show the examples and the catalog with its published values."""
-    examples, entries = _select(
+    """Show the examples and the catalog with its published values and our own best costs."""
+    examples, entries = listing.select(
         names or [*EXAMPLES, *sorted(catalog.sets().keys() - catalog.PAPER_SETS)]
     )
-    files = {entry: download.local_file(entry) for entry in entries}
-    sets = {} if names else catalog.sets()
+    described = {entry.name: listing.describe(entry) for entry in entries}
+    sets = {} if names else listing.list_sets()
     if as_json:
-        console.print_json(_listing(examples, files, sets))
+        console.print_json(_listing(examples, list(described.values()), sets))
         return
     tables: dict[tuple[str, ...], list[tuple[object, ...]]] = {
         ("Example", "n", "What it is"): [
             (name, EXAMPLES[name].num_facilities, EXAMPLES[name].summary) for name in examples
         ],
-        ("Name", "Set", "n", "Clearance", "Best cost", "Proven", "Here", "Source"): [
-            _cells(entry, file) for entry, file in files.items()
+        ("Name", "Set", "n", "Clearance", "Best cost", "Proven", "Our ref.", "Here", "Source"): [
+            _cells(entry) for entry in described.values()
         ],
         ("Set", "Instances", "Here"): [
-            (name, len(members), sum(bool(files[entry]) for entry in members))
+            (name, len(members), sum(bool(described[member]["file"]) for member in members))
             for name, members in sets.items()
         ],
     }
@@ -74,7 +62,7 @@ def fetch(names: tuple[str, ...], output: str | None) -> None:
     from srflp.report.terminal import progress_bar
     from srflp.support.preflight import make_folder
 
-    examples, entries = _select(names)
+    examples, entries = listing.select(names)
     folder = make_folder(output or ".")
     outcomes = [_copy(file, folder / file.name) for e in examples for file in EXAMPLES[e].files]
     with progress_bar("Fetching", len(entries)) as advance:
@@ -89,22 +77,6 @@ def fetch(names: tuple[str, ...], output: str | None) -> None:
         raise click.exceptions.Exit(console.BAD_INPUT)
 
 
-def _select(names: Iterable[str]) -> tuple[list[str], list[catalog.Entry]]:
-    """Return the examples and the catalog's entries that these names and sets stand for."""
-    examples, entries = [], []
-    for name in names:
-        if (key := name_key(name)) in EXAMPLES:
-            examples.append(key)
-        elif key in catalog.sets():
-            entries += catalog.sets()[key]
-        elif entry := catalog.named(name):
-            entries.append(entry)
-        else:
-            hint = suggestion(name, [*EXAMPLES, *catalog.sets(), *catalog.entries()])
-            raise InputError(f"{name}: no such example, catalog instance or set{hint}")
-    return list(dict.fromkeys(examples)), list(dict.fromkeys(entries))
-
-
 def _copy(source: Path, target: Path) -> Path | InputError:
     if not target.exists():
         with atomic_path(target) as scratch:
@@ -115,9 +87,7 @@ def _copy(source: Path, target: Path) -> Path | InputError:
 
 
 def _listing(
-    examples: list[str],
-    files: dict[catalog.Entry, Path | None],
-    sets: dict[str, list[catalog.Entry]],
+    examples: list[str], described: list[dict[str, Any]], sets: dict[str, list[str]]
 ) -> dict[str, Any]:
     return {
         "format": 1,
@@ -129,25 +99,25 @@ def _listing(
             }
             for name in examples
         ],
-        "instances": [
-            {field: getattr(entry, field) for field in _LISTED_FIELDS}
-            | {"url": download.url(entry), "file": file and str(file)}
-            for entry, file in files.items()
-        ],
-        "sets": {name: [entry.name for entry in members] for name, members in sets.items()},
+        "instances": described,
+        "sets": sets,
     }
 
 
-def _cells(entry: catalog.Entry, file: Path | None) -> tuple[object, ...]:
+def _cells(entry: dict[str, Any]) -> tuple[object, ...]:
+    def number(key: str) -> str:
+        return "-" if entry[key] is None else format_number(entry[key])
+
     return (
-        entry.name,
-        entry.set,
-        entry.num_facilities,
-        format_number(entry.clearance),
-        "-" if entry.best_cost is None else format_number(entry.best_cost),
-        {True: "yes", False: "no", None: "-"}[entry.proven],
-        "yes" if file else "no",
-        entry.source or "-",
+        entry["name"],
+        entry["set"],
+        entry["num_facilities"],
+        number("clearance"),
+        number("best_cost"),
+        {True: "yes", False: "no", None: "-"}[entry["proven"]],
+        number("our_reference"),
+        "yes" if entry["file"] else "no",
+        entry["source"] or "-",
     )
 
 
