@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from srflp.models.milp.betweenness import build_betweenness
     from srflp.models.milp.files import export
     from srflp.models.milp.formulations import decode, encode
+    from srflp.models.milp.solutions import read_solution
     from srflp.models.milp.solving import ModelResult, solve_model
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "decode",
     "encode",
     "export",
+    "read_solution",
     "solve_model",
 ]
 _HOMES = {
@@ -26,6 +28,7 @@ _HOMES = {
     "decode": "formulations",
     "encode": "formulations",
     "export": "files",
+    "read_solution": "solutions",
     "solve_model": "solving",
 }
 

@@ -56,18 +56,22 @@ def convert(file: str, output: str, form: str | None, **read_options: Any) -> No
 @click.option(
     "--tight", is_flag=True, help="With milp: the cuts that matter, not all triangle inequalities."
 )
+@options.count("--threads", 1, "The most cores to use with --tight; all by default.")
 @options.reader_flags
-def export(file: str, output: str, formulation: str, tight: bool, **read_options: Any) -> None:
+def export(
+    file: str, output: str, formulation: str, tight: bool, threads: int | None, **read_options: Any
+) -> None:
     """Write a mixed-integer model as .lp or .mps, for another solver.
 
-    FILE is the instance, as for `srflp solve`.
+    FILE is the instance, as for `srflp solve`. `srflp verify` reads the solver's solution file.
     """
     from srflp import models
     from srflp.support.preflight import check_outputs, check_suffix, side_files
 
     check_outputs([output], [file, *side_files(read_options)])
     check_suffix(output, (".lp", ".mps"))
-    models.export(options.read_and_say(file, read_options), output, formulation, tight=tight)
+    instance = options.read_and_say(file, read_options)
+    models.export(instance, output, formulation, tight=tight, threads=threads)
     console.say([f"Wrote {output}."])
 
 

@@ -1,11 +1,15 @@
 """``srflp verify``."""
 
+from dataclasses import replace
 from typing import Any
 
 import click
 
 from srflp.api import verify as verifying
+from srflp.api.proposals import as_proposal
 from srflp.cli import console, options
+from srflp.instance import Instance
+from srflp.layout import Proposal
 
 
 @click.command(
@@ -18,6 +22,7 @@ from srflp.cli import console, options
 @click.argument("layout")
 @options.file("--certificate", text="A proof from `srflp solve`, to check in exact arithmetic.")
 @options.seconds("--time-limit", "The time to spend on a bound to compare with; 10 by default.")
+@options.count("--threads", 1, "The cores for that work; all by default.")
 @options.as_json
 @options.reader_flags
 def verify(
@@ -25,22 +30,28 @@ def verify(
     layout: str,
     certificate: str | None,
     time_limit: float | None,
+    threads: int | None,
     as_json: bool,
     **read_options: Any,
 ) -> None:
     """Check a layout, and say how far from the best it can be.
 
-    FILE is the instance, as for `srflp solve`. LAYOUT is a result file, or a text file with the
-    names in order. The exit status is 1 if the check fails.
+    FILE is the instance, as for `srflp solve`. LAYOUT is a result file, a text file with the
+    names in order, or another solver's solution of an exported model. The exit status is 1 if
+    the check fails.
     """
-    from srflp import readers
     from srflp.report import terminal
 
     instance = options.read_and_say(file, read_options, aside=as_json)
-    proposal = readers.read_layout(layout, instance)
+    proposal = _read_proposal(layout, instance)
     with terminal.live_progress() as callback:
         verdict = verifying.verify(
-            instance, proposal, certificate=certificate, time_limit=time_limit, callback=callback
+            instance,
+            proposal,
+            certificate=certificate,
+            time_limit=time_limit,
+            threads=threads,
+            callback=callback,
         )
     if as_json:
         console.say(proposal.notes, aside=True)
@@ -49,3 +60,12 @@ def verify(
         console.say([""])
         terminal.print_verdict(verdict)
     console.finish(verdict.valid, verdict.interrupted)
+
+
+def _read_proposal(path: str, instance: Instance) -> Proposal:
+    from srflp.models.milp.solutions import is_solution_file, read_solution
+
+    if not is_solution_file(path):
+        return as_proposal(instance, path)
+    note = "The layout is read from the binaries of an exported model's solution."
+    return replace(as_proposal(instance, read_solution(path, instance)), notes=(note,))
