@@ -1,4 +1,4 @@
-"""Pictures of a result, and a report to send on.
+"""Pictures of a result or a bench, and a report to send on.
 
 matplotlib and jinja2 load only when one of the functions is first used.
 """
@@ -11,15 +11,32 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 _MODULES = {
     "plot_flow_across": "charts",
     "plot_layout": "row",
+    "plot_performance_profile": "comparison",
     "plot_progress": "charts",
+    "plot_time_to_target": "comparison",
+    "save_comparison": "comparison",
     "save_plot": "sheet",
     "write_report": "page",
 }
 
-__all__ = ["plot_flow_across", "plot_layout", "plot_progress", "save_plot", "write_report"]
+__all__ = [
+    "plot_flow_across",
+    "plot_layout",
+    "plot_performance_profile",
+    "plot_progress",
+    "plot_time_to_target",
+    "save_comparison",
+    "save_plot",
+    "write_report",
+]
 
 if TYPE_CHECKING:
     from srflp.report.charts import plot_flow_across, plot_progress
+    from srflp.report.comparison import (
+        plot_performance_profile,
+        plot_time_to_target,
+        save_comparison,
+    )
     from srflp.report.page import write_report
     from srflp.report.row import plot_layout
     from srflp.report.sheet import save_plot
