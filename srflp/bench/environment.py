@@ -19,9 +19,10 @@ _SOLVER_FOLDERS = ("api", "heuristics", "methods", "models", "runtime", "support
 @cache
 def solver_hash() -> str:
     """Return a hash of the source files that can change what a run finds or proves."""
-    patterns = "*.py", "bench/tasks.py", *(f"{folder}/**/*.py" for folder in _SOLVER_FOLDERS)
+    in_folders = [f"{folder}/**/*.py" for folder in _SOLVER_FOLDERS]
+    patterns = "*.py", "bench/tasks.py", "bench/records.py", "bench/guests/*.py", *in_folders
     package, *checkout = map(Path, sys.modules["srflp"].__path__)  # the latter if links are files
-    searches = [*product([package], patterns), *product(checkout, patterns[2:])]
+    searches = [*product([package], patterns), *product(checkout, in_folders)]
     files = {f.relative_to(root).as_posix(): f for root, p in searches for f in root.glob(p)}
     digest = hashlib.sha256()
     for name, file in sorted(files.items()):

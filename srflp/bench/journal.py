@@ -9,7 +9,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from srflp.bench.environment import versions
-from srflp.bench.tasks import Run
+from srflp.bench.records import RunRecord
 from srflp.errors import InputError, OutputError
 from srflp.instances.download import cache_folder
 from srflp.support.atomic import check_writable
@@ -37,7 +37,7 @@ class Journal:
         stem = glob.escape(self.path.name.rsplit(".", 2)[0])
         return sorted(set(self.path.parent.glob(f"{stem}.????????????.journal")) - {self.path})
 
-    def read(self) -> dict[str, Run]:
+    def read(self) -> dict[str, RunRecord]:
         """Return the runs by their tasks' keys. A line that a kill has cut short is left out."""
         runs = {}
         for line in self.path.read_bytes().splitlines() if self.path.exists() else []:
@@ -45,7 +45,7 @@ class Journal:
                 record = json.loads(line)
                 is_newer = record["format"] > JOURNAL_FORMAT
                 if not is_newer:
-                    runs[record["key"]] = Run(**record["run"])
+                    runs[record["key"]] = RunRecord(**record["run"])
             except (ValueError, KeyError, TypeError):
                 continue
             if is_newer:
@@ -55,7 +55,7 @@ class Journal:
                 )
         return runs
 
-    def append(self, key: str, run: Run) -> None:
+    def append(self, key: str, run: RunRecord) -> None:
         """Add a run, and return once it is on the disk."""
         line = json.dumps({"format": JOURNAL_FORMAT, "key": key, "run": asdict(run)})
         try:

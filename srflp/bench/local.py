@@ -70,7 +70,8 @@ class _Worker:
             (outcome,) = child.replies(partial(_attempt, task))
         except ChildEndedError as error:
             outcome = task.failure(f"the run's process {error}")
-        if outcome.run.error or time.monotonic() - began > _RENEW_AFTER_SECONDS:
+        was_long = time.monotonic() - began > _RENEW_AFTER_SECONDS
+        if outcome.run.error or (was_long and task.solves_in_place):
             self._end_child()
         return outcome
 

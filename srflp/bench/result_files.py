@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
+from srflp.bench.records import RunRecord, layout_of
 from srflp.bench.subjects import Subject
-from srflp.bench.tasks import Run, SolveTask
-from srflp.layout import Layout
+from srflp.bench.tasks import MethodTask
 from srflp.result import Result, Status
 from srflp.support.text import format_number
 
@@ -23,20 +23,16 @@ def layout_path(folder: Path, subject: Subject, cost: float) -> Path:
     return folder / f"{file_stem(subject)}-{format_number(cost)}.layout.json"
 
 
-def write_result_file(path: Path, task: SolveTask, run: Run) -> None:
+def write_result_file(path: Path, task: MethodTask, run: RunRecord) -> None:
     """Write a run that has a layout as the result file that `verify` and `--start` read."""
     from srflp.writers import write_result
 
-    assert run.order
-    assert run.positions
-    assert run.cost is not None
-    order = tuple(map(task.instance.index, run.order))
     result = Result(
         instance=task.instance,
         method=task.method,
         seed=run.seed,
         status=Status(run.status),
-        layout=Layout(order, tuple(run.positions), run.cost),
+        layout=layout_of(run, task.instance),
         lower_bound=run.lower_bound,
         runtime=run.runtime or 0.0,
         time_to_best=run.time_to_best,

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from statistics import mean
+from statistics import mean, median, stdev
 
+from srflp.bench.records import RunRecord
 from srflp.bench.subjects import Subject
-from srflp.bench.tasks import Run
 from srflp.result import Status, relative_gap
 
 _TOLERANCE = 1e-12  # relative: the rounding in a cost, far below the step of any public instance
@@ -24,8 +24,11 @@ class Row:
     runs: int
     best_cost: float | None
     mean_cost: float | None
+    median_cost: float | None = None
+    std_cost: float | None = None
     worst_cost: float | None
     runs_at_best: int
+    late_runs: int = 0
     time_to_best: float | None
     runtime: float | None
     peak_memory: int | None
@@ -42,7 +45,11 @@ class Row:
     mean_reference_gap: float | None
     below_reference: bool
     layout_file: str | None
-    # What we proved.
+    # The references that come with this package, from earlier runs of ours.
+    our_reference: float | None = None
+    our_reference_bound: float | None = None
+    our_reference_gap: float | None = None
+    # What these runs proved.
     proofs: int
     own_bound: float | None
     own_gap: float | None
@@ -53,7 +60,7 @@ class Row:
     lower_bound: float | None
     gap: float | None
     error: str | None
-    results: tuple[Run, ...] = field(repr=False)
+    results: tuple[RunRecord, ...] = field(repr=False)
 
 
 def is_below(cost: float | None, other: float | None) -> bool:
@@ -61,10 +68,19 @@ def is_below(cost: float | None, other: float | None) -> bool:
     return cost is not None and other is not None and cost < other * (1 - _TOLERANCE)
 
 
-def summarise(subject: Subject, method: str, runs: Sequence[Run], bound: Run | None) -> Row:
+def adds_our_reference(row: Row) -> bool:
+    """Whether our own reference says more than the published one."""
+    is_alone = row.our_reference is not None and row.reference is None
+    return is_alone or is_below(row.our_reference, row.reference)
+
+
+def summarise(
+    subject: Subject, method: str, runs: Sequence[RunRecord], bound: RunRecord | None
+) -> Row:
     """Return the row for the runs that were made, and the bound if one was asked for."""
     instance, entry, published = subject.instance, subject.entry, subject.published
     paper, reference, sized = subject.paper, subject.reference, instance or entry
+    ours = subject.ours
     good = [run for run in runs if not run.error]
     costs = _known(run.cost for run in good)
     best, mean_cost = min(costs, default=None), _mean(costs)
@@ -83,8 +99,11 @@ def summarise(subject: Subject, method: str, runs: Sequence[Run], bound: Run | N
         runs=len(good),
         best_cost=best,
         mean_cost=mean_cost,
+        median_cost=median(costs) if costs else None,
+        std_cost=stdev(costs) if len(costs) > 1 else None,
         worst_cost=_most(costs),
         runs_at_best=sum(not is_below(best, cost) for cost in costs),
+        late_runs=sum(run.late for run in good),
         time_to_best=_mean(run.time_to_best for run in good),
         runtime=_mean(run.runtime for run in good),
         peak_memory=max((run.peak_memory for run in good if run.peak_memory), default=None),
@@ -99,6 +118,9 @@ def summarise(subject: Subject, method: str, runs: Sequence[Run], bound: Run | N
         mean_reference_gap=_excess(mean_cost, reference),
         below_reference=is_below(best, reference),
         layout_file=None,
+        our_reference=ours.cost if ours else None,
+        our_reference_bound=ours.lower_bound if ours else None,
+        our_reference_gap=_excess(best, ours.cost if ours else None),
         proofs=sum(run.status == Status.OPTIMAL for run in good),
         own_bound=own_bound,
         own_gap=_gap(best, own_bound),
@@ -137,12 +159,12 @@ def _gap(cost: float | None, bound: float | None) -> float | None:
     return 0.0 if gap is not None and abs(gap) < _TOLERANCE else gap
 
 
-def _best_status(runs: Sequence[Run]) -> str:
+def _best_status(runs: Sequence[RunRecord]) -> str:
     reached = {run.status for run in runs}
     return next((status for status in Status if status in reached), Status.UNKNOWN).value
 
 
-def _first_error(runs: Sequence[Run], bound: Run | None) -> str | None:
+def _first_error(runs: Sequence[RunRecord], bound: RunRecord | None) -> str | None:
     failed = [run for run in runs if run.error]
     if failed:
         share = f"{len(failed)} of {len(runs)} runs failed, first with seed {failed[0].seed}: "

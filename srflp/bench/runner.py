@@ -1,7 +1,7 @@
 """`run_bench`, which wires the parts of a bench together."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from itertools import count
@@ -11,6 +11,10 @@ from typing import Any, Protocol
 from srflp.api.read import read
 from srflp.bench import subjects
 from srflp.bench.campaign import Campaign
+from srflp.bench.columns import checked_fields
+from srflp.bench.entrants import entrants
+from srflp.bench.guests.guest import Solver
+from srflp.bench.guests.programs import Command
 from srflp.bench.settings import Settings
 from srflp.bench.subjects import Source, Subject
 from srflp.bench.table import TABLE_SUFFIXES, Table
@@ -39,8 +43,9 @@ class _Pool(Protocol):
 
 def run_bench(
     sources: Source | Iterable[Source],
-    methods: str | Iterable[str] = "auto",
+    methods: str | Solver | Iterable[str | Solver] = "auto",
     *,
+    programs: Mapping[str, Command] | None = None,
     runs: int = 1,
     seed: int = 0,
     time_limit: float | None = None,
@@ -48,10 +53,12 @@ def run_bench(
     threads: int | None = None,
     jobs: int = 1,
     bound: float | None = None,
+    warm_start: bool = True,
     stop_at_reference: bool = False,
     certificates: PathLike | None = None,
     scheduler: str | None = None,
     output: PathLike | Iterable[PathLike] = (),
+    fields: str | Iterable[str] | None = None,
     fresh: bool = False,
     callback: Callable[[Step], None] | None = None,
     **read_options: Any,
@@ -67,12 +74,17 @@ def run_bench(
     sources
         Files, folders, instances, or the names of sets, catalog instances and examples.
     methods
-        One or several of the methods of `solve`.
+        One or several methods of `solve`, or functions of your own. Such a function is called
+        as ``solver(instance, seed=..., time_limit=...)``, and returns a layout or yields several.
+        It may also be named as "FILE.py:FUNCTION" or "MODULE:FUNCTION".
+    programs
+        Commands by name, to run after the methods. {instance}, {seed} and {time_limit} are
+        filled in. Each gets a classic file, and prints each order on a line, counted from 1.
     runs, seed
         Each method runs on each instance with the seeds `seed` to `seed + runs - 1`.
-    time_limit, iterations, threads
+    time_limit, iterations, threads, warm_start
         For each run, as in `solve`. By default the jobs share the cores, and a run on a
-        cluster has one thread.
+        cluster has one thread. Your own solvers get only the time limit, 60 s by default.
     jobs
         The number of runs side by side on this machine.
     bound
@@ -86,6 +98,8 @@ def run_bench(
     output
         Files to write the table to: .csv, .json, .md or .tex. The journal lies beside the
         first, or else in the user's cache.
+    fields
+        The fields of `Row` to show and to write as columns, in this order.
     fresh
         Discard the journal of an unfinished bench.
     callback
@@ -103,8 +117,11 @@ def run_bench(
     for keyword in read_options.keys() - (read.__kwdefaults__ or {}).keys():
         raise TypeError(f"run_bench() got an unexpected keyword argument {keyword!r}")
     shared_cores = max(1, available_cores() // jobs) if jobs > 1 else None
+    columns = None if fields is None else checked_fields(fields)
+    names, guests = entrants(_listed(methods), programs or {}, runs_here=scheduler is None)
     settings = Settings(
-        methods=tuple(dict.fromkeys(_listed(methods))),
+        methods=names,
+        own_solvers={g.name: {"origin": g.origin, "digest": g.digest} for g in guests.values()},
         runs=runs,
         seed=seed,
         time_limit=time_limit,
@@ -112,6 +129,7 @@ def run_bench(
         threads=(1 if scheduler else shared_cores) if threads is None else threads,
         jobs=jobs,
         bound=bound,
+        warm_start=warm_start,
         stop_at_reference=stop_at_reference,
         certificates=None if certificates is None else os.fspath(certificates),
         on_cluster=scheduler is not None,
@@ -125,7 +143,7 @@ def run_bench(
             loaded = _load(_listed(sources), outputs, read_options, report)
             if certificates is not None:
                 check_writable(make_folder(certificates) / "certificate")
-            campaign = Campaign(loaded, settings, outputs[0] if outputs else None, fresh)
+            campaign = Campaign(loaded, settings, guests, outputs[0] if outputs else None, fresh)
             for news in _journal_news(campaign):
                 report(Step("runs", campaign.resumed, len(campaign.solve_tasks), news))
             interrupted = True
@@ -133,11 +151,12 @@ def run_bench(
                 _work("runs", campaign.solve_tasks, campaign, pool, report)
                 _work("bounds", campaign.bound_tasks(), campaign, pool, report)
                 request.raises = interrupted = False
-        return campaign.finish(outputs, interrupted)
+        return campaign.finish(outputs, columns, interrupted)
 
 
 def _listed(items: Any) -> list[Any]:
-    return [items] if isinstance(items, str | os.PathLike | Instance) else list(items or ())
+    is_one = isinstance(items, str | os.PathLike | Instance) or callable(items)
+    return [items] if is_one else list(items or ())
 
 
 @contextmanager

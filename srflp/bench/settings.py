@@ -3,18 +3,23 @@
 import math
 from dataclasses import dataclass
 
+from srflp.api.solve import DEFAULT_TIME_LIMIT
 from srflp.errors import InputError
 from srflp.methods import METHODS
-from srflp.support.text import format_number, suggestion
+from srflp.support.text import format_number
 
 _LEAST_COUNTS = {"runs": 1, "seed": 0, "iterations": 0, "threads": 1, "jobs": 1}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The arguments of `run_bench` that can change a figure. They key the journal."""
+    """The arguments of `run_bench` that can change a figure. They key the journal.
+
+    `own_solvers` has the `origin` and the `digest` of each method that is not one of ours.
+    """
 
     methods: tuple[str, ...]
+    own_solvers: dict[str, dict[str, str]]
     runs: int
     seed: int
     time_limit: float | None
@@ -22,6 +27,7 @@ class Settings:
     threads: int | None
     jobs: int
     bound: float | None
+    warm_start: bool
     stop_at_reference: bool
     certificates: str | None
     on_cluster: bool
@@ -29,12 +35,9 @@ class Settings:
     def __post_init__(self) -> None:
         if not self.methods:
             raise InputError("a bench needs at least one method")
-        for method in self.methods:
-            if method not in METHODS:
-                raise InputError(f"there is no method {method!r}{suggestion(method, METHODS)}")
-        if self.certificates and not any(METHODS[method].certifies for method in self.methods):
-            able = " or ".join(name for name, method in METHODS.items() if method.certifies)
-            raise InputError(f"certificates need the method {able}")
+        able = [name for name, method in METHODS.items() if method.certifies]
+        if self.certificates and not {*able} & {*self.methods}:
+            raise InputError(f"certificates need the method {' or '.join(able)}")
         for name, least in _LEAST_COUNTS.items():
             count = getattr(self, name)
             if count is not None and not (isinstance(count, int) and count >= least):
@@ -52,6 +55,11 @@ class Settings:
         """The seed of each run."""
         return range(self.seed, self.seed + self.runs)
 
+    @property
+    def guests_time_limit(self) -> float:
+        """The seconds for a run of a solver that is not ours. It must have some limit."""
+        return float(DEFAULT_TIME_LIMIT if self.time_limit is None else self.time_limit)
+
     def sentences(self) -> list[str]:
         """Say how the runs were made."""
         seeds = f"seeds {self.seed} to {self.seeds[-1]}" if self.runs > 1 else f"seed {self.seed}"
@@ -61,11 +69,19 @@ class Settings:
         if self.iterations is not None:
             parts.append(f"at most {self.iterations} iterations")
         parts.append(f"threads a run: {self.threads or 'all cores'}")
+        if not self.warm_start:
+            parts.append("no warm start for exact methods")
         if self.jobs > 1:
             parts.append(f"{self.jobs} runs side by side")
         if self.on_cluster:
             parts.append("on a Dask cluster")
-        said = [f"Ran {' and '.join(self.methods)}: {'; '.join(parts)}. Each layout was verified."]
+        methods = " and ".join(filter(None, [", ".join(self.methods[:-1]), self.methods[-1]]))
+        said = [f"Ran {methods}: {'; '.join(parts)}. Each layout was verified."]
+        said += (
+            f"{name} is {solver['origin']} (code {solver['digest']}). It got the seed and "
+            f"{format_number(self.guests_time_limit)} s, and no limit on threads or iterations."
+            for name, solver in self.own_solvers.items()
+        )
         if self.stop_at_reference:
             said.append(
                 "Runs were given the reference as their target and stopped on reaching it, "

@@ -12,7 +12,7 @@ from typing import Any
 from srflp.api.read import catalog_entry, read_source, recognise
 from srflp.errors import InputError
 from srflp.instance import Instance
-from srflp.instances import catalog, download
+from srflp.instances import catalog, download, references
 from srflp.support.atomic import PathLike
 from srflp.support.text import name_key
 
@@ -46,6 +46,11 @@ class Subject:
     def reference(self) -> float | None:
         """The published best cost."""
         return self.published.best_cost if self.published else None
+
+    @property
+    def ours(self) -> references.Reference | None:
+        """Our own best cost and bound for exactly this problem."""
+        return references.reference_for(self.instance) if self.instance else None
 
 
 def members(sources: Iterable[Source], skip: Sequence[PathLike]) -> list[Member]:

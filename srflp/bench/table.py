@@ -4,10 +4,12 @@ import csv
 import io
 import json
 import re
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
+from itertools import takewhile
 from typing import Any
 
-from srflp.bench.columns import TEXT_COLUMNS, columns
+from srflp.bench.columns import FIELDS, TEXT_COLUMNS, checked_fields, columns
+from srflp.bench.comparisons import Comparison
 from srflp.bench.environment import describe
 from srflp.bench.rows import Row
 from srflp.support.atomic import PathLike, write_text
@@ -50,6 +52,10 @@ class Table:
         How many runs were taken from the journal.
     interrupted
         Whether Ctrl-C ended the bench before all runs were made.
+    comparisons
+        One for each two methods.
+    fields
+        The fields of a row that every form has as its columns, or None for the usual ones.
     """
 
     rows: tuple[Row, ...]
@@ -58,6 +64,12 @@ class Table:
     notes: tuple[str, ...]
     resumed: int = 0
     interrupted: bool = False
+    comparisons: tuple[Comparison, ...] = ()
+    fields: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.fields is not None:
+            object.__setattr__(self, "fields", checked_fields(self.fields))
 
     @property
     def ok(self) -> bool:
@@ -69,6 +81,8 @@ class Table:
     def to_dict(self) -> dict[str, Any]:
         """Return the object that ``bench --json`` prints."""
         data = {"format": BENCH_FORMAT, **asdict(self)}
+        shown = [*(self.fields or FIELDS), "results"]
+        data["rows"] = [{name: row[name] for name in shown} for row in data["rows"]]
         for row in data["rows"]:
             for run in row["results"]:
                 machine = run["environment"]
@@ -83,11 +97,11 @@ class Table:
 
     def text(self, width: int | None = None) -> str:
         """Return the table and its notes, in several blocks if it is wider than `width`."""
-        table = columns(self.rows)
-        if len(self.settings["methods"]) == 1:
+        table = columns(self.rows, self.fields)
+        if len(self.settings["methods"]) == 1 and self.fields is None:
             del table["Method"]  # the notes name it
         padded = [_padded(heading, cells) for heading, cells in table.items()]
-        num_labels = 2 if "Method" in table else 1
+        num_labels = len(list(takewhile(("Instance", "Method").__contains__, table)))
         blocks = [padded[: num_labels + 1]]
         for column in padded[num_labels + 1 :]:
             if width and sum(len(other[0]) + 2 for other in blocks[-1]) + len(column[0]) > width:
@@ -100,7 +114,7 @@ class Table:
         return self.text()
 
     def _repr_html_(self) -> str:
-        table = columns(self.rows)
+        table = columns(self.rows, self.fields)
         return html_table(" ".join(self._footer()), list(table), _lines(list(table.values())))
 
     def _footer(self) -> list[str]:
@@ -114,10 +128,10 @@ class Table:
         return json.dumps(self.to_dict(), indent=2) + "\n"
 
     def _csv(self) -> str:
-        """Settings and machines are columns too, so that the file is nothing but a table."""
+        """Unless fields are chosen, settings and machines are columns too: a CSV has no notes."""
         from srflp.writers.tables import spreadsheet_text
 
-        names = [field.name for field in fields(Row) if field.name != "results"]
+        names = self.fields or FIELDS
         machines = [describe(machine) for machine in self.environments]
         context = {
             "settings": json.dumps(self.settings),
@@ -125,6 +139,8 @@ class Table:
             "versions": "; ".join(versions for versions, _ in machines),
             "hardware": "; ".join(hardware for _, hardware in machines),
         }
+        if self.fields:
+            context.clear()
         text = io.StringIO()
         writer = csv.writer(text)
         writer.writerow([*names, *context])
@@ -136,13 +152,13 @@ class Table:
     def _markdown(self) -> str:
         table = [
             [heading, ":--" if heading in TEXT_COLUMNS else "--:", *map(_markdown_text, cells)]
-            for heading, cells in columns(self.rows).items()
+            for heading, cells in columns(self.rows, self.fields).items()
         ]
         lines = [f"| {' | '.join(line)} |" for line in _lines(table)]
         return "\n".join([*lines, "", *(f"- {_markdown_text(n)}" for n in self._footer()), ""])
 
     def _latex(self) -> str:
-        table = columns(self.rows)
+        table = columns(self.rows, self.fields)
         alignments = "".join("l" if heading in TEXT_COLUMNS else "r" for heading in table)
         header, *body = (
             " & ".join(cell.translate(_LATEX_ESCAPES) for cell in line) + r" \\"

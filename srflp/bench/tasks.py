@@ -2,59 +2,30 @@
 
 import tempfile
 import time
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from srflp.api.solve import solve
 from srflp.api.verify import verify
 from srflp.bench.environment import environment
+from srflp.bench.records import RunRecord
 from srflp.errors import InputError, OutputError
 from srflp.instance import Instance
 from srflp.instances import generate
+from srflp.layout import Layout
+from srflp.result import Result
 from srflp.runtime.run import Callback
 
-
-@dataclass(frozen=True, kw_only=True)
-class Run:
-    """What one run found and took. What is unknown is None.
-
-    Attributes
-    ----------
-    seed, status, cost, lower_bound, order, positions, runtime, time_to_best
-        As in a result file. The status is "failed" where there is an `error`.
-    peak_memory
-        The most resident bytes of the process during the solve, Python's own included.
-    certificate_bytes, certificate_bound, check_time
-        The certificate's size, the bound that it proves exactly, and the seconds to check it.
-    environment
-        The versions and hardware of the machine that made the run.
-    error
-        Why the run failed, or did not pass its check.
-    """
-
-    seed: int = 0
-    status: str = "failed"
-    cost: float | None = None
-    lower_bound: float | None = None
-    order: list[str] | None = field(default=None, repr=False)
-    positions: list[float] | None = field(default=None, repr=False)
-    runtime: float | None = None
-    time_to_best: float | None = None
-    peak_memory: int | None = None
-    certificate_bytes: int | None = None
-    certificate_bound: float | None = None
-    check_time: float | None = None
-    environment: dict[str, Any] | None = field(default=None, repr=False)
-    error: str | None = None
+Run = RunRecord  # its name in releases 0.1.0 and 0.2.0, and in their pickles
 
 
 @dataclass(frozen=True)
 class Outcome:
     """A run, and the certificate that the caller is to keep, or why that is `unsaved`."""
 
-    run: Run
+    run: RunRecord
     certificate: bytes | None = None
     unsaved: str | None = None
 
@@ -67,6 +38,8 @@ class Task:
     instance: Instance
     seed: int
 
+    solves_in_place: ClassVar[bool] = True  # so that it may leave memory behind in its process
+
     def attempt(self, callback: Callback | None = None) -> Outcome:
         """Do the work. Whatever goes wrong, in the `callback` too, is part of the outcome."""
         try:
@@ -78,17 +51,23 @@ class Task:
 
     def failure(self, cause: str) -> Outcome:
         """Return the outcome for work that could not be done."""
-        return Outcome(Run(seed=self.seed, error=cause))
+        return Outcome(RunRecord(seed=self.seed, error=cause))
 
     def _perform(self, callback: Callback | None) -> Outcome:
         raise NotImplementedError
 
 
 @dataclass(frozen=True)
-class SolveTask(Task):
-    """One timed solve and its check. `options` are keywords of `solve`."""
+class MethodTask(Task):
+    """One timed run of a method, and the check of what it gives."""
 
     method: str
+
+
+@dataclass(frozen=True)
+class SolveTask(MethodTask):
+    """A run of one of our own methods. `options` are keywords of `solve`."""
+
     options: dict[str, Any]
     certify: bool
 
@@ -114,9 +93,10 @@ class SolveTask(Task):
         if result.interrupted:
             return self.failure("the run was interrupted")
         stated = result.to_dict()
-        shared = stated.keys() & Run.__dataclass_fields__
-        run = Run(
+        shared = stated.keys() & RunRecord.__dataclass_fields__
+        run = RunRecord(
             **{key: stated[key] for key in shared},
+            history=_improvements(result),
             peak_memory=peak.bytes,
             environment=environment(),
         )
@@ -145,14 +125,14 @@ class SolveTask(Task):
 class BoundTask(Task):
     """A lower bound of our own, from the verifier, to compare a layout with."""
 
-    order: list[str]
+    layout: Layout
     time_limit: float
     threads: int | None
 
     def _perform(self, callback: Callback | None) -> Outcome:
         verdict = verify(
             self.instance,
-            self.order,
+            self.layout,
             time_limit=self.time_limit,
             threads=self.threads,
             callback=callback,
@@ -161,8 +141,17 @@ class BoundTask(Task):
             return self.failure(" ".join(verdict.problems) or "the bound was interrupted")
         status = "optimal" if verdict.optimal else "feasible"
         return Outcome(
-            Run(status=status, lower_bound=verdict.lower_bound, environment=environment())
+            RunRecord(status=status, lower_bound=verdict.lower_bound, environment=environment())
         )
+
+
+def _improvements(result: Result) -> list[list[float]]:
+    """Return the seconds and the cost at each better layout, and not at each better bound."""
+    first_seen: dict[float, float] = {}
+    for progress in result.history:
+        if progress.cost is not None:
+            first_seen.setdefault(progress.cost, progress.elapsed)
+    return [[seconds, cost] for cost, seconds in first_seen.items()]
 
 
 @cache

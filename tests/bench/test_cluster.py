@@ -142,6 +142,16 @@ def test_other_solver_code_is_refused(cluster, monkeypatch):
         run_bench(INSTANCE, "hcsa", iterations=1, scheduler=cluster.address)
 
 
+def test_a_closure_and_a_file_run_on_the_workers(cluster):
+    """Neither needs to be there, and the file is gone before its first run."""
+    order, file = list(range(150))[::-1], Path("mine.py")
+    file.write_text("def in_turn(instance, *, seed, time_limit): return instance.names")
+    methods = [lambda instance, *, seed, time_limit: order, "mine.py:in_turn"]
+    options = {"scheduler": cluster.address, "callback": lambda _: file.unlink(missing_ok=True)}
+    costs = [row.best_cost for row in run_bench(INSTANCE, methods, **options).rows]
+    assert costs == [srflp.Layout.from_order(INSTANCE, order).cost] * 2
+
+
 def test_bench_outlives_a_worker(cluster):
     """Every run is there with its local cost, although a busy worker is killed."""
     killed = []
@@ -200,8 +210,9 @@ def test_a_worker_that_cannot_do_the_work(cluster, monkeypatch):
         on_cluster(cluster)
 
 
-def test_a_dead_address():
+def test_a_dead_address(monkeypatch):
     """The error names the address, and no journal is begun."""
+    monkeypatch.setattr("srflp.runtime.cluster._CONNECT_SECONDS", 0.2)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))  # ours, and not listening
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"

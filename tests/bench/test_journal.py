@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from srflp import InputError
-from srflp.bench import Run, environment, journal
+from srflp.bench import RunRecord, environment, journal
 from srflp.bench.journal import Journal
 
 SAMPLE = Path(__file__).parent / "data" / "sample.journal"
@@ -16,7 +16,7 @@ SAMPLE = Path(__file__).parent / "data" / "sample.journal"
 def test_a_cut_line_costs_one_run():
     """The sample is read, and runs can be added after a line that a kill has cut short."""
     Path("cut").write_bytes(SAMPLE.read_bytes()[:-20])
-    Journal(Path("cut")).append("more", Run(status="feasible", cost=2.5))
+    Journal(Path("cut")).append("more", RunRecord(status="feasible", cost=2.5))
     runs = Journal(Path("cut")).read()
     assert list(runs) == ["random-4-0/hcsa/0", "more"]
     assert sorted(runs["random-4-0/hcsa/0"].order) == ["1", "2", "3", "4"]
@@ -33,7 +33,7 @@ def test_a_newer_format_is_refused():
 def test_another_solver_has_another_journal(monkeypatch, output):
     """Old results are not read, and are pointed out."""
     old = Journal.for_work("work", output)
-    old.append("run", Run(status="feasible"))
+    old.append("run", RunRecord(status="feasible"))
     assert list(Journal.for_work("work", output).read()) == ["run"]
     assert not Journal.for_work("other work", output).read()
     monkeypatch.setattr(journal, "versions", lambda: {"solver": "changed"})

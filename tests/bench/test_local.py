@@ -9,7 +9,7 @@ import psutil
 
 from srflp.bench.local import LocalPool
 from srflp.bench.peak_memory import PeakMemory
-from srflp.bench.tasks import Outcome, Run, Task
+from srflp.bench.tasks import Outcome, RunRecord, Task
 from srflp.instances import generate
 
 
@@ -19,7 +19,7 @@ class Stunt(Task):
         print("noise on standard output")
         if self.key == "crash":
             os._exit(3)
-        return Outcome(Run(status="feasible", cost=1 / self.seed))
+        return Outcome(RunRecord(status="feasible", cost=1 / self.seed))
 
 
 def test_a_crash_or_an_error_costs_one_task():

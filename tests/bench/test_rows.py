@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from srflp import InputError
-from srflp.bench import Row, Run, Table
+from srflp.bench import Row, RunRecord, Table
 from srflp.bench.columns import columns
 from srflp.bench.environment import environment
 from srflp.bench.notes import notes_on
@@ -21,7 +21,9 @@ SUBJECT = Subject("toy", generate(8), entry=ENTRY)
 
 
 def runs(*costs, **others):
-    return [Run(seed=k, status="feasible", cost=cost, **others) for k, cost in enumerate(costs)]
+    return [
+        RunRecord(seed=k, status="feasible", cost=cost, **others) for k, cost in enumerate(costs)
+    ]
 
 
 def table(*rows):
@@ -47,7 +49,7 @@ def test_the_mean_as_shown(costs, shown):
 @pytest.mark.parametrize(("own", "better"), [(70.0, 80), (90.0, 90)])
 def test_bounds_are_kept_apart(own, better):
     """The published bound and ours each have a field, and lower_bound is the better."""
-    row = summarise(SUBJECT, "hcsa", runs(100.0), Run(status="feasible", lower_bound=own))
+    row = summarise(SUBJECT, "hcsa", runs(100.0), RunRecord(status="feasible", lower_bound=own))
     assert (row.published_bound, row.own_bound, row.lower_bound) == (80, own, better)
 
 
@@ -67,7 +69,7 @@ def test_contradictions_with_the_catalog():
 
 def test_a_failed_run_fails_its_row():
     """The row keeps the other runs' figures, and names the seed and the cause."""
-    row = summarise(SUBJECT, "hcsa", [*runs(100.0), Run(seed=1, error="no memory")], None)
+    row = summarise(SUBJECT, "hcsa", [*runs(100.0), RunRecord(seed=1, error="no memory")], None)
     assert (row.status, row.runs, row.best_cost) == ("failed", 1, 100)
     assert "seed 1: no memory" in str(table(row))
     assert not table(row).ok

@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -83,6 +84,14 @@ def test_the_solver_hears_of_the_reference_only_on_request(mirror, monkeypatch):
     assert not any(targets)
     assert "target" in str(run_bench("Plain", "hcsa", stop_at_reference=True))
     assert targets[-1] == catalog.named("Plain").best_cost
+
+
+def test_no_warm_start(monkeypatch):
+    """It reaches the solver, and the table says so."""
+    monkeypatch.setattr(tasks, "_warm_up", lambda method: None)
+    monkeypatch.setattr(tasks, "solve", spy := Mock(wraps=solve))
+    assert "no warm start" in str(run_bench("clinic", "dp", warm_start=False))
+    assert spy.call_args.kwargs["warm_start"] is False
 
 
 def test_every_layout_is_verified(monkeypatch):
