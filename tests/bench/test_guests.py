@@ -127,6 +127,16 @@ def test_an_overrun_is_stopped_and_keeps_its_layout(no_worker, monkeypatch):
     assert not psutil.pid_exists(int(Path("pid").read_text()))
 
 
+@pytest.mark.usefixtures("no_worker")
+def test_a_solver_that_is_far_ahead_of_the_checks_goes_on_after_them():
+    def hasty(plant):
+        for k in range(stage.MOST_UNCHECKED):
+            yield [k]
+        yield BEST
+
+    assert by_seed(hasty).rows[0].best_cost == cost(BEST)
+
+
 def test_only_layouts_in_time_count():
     def judged(*steps):
         judge = referee.Referee(PLANT, time_limit=10, target=None)
