@@ -15,7 +15,7 @@ import numpy as np
 
 from srflp.instance import Instance
 from srflp.problem.derived import derived
-from srflp.problem.features import supports
+from srflp.problem.features import NO_SPACES, TWO_ROWS, supports
 from srflp.support.text import name_key
 
 PAPER_SETS = {"paper-small": "1", "paper-large": "2"}  # the paper's table for each
@@ -43,10 +43,14 @@ class Entry:
     path: str
     sha256: str
     other_sets: tuple[str, ...] = ()
+    rows: int = 1
+    spaces: bool = True
 
     def describes(self, instance: Instance) -> bool:
         """Whether the published values hold for an instance with this entry's data."""
-        return supports((), instance) and instance.clearance == self.clearance
+        own = (self.rows, self.spaces, self.clearance)
+        is_alike = (instance.rows, instance.spaces, instance.clearance) == own
+        return is_alike and supports((TWO_ROWS, NO_SPACES), instance)
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,7 @@ class PaperRow:
 @cache
 def entries() -> dict[str, Entry]:
     """Return all entries by name."""
-    return {row["name"]: _entry(row) for row in _rows("catalog.csv")}
+    return {row["name"]: _entry(row) for row in (*_rows("catalog.csv"), *_rows("two-rows.csv"))}
 
 
 @cache
@@ -93,12 +97,16 @@ def named(name: str) -> Entry | None:
     return next((entry for entry in entries().values() if entry.name.casefold() == key), None)
 
 
-def recognise(instance: Instance) -> Entry | None:
-    """Return the entry with these lengths and flows, whatever the names, clearance and rules."""
+def recognise(instance: Instance, likely: Entry | None = None) -> Entry | None:
+    """Return an entry with these lengths and flows: best one with the same rows and spaces."""
     n = instance.num_facilities
     same_size = [e for e in entries().values() if e.num_facilities == n and e.fingerprint]
     found = fingerprint(instance) if same_size else None
-    return next((entry for entry in same_size if entry.fingerprint == found), None)
+    twins = [entry for entry in same_size if entry.fingerprint == found]
+    own = (instance.rows, instance.spaces)
+    return max(
+        twins, key=lambda e: (e == likely and e.rows > 1, (e.rows, e.spaces) == own), default=None
+    )
 
 
 def fingerprint(instance: Instance) -> str:
@@ -128,5 +136,7 @@ def _entry(row: dict[str, str]) -> Entry:
         proven=proven if row["proven"] else None,
         lower_bound=float(bound) if bound else None,
         source=row["source"] or None,
+        rows=int(row.get("rows", 1)),
+        spaces=row.get("spaces") != "no",
         **{key: row[key] for key in ("fingerprint", "repository", "commit", "path", "sha256")},
     )

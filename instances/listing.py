@@ -13,6 +13,8 @@ _CATALOG_FIELDS = (
     "set",
     "num_facilities",
     "clearance",
+    "rows",
+    "spaces",
     "best_cost",
     "proven",
     "lower_bound",

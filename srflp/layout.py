@@ -132,8 +132,9 @@ class Layout:
 class Proposal:
     """A layout as a file or another tool states it. Nothing in it has been checked.
 
-    `order` holds names or indices from left to right, and `positions` their centres. The other
-    fields are claims, None where the file makes none. `notes` says how it was read.
+    `order` holds names or indices from left to right, and `positions` their centres. So do
+    `sides`, `prices` and `lengths`. The other fields are claims, None where the file makes none.
+    `notes` says how it was read.
     """
 
     order: tuple[Facility, ...]
@@ -148,6 +149,9 @@ class Proposal:
     outlay: float | None = None
     objective: float | None = None
     moves: tuple[str, ...] | None = None
+    side_names: tuple[str, ...] = ()
+    prices: tuple[float, ...] | None = None  # NaN where a cell is blank
+    lengths: tuple[float, ...] | None = None
 
 
 def neighbours(layout: Layout) -> tuple[Ints, Ints]:

@@ -140,7 +140,8 @@ def _read_flows(plant: Plant, window: Window, places: Array, k: int) -> None:
         if 0 < d < width:
             window.band[k, d] = plant.amounts[e]
     for e in entries(plant.earlier, f):
-        if 0 < (d := k - places[plant.earlier.items[e]]) < width:
+        d = k - places[plant.earlier.items[e]]
+        if 0 < d < width:
             window.needs[k] |= 1 << d
     window.net[k] = net - plant.drift[f]
 

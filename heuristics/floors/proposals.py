@@ -81,7 +81,8 @@ def _edge(site: Site, scene: Scene, f: int, way: int) -> float:
 def _push(site: Site, scene: Scene, f: int, way: int, most_moves: float) -> None:
     """Make room to one side of f."""
     sign = 2 * way - 1
-    while (g := scene.links[way, f]) < len(site.reach) and not scene.totals[IS_VOID]:
+    while scene.links[way, f] < len(site.reach) and not scene.totals[IS_VOID]:
+        g = scene.links[way, f]
         x = _edge(site, scene, f, way) + sign * site.reach[g]
         is_todays = (
             _is_home(site, scene, f)
@@ -194,7 +195,8 @@ def _partner(plant: Plant, scene: Scene, f: int) -> int:
         k = below(scene, count)
         g = k if len(plant.flows) else int(np.int64(plant.partners.items[first + k]))
         flow = plant.flows[f, g] if len(plant.flows) else plant.amounts[first + k]
-        if (cost := flow * abs(scene.x[f] - scene.x[g])) > dearest:
+        cost = flow * abs(scene.x[f] - scene.x[g])
+        if cost > dearest:
             partner, dearest = g, cost
     return partner
 
@@ -306,7 +308,7 @@ def _slide(plant: Plant, site: Site, scene: Scene, f: int, most_moves: float) ->
     elif kind == 3 and ties.starts[f] < ties.starts[f + 1]:
         e = ties.starts[f] + below(scene, ties.starts[f + 1] - ties.starts[f])
         other = scene.new_x[ties.items[e]]
-        distance = other + np.sign(x - other) * site.limits[e, site.limits[e, 1] < np.inf] - x
+        distance = other + np.sign(x - other) * site.limits[e, int(site.limits[e, 1] < np.inf)] - x
     elif kind == 4:
         distance = (site.highest[f] if way else site.lowest[f]) - x
         distance = (
@@ -342,7 +344,8 @@ def pack(site: Site, scene: Scene) -> None:
     n = len(site.reach)
     for side in range(2):
         left = n + side
-        while (f := scene.links[1, left]) < n:
+        while scene.links[1, left] < n:
+            f = scene.links[1, left]
             x = _edge(site, scene, left, 1) + site.reach[f]
             if (
                 left < n

@@ -181,8 +181,8 @@ def _order_breach(site: Site, scene: Scene) -> float:
             breach += abs(scene.new_x[a] - scene.new_x[b])
     for k in range(len(site.pins)):
         f, place = site.pins[k, 0], 0
-        while (f := scene.links[0, f]) < n:
-            place += 1
+        while scene.links[0, f] < n:
+            f, place = scene.links[0, f], place + 1
         breach += abs(place - site.pins[k, 1]) * 2 * site.reach[site.by_length[n // 2]]
     return breach
 

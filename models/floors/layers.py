@@ -44,13 +44,11 @@ def sweep(run: Run, bits: int, depth: int, root: Floats, grow: Grow) -> Iterator
         numbers[layer.keys] = np.arange(1, len(layer.keys) + 1)
         step = max(min(len(keys) // 16, _SETS_PER_CALL), 32)
         parts = [keys[k : k + step] for k in range(0, max(len(keys), 1), step)]
-        work = partial(
-            _grown,
-            partial(grow, layer, size),
-            len(root),
-            lambda: len(keys) > _SURE_SETS and run.stopped,
-        )  # noqa: B023
-        grown = run.map(work, parts) if len(keys) > _SURE_SETS else list(map(work, parts))
+        work = partial(_grown, partial(grow, layer, size), len(root))
+        if len(keys) > _SURE_SETS:
+            grown = run.map(partial(work, lambda: run.stopped), parts)
+        else:
+            grown = [work(lambda: False, keys)]
         numbers[layer.keys] = 0
         counts, labels = (np.concatenate(pieces) for pieces in zip(*grown, strict=True))
         if len(counts) < len(keys) or counts.max(initial=0) >= FRONT:

@@ -119,7 +119,8 @@ def grow(
         for k in range(bits + (passed > 0)):
             is_fixed = k == bits
             parent, q = subset if is_fixed else subset ^ 1 << k, passed - is_fixed
-            if (is_fixed or subset >> k & 1) and (number := old.numbers[parent]):
+            number = old.numbers[parent] if is_fixed or subset >> k & 1 else 0
+            if number:
                 f = lattice.fixed[q] if is_fixed else lattice.loose[k]
                 if _may_follow(lattice, parent, q, size - 1, f):
                     for p in range(old.starts[number - 1], old.starts[number]):
@@ -190,7 +191,7 @@ def _extend(
             value = cost + purse.weight * price + slope * (base - low) + cut * (start - base)
             end, rate = (most, cut) if piece else (min(most, high), slope)
             end = end if rate < target.cut and end > start + slack else start
-            label = (start + stride, end + stride, value, rate, spent[0], spent[1], float(spent[2]))
+            label = (start + stride, end + stride, value, rate, spent[0], spent[1], 1.0 * spent[2])
             if piece == 0 and opens and end == start == high and not stays:
                 continue  # the second piece begins with this point
             origin = (p, f, base if piece else np.nan)
@@ -214,7 +215,10 @@ def _admit(
     """Keep a label unless it is hopeless or another beats it, and drop those that it beats."""
     outlay, moves, waiting = new[OUTLAY], new[MOVES], target.waiting
     behind = new[LOW] - lattice.slack - new[CROWDED] * lattice.clearance
-    while waiting and lattice.home[f := lattice.loose[trailing_zeros(waiting)]] < behind:
+    while waiting:  # those whose place is behind must move too
+        f = lattice.loose[trailing_zeros(waiting)]
+        if lattice.home[f] >= behind:
+            break
         outlay, moves, waiting = outlay + purse.prices[f], moves + 1, waiting & (waiting - 1)
     hope = new[COST] + target.rest + purse.weight * (outlay - new[OUTLAY])
     if hope > ceiling(purse, moves, outlay) or count == FRONT:

@@ -124,7 +124,8 @@ def _grow(
         while members:
             f = trailing_zeros(members)
             parent, members = subset ^ 1 << f, members & (members - 1)
-            if (number := old.numbers[parent]) and may_follow(tables, parent, subset, f):
+            number = old.numbers[parent]
+            if number and may_follow(tables, parent, subset, f):
                 step = Step(f, cut_of(tables, parent), cut, laid, pruning.ceiling - beyond)
                 for p in range(old.starts[number - 1], old.starts[number]):
                     count = extend(aisle, old.labels, p, step, front, count)

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from srflp.errors import InputError
+from srflp.errors import InputError, expect
 from srflp.instance import Instance
 from srflp.models.milp import absmodel, betweenness, cliques
+from srflp.problem.derived import derived
 from srflp.runtime.run import Run
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.preflight import check_suffix
@@ -32,6 +33,7 @@ def export(
     exact too: every integer solution is a layout, and the optimum is the instance's.
     The search for those cuts uses up to `threads` cores, by default all.
     """
+    expect(instance, Instance, "export builds the model itself")
     check_suffix(path, (".lp", ".mps"))
     if formulation not in ("milp", "absmodel"):
         raise InputError(f"there is no formulation {formulation!r}; there are milp and absmodel")
@@ -61,7 +63,9 @@ def _build_tight(instance: Instance, threads: int | None) -> Any:
     model = betweenness.build_bare(instance, wall=True)
     betweenness.add_cuts(model, "triangles", cliques.triangles(n + 1, with_last=True))
     betweenness.add_cuts(model, "cuts", cliques.as_constraints(n + 1, _seeds(instance, threads)))
-    if instance.mirror_symmetric:  # else the LP's solution is half a layout, half its mirror image
+    if derived(
+        instance
+    ).mirror_symmetric:  # else the LP's solution is half a layout, half its mirror image
         i, j = max(zip(*np.triu_indices(n, 1), strict=True), key=lambda pair: instance.flows[pair])
         model.between[int(j), int(i), n].setub(0)
     return model
@@ -71,7 +75,7 @@ def _seeds(instance: Instance, threads: int | None) -> Any:
     from srflp.models.sdp.seeds import Seeder
 
     n = instance.num_facilities
-    m = n + (not instance.mirror_symmetric)
+    m = n + (not derived(instance).mirror_symmetric)
     with Run(instance, threads=threads) as run:
         seeds = Seeder(instance, m > n, run).find(
             betweenness.costs(instance, m), betweenness.barred(instance, m), patience=_PATIENCE

@@ -204,14 +204,8 @@ def values_in(model: Any, layout: Layout) -> Floats:
 
 
 def layout_in(model: Any, values: Floats) -> Layout:
-    """Return the layout that the values of the model's own variables describe.
-
-    A centre within a solver's tolerance of today's, or of a whole unit, is taken as that.
-    """
-    instance, n = model.srflp_instance, model.srflp_instance.num_facilities
-    floor, first = derived(instance).floor, len(model.left)
+    """Return the layout that the values of the model's own variables describe."""
+    instance, n, first = model.srflp_instance, model.srflp_instance.num_facilities, len(model.left)
     sides = np.rint(values[first : first + n]).astype(int) if instance.rows > 1 else None
     centres = values[first + n * (model.srflp_choices - 1) :][:n]
-    for tidy in (floor.in_lengths(floor.in_units(centres)), floor.surveyed):
-        centres = np.where(abs(centres - tidy) < 1e-7 * model.srflp_horizon, tidy, centres)
-    return standing(instance, centres, sides)
+    return standing(instance, derived(instance).floor.tidied(centres), sides)

@@ -8,17 +8,18 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.instance import Instance
-from srflp.layout import Layout
+from srflp.layout import Layout, standing
 from srflp.models.middles import order_from_middles
+from srflp.problem.derived import derived
 from srflp.support.atomic import PathLike
 
 # Solvers differ in what surrounds a variable, but its value is the first number after its name.
 # GLPK puts a star between them, and CPLEX's XML other attributes.
 _ASSIGNMENT = re.compile(
-    rb"\b(between|left|centre)\((\d{1,4}(?:_\d{1,4})*)\)"
+    rb"\b(between|left|centre|side)\((\d{1,4}(?:_\d{1,4})*)\)"
     rb"""(?:"[^<>]*?\bvalue="|[\s*=:,;"]+)([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"""
 )
-_ARITY = {"between": 3, "left": 2, "centre": 1}
+_ARITY = {"between": 3, "left": 2, "centre": 1, "side": 1}
 _TOLERANCE = 1e-3  # well above what solvers allow an integer
 
 _Values = dict[tuple[int, ...], float]
@@ -35,7 +36,7 @@ def read_solution(path: PathLike, instance: Instance) -> Layout:
     """Return the layout in another solver's solution of a model from `export`.
 
     The file gives each variable's name and then its value; a variable that it leaves out is 0.
-    The order gets its cheapest positions, and the solver's objective value is not used.
+    In a free row the order gets its cheapest positions, and the solver's objective value is not used.
 
     Raises
     ------
@@ -43,6 +44,8 @@ def read_solution(path: PathLike, instance: Instance) -> Layout:
         If the file cannot be read, or its binaries are not those of a layout of this instance.
     """
     values, n = _values(path), instance.num_facilities
+    if not derived(instance).is_free_row:
+        return _on_a_floor(path, values, instance)
     if values["between"]:
         order = _order_from_between(values["between"], n)
     elif len(values["centre"]) == n:
@@ -57,6 +60,20 @@ def read_solution(path: PathLike, instance: Instance) -> Layout:
             "it may be fractional, cut short, or for another instance"
         )
     return Layout.from_order(instance, order)
+
+
+def _on_a_floor(path: PathLike, values: dict[str, _Values], instance: Instance) -> Layout:
+    """Beside today's layout and in two rows, the solver's own centres and sides are the layout."""
+    n = instance.num_facilities
+    centres, sides = (
+        [values[name].get((i,), np.nan) for i in range(n)] for name in ("centre", "side")
+    )
+    if np.isnan(centres).any() or (
+        instance.rows > 1 and not np.isin(np.round(sides, 3), (1, 2)).all()
+    ):
+        raise InputError(f"{path}: it lacks a centre or a side for some of the {n} facilities")
+    centres = derived(instance).floor.tidied(np.array(centres))
+    return standing(instance, centres, np.rint(sides).astype(int) if instance.rows > 1 else None)
 
 
 def _values(path: PathLike) -> dict[str, _Values]:

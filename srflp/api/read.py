@@ -32,6 +32,15 @@ def read(
     keep_apart: float | None = None,
     hall_length: float | None = None,
     backtracking: float | None = None,
+    rows: int | None = None,
+    spaces: bool | None = None,
+    today: Any = None,
+    move_cost: float | None = None,
+    max_moves: int | None = None,
+    budget: float | None = None,
+    rate: float | None = None,
+    periods: float | None = None,
+    years: float | None = None,
 ) -> Instance:
     """Read an instance. Its `notes` say what was understood.
 
@@ -62,7 +71,7 @@ def read(
     encoding
         Python's name for the encoding of a text file, where the guess is wrong.
     depth
-        The depth of the row. A length is then an area over it.
+        The depth of the row. It sizes the drawing, and a length is an area over it.
     ratings
         The flows that closeness letters stand for, as {"A": 16} or as "A=16". The others keep
         theirs: A=4, E=3, I=2, O=1, U=0.
@@ -73,30 +82,18 @@ def read(
     backtracking
         A trip from right to left costs this many times as much. It needs flows with
         directions, and replaces the factor of either file.
+    today
+        A file of today's layout: a table of names with "Start" or "Centre", and perhaps "Side"
+        and "Move cost"; a result; or names in order. Or any form that `Instance` takes.
+    rows, spaces, move_cost, max_moves, budget, rate, periods, years
+        As for `Instance`. Each replaces that of either file.
 
     Raises
     ------
     InputError
         If the source cannot be had or used. The message names file, place and cause.
     """
-    return read_source(
-        source,
-        lengths=lengths,
-        rules=rules,
-        clearance=clearance,
-        flows=flows,
-        sheet=sheet,
-        cell_range=cell_range,
-        decimal=decimal,
-        format=format,
-        columns=columns,
-        encoding=encoding,
-        depth=depth,
-        ratings=ratings,
-        keep_apart=keep_apart,
-        hall_length=hall_length,
-        backtracking=backtracking,
-    )
+    return read_source(**locals())
 
 
 def read_source(
@@ -106,15 +103,23 @@ def read_source(
     from srflp.readers import read_instance
 
     if not isinstance(source, catalog.Entry):
+        if _is_name(source) and (example := EXAMPLES.get(name_key(str(source)))):
+            given = {key: value for key, value in options.items() if value is not None}
+            options = example.keywords | given
         source = catalog_entry(source) or _file(source)
     wanted = source if isinstance(source, catalog.Entry) else None
     path = download.fetch(source) if isinstance(source, catalog.Entry) else source
+    if wanted and wanted.rows > 1:
+        options["rows"] = options.get("rows") or wanted.rows
+        is_own = options.get("spaces") is None and options["rows"] > 1
+        options["spaces"] = wanted.spaces if is_own else options.get("spaces")
     instance = read_instance(path, **options)
     found = recognise(instance, wanted)
     altered = options.get("flows") == "directed" or any(
         options.get(key) is not None for key in ("lengths", "depth", "columns")
     )
-    if wanted and found != wanted and not altered:
+    is_twin = wanted and found and wanted.fingerprint and wanted.fingerprint == found.fingerprint
+    if wanted and found != wanted and not (altered or is_twin):
         raise InputError(
             f"{path}: this is not the catalog's {wanted.name}: its lengths or flows differ. "
             f"Replace it with {download.url(wanted)}, or give its path to read it as it is"
@@ -141,7 +146,7 @@ def recognise(instance: Instance, likely: catalog.Entry | None = None) -> catalo
         original = read_instance(file)
         if catalog.fingerprint(original) == catalog.fingerprint(instance):
             return entry
-    return catalog.recognise(instance)
+    return catalog.recognise(instance, entry)
 
 
 def catalog_entry(source: PathLike) -> catalog.Entry | None:
@@ -151,7 +156,9 @@ def catalog_entry(source: PathLike) -> catalog.Entry | None:
 
 def _is_name(source: PathLike) -> bool:
     """Whether `source` is a bare word that no file here has as its name."""
-    if not isinstance(source, str) or source == "-" or Path(source).name != source:
+    if not isinstance(source, str) or source == "-":
+        return False
+    if Path(source).name != source and source.partition("/")[0].lower() not in catalog.sets():
         return False
     return os.path.isdir(source) or not os.path.lexists(source)
 
@@ -189,6 +196,9 @@ def _catalog_note(entry: catalog.Entry, instance: Instance) -> str:
     if instance.clearance != entry.clearance:
         applied = format_number(instance.clearance)
         return f"{note}. That holds with --clearance {clearance}, but here it is {applied}."
+    if (instance.rows, instance.spaces) != (entry.rows, entry.spaces):
+        flags = f"--rows {entry.rows}{' --no-spaces' * (not entry.spaces)}"
+        return f"{note}. That is for another problem: it holds with {flags}."
     if not entry.describes(instance):
         return f"{note}, without the rules."
     return (

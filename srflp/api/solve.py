@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
+from textwrap import shorten
 from typing import Any, cast
 
 from srflp.api.proposals import LayoutLike, start_layout
@@ -181,7 +182,8 @@ def _outcome(run: Run, method: str, way: Way, request: Request, start: Layout | 
     except Exception as error:
         if error is run.callback_error:
             raise
-        message = f'An internal error ended the stage "{run.stage}" ({error!r}).'
+        cause = f"{type(error).__name__}: {shorten(str(error), 150)}"
+        message = f'An internal error ended the stage "{run.stage}" ({cause}).'
         run.notes.append(f"{message} No bound from that stage is kept.")
         if run.best and check_layout(run.instance, run.best):
             run.incumbent.best = None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from srflp.api.proposals import start_layout
 from srflp.instance import Instance
 from srflp.layout import Layout, Proposal
 
@@ -13,8 +14,9 @@ class RunRecord:
 
     Attributes
     ----------
-    seed, status, cost, lower_bound, order, positions, runtime, time_to_best
-        As in a result file. The status is "failed" where there is an `error`.
+    seed, status, cost, lower_bound, order, positions, sides, runtime, time_to_best
+        As in a result file, but with `years` the cost is the objective.
+        The status is "failed" where there is an `error`.
     history
         The seconds and the cost at each better layout.
     late
@@ -37,6 +39,7 @@ class RunRecord:
     lower_bound: float | None = None
     order: list[str] | None = field(default=None, repr=False)
     positions: list[float] | None = field(default=None, repr=False)
+    sides: list[int] | None = field(default=None, repr=False)
     runtime: float | None = None
     time_to_best: float | None = None
     history: list[list[float]] | None = field(default=None, repr=False)
@@ -52,16 +55,14 @@ class RunRecord:
 
 def layout_fields(proposal: Proposal, instance: Instance) -> dict[str, Any]:
     """Return the fields of a record that hold a verified layout."""
-    positions = proposal.positions
-    if positions is None:
-        positions = Layout.from_order(instance, proposal.order).positions
-    names = [instance.names[instance.index(facility)] for facility in proposal.order]
-    return {"order": names, "positions": list(map(float, positions))}
+    layout = start_layout(instance, proposal, [])
+    names, sides = [instance.names[f] for f in layout.order], layout.sides and list(layout.sides)
+    return {"order": names, "positions": list(layout.positions), "sides": sides}
 
 
 def layout_of(run: RunRecord, instance: Instance) -> Layout:
     """Return the whole layout of a run that has one."""
     assert run.order
     assert run.positions
-    assert run.cost is not None
-    return Layout(tuple(map(instance.index, run.order)), tuple(run.positions), run.cost)
+    sides = tuple(run.sides) if run.sides else None
+    return start_layout(instance, Proposal(tuple(run.order), tuple(run.positions), sides=sides), [])

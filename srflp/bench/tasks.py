@@ -15,7 +15,7 @@ from srflp.errors import InputError, OutputError
 from srflp.instance import Instance
 from srflp.instances import generate
 from srflp.layout import Layout
-from srflp.result import Result
+from srflp.result import Result, value_of
 from srflp.runtime.run import Callback
 
 Run = RunRecord  # its name in releases 0.1.0 and 0.2.0, and in their pickles
@@ -92,7 +92,7 @@ class SolveTask(MethodTask):
                 result, unsaved = error.result, str(error)
         if result.interrupted:
             return self.failure("the run was interrupted")
-        stated = result.to_dict()
+        stated = result.to_dict() | {"cost": value_of(result)}
         shared = stated.keys() & RunRecord.__dataclass_fields__
         run = RunRecord(
             **{key: stated[key] for key in shared},

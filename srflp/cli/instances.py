@@ -79,6 +79,7 @@ def fetch(names: tuple[str, ...], output: str | None) -> None:
 
 def _copy(source: Path, target: Path) -> Path | InputError:
     if not target.exists():
+        target.parent.mkdir(exist_ok=True)
         with atomic_path(target) as scratch:
             shutil.copyfile(source, scratch)
     elif not filecmp.cmp(source, target, shallow=False):

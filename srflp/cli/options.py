@@ -84,6 +84,34 @@ _READER_FLAGS: list[Callable[[Any], Any]] = [
         help="A trip from right to left costs X times as much; 1 by default.",
     ),
     click.option(
+        "--rows", type=click.IntRange(1, 2), metavar="2", help="Use both sides of the aisle."
+    ),
+    click.option(
+        "--no-spaces",
+        "spaces",
+        is_flag=True,
+        callback=lambda _context, _flag, given: False if given else None,
+        help="Both rows start at the left wall, and keep only the clearance.",
+    ),
+    file("--today", text="Where the facilities stand now, and perhaps what each costs to move."),
+    click.option(
+        "--move-cost",
+        type=AMOUNT,
+        metavar="X",
+        help="The price of a move that has none of its own.",
+    ),
+    count("--max-moves", 0, "At most so many facilities move."),
+    click.option("--budget", type=AMOUNT, metavar="X", help="The moves cost at most X in all."),
+    click.option(
+        "--rate", type=AMOUNT, metavar="X", help="What one trip over one unit of length costs."
+    ),
+    click.option(
+        "--periods", type=AMOUNT, metavar="N", help="How many periods of the flows make a year."
+    ),
+    click.option(
+        "--years", type=AMOUNT, metavar="Y", help="Minimise the outlay plus Y years of handling."
+    ),
+    click.option(
         "--flows",
         type=click.Choice(["auto", "pairs", "directed"], case_sensitive=False),
         default="auto",
@@ -113,7 +141,10 @@ _READER_FLAGS: list[Callable[[Any], Any]] = [
     ),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250."),
     click.option(
-        "--depth", type=AMOUNT, metavar="D", help="The row's depth: a length is an area over D."
+        "--depth",
+        type=AMOUNT,
+        metavar="D",
+        help="The row's depth, for the drawing; a length is an area over D.",
     ),
     click.option(
         "--ratings",

@@ -191,7 +191,7 @@ class Derived:
         That is its share of the objective, and a little that decides between equals: all of
         those together are below any difference in cost.
         """
-        floor, cost = self.floor, self._instance.total_flow * self._instance.lengths.mean()
+        floor, cost = self.floor, self.store.totals.sum() * self._instance.lengths.mean()
         shares = floor.prices / (floor.prices.sum() or 1) + 1e-3 / self.n
         little = max(self.cost_unit / 2, 1e-11 * cost) or 1e-6
         charges = self.objective.outlay_weight * floor.prices + little * shares

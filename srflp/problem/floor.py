@@ -121,6 +121,13 @@ class Floor:
             return np.array([float(round(value) * self.unit) for value in x.tolist()])
         return np.where(abs(x - self.home) <= self.slack, self.surveyed, x * float(self.unit))
 
+    def tidied(self, centres: Floats) -> Floats:
+        """Take a solver's centre within its tolerance of today's, or of a whole unit, as that."""
+        tolerance = 1e-7 * float(self.unit) * (self.highest + self.reach).max()
+        for tidy in (self.in_lengths(self.in_units(centres)), self.surveyed):
+            centres = np.where(abs(centres - tidy) < tolerance, tidy, centres)
+        return centres
+
     def completed(self, order: Array) -> tuple[Floats, Array]:
         """Return today's centres and sides, with each new facility in turn at a row's end."""
         x, sides = self.home.copy(), self.home_side.copy()

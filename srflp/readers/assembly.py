@@ -18,15 +18,20 @@ from srflp.readers.forms import checked_format, read_draft, read_lengths
 from srflp.readers.messages import counted
 from srflp.readers.options import ReadOptions, checked_options, columns_flag
 from srflp.readers.ratings import settle_ratings
-from srflp.readers.rule_files import with_rules
+from srflp.readers.rule_files import RuleFile
 from srflp.readers.sources.grid import rounded
 from srflp.readers.sources.paths import blaming, label, warn
 from srflp.readers.tables.lengths import join_lengths
+from srflp.readers.today import with_today
 from srflp.support.arrays import Floats
 from srflp.support.atomic import PathLike
 from srflp.support.flows import FlowRule
 from srflp.support.text import format_number, name_key, suggestion
 
+_SETTINGS = (  # keywords that win over those of the files
+    *("clearance", "hall_length", "backtracking", "rows", "spaces", "today", "move_cost"),
+    *("max_moves", "budget", "rate", "periods", "years"),
+)
 _SMALL = 1000  # facilities; up to here a matrix costs less than importing SciPy
 
 
@@ -35,44 +40,51 @@ def read_instance(
     *,
     lengths: PathLike | None = None,
     rules: PathLike | None = None,
-    clearance: float | None = None,
     flows: FlowRule = "auto",
-    hall_length: float | None = None,
-    backtracking: float | None = None,
     format: str | None = None,
-    **reading: Any,
+    **keywords: Any,
 ) -> Instance:
     """Read an instance from a file, or from standard input for "-". See `srflp.read`."""
     _check_paths(source=path, lengths=lengths, rules=rules)
-    options = checked_options(checked_format(format), **reading)
+    given = {key: value for key in _SETTINGS if (value := keywords.pop(key, None)) is not None}
+    options = checked_options(checked_format(format), **keywords)
+    given |= {"depth": options.depth} if options.depth else {}
+    rule_file = RuleFile(rules, options)
     with blaming(path):
         draft = read_draft(path, _for_flows(options, lengths is None))
-        if reading.get("ratings") is not None and not draft.is_rated:
+        if keywords.get("ratings") is not None and not draft.is_rated:
             draft.doubts.append("--ratings is not used: the flows are no letters")
         settle_ratings(draft, options.keep_apart)
+        draft.takes_idle = "today" in rule_file.settings | given
         values, origin = _lengths(draft, lengths, options)
         _merge(draft)
         rule, meaning = settle_directions(draft, flows)
+        settings = (
+            {"backtracking": draft.settings.pop("backtracking", 1)} | rule_file.settings | given
+        )
+        names = draft.names or list(map(draft.name, range(draft.size)))
+        name = "stdin" if path == "-" else Path(path).stem
         instance = Instance(
             values,
             _matrix(draft.flows),
-            draft.names or list(map(draft.name, range(draft.size))),
-            clearance=draft.clearance,
+            names,
             rules=draft.rules,
-            name="stdin" if path == "-" else Path(path).stem,
+            name=name,
             flow_rule=rule,
+            **draft.settings,
         )
     for doubt in dict.fromkeys(draft.doubts):
         warn(path, doubt)
-    if rules is not None:
-        instance, stated = with_rules(instance, rules, options)
-        draft.backtracking = draft.backtracking if stated is None else stated
-    given = {"clearance": clearance, "hall_length": hall_length}
-    instance = instance.replace(**{key: value for key, value in given.items() if value is not None})
+    factor, today = settings.pop("backtracking"), settings.pop("today", None)
+    early = {key: settings.pop(key) for key in ("clearance", "rows") if key in settings}
+    instance, notes = with_today(instance, today, early, options, rule_file.side_labels)
+    instance = instance.replace(
+        **{key: settings.pop(key) for key in settings.keys() & {"move_cost"}}
+    )
+    instance = rule_file.added_to(instance, besides=given).replace(**settings)
     with blaming(path):
-        factor = draft.backtracking if backtracking is None else backtracking
         instance = with_backtracking(instance, factor, draft)
-    return instance.replace(notes=_notes(instance, draft, f"{meaning} {origin}"))
+    return instance.replace(notes=[*_notes(instance, draft, f"{meaning} {origin}"), *notes])
 
 
 def _for_flows(options: ReadOptions, has_lengths: bool) -> ReadOptions:
@@ -108,7 +120,7 @@ def _lengths(
     if any(options.size_columns.values()):
         raise InputError(f"{columns_flag(options.size_columns)} fits no table of the facilities")
     if options.depth:
-        draft.doubts.append("--depth is not used: no areas are given")
+        draft.remarks.append("--depth only sizes the drawing, as no areas are given.")
     draft.doubts += islice(_misspellings(draft.names or []), 1)
     return None, "No lengths are given, so all have unit length."
 
@@ -122,7 +134,7 @@ def _as_lengths(draft: Draft, sizes: Lengths, options: ReadOptions) -> Floats:
         draft.remarks.insert(0, f"Each is an area over the depth {format_number(options.depth)}.")
         return rounded(values / options.depth)
     if options.depth:
-        draft.doubts.append("--depth is not used: the sizes are lengths, not areas")
+        draft.remarks.append("--depth only sizes the drawing, as the sizes are lengths.")
     elif sizes.kind == "area":
         draft.doubts.append("areas serve as lengths; give the depth of the row with --depth D")
     return values
@@ -170,6 +182,7 @@ def _notes(instance: Instance, draft: Draft, meaning: str) -> list[str]:
     facts += [f"clearance {format_number(instance.clearance)}"] if instance.clearance else []
     if instance.backtracking != 1:
         facts.append(f"backtracking {format_number(instance.backtracking)}")
+    facts += ["two rows" + " without spaces" * (not instance.spaces)] * (instance.rows - 1)
     facts += [counted(count, "rule")] if count else []
     return [
         f"Read {draft.form}: {', '.join(facts)}.",

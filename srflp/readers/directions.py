@@ -51,7 +51,7 @@ def settle_directions(draft: Draft, asked: FlowRule) -> tuple[FlowRule, str]:
 
 def with_backtracking(instance: Instance, backtracking: float, draft: Draft) -> Instance:
     """Set the factor, or say why the file's flows have no directions for it."""
-    if backtracking == 1 or (instance.store.directed is not None and draft.ends != "undirected"):
+    if backtracking == 1 or (instance.trips is not None and draft.ends != "undirected"):
         return instance.replace(backtracking=backtracking)
     confirm = "say so with --flows directed"
     if draft.is_rated:

@@ -96,10 +96,10 @@ class Draft:
     rule: FlowRule = "auto"
     ends: Literal["matrix", "from-to", "unstated", "undirected"] = "matrix"
     names_all: bool = True  # a list of pairs leaves out the facilities without flow
+    takes_idle: bool = False  # whether a length without a flow is to be expected
     is_rated: bool = False
     twins: list[tuple[str, str]] = field(default_factory=list)  # names that may be one
-    clearance: float = 0.0
-    backtracking: float = 1.0
+    settings: dict[str, Any] = field(default_factory=dict)  # keywords of Instance
     rules: list[Rule] = field(default_factory=list)
     used: tuple[Lines, Lines] = ((), ())
     remarks: list[str] = field(default_factory=list)

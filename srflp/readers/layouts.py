@@ -1,7 +1,7 @@
 """Layouts: our result files, and orders as other tools and people write them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -13,11 +13,13 @@ from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.layout import Proposal
 from srflp.readers.draft import is_whole_number
+from srflp.readers.messages import some
+from srflp.readers.options import ReadOptions
 from srflp.readers.sources.cells import NUMBER, TEXT, clean_name
-from srflp.readers.sources.decoding import decode
+from srflp.readers.sources.decoding import decode_beside
 from srflp.readers.sources.delimited import delimiters, text_grid
 from srflp.readers.sources.grid import Grid
-from srflp.readers.sources.paths import at, blaming, read_bytes
+from srflp.readers.sources.paths import at, blaming, read_bytes, warn
 from srflp.readers.sources.records import (
     check_format,
     looks_like_json,
@@ -27,24 +29,32 @@ from srflp.readers.sources.records import (
 )
 from srflp.readers.sources.workbook import is_workbook, sheet_grids
 from srflp.readers.tables.routes import ARROW
-from srflp.readers.vocabulary import heads_names, is_total, names_station, place_role, sense
+from srflp.readers.vocabulary import heads_names, is_total, names_station, place_role, says, sense
 from srflp.result import RESULT_FORMAT
 from srflp.support.arrays import Floats
 from srflp.support.atomic import PathLike
+from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.support.text import name_key, printable
+from srflp.today import AISLE, side_number
 
 _ORDER_KEYS = ("order", "layout", "permutation", "sequence", "solution", "ordering", "row")
 _LEAD = re.compile(rf"(?im)^\W*(?:\w+ )?(?:{'|'.join(_ORDER_KEYS)})\s*[:=]\s*(.*)")
 _SEPARATORS = (ARROW, rf"{ARROW}|[,;|\t]", r"\s-\s", "-")
+_CLAIMS = {
+    name.replace("_", ""): name
+    for name in ("cost", "lower_bound", "forward_cost", "backward_cost", "outlay", "objective")
+}
+_LABELS = ("side1", "side2")
 _SAMPLE = 2000  # lines that are enough to tell the column of names
 _NO_LAYOUT = "the file holds no layout"
 
 
 class _Names:
-    """The facilities of an instance, under any spelling that a file may give them."""
+    """The facilities of an instance, under any spelling, and how to read a file of them."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, decimal: str | None, is_today: bool) -> None:
+        self.instance, self.decimal, self.is_today = instance, decimal, is_today
+        self.doubts: dict[tuple[object, ...], list[str]] = {}  # for the table with this order
         self._exact = {name: k for k, name in enumerate(instance.names)}
 
     @cached_property
@@ -92,18 +102,41 @@ def read_layout(path: PathLike, instance: Instance) -> Proposal:
     InputError
         If the file cannot be read, or holds no layout.
     """
-    names = _Names(instance)
+    proposal = read_stated(path, instance, ReadOptions())
+    if proposal.sides is None:
+        return proposal
+    with blaming(path):
+        names = named_sides([*proposal.side_names, *map(str, proposal.sides)], instance)
+        return replace(proposal, sides=tuple(side_number(side, names) for side in proposal.sides))
+
+
+def read_stated(
+    path: PathLike, instance: Instance, options: ReadOptions, is_today: bool = False
+) -> Proposal:
+    """Do the same, but leave the sides' labels as they are. Today may leave positions blank."""
+    names = _Names(instance, options.decimal, is_today)
     with blaming(path):
         data = read_bytes(path)
         if is_workbook(data):
-            proposal = _from_sheets(sheet_grids(data, None), names)
+            proposal = _from_sheets(sheet_grids(data, options.decimal), names)
         else:
-            proposal = _from_text(decode(data)[0], names)
+            proposal = _from_text(decode_beside(data, options.encoding), names)
         if not proposal.order:
             raise InputError(_NO_LAYOUT)
+    for doubt in names.doubts.get(proposal.order, ()):
+        warn(path, doubt)
     words, note = names.counted(_words(proposal))
     order = [w if (k := names.index(w)) is None else instance.names[k] for w in words]
     return replace(proposal, order=tuple(order), notes=(*proposal.notes, *filter(None, [note])))
+
+
+def named_sides(labels: Sequence[str], instance: Instance) -> tuple[str, str]:
+    """Return the instance's names for the sides, or else the first two labels but 1 and 2."""
+    own = {name_key(label): label for label in reversed(labels) if label not in ("1", "2")}
+    firsts = [own[key] for key in dict.fromkeys(map(name_key, labels)) if key in own]
+    if instance.side_names != ("1", "2") or not firsts:
+        return instance.side_names
+    return firsts[0], [*firsts[1:], "2"][0]
 
 
 def _from_text(text: str, names: _Names) -> Proposal:
@@ -115,11 +148,24 @@ def _from_text(text: str, names: _Names) -> Proposal:
     for delimiter in delimiters(text):
         grid = None
         with suppress(InputError):
-            grid = text_grid(text, delimiter, None)
+            grid = text_grid(text, delimiter, names.decimal)
         if grid and (proposal := _from_table(grid, names, [grid])):
             return proposal
     lines = [line for line in lines if line[0] != "#" or names.index(line) is not None]
+    rows = "\n".join(lines).split(AISLE)
+    if names.instance.rows == len(rows) == 2:
+        return _two_lists(
+            [
+                max(_splits(row.strip().splitlines(), names), key=names.fit) if row.strip() else []
+                for row in rows
+            ]
+        )
     return Proposal(tuple(max(_splits(lines, names), key=names.fit)))
+
+
+def _two_lists(rows: Sequence[Sequence[Any]]) -> Proposal:
+    sides = (1,) * len(rows[0]) + (2,) * len(rows[1])
+    return Proposal(tuple(str(name) for row in rows for name in row), sides=sides)
 
 
 def _splits(lines: list[str], names: _Names) -> Iterator[list[str]]:
@@ -154,6 +200,8 @@ def _from_json(data: Any, names: _Names) -> Proposal:
     if isinstance(data, list):
         if data and all(isinstance(entry, dict) for entry in data):
             return _from_sheets([record_grid(data)], names)
+        if len(data) == 2 and all(isinstance(entry, list) for entry in data):
+            return _two_lists([_from_json(entry, names).order for entry in data])
         for k, entry in enumerate(data):
             if isinstance(entry, bool) or not isinstance(entry, str | int | float):
                 raise InputError(f"entry {k + 1} of the order is not a name")
@@ -174,15 +222,20 @@ def _from_json(data: Any, names: _Names) -> Proposal:
             raise InputError("'positions' must be a list of numbers")
         with at("'positions'"):
             proposal = replace(proposal, positions=tuple(numbers(positions).tolist()))
-    about = fields.get("instance")
+    if not all(isinstance(fields.get(key) or [], list) for key in ("sides", "side_names", "moves")):
+        raise InputError("'sides', 'side_names' and 'moves' must be lists")
+    claims: dict[str, Any] = {name: _claim(fields, name) for name in _CLAIMS.values()}
+    moves, about = fields.get("moves"), fields.get("instance")
     fingerprint = about.get("fingerprint") if isinstance(about, dict) else None
     return replace(
         proposal,
-        cost=_claim(fields, "cost"),
-        lower_bound=_claim(fields, "lower_bound"),
+        **claims,
         fingerprint=None if fingerprint is None else str(fingerprint),
-        forward_cost=_claim(fields, "forward_cost"),
-        backward_cost=_claim(fields, "backward_cost"),
+        sides=tuple(fields.get("sides") or proposal.sides or ()) or None,
+        side_names=tuple(map(str, fields.get("side_names") or ())),
+        moves=None
+        if moves is None
+        else tuple(str(m.get("name") if isinstance(m, dict) else m) for m in moves),
     )
 
 
@@ -198,7 +251,7 @@ def _from_sheets(grids: list[Grid], names: _Names) -> Proposal:
         found.append(_from_text("\n".join(cells), names))
     if not found:
         raise InputError(_NO_LAYOUT)
-    return max(found, key=lambda proposal: names.fit(_words(proposal)))
+    return max(found, key=lambda own: (names.fit(_words(own)), own.positions is not None))
 
 
 def _from_table(grid: Grid, names: _Names, grids: list[Grid]) -> Proposal | None:
@@ -228,7 +281,7 @@ def _under_header(grid: Grid, top: int, names: _Names, claims: Proposal) -> Prop
     below = range(top + 1, grid.height)
     headings = [grid.text(top, column) for column in range(min(grid.width, 100))]
     places = {place_role(text): c for c, text in reversed(list(enumerate(headings)))}
-    kind = next((kind for kind in ("centre", "start", "place") if kind in places), None)
+    kind = next((kind for kind in ("centre", "start", "end", "place") if kind in places), None)
 
     def fitness(column: int) -> tuple[bool, int, bool]:
         is_headed, heading = heads_names(headings[column]), headings[column]
@@ -240,20 +293,72 @@ def _under_header(grid: Grid, top: int, names: _Names, claims: Proposal) -> Prop
     if (column := max(unplaced, key=fitness, default=None)) is None:
         return None
 
+    is_placed = kind and grid.kinds[top + 1 :, places[kind]].any()
+
     def is_item(row: int) -> bool:
         word = grid.text(row, column)
+        is_blank = is_placed and not grid.kinds[row, places[kind]]
         is_footnote = kind and grid.follows_gap(row) and not grid.kinds[row, places[kind]]
+        if names.is_today and is_blank and names.index(word) is not None:
+            return False  # a new facility
         return bool(word) and (names.index(word) is not None or not (is_total(word) or is_footnote))
 
     rows = list(filter(is_item, below))
     order = [grid.text(row, column) for row in rows]
     if len(list(filter(None, headings))) == 1 and grid.delimiter:  # names may hold the delimiter
         order = [grid.delimiter.join(grid.text(r, c) for c in grid.free_cells(r)) for r in rows]
-    proposal = replace(claims, order=tuple(order))
-    if kind is None or not grid.kinds[rows, places[kind]].any():
-        return proposal
-    values = grid.column(rows, places[kind], signed=True)
-    return _by_place(proposal, values, kind, f"the column {headings[places[kind]]!r}", names)
+    others = {
+        c: text
+        for c, text in enumerate(headings)
+        if c != column and text and grid.kinds[rows, c].any() and name_key(text) not in _LABELS
+    }
+    proposal = _with_columns(replace(claims, order=tuple(order)), grid, rows, others, names)
+    if kind is not None and grid.kinds[rows, places[kind]].any():
+        values = grid.column(rows, places[kind], signed=True)
+        proposal = _by_place(
+            proposal, values, kind, f"the column {headings[places[kind]]!r}", names
+        )
+    spare = [
+        text
+        for c, text in others.items()
+        if (grid.kinds[rows, c] == NUMBER).all() and not place_role(text)
+    ]
+    names.doubts[proposal.order] = list(grid.doubts)
+    if spare and proposal.positions is None:
+        advice = "head a column 'Start' or 'Centre' if it has positions"
+        names.doubts[proposal.order].append(
+            f"only the order is read, and not {some(spare)}; {advice}"
+        )
+    return proposal
+
+
+def _with_columns(
+    proposal: Proposal, grid: Grid, rows: list[int], others: dict[int, str], names: _Names
+) -> Proposal:
+    """Read the sides, and today's prices and lengths. Their columns leave `others`."""
+
+    def take(test: Callable[[str], bool]) -> int | None:
+        column = next((c for c, text in others.items() if test(text)), None)
+        others.pop(column, None)  # type: ignore[arg-type]
+        return column
+
+    def amounts(column: int | None) -> tuple[float, ...] | None:
+        if column is None or not names.is_today:
+            return None
+        return tuple(
+            np.where(
+                grid.kinds[rows, column], grid.numbers(rows, [column], heading="")[:, 0], np.nan
+            ).tolist()
+        )
+
+    is_sided = names.instance.rows > 1
+    side = take(lambda text: says(text, "side") or (is_sided and name_key(text) == "row"))
+    price, length = (
+        take(lambda text: says(text, "relocation")),
+        take(lambda t: sense(t) == "length"),
+    )
+    sides = None if side is None else tuple(grid.name(row, side) for row in rows)
+    return replace(proposal, sides=sides, prices=amounts(price), lengths=amounts(length))  # type: ignore[arg-type]
 
 
 def _words(proposal: Proposal) -> list[str]:
@@ -262,27 +367,44 @@ def _words(proposal: Proposal) -> list[str]:
 
 def _by_place(proposal: Proposal, values: Floats, kind: str, what: str, names: _Names) -> Proposal:
     """Put the names in the order of their centres, starts or places."""
-    centres, ranks = _centres(kind, values, _words(proposal), names), values.argsort(kind="stable")
-    notes = [f"The order is that of {what}."] if (np.diff(ranks) < 0).any() else []
+    centres = _centres(kind, values, proposal, names)
+    ranks = (centres if proposal.sides and centres is not None else values).argsort(kind="stable")
+    lines = {key: getattr(proposal, key) for key in ("order", "sides", "prices", "lengths")}
+    notes = (
+        [f"The order is that of {what}."]
+        if (np.diff(ranks) < 0).any() and not names.is_today
+        else []
+    )
     if kind == "place" and centres is not None:
         notes.append(f"The centres are {what}.")
     return replace(
         proposal,
-        order=tuple(proposal.order[k] for k in ranks),
+        **{key: line and tuple(line[k] for k in ranks) for key, line in lines.items()},
         positions=None if centres is None else tuple(centres[ranks].tolist()),
         notes=tuple(notes),
     )
 
 
-def _centres(kind: str, values: Floats, order: Sequence[str], names: _Names) -> Floats | None:
+@exact_arithmetic
+def _centres(kind: str, values: Floats, proposal: Proposal, names: _Names) -> Floats | None:
     """Return the centres that a column gives; None for places, or starts of unknown facilities."""
     if kind == "place":
         is_count = values.max() <= len(values) or len(set(np.diff(np.sort(values)))) < 2
         return None if is_count and not (values % 1).any() else values
     if kind == "centre":
         return values
-    known = [k for k in map(names.index, names.counted(order)[0]) if k is not None]
-    return values + names.instance.lengths[known] / 2 if len(known) == len(order) else None
+    known, own = (
+        map(names.index, names.counted(_words(proposal))[0]),
+        proposal.lengths or [np.nan] * len(values),
+    )
+    lengths = [
+        size if k is None else names.instance.lengths[k] for k, size in zip(known, own, strict=True)
+    ]
+    if np.isnan(lengths).any():
+        return None
+    return (as_decimals(values) + as_decimals(lengths) / (2 if kind == "start" else -2)).astype(
+        float
+    )
 
 
 def _claims(grids: list[Grid]) -> Proposal:
@@ -294,16 +416,12 @@ def _claims(grids: list[Grid]) -> Proposal:
                 row = top + 1 + int((grid.kinds[top + 1 :, columns["format"]] == NUMBER).argmax())
                 stated = {
                     key: float(grid.column([row], columns[key], signed=True)[0])
-                    for key in ("format", "cost", "lowerbound", "forwardcost", "backwardcost")
+                    for key in ("format", *_CLAIMS)
                     if key in columns and grid.text(row, columns[key])
                 }
                 check_format(int(stated.get("format", 0)), RESULT_FORMAT)
-                return Proposal(
-                    (),
-                    cost=stated.get("cost"),
-                    lower_bound=stated.get("lowerbound"),
-                    fingerprint=grid.text(row, columns["fingerprint"]) or None,
-                    forward_cost=stated.get("forwardcost"),
-                    backward_cost=stated.get("backwardcost"),
-                )
+                labels = [grid.text(row, columns[key]) for key in _LABELS if key in columns]
+                claims: dict[str, Any] = {name: stated.get(key) for key, name in _CLAIMS.items()}
+                fingerprint = grid.text(row, columns["fingerprint"]) or None
+                return Proposal((), fingerprint=fingerprint, side_names=tuple(labels), **claims)
     return Proposal(())

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -11,46 +11,81 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.instance import Instance
+from srflp.problem.fields import FIELDS
+from srflp.problem.kinds import KINDS
 from srflp.readers.draft import Entries
 from srflp.readers.forms import read_draft
 from srflp.readers.options import ReadOptions
 from srflp.readers.sources.decoding import decode_beside
 from srflp.readers.sources.paths import at, blaming, read_bytes, warn
-from srflp.rules import KINDS, Rule
+from srflp.rules import Rule
 from srflp.support.atomic import PathLike
 from srflp.support.text import suggestion
+from srflp.units import Units
 
-_KEYS = (*KINDS, "separations", "clearance", "backtracking")
+_SETTINGS = {key: field for key, field in FIELDS.items() if field.is_setting}
+_FILES = {"separations": "gaps.csv", "today": "today.csv"}
+_KEYS = (*KINDS, *_FILES, *_SETTINGS)
 
 
-def with_rules(
-    instance: Instance, path: PathLike, options: ReadOptions
-) -> tuple[Instance, float | None]:
-    """Return the instance with a file's rules, and any backtracking that the file states.
+class RuleFile:
+    """A file of rules, if one is given. Its `settings` are keywords of `Instance`.
 
     Of the options, only the decimal mark and the encoding count.
     """
-    with blaming(path):
-        text = decode_beside(read_bytes(path), options.encoding)
+
+    def __init__(self, path: PathLike | None, options: ReadOptions) -> None:
+        self._path, self._options, self._counted = path or "", options, ""
+        self._table: dict[str, Any] = {}
+        self.settings: dict[str, Any] = {}
+        if path is not None:
+            with blaming(path):
+                self._load(decode_beside(read_bytes(path), options.encoding))
+
+    def _load(self, text: str) -> None:
         if re.fullmatch(r"[-0-9\s,;]+", text):
-            return instance.replace(rules=[*instance.rules, *_counted_rules(text, instance)]), None
-        table = _parse_toml(text)
+            self._counted = text
+            return
+        table = self._table = _parse_toml(text)
         _check_keys(table, _KEYS)
-        clearance = _number(table.pop("clearance", instance.clearance), "clearance")
-        backtracking = _optional(table, "backtracking")
-        table.pop("backtracking", None)
-        rules = list(instance.rules)
-        if (chart := table.pop("separations", None)) is not None:
-            if not isinstance(chart, str) or not chart.isprintable():
+        for key in table.keys() & _FILES:
+            if not isinstance(table[key], str) or not table[key].isprintable():
+                pair = "; a single pair goes under [[separation]]" * (key == "separations")
                 raise InputError(
-                    'separations takes the name of a file, as in separations = "gaps.csv"; '
-                    "a single pair goes under [[separation]]"
+                    f'{key} takes the name of a file, as in {key} = "{_FILES[key]}"{pair}'
                 )
-            rules += _separations(Path(path).parent / chart, instance, options)
-        for kind, value in table.items():
-            with at(kind):
-                rules += _rules_of_kind(kind, value, instance)
-        return instance.replace(rules=rules, clearance=clearance), backtracking
+            table[key] = Path(self._path).parent / table[key]
+        for key in [key for key in table if key in _SETTINGS]:
+            value, field = table.pop(key), _SETTINGS[key]
+            if isinstance(value, dict):
+                _check_keys(value, tuple(Units.__annotations__))
+            is_amount = key not in ("spaces", "side_names", "units")
+            self.settings[key] = field.checked(_number(value, key) if is_amount else value)
+        self.settings |= {"today": table.pop("today")} if "today" in table else {}
+
+    @property
+    def side_labels(self) -> list[str]:
+        """What the file calls the sides, in the order in which it does."""
+        sides = self._table.get("side")
+        used = [str(label) for label in sides.values()] if isinstance(sides, dict) else []
+        return [*self.settings.get("side_names", ()), *used]
+
+    def added_to(self, instance: Instance, besides: Container[str]) -> Instance:
+        """Return the instance with the file's rules, but for some kinds."""
+        rules = list(instance.rules)
+        with blaming(self._path):
+            rules += _counted_rules(self._counted, instance) if self._counted else []
+            for kind, value in self._table.items():
+                if kind == "separations":
+                    rules += _separations(value, instance, self._options)
+                    continue
+                with at(kind):
+                    rules += [
+                        rule
+                        for rule in _rules_of_kind(kind, value, instance)
+                        if kind not in besides
+                    ]
+            return instance.replace(rules=rules) if self._path else instance
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
@@ -71,48 +106,46 @@ def _misplaced(key: str) -> str:
     return f" ({key} must stand above the first [heading])" if key in _KEYS else ""
 
 
-def _rules_of_kind(kind: str, value: Any, instance: Instance) -> Iterator[Rule]:
-    if kind in ("first", "last"):
-        yield Rule(kind, (_facility(value, instance),))
-    elif kind == "position":
-        if not isinstance(value, dict):
-            raise InputError("expected a [position] table with lines such as Saw = 2")
-        for name, place in value.items():
-            if name in _KEYS and name not in map(str.casefold, instance.names):
-                raise InputError(f"no facility is named {name!r}{_misplaced(name)}")
-            yield Rule("position", (_facility(name, instance),), _number(place, name))
-    elif kind == "hall_length":
-        yield Rule.hall_length(_number(value, kind))
-    elif kind in ("separation", "zone"):
-        entries = value if isinstance(value, list) else [value]
+def _rules_of_kind(name: str, value: Any, instance: Instance) -> Iterator[Rule]:
+    kind, entries = KINDS[name], value if isinstance(value, list) else [value]
+    if kind.number == "range":
         for number, entry in enumerate(entries, start=1):
             with at(f"number {number}") if len(entries) > 1 else nullcontext():
-                yield (_zone if kind == "zone" else _separation)(entry, instance)
-    else:
+                yield _range(name, entry, instance)
+    elif kind.arity == 0:
+        yield Rule(name, (), _number(value, name))
+    elif kind.arity == 2:
         is_one_pair = not isinstance(value, list) or (value and not isinstance(value[0], list))
-        for pair in [value] if is_one_pair else value:
-            yield Rule(kind, _pair(pair, instance))
+        yield from (
+            Rule(name, _pair(pair, instance)) for pair in ([value] if is_one_pair else value)
+        )
+    elif not kind.number:
+        yield from (
+            Rule(name, (_facility(f, instance),))
+            for f in (entries if kind.place is None else [value])
+        )
+    elif not isinstance(value, dict):
+        raise InputError(f"expected a [{name}] table with lines such as Saw = 2")
+    else:
+        for key, given in value.items():
+            if key in _KEYS and key not in map(str.casefold, instance.names):
+                raise InputError(f"no facility is named {key!r}{_misplaced(key)}")
+            is_label = kind.about == "side" and isinstance(given, str)
+            yield Rule(
+                name, (_facility(key, instance),), given if is_label else _number(given, key)
+            )
 
 
-def _separation(entry: Any, instance: Instance) -> Rule:
-    needs = 'between = ["A", "B"], and at_least or at_most = a number'
-    least, most = _limits(entry, ("between", "at_least", "at_most"), needs)
-    return Rule("separation", _pair(entry["between"], instance), least, most)
-
-
-def _zone(entry: Any, instance: Instance) -> Rule:
-    needs = 'facility = "A", and from or to = a number'
-    start, end = _limits(entry, ("facility", "from", "to"), needs)
-    return Rule.zone(_facility(entry["facility"], instance), start, end)
-
-
-def _limits(entry: Any, keys: tuple[str, str, str], needs: str) -> tuple[float, float | None]:
-    """Return the lower and the upper limit of a table whose first key says for what."""
+def _range(name: str, entry: Any, instance: Instance) -> Rule:
+    """Read a table whose first key says for what, and whose others give the limits."""
+    (who, least, most), is_pair = KINDS[name].keys, KINDS[name].arity == 2
     if isinstance(entry, dict):
-        _check_keys(entry, keys)
-    if not isinstance(entry, dict) or keys[0] not in entry or len(entry) < 2:
-        raise InputError(f"each one needs {needs}")
-    return _optional(entry, keys[1]) or 0, _optional(entry, keys[2])
+        _check_keys(entry, (who, least, most))
+    if not isinstance(entry, dict) or who not in entry or len(entry) < 2:
+        example = '["A", "B"]' if is_pair else '"A"'
+        raise InputError(f"each one needs {who} = {example}, and {least} or {most} = a number")
+    facilities = _pair(entry[who], instance) if is_pair else (_facility(entry[who], instance),)
+    return Rule(name, facilities, _optional(entry, least) or 0, _optional(entry, most))
 
 
 def _optional(table: dict[str, Any], key: str) -> float | None:

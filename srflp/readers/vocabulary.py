@@ -188,7 +188,7 @@ def have_direction(one: str, other: str) -> bool:
 
 
 def place_role(heading: str) -> str | None:
-    """Return "centre", "start" or "place" for a column of a layout."""
+    """Return "centre", "start", "end" or "place" for a column of a layout."""
     said = set(words(heading)) - _W.unit - _W.identifier - {"edge", "coordinate"}
     anywhere = said <= frozenset().union(*_PLACES.values())
     if anywhere and said & _PLACES["start"]:

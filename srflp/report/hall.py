@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 from srflp.instance import Instance
 from srflp.layout import Layout
-from srflp.problem.derived import derived
 from srflp.rules import Rule
-from srflp.support.decimals import as_decimals
-from srflp.verifier import broken_rules, missed_distances
+from srflp.verifier import rules_broken_by
 
 _ROOMIEST = 3  # a longer hall, in lengths of the row, would leave nothing of the row to see
 
@@ -45,18 +43,9 @@ def zones(instance: Instance) -> list[Rule]:
     return [rule for rule in instance.rules if rule.kind == "zone"]
 
 
-def breaches(instance: Instance, layout: Layout) -> list[Rule]:
-    """Return all rules that a layout breaks."""
-    broken = broken_rules(instance, layout.order)
-    if derived(instance).has_limits:  # its positions keep every least distance
-        centres = as_decimals(layout.positions)
-        broken += missed_distances(instance, layout.order, centres, rounded=True)
-    return broken
-
-
 def stretches(instance: Instance, layout: Layout, right: float) -> list[Stretch]:
     """Return what is broken, then the zones, then the tight separations, cut off at `right`."""
-    broken, centres, halves = set(breaches(instance, layout)), layout.centres, instance.lengths / 2
+    broken, centres, halves = set(rules_broken_by(instance, layout)), layout.centres, instance.lengths / 2
     open_end = min(right, instance.hall_length or right)
     found = [
         Stretch(

@@ -17,6 +17,7 @@ from srflp.result import Result, format_gap
 from srflp.support.atomic import PathLike, write_text
 from srflp.support.text import printable
 from srflp.support.tolerances import difference
+from srflp.verifier import rules_broken_by
 from srflp.version import __version__
 
 _NUM_PAIRS = 10
@@ -75,7 +76,7 @@ def _facts(result: Result) -> dict[str, Any]:
         "pairs": _pair_rows(result, layout) if layout else [],
         "moves": findings.moves(start, layout) if start and layout else [],
         "broken": {
-            title: set(hall.breaches(instance, shown))
+            title: set(rules_broken_by(instance, shown))
             for title, shown in findings.shown_layouts(result).items()
         },
     }

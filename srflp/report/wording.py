@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
-from srflp.report.hall import breaches
 from srflp.result import Result, RuleCost, Status
 from srflp.support.text import format_number
 from srflp.support.tolerances import difference
+from srflp.verifier import rules_broken_by
 
 
 def grouped(value: float) -> str:
@@ -41,7 +41,7 @@ def saving_sentence(result: Result, number: Callable[[float], str] = format_numb
         sentence = f"Costs {number(-saving)}{share} more than today's layout"
     else:
         sentence = "Saves nothing against today's layout"
-    broken = breaches(result.instance, result.start)
+    broken = rules_broken_by(result.instance, result.start)
     breach = f" but breaks {counted(len(broken), 'rule')}" if broken else ""
     return f"{sentence}, which costs {number(today)}{breach}."
 

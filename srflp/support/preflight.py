@@ -37,11 +37,18 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike 
 
 def side_files(read_options: Mapping[str, Any]) -> list[PathLike]:
     """Return the files that `read` opens for these keywords, besides the instance's own."""
-    files = [path for key in ("lengths", "rules") if (path := read_options.get(key))]
+    files = [
+        path
+        for key in ("lengths", "rules", "today")
+        if isinstance(path := read_options.get(key), str | os.PathLike)
+    ]
     if (rules := read_options.get("rules")) and os.path.isfile(rules):
         with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):  # `read` says why
             text = Path(rules).read_text(encoding="utf-8-sig", errors="replace")
-            files.append(Path(rules).parent / tomllib.loads(text)["separations"])
+            table = tomllib.loads(text)
+            files += [
+                Path(rules).parent / table[key] for key in table.keys() & {"separations", "today"}
+            ]
     return files
 
 

@@ -3,17 +3,20 @@
 import json
 import warnings
 from collections.abc import Callable, Iterator
+from dataclasses import is_dataclass
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from srflp.errors import InputError, InputWarning
+from srflp.errors import InputError, InputWarning, expect
 from srflp.instance import Instance
 from srflp.problem.derived import derived
+from srflp.problem.features import ANY_FLOOR, BACKTRACKING, LEAST_DISTANCES, features, require
+from srflp.problem.fields import fields_in_use, lowest_format
+from srflp.problem.kinds import KINDS
 from srflp.readers import read_instance
-from srflp.readers.grammars.json_instance import INSTANCE_FORMAT, VALUED_KINDS
 from srflp.rules import Rule
 from srflp.support.arrays import Floats, Ints
 from srflp.support.atomic import PathLike, atomic_path
@@ -23,6 +26,7 @@ from srflp.writers.tables import Cells, exact, write_delimited, write_workbook
 
 _SHEET_LINES = 2**20
 _PIECE = 2**16
+_LOSSES = {BACKTRACKING: "the backtracking and the directions of the flows"}
 
 
 def write_instance(instance: Instance, path: PathLike, form: str | None = None) -> None:
@@ -37,7 +41,10 @@ def write_instance(instance: Instance, path: PathLike, form: str | None = None) 
         If the form is unknown or too small, the flows would not read back the same, or the file
         cannot be written. No file is changed then.
     """
+    expect(instance, Instance, "for a result, use write_result")
     form = _form_for(path, form)
+    if form == "json":
+        require(ANY_FLOOR, instance, "a JSON file")
     _check_size(instance, path, form)
     with atomic_path(path) as scratch:
         _WRITERS[form](instance, scratch)
@@ -92,9 +99,15 @@ def _losses(instance: Instance, scratch: Path, form: str, path: PathLike) -> lis
         "the lengths": np.allclose(copy.lengths[order], instance.lengths, rtol=1e-15, atol=0),
         "the clearance": not instance.clearance,
         "the rules": not instance.rules,
-        "the backtracking and the directions of the flows": instance.backtracking == 1,
     }
-    return [what for what, is_kept in kept.items() if not is_kept]
+    ruled = {feature for kind in KINDS.values() for feature in kind.features} | LEAST_DISTANCES
+    lost = [_LOSSES.get(feature, feature) for feature in features(instance, besides=ruled)]
+    lost += [
+        key
+        for key, field in fields_in_use(instance).items()
+        if field.format > 2 and not field.feature
+    ]
+    return [what for what, is_kept in kept.items() if not is_kept] + lost
 
 
 def _order_in(copy: Instance, instance: Instance) -> list[int] | None:
@@ -137,11 +150,6 @@ def _write_lines(path: Path, lines: Iterator[str]) -> None:
         file.writelines(line + "\n" for line in lines)
 
 
-def _needs_format_2(instance: Instance) -> bool:
-    is_new = any(rule.needs_format_2 for rule in instance.rules)
-    return is_new or instance.backtracking != 1 or instance.num_facilities > MAX_DENSE
-
-
 def _json_lines(instance: Instance) -> Iterator[str]:
     """One line for each rule, row or pair, so that people can read and compare files."""
 
@@ -149,14 +157,15 @@ def _json_lines(instance: Instance) -> Iterator[str]:
         return json.dumps(value, ensure_ascii=False)
 
     def entry(rule: Rule) -> str:
-        limits = {"value": rule.value} if rule.kind in VALUED_KINDS else {}
+        limits = {"value": rule.value} if KINDS[rule.kind].number else {}
         limits |= {} if rule.upper is None else {"upper": rule.upper}
         names = [instance.names[i] for i in rule.indices]
         return "\n    " + dump({"kind": rule.kind, "facilities": names, **limits})
 
-    is_new, rules = _needs_format_2(instance), ",".join(map(entry, instance.rules))
+    version = max(lowest_format(instance), 1 + (instance.num_facilities > MAX_DENSE))
+    is_new, rules = version > 1, ",".join(map(entry, instance.rules))
     yield "{"
-    yield f'  "format": {INSTANCE_FORMAT if is_new else 1},'
+    yield f'  "format": {version},'
     yield f'  "name": {dump(instance.name)},'
     yield f'  "names": {dump(instance.names)},'
     yield f'  "lengths": [{_numbers(instance.lengths, ", ")}],'
@@ -165,6 +174,15 @@ def _json_lines(instance: Instance) -> Iterator[str]:
     if is_new:
         yield f'  "backtracking": {exact(instance.backtracking)},'
         yield f'  "directed": {dump(derived(instance).store.directed is not None)},'
+    for key in fields_in_use(instance) if version > 2 else ():
+        if key not in ("name", "notes", "clearance", "backtracking"):
+            value = getattr(instance, key)
+            parts = (
+                {k: part for k, part in vars(value).items() if part}
+                if is_dataclass(value)
+                else value
+            )
+            yield f'  "{key}": {dump(parts)},'
     key, count, rows = _json_flows(instance, is_new)
     yield f'  "{key}": ['
     yield from (f"    [{row}]" + "," * (k < count) for k, row in enumerate(rows, start=1))

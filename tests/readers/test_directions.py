@@ -5,6 +5,7 @@ import json
 import pytest
 
 from srflp import InputError
+from srflp.problem.derived import derived
 from srflp.readers import read_instance
 
 LINKS = [{"source": 1, "target": 2, "weight": 5}, {"source": 3, "target": 2, "weight": 1}]
@@ -39,7 +40,10 @@ UNDIRECTED = {
 
 def trips(instance):
     names = instance.names
-    return {(names[i], names[j]): flow for i, j, flow in zip(*instance.store.trips, strict=True)}
+    return {
+        (names[i], names[j]): flow
+        for i, j, flow in zip(*derived(instance).store.trips, strict=True)
+    }
 
 
 @pytest.mark.parametrize("form", DIRECTED)

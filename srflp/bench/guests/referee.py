@@ -88,7 +88,8 @@ class Referee:
             return f"{type(error).__name__}: {error}"
         if not verdict.valid or verdict.cost is None:
             return verdict.problems[0].removesuffix(".")
-        if not self._history or verdict.cost < self._history[-1][1]:
+        value = verdict.cost if verdict.objective is None else verdict.objective
+        if not self._history or value < self._history[-1][1]:
             self._best = proposal
-            self._history.append([seconds, verdict.cost])
+            self._history.append([seconds, value])
         return None

@@ -1,11 +1,14 @@
 """JSON: our own instance files, matrices under their usual keys, and records."""
 
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from srflp.errors import InputError
+from srflp.problem.fields import FIELDS
+from srflp.problem.kinds import KINDS
 from srflp.readers.draft import (
     Draft,
     Entries,
@@ -25,17 +28,18 @@ from srflp.readers.tables.choice import read_tables
 from srflp.readers.tables.routes import split_routes
 from srflp.readers.tables.survey import survey
 from srflp.readers.vocabulary import KEYS, heads_names, sense
-from srflp.rules import DISTANCE_KINDS, KINDS, Rule
+from srflp.rules import Rule
 from srflp.support.text import name_key, suggestion
+from srflp.today import Today
 
-INSTANCE_FORMAT = 2
-VALUED_KINDS = ("position", *DISTANCE_KINDS)
+INSTANCE_FORMAT = 3
 
 _EDGES, _FLOWS, _COUNTS = KEYS["edges"][0], KEYS["flows"], KEYS["counts"]
 _GAPS = KEYS["gaps"] + _FLOWS
 _FACTS = ("names", "lengths", "clearance", "rules")  # they may stand outside an object of flows
 _OWN_KEYS = ("format", "name", "flows", *_FACTS)
-_FORMAT_2_KEYS = ("pairs", "directed", "backtracking")
+_NEWER_KEYS = {"pairs": 2, "directed": 2, "backtracking": 2}  # with the format that has them
+_NEWER_KEYS |= {key: 3 for key in FIELDS if key not in ("notes", *_OWN_KEYS, *_NEWER_KEYS)}
 
 
 def read_json(text: str, options: ReadOptions) -> Draft:
@@ -65,7 +69,7 @@ def read_parsed(data: Any, options: ReadOptions) -> Draft:
             f"('flows', 'traffics', 'weights' or 'edges'){near}"
         )
     version = data.get("format")
-    is_own = (version, key) in ((1, "flows"), (2, "flows"), (2, "pairs"))
+    is_own = (version, key) in ((1, "flows"), *product((2, 3), ("flows", "pairs")))
     names, lengths, used = facilities(data, options, key)
     used.append(key)
     count = len(names) if names else len(lengths.values) if lengths else None
@@ -237,9 +241,13 @@ def _spread(draft: Draft, names: list[str] | None, n: int) -> None:
 
 
 def _check_own_keys(data: dict[str, Any]) -> None:
-    known = _OWN_KEYS + (_FORMAT_2_KEYS if data["format"] > 1 else ())
+    known = [*_OWN_KEYS, *(key for key, since in _NEWER_KEYS.items() if since <= data["format"])]
     for key in (key for key in data if key not in known):
-        hint = ', but in "format": 2' if key in _FORMAT_2_KEYS else suggestion(key, known)
+        hint = (
+            f', but in "format": {_NEWER_KEYS[key]}'
+            if key in _NEWER_KEYS
+            else suggestion(key, known)
+        )
         raise InputError(f"unknown key {key!r}{hint}")
     if "flows" in data and "pairs" in data:
         raise InputError("give 'flows' or 'pairs', not both")
@@ -273,7 +281,15 @@ def _read_settings(draft: Draft, data: dict[str, Any], is_own: bool) -> None:
     for setting in ("clearance", "backtracking"):
         if (key := find_key(data, [[setting]], object)) and data[key] is not None:
             with at(repr(key)):
-                setattr(draft, setting, float(numbers([data[key]])[0]))
+                draft.settings[setting] = float(numbers([data[key]])[0])
+    draft.settings |= {key: data[key] for key in data if is_own and _NEWER_KEYS.get(key) == 3}
+    if (today := draft.settings.get("today")) is not None:
+        parts = today if isinstance(today, dict) and "centres" in today else {"": 0}
+        if not all(k in Today.__annotations__ and isinstance(v, list) for k, v in parts.items()):
+            raise InputError(
+                "'today' takes the list 'centres', and perhaps 'sides' and 'move_costs'"
+            )
+        draft.settings["today"] = Today(**parts)
     rules = data.get("rules") or []
     for k, rule in enumerate(rules if isinstance(rules, list) else [rules]):
         with at(f"rule {k + 1}"):
@@ -286,10 +302,11 @@ def _rule(entry: Any) -> Rule:
         raise InputError('expected a rule such as {"kind": "before", "facilities": ["A", "B"]}')
     if not isinstance(entry["facilities"], list):
         raise InputError("'facilities' must be a list of names")
-    if entry["kind"] not in KINDS:
+    if not isinstance(entry["kind"], str) or entry["kind"] not in KINDS:
         raise InputError(f"unknown kind {entry['kind']!r}{suggestion(str(entry['kind']), KINDS)}")
-    if (entry["kind"] in VALUED_KINDS) != ("value" in entry):
-        raise InputError(f"the kinds {', '.join(VALUED_KINDS)} have a 'value', and no other has")
+    if bool(KINDS[entry["kind"]].number) != ("value" in entry):
+        valued = ", ".join(name for name, kind in KINDS.items() if kind.number)
+        raise InputError(f"the kinds {valued} have a 'value', and no other has")
     names = tuple(entry_name(name, k) for k, name in enumerate(entry["facilities"]))
     value, upper = numbers([entry.get("value", 0), entry.get("upper", 0)]).tolist()
     return Rule(entry["kind"], names, value, upper if "upper" in entry else None)

@@ -155,7 +155,7 @@ def join_lengths(draft: Draft, lengths: Lengths) -> Floats:
             hint = "; if {!r} and {!r} are one station, spell them alike".format(*twins)
         others = f" (nor for {some(missing[1:])})" if missing[1:] else ""
         raise InputError(f"{lengths.origin} has no length for {missing[0]!r}{others}{hint}")
-    if extra and draft.names_all:
+    if extra and draft.names_all and not draft.takes_idle:
         raise InputError(
             f"{lengths.origin} has a length for {extra[0]!r}, which the flows do not have"
             + suggestion(extra[0], names)
@@ -163,7 +163,8 @@ def join_lengths(draft: Draft, lengths: Lengths) -> Floats:
     draft.remarks += merged_twins(sorted(set(names) ^ set(lengths.names)), ".")
     if extra:
         check_facilities(n + len(extra))
-        draft.doubts.append(f"no flow is given for {some(extra)}, though there is a length")
+        if not draft.takes_idle:
+            draft.doubts.append(f"no flow is given for {some(extra)}, though there is a length")
         draft.names, draft.flows = names + extra, Entries.of(draft.flows)._replace(n=n + len(extra))
     return lengths.values[[known[key] for key in keys + list(map(name_key, extra))]]
 

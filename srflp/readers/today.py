@@ -1,0 +1,88 @@
+"""Today's layout from a file, with the sides' names, the prices and any idle facilities."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from srflp.errors import InputError
+from srflp.instance import Instance
+from srflp.layout import Proposal
+from srflp.problem.derived import derived
+from srflp.readers.layouts import named_sides, read_stated
+from srflp.readers.messages import some
+from srflp.readers.options import ReadOptions
+from srflp.readers.sources.paths import blaming, label
+from srflp.support.flows import Flows
+from srflp.support.text import name_key
+from srflp.today import side_number
+
+
+def with_today(
+    instance: Instance, today: Any, changes: dict[str, Any], options: ReadOptions, labels: list[str]
+) -> tuple[Instance, list[str]]:
+    """Return the instance with today's layout and the changes that it rests on, and notes."""
+    if not isinstance(today, str | os.PathLike):
+        changes = changes | ({} if today is None else {"today": today})
+        return instance.replace(side_names=named_sides(labels, instance), **changes), []
+    bare = instance.replace(today=None, rules=(), move_cost=None, years=None, **changes)
+    stated = read_stated(today, bare, options, is_today=True)
+    with blaming(today):
+        names = named_sides([*stated.side_names, *map(str, stated.sides or ()), *labels], bare)
+        instance = _with_idle(instance, stated)
+        prices = {f: p for f, p in zip(stated.order, stated.prices or (), strict=False) if p == p}
+        priced = instance.replace(
+            side_names=names, today=_places(stated, bare, names), move_cost=prices, **changes
+        )
+    return priced.replace(move_cost=instance.move_cost), [*_notes(priced, stated, label(today))]
+
+
+def _places(stated: Proposal, instance: Instance, names: tuple[str, str]) -> Any:
+    if stated.positions is None:
+        sides = [side_number(side, names) for side in stated.sides or [1] * len(stated.order)]
+        rows = [
+            [f for f, own in zip(stated.order, sides, strict=True) if own == side]
+            for side in (1, 2)
+        ]
+        return rows if stated.sides else rows[0]
+    if len(stated.positions) != len(stated.order):
+        raise InputError(
+            f"there are {len(stated.positions)} positions for {len(stated.order)} names"
+        )
+    return stated
+
+
+def _with_idle(instance: Instance, stated: Proposal) -> Instance:
+    """Add the names that have a length in today's file, and no flow."""
+    known = set(map(name_key, instance.names))
+    sized = zip(map(str, stated.order), stated.lengths or (), strict=False)
+    if not (
+        idle := {name: size for name, size in sized if name_key(name) not in known and size > 0}
+    ):
+        return instance
+    flows = Flows(instance.num_facilities + len(idle), instance.pairs, instance.trips)
+    lengths = np.append(instance.lengths, list(idle.values()))
+    return Instance(
+        lengths,
+        flows,
+        [*instance.names, *idle],
+        **{key: getattr(instance, key) for key in ("name", "clearance", "rules")},
+    )
+
+
+def _notes(instance: Instance, stated: Proposal, file: str) -> list[str]:
+    data, names = derived(instance), np.array(instance.names, dtype=object)
+    is_new = np.isnan(data.homes)
+    idle, new = names[(data.store.totals == 0) & ~is_new].tolist(), names[is_new].tolist()
+    how = "packed from the left wall" if stated.positions is None else "at the positions given"
+    parts = [
+        f"Today's layout is from {file}, {how}{', with prices' * bool(stated.prices)}.",
+        *stated.notes,
+    ]
+    parts += [f"Idle, with a place and no flow: {some(idle, 10)}."] if idle else []
+    parts += (
+        [f"New, with no place today: {some(new, 10)}. So today has no cost to compare with."]
+        if new
+        else []
+    )
+    return [" ".join(parts)]
