@@ -76,7 +76,7 @@ def fold(
             np.zeros(sets, np.int64),
             np.zeros(_BINS + 1, np.int64),
         ),
-        margin=np.array([window.rest[0, 0] / n + 1e-300]),
+        margin=np.array([min(window.rest[0, 0], 20 * window.rest[0, 0] / n) + 1e-300]),
     )
     beam.labels[0], beam.starts[1] = 0, 1
     for size in range(1, n + 1, _LAYERS_PER_CALL):
@@ -198,7 +198,7 @@ def _advance(aisle: Aisle, window: Window, beam: Beam, size: int, end: int, brea
                 )
                 most = best + beam.margin[0] - rest
                 step = Step(
-                    f, window.cuts[first, bits], window.cuts[after], laid + 2 * aisle.reach[f], most
+                    f, window.cuts[first, bits], window.cuts[after], laid + 2 * aisle.reach[f], most, 0.0, rest
                 )
                 beam.counts[after[1]] = new = extend(aisle, beam.labels, p, step, front, count)
                 if new:
@@ -231,7 +231,7 @@ def _keep_best(window: Window, beam: Beam, size: int, best: float, breadth: int)
         for k in range(0 if is_moving else _BINS):
             bins[k + 1] += bins[k]
     beam.starts[size + 1] = start + min(bins[_BINS], breadth)
-    beam.margin[0] *= (
-        0.8 if bins[_BINS] > breadth else 1.25 if bins[_BINS - 1] > bins[_BINS // 2] else 1.0
-    )
-    beam.margin[0] *= 2.0 if bins[_BINS] < 4 and beam.margin[0] < window.rest[0, 0] else 1.0
+    filled = 1  # the bins that it takes to fill the beam
+    while filled < _BINS and (bins[filled - 1] < breadth):
+        filled += 1
+    beam.margin[0] = min(beam.margin[0] * 1.3 * filled / _BINS, 2 * window.rest[0, 0]) + 1e-300

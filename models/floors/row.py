@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from functools import cached_property, partial
+from itertools import groupby
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from srflp.models.dp import make_tables
 from srflp.models.floors import row_steps as steps
 from srflp.models.floors.layers import rounding_of, sweep
 from srflp.models.floors.plans import Stairs, purse_of
+from srflp.models.floors.row_outlook import Outlook, fill_outlook, margin_of
+from srflp.runtime.lanes import WIDTH
+from srflp.runtime.memory import available_memory
 from srflp.problem.derived import derived
 from srflp.runtime.run import Run
 from srflp.sequencing import OrderRules
@@ -20,6 +24,9 @@ _CELLS_PER_CALL = 2**17
 _MOST_SPLITS = 3  # separations that are settled case by case
 NOTHING = Stairs(np.empty(0), np.empty(0))
 UNKNOWN = Stairs(np.zeros(1), np.zeros(1))
+_FEWEST_CELLS, _OUTLOOK_BYTES = 2**11, 10**9  # for which the outlook pays, and that it may take
+_SPARES, _NONE = np.zeros(WIDTH, np.float32), np.empty(0)
+_NO_OUTLOOK = Outlook(_SPARES, 0, 1.0, 0.0, _NONE, _NONE, _NONE, np.empty(0, np.int64), _NONE, 0.0, _SPARES, 0.0)
 
 
 class Refilling:
@@ -62,7 +69,9 @@ class Refilling:
             return NOTHING, True, ()
         if not self._fill(lattice):
             return UNKNOWN, False, ()
-        root = np.zeros(steps.COLUMNS)
+        if (outlook := self._outlook(lattice)) is None:
+            return UNKNOWN, False, ()
+        root, lattice = np.zeros(steps.COLUMNS), lattice._replace(outlook=outlook)
         root[[steps.LOW, steps.HIGH]] = -self.floor.clearance / 2
         grow, history = partial(steps.grow, lattice, purse_of(self.run, self.noise)), []
         labels = root[None]
@@ -133,6 +142,7 @@ class Refilling:
             clearance=floor.clearance,
             slack=slack,
             noise=self.step_noise,
+            outlook=_NO_OUTLOOK,
         )
 
     def _windows(self, is_loose: Array) -> list[list[tuple[float, float]]]:
@@ -174,6 +184,35 @@ class Refilling:
                 return False
             steps.fill_tables(lattice, tables, across, lack, max(end - size, 0), end)
         return True
+
+    def _outlook(self, lattice: steps.Lattice) -> Outlook | None:
+        """Return the table of what the rest costs if it pays, or None if the run stops first."""
+        floor, purse, cells = self.floor, purse_of(self.run, self.noise), lattice.cuts.size
+        bits, order = len(lattice.loose), np.append(lattice.loose, lattice.fixed)
+        strides = (2 * floor.reach - floor.crowding[0])[order]
+        spare = max(lattice.room[-1] + floor.clearance / 2 - strides.sum(), 0)
+        if 2**bits < _FEWEST_CELLS or not (bands := min(min(_OUTLOOK_BYTES, available_memory() // 3) // (4 * WIDTH * cells), 12)):
+            return _NO_OUTLOOK
+        prices, is_old = floor.prices[order], ~floor.is_new[order]
+        by_money = purse.by_outlay or (not purse.by_moves and floor.budget < np.inf)
+        token = (min(floor.budget, prices[:bits].sum() / 2) / (WIDTH - 1) or 1.0) if by_money else 0.0
+        spends = np.arange(4 * WIDTH) * (token * (1 - 1e-12) or 1)
+        limit, counts = (floor.budget, purse.by_outlay) if by_money else (floor.max_moves, purse.by_moves)
+        ceilings = [purse.ceilings.at(spend * counts) if spend <= limit else -np.inf for spend in spends]
+        outlook = Outlook(
+            np.empty(WIDTH + cells * bands * WIDTH, np.float32),
+            *(bands, (spare + floor.slack) / bands, spare, strides, floor.reach[order]),
+            homes=np.where(lattice.may_stay, lattice.home + floor.crowding[0] + floor.clearance / 2, np.inf)[order],
+            tokens=np.minimum(prices / token * (1 - 1e-12) if token else is_old, WIDTH).astype(np.int64),
+            fees=purse.weight * prices,
+            token=token * (1 + 1e-12),
+            ceilings=np.clip(ceilings, -1e30, 1e30).astype(np.float32),
+            margin=margin_of(lattice.cuts, lattice.rest, spare, purse.weight * prices),
+        )
+        size = min(2**bits, 2**12)
+        for _, blocks in groupby(sorted(range(0, 2**bits, size), key=int.bit_count, reverse=True), int.bit_count):
+            self.run.map(lambda k: self.run.stopped or fill_outlook(outlook, lattice.cuts, bits, k, k + size), list(blocks))
+        return None if self.run.stopped else outlook
 
 
 def _pairs(pairs: Sequence[tuple[int, ...]]) -> Array:

@@ -15,6 +15,7 @@ import numpy as np
 from srflp.models.dp import Tables, cut_of
 from srflp.models.floors.layers import FRONT, Layer
 from srflp.models.floors.plans import Purse, ceiling, spends_no_more
+from srflp.models.floors.row_outlook import Outlook, is_hopeless
 from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import trailing_zeros
 from srflp.support.arrays import Array, Floats
@@ -47,6 +48,7 @@ class Lattice(NamedTuple):
     clearance: float
     slack: float
     noise: float
+    outlook: Outlook
 
 
 @kernel
@@ -88,6 +90,8 @@ class _Target(NamedTuple):
     cut: float
     rest: float
     last_end: float
+    packed_end: float  # of the set without any space
+    state: tuple[int, int, int]  # the number of loose, of fixed that are passed, and the set
 
 
 @kernel
@@ -114,6 +118,8 @@ def grow(
             lattice.cuts[passed, subset],
             lattice.rest[passed, subset],
             last_end + lattice.room[passed],
+            last_end + lattice.room[passed] - lattice.outlook.spare,
+            (bits, passed, subset),
         )
         front, count = labels[used : used + FRONT], 0
         for k in range(bits + (passed > 0)):
@@ -222,6 +228,11 @@ def _admit(
         outlay, moves, waiting = outlay + purse.prices[f], moves + 1, waiting & (waiting - 1)
     hope = new[COST] + target.rest + purse.weight * (outlay - new[OUTLAY])
     if hope > ceiling(purse, moves, outlay) or count == FRONT:
+        return count
+    outlook = lattice.outlook
+    spaces = (new[LOW] - target.packed_end, new[HIGH] - target.packed_end)
+    spent = new[OUTLAY] / outlook.token if outlook.token else new[MOVES]
+    if outlook.bands and is_hopeless(outlook, target.state, spaces, new[COST], (new[SLOPE], target.cut), spent):
         return count
     for k in range(count):
         if _beats(lattice, purse, _state(front, k), new, target.cut):

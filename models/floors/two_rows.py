@@ -1,8 +1,7 @@
 """The subset program for two rows. `srflp.sweeps.two_rows` has its step.
 
-A first sweep, from the right and without rules, tells what the rest of a layout costs at least.
-Past the middle, its own first half prunes it. The second sweep obeys the rules, and keeps only
-what may still beat the best layout.
+It keeps only what may still beat the best layout. The rest of a layout costs at least half of
+what it does in a single row, less what facing facilities gain; docs/methods.md has the proof.
 """
 
 from __future__ import annotations
@@ -13,73 +12,65 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srflp.models.dp import Tables, cut_of, make_tables, may_follow
+from srflp.models.dp import Tables, cut_of, fill_table, make_tables, may_follow
+from srflp.models.floors.facing import facing_prices, gains_of
 from srflp.models.floors.layers import FRONT, Layer, rounding_of, sweep
 from srflp.models.floors.plans import Stairs, report
 from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
-from srflp.runtime.compiled import kernel
+from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import trailing_zeros
 from srflp.runtime.run import Run
 from srflp.sequencing import OrderRules, find_order
 from srflp.support.arrays import Array, Floats
-from srflp.sweeps.two_rows import COLUMNS, COST, HOPE, PARENT, Aisle, Step, aisle_of, extend, trace
+from srflp.support.flows import Pairs
+from srflp.sweeps.two_rows import COLUMNS, COST, PARENT, Aisle, Step, aisle_of, extend, trace
+
+_SMALL = 13  # facilities, for which loading an LP solver takes longer than it saves
 
 
-class _Pruning(NamedTuple):
-    rest: Floats  # by set: the least hope of laying it from the other end
-    known_from: int  # the size from which that is known of a set's complement
+class Outlook(NamedTuple):
+    """What the facilities that are still to come cost at least."""
+
+    single: Floats  # by set: at the right end of a single row
+    gains: Floats  # (n, n) what facing can gain at most: the sum over a set's pairs and diagonal
+    rates: Floats
     ceiling: float
 
 
 def prove_two_rows(run: Run) -> None:
-    """Offer the best layout and raise the bound to it, as far as the time and the rules allow."""
-    ceiling = run.cost / float(derived(run.instance).floor.unit) * (
-        1 + 1e-13
-    ) + 3 * run.instance.num_facilities * rounding_of(run)
-    if (rest := costs_from_the_right(run, ceiling)) is not None:
-        solve_two_rows(run, rest, ceiling)
-
-
-def costs_from_the_right(run: Run, ceiling: float) -> Floats | None:
-    """Return for each set the least that it costs at the right end, from the mean of the rows' ends.
-
-    It is infinite for a set that ends no layout within the ceiling. None if the run stops first.
-    """
-    data, n = derived(run.instance), run.instance.num_facilities
-    tables = make_tables(data.floor.reach, data.objective.rates().T, OrderRules(n, (), (), ()))
-    rest = np.full(2**n, np.inf)
-    rest[0], size = 0, 0
-    pruning = _Pruning(rest, n // 2 + 1 if data.objective.is_mirror_symmetric else n + 1, ceiling)
-    grow = partial(_grow, aisle_of(_relaxed(data.floor), ruled=False), tables, pruning)
-    for layer in sweep(run, n, n, np.zeros(COLUMNS), grow):
-        rest[layer.keys] = _least_hopes(layer)
-        size += 1
-    return rest if size == n else None
-
-
-def solve_two_rows(run: Run, rest: Floats, ceiling: float) -> None:
     """Offer the best layout under sides, order rules and `spaces`, and raise the bound to it."""
     data, n = derived(run.instance), run.instance.num_facilities
-    floor, rules, aisle = data.floor, data.sequence, aisle_of(_relaxed(data.floor))
+    floor, rules, noise = _relaxed(data.floor), data.sequence, 3 * n * rounding_of(run)
     if find_order(rules, range(n)) is None:  # only ties can keep such rules
         rules = OrderRules(n, (), (), ())
-    tables = make_tables(floor.reach, data.objective.rates(), rules)
-    root, grow = np.zeros(COLUMNS), partial(_grow, aisle, tables, _Pruning(rest, 0, ceiling))
-    history, least = [root[None]], rest[-1]
-    for layer in sweep(run, n, n, root, grow):
-        history.append(layer.labels)
-        least = max(least, (_least_hopes(layer) + rest[2**n - 1 - layer.keys]).min(initial=np.inf))
-    for k in np.argsort(history[-1][:, COST])[:8].tolist() if len(history) > n else ():
-        path = []
-        for labels in reversed(history):
-            path.append(labels[k])
-            k = int(labels[k, PARENT])
-        x, sides = trace(aisle, path[::-1])
-        run.offer_centres(x - floor.clearance / 2, sides)
-    report(
-        run, Stairs(np.zeros(1), np.array([min(least, ceiling)])), 3 * n * rounding_of(run), False
-    )
+    ceiling = run.cost / float(floor.unit) * (1 + 1e-13) + noise
+    if (outlook := outlook_of(run, floor, ceiling)) is None:
+        return
+    aisle, history = aisle_of(floor), [np.zeros((1, COLUMNS))]
+    grow = partial(_grow, aisle, make_tables(floor.reach, outlook.rates, rules), outlook)
+    history += [layer.labels for layer in sweep(run, n, n, history[0][0], grow)]
+    least = (outlook.single[-1] - outlook.gains.sum()) / 2
+    if len(history) > n:
+        least = history[-1][:, COST].min(initial=ceiling)
+        for k in np.argsort(history[-1][:, COST])[:8].tolist():
+            x, sides = trace(aisle, _path(history, k))
+            run.offer_centres(x - floor.clearance / 2, sides)
+    report(run, Stairs(np.zeros(1), np.array([least])), noise, False)
+
+
+def outlook_of(run: Run, floor: Floor, ceiling: float) -> Outlook | None:
+    """Fill the single row's table, unless the run stops first."""
+    rates, n, strides = derived(run.instance).objective.rates(), len(floor.reach), 2 * floor.reach
+    single = fill_table(make_tables(strides, rates.T, OrderRules(n, (), (), ())), n, run)
+    if single is None:
+        return None
+    first, second = np.triu_indices(n, 1)
+    pairs = Pairs(first, second, np.maximum(rates, rates.T)[first, second])
+    prices = facing_prices(strides, pairs, seconds=run.remaining * (n > _SMALL))
+    gains = np.diag(strides * prices)
+    gains[first, second] = gains_of(strides, pairs, prices)
+    return Outlook(single * (1 - 1e-13), gains * (1 + 1e-13), rates.copy(), ceiling)
 
 
 def _relaxed(floor: Floor) -> Floor:
@@ -89,19 +80,33 @@ def _relaxed(floor: Floor) -> Floor:
     return replace(floor, reach=floor.reach - floor.crowding.max(axis=0) / 2, spaces=True)
 
 
-def _least_hopes(layer: Layer) -> Floats:
-    return (
-        np.minimum.reduceat(layer.labels[:, HOPE], layer.starts[:-1])
-        if len(layer.keys)
-        else np.empty(0)
-    )
+def _path(history: list[Floats], k: int) -> list[Floats]:
+    path = []
+    for labels in reversed(history):
+        path.append(labels[k])
+        k = int(labels[k, PARENT])
+    return path[::-1]
+
+
+@inline
+def rest_of(outlook: Outlook, reach: Floats, subset: int) -> tuple[float, float]:
+    """Return the least cost past the mean of the rows' ends, and the factor of their skew."""
+    n, gain, skew = len(reach), 0.0, 0.0
+    for f in range(n):
+        if not subset >> f & 1:
+            inflow = 0.0
+            for g in range(n):
+                inflow += outlook.rates[g, f] * (subset >> g & 1)
+                gain += outlook.gains[f, g] * (1 - (subset >> g & 1))
+            skew = max(skew, inflow / reach[f] / 8)
+    return (outlook.single[(1 << n) - 1 - subset] - gain) / 2, skew
 
 
 @kernel
 def _grow(
     aisle: Aisle,
     tables: Tables,
-    pruning: _Pruning,
+    outlook: Outlook,
     old: Layer,
     size: int,
     keys: Array,
@@ -114,19 +119,16 @@ def _grow(
         if used + FRONT > len(labels):
             return done
         subset, front, count, laid = keys[done], labels[used : used + FRONT], 0, 0.0
-        beyond = pruning.rest[(1 << n) - 1 - subset] if size >= pruning.known_from else 0.0
+        rest, skew = rest_of(outlook, aisle.reach, subset)
         for f in range(n):
             laid += 2 * aisle.reach[f] * (subset >> f & 1)
-        members, cut = (
-            subset & tables.fits[size - 1] if beyond < np.inf else 0,
-            cut_of(tables, subset),
-        )
+        members, cut = subset & tables.fits[size - 1], cut_of(tables, subset)
         while members:
             f = trailing_zeros(members)
             parent, members = subset ^ 1 << f, members & (members - 1)
             number = old.numbers[parent]
             if number and may_follow(tables, parent, subset, f):
-                step = Step(f, cut_of(tables, parent), cut, laid, pruning.ceiling - beyond)
+                step = Step(f, cut_of(tables, parent), cut, laid, outlook.ceiling - rest, skew, 0.0)
                 for p in range(old.starts[number - 1], old.starts[number]):
                     count = extend(aisle, old.labels, p, step, front, count)
         counts[done], used = count, used + count

@@ -29,6 +29,7 @@ class Aisle(NamedTuple):
     reach: Floats
     side: Array
     widest: float  # the greatest reach; a row that ends further back than this is in no one's way
+    lag: float  # how far back a row's end counts for the hope, which is a bound if this is `widest`
     spaces: bool
     sided: bool  # whether rules tell the sides apart
     hall: float  # the longest that a row without spaces may be, with the clearance
@@ -43,17 +44,15 @@ class Step(NamedTuple):
     new_cut: float
     laid: float  # the strides of the larger set
     most: float  # for a label's hope
+    skew: float  # by this times the square of the rows' difference, the hope may pass `most`
+    closing: float  # what is added to the hope where one row can take no more
 
 
-def aisle_of(floor: Floor, ruled: bool = True) -> Aisle:
-    """Return the floor's aisle, or that with spaces and without rules."""
-    side = floor.side if ruled else np.full(len(floor.side), -1)
-    hall, widest = (
-        float((floor.highest + floor.reach).max() + floor.clearance / 2),
-        float(floor.reach.max()),
-    )
-    spaces, sided = floor.spaces or not ruled, bool((side >= 0).any())
-    return Aisle(floor.reach, side, widest, spaces, sided, hall, floor.slack)
+def aisle_of(floor: Floor) -> Aisle:
+    """Return a floor's aisle."""
+    hall = float((floor.highest + floor.reach).max() + floor.clearance / 2)
+    widest, sided = float(floor.reach.max()), bool((floor.side >= 0).any())
+    return Aisle(floor.reach, floor.side, widest, widest, floor.spaces, sided, hall, floor.slack)
 
 
 def trace(aisle: Aisle, path: Sequence[Floats]) -> tuple[Floats, Array]:
@@ -126,8 +125,11 @@ def _admit(
     cost, end, span, slope = piece
     own, cut = aisle.reach[step.facility], step.new_cut
     span = max(min(span, end + aisle.widest), 0.0) if slope < cut else 0.0
-    hope = cost + cut * (own + max(end, -aisle.widest)) / 2 + min(slope - cut / 2, 0.0) * span
-    if hope > step.most or (
+    hope = cost + cut * (own + max(end, -aisle.lag)) / 2
+    hope += min(slope - cut / 2, 0.0) * max(min(span, end + aisle.lag), 0.0)
+    hope += step.closing if end < -aisle.widest and not aisle.spaces else 0.0
+    apart = max(abs(own - max(end, -aisle.widest)), own - max(end - span, -aisle.widest))
+    if hope > step.most + step.skew * apart * apart or (
         not aisle.spaces and step.laid + abs(own - end) > 2 * (aisle.hall + aisle.slack)
     ):
         return count
