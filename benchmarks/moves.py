@@ -23,14 +23,20 @@ from srflp.instances import generate
 def surveyed(instance, order, seed, most_space):
     """Stand an order in a hall, with up to so many hundredths of space before each facility."""
     lengths = instance.lengths[order]
-    ends = np.cumsum(lengths + np.random.default_rng(seed).integers(most_space + 1, size=len(order)) / 100)
+    ends = np.cumsum(
+        lengths + np.random.default_rng(seed).integers(most_space + 1, size=len(order)) / 100
+    )
     today = dict(zip(map(int, order), (ends - lengths / 2).round(6).tolist(), strict=True))
     return instance.replace(today=today, hall_length=round(ends[-1], 6))
 
 
 def timed(label, instance, method="auto", **options):
     result = srflp.solve(instance, method, **options)
-    plans = f", {sum(p.status == 'optimal' for p in result.plans)} of {len(result.plans)} plans proved" if result.plans else ""
+    plans = (
+        f", {sum(p.status == 'optimal' for p in result.plans)} of {len(result.plans)} plans proved"
+        if result.plans
+        else ""
+    )
     print(f"{label}: {result.cost} {result.status}{plans} in {result.runtime:.2f} s", flush=True)
     return result
 
@@ -47,7 +53,9 @@ def curves(options):
     folder, totals = data_folder(), np.zeros(3)
     for line in csv.DictReader((folder / "moves" / "expected.csv").open()):
         limits = {"hall_length": float(line["hall_length"]), "max_moves": int(line["most_moves"])}
-        row = srflp.read(folder / line["instance"], today=folder / "moves" / line["today"], **limits)
+        row = srflp.read(
+            folder / line["instance"], today=folder / "moves" / line["today"], **limits
+        )
         whole = timed(line["instance"], row, plans="moves")
         listed = list(map(float, line["costs_for_0_1_2_moves"].split()))
         found = [min(p.cost for p in whole.plans if p.num_moves <= k) for k in range(len(listed))]
@@ -56,7 +64,12 @@ def curves(options):
         fine = surveyed(row, order, 0, round(200 * int(line["spare"]) / len(order)))
         totals[:2] += whole.runtime, timed("  in hundredths", fine, plans="moves").runtime
         if options.baseline:
-            words = [Path(options.baseline, "few_moves.py"), folder / line["instance"], line["spare"], line["most_moves"]]
+            words = [
+                Path(options.baseline, "few_moves.py"),
+                folder / line["instance"],
+                line["spare"],
+                line["most_moves"],
+            ]
             totals[2] += json.loads(subprocess.check_output([sys.executable, *words]))["runtime"]
     print("in all {:.2f} s, in hundredths {:.2f} s, baseline {:.1f} s".format(*totals))
 
@@ -65,7 +78,11 @@ def sizes(options):
     for n, moves in ((20, 20), (100, 3), (40, 6)):
         plant = generate(n, seed=n, decimals=1)
         row = surveyed(plant, np.random.default_rng(n).permutation(n), n, 100)
-        timed(f"{moves} moves of {n}", row.replace(max_moves=moves), plans="moves" if moves == n else None)
+        timed(
+            f"{moves} moves of {n}",
+            row.replace(max_moves=moves),
+            plans="moves" if moves == n else None,
+        )
     print(f"peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6:.2f} GB")
 
 
@@ -77,12 +94,20 @@ def planted(options):
         order, free = np.array(best.layout.order), list(rng.permutation(n))
         for _ in range(moves // 2):
             a = free.pop()
-            free.remove(b := next(k for k in free if plant.lengths[order[k]] == plant.lengths[order[a]]))
+            free.remove(
+                b := next(k for k in free if plant.lengths[order[k]] == plant.lengths[order[a]])
+            )
             order[[a, b]] = order[[b, a]]
         row = surveyed(plant, order, 0, 0).replace(max_moves=moves)
-        runs = [srflp.solve(row, "hcsa", seed=s, time_limit=10, target=best.cost) for s in range(options.seeds)]
+        runs = [
+            srflp.solve(row, "hcsa", seed=s, time_limit=10, target=best.cost)
+            for s in range(options.seeds)
+        ]
         hits, slowest = sum(r.cost <= best.cost for r in runs), max(r.runtime for r in runs)
-        print(f"{moves} moves of {n}: {hits} of {len(runs)} seeds, the slowest in {slowest:.2f} s", flush=True)
+        print(
+            f"{moves} moves of {n}: {hits} of {len(runs)} seeds, the slowest in {slowest:.2f} s",
+            flush=True,
+        )
 
 
 def sparse(options):

@@ -54,10 +54,15 @@ def costs(options):
         ]
         hits, seconds = sum(r.cost <= target for r in runs), np.mean([r.runtime for r in runs])
         excess = max(r.cost for r in runs) / target - 1
-        print(f"{entry['name']:34} {target:11} {hits:2} hits {excess:8.4%} {seconds:.3f} s {theirs:.3f} s", flush=True)
+        print(
+            f"{entry['name']:34} {target:11} {hits:2} hits {excess:8.4%} {seconds:.3f} s {theirs:.3f} s",
+            flush=True,
+        )
         totals += seconds, theirs
         reached, worst, count = reached + (hits >= 0.9 * len(runs)), max(worst, excess), count + 1
-    print(f"{reached} of {count} reached; worst {worst:.4%}; {totals[0]:.1f} s against {totals[1]:.1f} s")
+    print(
+        f"{reached} of {count} reached; worst {worst:.4%}; {totals[0]:.1f} s against {totals[1]:.1f} s"
+    )
 
 
 def timed(label, instance, method="auto", **limits):
@@ -95,7 +100,10 @@ def large(options):
         timed(f"1,000 {label}", instance.replace(rows=2), "hcsa", time_limit=10)
         if options.baseline:
             with tempfile.TemporaryDirectory() as folder:
-                write_instance(srflp.Instance(instance.lengths, instance.flows), file := Path(folder, "plant.txt"))
+                write_instance(
+                    srflp.Instance(instance.lengths, instance.flows),
+                    file := Path(folder, "plant.txt"),
+                )
                 began, found = time.perf_counter(), baseline(options.baseline, True, file, 60)
             print(f"  baseline: {found['cost']} in {time.perf_counter() - began:.0f} s")
 

@@ -40,10 +40,18 @@ def floor_case(seed, n=None, rows=None):
         rows=rows,
         spaces=rows == 1 or chance(0.7),
     )
-    rules = [r for r in random_rules(seed, n, rng.choice(3, p=[0.5, 0.3, 0.2])) if rows == 1 or r.kind in ("first", "last", "before")]
+    rules = [
+        r
+        for r in random_rules(seed, n, rng.choice(3, p=[0.5, 0.3, 0.2]))
+        if rows == 1 or r.kind in ("first", "last", "before")
+    ]
     half = instance.replace(lengths=instance.lengths / rows)
     rules += random_distances(seed, half, rng.choice(3, p=[0.55, 0.3, 0.15]))
-    rules += [Rule.side(int(f), int(rng.integers(1, 3))) for f in rng.choice(n, 2) if rows > 1 and chance(0.2)]
+    rules += [
+        Rule.side(int(f), int(rng.integers(1, 3)))
+        for f in rng.choice(n, 2)
+        if rows > 1 and chance(0.2)
+    ]
     if rows > 1 and chance(0.45):
         return instance.replace(rules=rules)
     today, end = surveyed(instance, rng, float(rng.choice([0.01, 0.5])), tight=0.4 * chance(0.3))
@@ -60,12 +68,24 @@ def floor_case(seed, n=None, rows=None):
 
 def optimum_by_milp(instance):
     """The least objective straight from the definitions, or None if there is no layout."""
-    n, lengths, today, rows = instance.num_facilities, instance.lengths, instance.today, instance.rows
-    far = 2 * lengths.sum() + n * instance.clearance + sum(r.value for r in instance.rules if r.kind in ("zone", "separation")) + 20
+    n, lengths, today, rows = (
+        instance.num_facilities,
+        instance.lengths,
+        instance.today,
+        instance.rows,
+    )
+    far = (
+        2 * lengths.sum()
+        + n * instance.clearance
+        + sum(r.value for r in instance.rules if r.kind in ("zone", "separation"))
+        + 20
+    )
     columns, lines, costs = {}, [], {}
 
     def hold(least, *terms):
-        lines.append((least, [(factor, columns.setdefault(key, len(columns))) for factor, key in terms]))
+        lines.append(
+            (least, [(factor, columns.setdefault(key, len(columns))) for factor, key in terms])
+        )
 
     def gap(i, j):
         return (1, ("x", j)), (-1, ("x", i))
@@ -79,16 +99,27 @@ def optimum_by_milp(instance):
             on_two = rows > 1 and today.sides[i] == 2
             hold(int(on_two), (1, ("moved", i)), (1 if on_two else -1, ("side", i)))
             if instance.years:
-                costs["moved", i] = today.move_costs[i] / (instance.rate * instance.periods * instance.years)
+                costs["moved", i] = today.move_costs[i] / (
+                    instance.rate * instance.periods * instance.years
+                )
         if not instance.spaces:  # at the wall, or right behind another
-            hold(-lengths[i] / 2, (-1, ("x", i)), *((far, ("next", k, i)) for k in range(n) if k != i))
+            hold(
+                -lengths[i] / 2,
+                (-1, ("x", i)),
+                *((far, ("next", k, i)) for k in range(n) if k != i),
+            )
     for i, j in permutations(range(n), 2):
         need, ahead = (lengths[i] + lengths[j]) / 2 + instance.clearance, ("ahead", i, j)
         costs["distance", i, j] = rates(instance)[i, j]
         hold(0, (1, ("distance", i, j)), (-1, ("x", j)), (1, ("x", i)))
         is_tight = None not in (homes[i], homes[j]) and 0 < homes[j] - homes[i] < need - 1e-9
         for f in (i, j) if is_tight and (rows == 1 or today.sides[i] == today.sides[j]) else ():
-            hold(homes[j] - homes[i] - 2 * far, *gap(i, j), (-2 * far, ahead), (homes[j] - homes[i] - need, ("moved", f)))
+            hold(
+                homes[j] - homes[i] - 2 * far,
+                *gap(i, j),
+                (-2 * far, ahead),
+                (homes[j] - homes[i] - need, ("moved", f)),
+            )
         if not (is_tight and (rows == 1 or today.sides[i] == today.sides[j])):
             hold(need - 2 * far, *gap(i, j), (-2 * far, ahead))
         if not instance.spaces:
@@ -137,7 +168,12 @@ def optimum_by_milp(instance):
         for factor, column in terms:
             matrix[k, column] += factor
     is_whole = np.array([key[0] not in ("x", "distance") for key in columns])
-    upper = np.array([rows - 1 if key[0] == "side" else 1 if key[0] not in ("x", "distance") else far for key in columns])
+    upper = np.array(
+        [
+            rows - 1 if key[0] == "side" else 1 if key[0] not in ("x", "distance") else far
+            for key in columns
+        ]
+    )
     answer = milp(
         [costs.get(key, 0) for key in columns],
         integrality=is_whole,

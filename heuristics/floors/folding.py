@@ -17,7 +17,7 @@ from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import trailing_zeros
 from srflp.sequencing import Stop
 from srflp.support.arrays import Array, Floats
-from srflp.sweeps.two_rows import COLUMNS, COST, HOPE, PARENT, Aisle, Step, extend, trace
+from srflp.sweeps.two_rows import COLUMNS, COST, HOPE, PARENT, Aisle, Judge, Step, extend, trace
 
 _FRONT = 24  # labels of one set
 _BINS = 32
@@ -34,6 +34,8 @@ class Window(NamedTuple):
     laid: Floats  # by place: the strides before it
     cuts: Floats
     rest: Floats
+    widest: float  # of the reaches
+    typical: float
 
 
 class Beam(NamedTuple):
@@ -63,6 +65,8 @@ def fold(
             np.empty((n + 1, sets)),
             np.empty((n + 1, sets)),
         ),
+        widest=float(aisle.reach.max()),
+        typical=float(aisle.reach.mean()),
     )
     _fill_window(plant, aisle.reach, window, np.argsort(order))
     beam = Beam(
@@ -196,11 +200,11 @@ def _advance(aisle: Aisle, window: Window, beam: Beam, size: int, end: int, brea
                     beam.counts[after[1]],
                     window.rest[after],
                 )
-                most = best + beam.margin[0] - rest
-                step = Step(
-                    f, window.cuts[first, bits], window.cuts[after], laid + 2 * aisle.reach[f], most, 0.0, rest
-                )
-                beam.counts[after[1]] = new = extend(aisle, beam.labels, p, step, front, count)
+                grown = laid + 2 * aisle.reach[f]
+                step = Step(f, window.cuts[first, bits], window.cuts[after], grown, window.widest)
+                judge = Judge(best + beam.margin[0] - rest, window.typical, 0.0, 0.0, rest)
+                new = extend(aisle, beam.labels, p, step, judge, front, count)
+                beam.counts[after[1]] = new
                 if new:
                     best = min(best, front[new - 1, HOPE] + rest)
         _keep_best(window, beam, layer, best, breadth)

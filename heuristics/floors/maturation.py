@@ -113,7 +113,6 @@ class FloorMaturation:
         child = Antibody(clone.order, 0) if is_bred else self.row.mature(clone, stop)  # type: ignore[union-attr]
         order, child = self._stirred(child.order, rng, stop), child._replace(cost=math.inf)
         effort, aisle = _effort(self.n, clone.sweeps), aisle_of(self.floor)
-        aisle = aisle._replace(lag=float(self.floor.reach.mean()))
         for _ in range(_MOST_FOLDS):
             if (
                 not (folded := fold(self.plant, aisle, order, *effort, stop))

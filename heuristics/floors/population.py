@@ -94,15 +94,18 @@ class Rearrangers:
         if frontier is None or not frontier.layouts:
             return self._newcomer()
         size = len(frontier.layouts)
-        k = int(rng.integers(size))
+        gaps = np.diff(frontier.spends, append=frontier.spends[-1])
+        weights = gaps + (gaps.mean() or 1)
+        k = int(rng.choice(size, p=weights / weights.sum()))
         step = 1 if frontier.measure == "moves" else float(rng.choice(floor.prices))
-        above = frontier.spends[min(k + 1, size - 1)]
-        spend = max(
-            rng.choice(
-                [frontier.spends[k] + step * rng.integers(-1, 3), above * (1 - 1e-6), above]
-            ),
-            0,
-        )
+        low, above = frontier.spends[k], frontier.spends[min(k + 1, size - 1)]
+        choices = [
+            low + step * rng.integers(-1, 3),
+            above * (1 - 1e-6),
+            rng.uniform(low, above),
+            above,
+        ]
+        spend = max(rng.choice(choices), 0)
         moves, outlay = (
             (math.floor(spend), math.inf) if frontier.measure == "moves" else (math.inf, spend)
         )

@@ -45,7 +45,13 @@ def facing_prices(strides: Floats, pairs: Pairs, seconds: float) -> Floats:
 
     entries = np.tile(short, 2), (np.append(first, second), np.tile(np.arange(len(gains)), 2))
     frontage, unit = csr_array(entries, (len(strides), len(gains))), strides.mean()
-    answer = linprog(-gains / gains.max(), frontage / unit, strides / unit, bounds=(0, 1), options={"time_limit": seconds})
+    answer = linprog(
+        -gains / gains.max(),
+        frontage / unit,
+        strides / unit,
+        bounds=(0, 1),
+        options={"time_limit": seconds},
+    )
     if not answer.success:
         return prices
     best = np.maximum(-answer.ineqlin.marginals, 0) * gains.max() / unit

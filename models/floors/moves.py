@@ -16,7 +16,7 @@ from srflp.runtime.run import Run
 from srflp.support.arrays import Floats
 
 _CELLS_PER_SECOND, _SETS_PER_SECOND = 1e7, 5e5  # on one core
-_LABELS_PER_CELL = 10  # times the work, where a limit or the plans tell labels apart
+_LABELS_PER_CELL = 20  # times the work, where a limit or the plans tell labels apart
 _MOST_CELLS = 2**27
 
 

@@ -13,9 +13,9 @@ from srflp.models.floors import row_steps as steps
 from srflp.models.floors.layers import rounding_of, sweep
 from srflp.models.floors.plans import Stairs, purse_of
 from srflp.models.floors.row_outlook import Outlook, fill_outlook, margin_of
+from srflp.problem.derived import derived
 from srflp.runtime.lanes import WIDTH
 from srflp.runtime.memory import available_memory
-from srflp.problem.derived import derived
 from srflp.runtime.run import Run
 from srflp.sequencing import OrderRules
 from srflp.support.arrays import Array, Floats
@@ -26,7 +26,9 @@ NOTHING = Stairs(np.empty(0), np.empty(0))
 UNKNOWN = Stairs(np.zeros(1), np.zeros(1))
 _FEWEST_CELLS, _OUTLOOK_BYTES = 2**11, 10**9  # for which the outlook pays, and that it may take
 _SPARES, _NONE = np.zeros(WIDTH, np.float32), np.empty(0)
-_NO_OUTLOOK = Outlook(_SPARES, 0, 1.0, 0.0, _NONE, _NONE, _NONE, np.empty(0, np.int64), _NONE, 0.0, _SPARES, 0.0)
+_NO_OUTLOOK = Outlook(
+    _SPARES, 0, 1.0, 0.0, _NONE, _NONE, _NONE, np.empty(0, np.int64), _NONE, 0.0, _SPARES, 0.0
+)
 
 
 class Refilling:
@@ -64,18 +66,53 @@ class Refilling:
     def _sweep(
         self, loose: Collection[int], leaving: Collection[int]
     ) -> tuple[Stairs, bool, Sequence[int]]:
-        lattice, n = self._lattice(loose, leaving), self.data.n
+        lattice = self._lattice(loose, leaving)
         if not lattice.may_stay[lattice.fixed].all():
             return NOTHING, True, ()
         if not self._fill(lattice):
             return UNKNOWN, False, ()
         if (outlook := self._outlook(lattice)) is None:
             return UNKNOWN, False, ()
-        root, lattice = np.zeros(steps.COLUMNS), lattice._replace(outlook=outlook)
+        # The outlook is within a few percent, so narrow sweeps first find what prunes the full one.
+        for share in (0.015, 0.04, np.inf) if outlook.bands else (np.inf,):
+            known = self._ceilings(outlook.token)
+            ceilings = (
+                np.minimum(known, self._least_by_spend(outlook, known) * (1 + share))
+                if share < np.inf
+                else known
+            )
+            outcome = self._sweep_once(
+                lattice._replace(outlook=outlook._replace(ceilings=ceilings))
+            )
+            if (ceilings == known).all():
+                break
+        return outcome
+
+    def _ceilings(self, token: float) -> Array:
+        """Return the best known value for each number of tokens; -inf where that is too many."""
+        floor, purse = self.floor, purse_of(self.run, self.noise)
+        limit, counts = (
+            (floor.budget, purse.by_outlay) if token else (floor.max_moves, purse.by_moves)
+        )
+        spends = np.arange(4 * WIDTH) * (token * (1 - 3e-12) or 1)
+        values = [purse.ceilings.at(x * counts) if x <= limit else -np.inf for x in spends]
+        return np.clip(values, -1e30, 1e30).astype(np.float32)
+
+    def _least_by_spend(self, outlook: Outlook, ceilings: Array) -> Array:
+        """Return the outlook's bound for each number of tokens, or without plans that for all."""
+        least = outlook.table[WIDTH : 2 * WIDTH][np.arange(len(ceilings)).clip(max=WIDTH - 1)]
+        return (
+            least
+            if self.run.incumbent.frontier
+            else np.full_like(least, least[ceilings > -1e30].min())
+        )
+
+    def _sweep_once(self, lattice: steps.Lattice) -> tuple[Stairs, bool, Sequence[int]]:
+        root, n = np.zeros(steps.COLUMNS), self.data.n
         root[[steps.LOW, steps.HIGH]] = -self.floor.clearance / 2
         grow, history = partial(steps.grow, lattice, purse_of(self.run, self.noise)), []
         labels = root[None]
-        for layer in sweep(self.run, len(loose), n, root, grow):
+        for layer in sweep(self.run, len(lattice.loose), n, root, grow):
             if not len(labels := layer.labels):
                 return NOTHING, True, ()
             links = labels[:, steps.PARENT : steps.OPENED].astype(np.int32)
@@ -191,27 +228,39 @@ class Refilling:
         bits, order = len(lattice.loose), np.append(lattice.loose, lattice.fixed)
         strides = (2 * floor.reach - floor.crowding[0])[order]
         spare = max(lattice.room[-1] + floor.clearance / 2 - strides.sum(), 0)
-        if 2**bits < _FEWEST_CELLS or not (bands := min(min(_OUTLOOK_BYTES, available_memory() // 3) // (4 * WIDTH * cells), 12)):
+        if 2**bits < _FEWEST_CELLS or not (
+            bands := min(min(_OUTLOOK_BYTES, available_memory() // 3) // (4 * WIDTH * cells), 12)
+        ):
             return _NO_OUTLOOK
         prices, is_old = floor.prices[order], ~floor.is_new[order]
         by_money = purse.by_outlay or (not purse.by_moves and floor.budget < np.inf)
-        token = (min(floor.budget, prices[:bits].sum() / 2) / (WIDTH - 1) or 1.0) if by_money else 0.0
-        spends = np.arange(4 * WIDTH) * (token * (1 - 1e-12) or 1)
-        limit, counts = (floor.budget, purse.by_outlay) if by_money else (floor.max_moves, purse.by_moves)
-        ceilings = [purse.ceilings.at(spend * counts) if spend <= limit else -np.inf for spend in spends]
+        token = (
+            (min(floor.budget, prices[:bits].sum() / 2) / (WIDTH - 1) or 1.0) if by_money else 0.0
+        )
         outlook = Outlook(
             np.empty(WIDTH + cells * bands * WIDTH, np.float32),
             *(bands, (spare + floor.slack) / bands, spare, strides, floor.reach[order]),
-            homes=np.where(lattice.may_stay, lattice.home + floor.crowding[0] + floor.clearance / 2, np.inf)[order],
-            tokens=np.minimum(prices / token * (1 - 1e-12) if token else is_old, WIDTH).astype(np.int64),
+            homes=np.where(
+                lattice.may_stay, lattice.home + floor.crowding[0] + floor.clearance / 2, np.inf
+            )[order],
+            tokens=np.minimum(prices / token * (1 - 1e-12) if token else is_old, WIDTH).astype(
+                np.int64
+            ),
             fees=purse.weight * prices,
             token=token * (1 + 1e-12),
-            ceilings=np.clip(ceilings, -1e30, 1e30).astype(np.float32),
+            ceilings=_SPARES,
             margin=margin_of(lattice.cuts, lattice.rest, spare, purse.weight * prices),
         )
         size = min(2**bits, 2**12)
-        for _, blocks in groupby(sorted(range(0, 2**bits, size), key=int.bit_count, reverse=True), int.bit_count):
-            self.run.map(lambda k: self.run.stopped or fill_outlook(outlook, lattice.cuts, bits, k, k + size), list(blocks))
+        for _, blocks in groupby(
+            sorted(range(0, 2**bits, size), key=int.bit_count, reverse=True), int.bit_count
+        ):
+            self.run.map(
+                lambda k: (
+                    self.run.stopped or fill_outlook(outlook, lattice.cuts, bits, k, k + size)
+                ),
+                list(blocks),
+            )
         return None if self.run.stopped else outlook
 
 

@@ -56,10 +56,22 @@ def fill_outlook(outlook: Outlook, cuts: Floats, bits: int, first: int, end: int
             while others:
                 k, others = trailing_zeros(others), others & (others - 1)
                 there = _start(outlook, bits, q, subset | 1 << k)
-                _take(outlook, (k, here, there), (cuts[q, subset], cuts[q, subset | 1 << k]), laid, True)
+                _take(
+                    outlook,
+                    (k, here, there),
+                    (cuts[q, subset], cuts[q, subset | 1 << k]),
+                    laid,
+                    True,
+                )
             if q < count:
                 there = _start(outlook, bits, q + 1, subset)
-                _take(outlook, (bits + q, here, there), (cuts[q, subset], cuts[q + 1, subset]), laid, False)
+                _take(
+                    outlook,
+                    (bits + q, here, there),
+                    (cuts[q, subset], cuts[q + 1, subset]),
+                    laid,
+                    False,
+                )
             for b in range(bands - 2, -1, -1):
                 at = here + b * WIDTH
                 store(table, at, min(load(table, at), load(table, at + WIDTH)))
@@ -77,14 +89,24 @@ def _band_of(outlook: Outlook, space: float) -> int:
 
 
 @inline
-def _take(outlook: Outlook, step: tuple[int, int, int], cuts: tuple[float, float], laid: float, may_move: bool) -> None:
+def _take(
+    outlook: Outlook,
+    step: tuple[int, int, int],
+    cuts: tuple[float, float],
+    laid: float,
+    may_move: bool,
+) -> None:
     """Lower a set's entries by a step in which one facility stays, or moves."""
     (k, here, there), (cut, new_cut), table = step, cuts, outlook.table
     half, fall, space = outlook.halves[k], cut - new_cut, outlook.homes[k] - laid
     toll = half * (cut + new_cut) - (2 * half - outlook.strides[k]) * cut
     if -1e-6 * outlook.band <= space <= outlook.spare + 1e-6 * outlook.band:
         at = _band_of(outlook, space) * WIDTH
-        store(table, here + at, min(load(table, here + at), load(table, there + at) + (toll + fall * space)))
+        store(
+            table,
+            here + at,
+            min(load(table, here + at), load(table, there + at) + (toll + fall * space)),
+        )
     tokens, toll = outlook.tokens[k], toll + outlook.fees[k] + min(fall, 0.0) * outlook.band
     for b in range(outlook.bands if may_move else 0):
         at = b * WIDTH
@@ -95,13 +117,21 @@ def _take(outlook: Outlook, step: tuple[int, int, int], cuts: tuple[float, float
 
 @inline
 def is_hopeless(
-    outlook: Outlook, state: tuple[int, int, int], spaces: tuple[float, float], cost: float, slopes: tuple[float, float], spent: float
+    outlook: Outlook,
+    state: tuple[int, int, int],
+    spaces: tuple[float, float],
+    cost: float,
+    slopes: tuple[float, float],
+    spent: float,
 ) -> bool:
     """Whether no way on from a label beats a known plan. Its cost is that at the least space."""
     (low, high), (slope, cut) = spaces, slopes
     start, best = _start(outlook, state[0], state[1], state[2]), fill(outlook.table, np.inf)
     for b in range(_band_of(outlook, low - 1e-5 * outlook.band), _band_of(outlook, high) + 1):
         space = max(min(high, (b + 1) * outlook.band), low)
-        best = min(best, load(outlook.table, start + b * WIDTH) + (cost + slope * (space - low) - cut * space))
+        best = min(
+            best,
+            load(outlook.table, start + b * WIDTH) + (cost + slope * (space - low) - cut * space),
+        )
     tokens = min(int(spent), len(outlook.ceilings) - WIDTH)
     return bool(least(best - load(outlook.ceilings, tokens)) > outlook.margin)

@@ -232,7 +232,9 @@ def _admit(
     outlook = lattice.outlook
     spaces = (new[LOW] - target.packed_end, new[HIGH] - target.packed_end)
     spent = new[OUTLAY] / outlook.token if outlook.token else new[MOVES]
-    if outlook.bands and is_hopeless(outlook, target.state, spaces, new[COST], (new[SLOPE], target.cut), spent):
+    if outlook.bands and is_hopeless(
+        outlook, target.state, spaces, new[COST], (new[SLOPE], target.cut), spent
+    ):
         return count
     for k in range(count):
         if _beats(lattice, purse, _state(front, k), new, target.cut):

@@ -7,7 +7,6 @@ what it does in a single row, less what facing facilities gain; docs/methods.md 
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +23,7 @@ from srflp.runtime.run import Run
 from srflp.sequencing import OrderRules, find_order
 from srflp.support.arrays import Array, Floats
 from srflp.support.flows import Pairs
-from srflp.sweeps.two_rows import COLUMNS, COST, PARENT, Aisle, Step, aisle_of, extend, trace
+from srflp.sweeps.two_rows import COLUMNS, COST, PARENT, Aisle, Judge, Step, aisle_of, extend, trace
 
 _SMALL = 13  # facilities, for which loading an LP solver takes longer than it saves
 
@@ -48,7 +47,11 @@ def prove_two_rows(run: Run) -> None:
     if (outlook := outlook_of(run, floor, ceiling)) is None:
         return
     aisle, history = aisle_of(floor), [np.zeros((1, COLUMNS))]
-    grow = partial(_grow, aisle, make_tables(floor.reach, outlook.rates, rules), outlook)
+    tables = make_tables(floor.reach, outlook.rates, rules)
+
+    def grow(old: Layer, size: int, keys: Array, counts: Array, labels: Floats) -> int:
+        return _grow(aisle, tables, outlook, old, size, keys, counts, labels, np.empty(n))
+
     history += [layer.labels for layer in sweep(run, n, n, history[0][0], grow)]
     least = (outlook.single[-1] - outlook.gains.sum()) / 2
     if len(history) > n:
@@ -89,17 +92,32 @@ def _path(history: list[Floats], k: int) -> list[Floats]:
 
 
 @inline
-def rest_of(outlook: Outlook, reach: Floats, subset: int) -> tuple[float, float]:
-    """Return the least cost past the mean of the rows' ends, and the factor of their skew."""
-    n, gain, skew = len(reach), 0.0, 0.0
+def _rest_of(
+    outlook: Outlook, reach: Floats, subset: int, inflows: Floats
+) -> tuple[float, float, float]:
+    """Return the least cost past the mean of the rows' ends, and two facts on those to come.
+
+    They are the greatest reach, and the most flow from the set for each unit of length.
+    """
+    n, gain, widest, density = len(reach), 0.0, 0.0, 0.0
     for f in range(n):
-        if not subset >> f & 1:
-            inflow = 0.0
-            for g in range(n):
-                inflow += outlook.rates[g, f] * (subset >> g & 1)
-                gain += outlook.gains[f, g] * (1 - (subset >> g & 1))
-            skew = max(skew, inflow / reach[f] / 8)
-    return (outlook.single[(1 << n) - 1 - subset] - gain) / 2, skew
+        inflows[f] = 0
+        for g in range(0 if subset >> f & 1 else n):
+            inflows[f] += outlook.rates[g, f] * (subset >> g & 1)
+            gain += outlook.gains[f, g] * (1 - (subset >> g & 1))
+            widest = max(widest, reach[f])
+        density = max(density, inflows[f] / reach[f] / 2)
+    return (outlook.single[(1 << n) - 1 - subset] - gain) / 2, widest, density
+
+
+@inline
+def _most_skew(reach: Floats, inflows: Floats, density: float, own: float) -> float:
+    """Return what those can gain that face the last facility. None has its centre before that."""
+    most = density * own * own / 2
+    for f in range(len(reach)):
+        ahead = own if reach[f] <= own else (own + reach[f]) ** 2 / (4 * reach[f])
+        most = max(most, inflows[f] * ahead + density * max(own - reach[f], 0.0) ** 2 / 2)
+    return most / 2
 
 
 @kernel
@@ -112,6 +130,7 @@ def _grow(
     keys: Array,
     counts: Array,
     labels: Floats,
+    inflows: Floats,
 ) -> int:
     """Make the labels of some sets from those of the sets that are one smaller."""
     n, used = len(aisle.reach), 0
@@ -119,7 +138,7 @@ def _grow(
         if used + FRONT > len(labels):
             return done
         subset, front, count, laid = keys[done], labels[used : used + FRONT], 0, 0.0
-        rest, skew = rest_of(outlook, aisle.reach, subset)
+        rest, widest, density = _rest_of(outlook, aisle.reach, subset, inflows)
         for f in range(n):
             laid += 2 * aisle.reach[f] * (subset >> f & 1)
         members, cut = subset & tables.fits[size - 1], cut_of(tables, subset)
@@ -128,8 +147,10 @@ def _grow(
             parent, members = subset ^ 1 << f, members & (members - 1)
             number = old.numbers[parent]
             if number and may_follow(tables, parent, subset, f):
-                step = Step(f, cut_of(tables, parent), cut, laid, outlook.ceiling - rest, skew, 0.0)
+                step = Step(f, cut_of(tables, parent), cut, laid, widest)
+                most_skew = _most_skew(aisle.reach, inflows, density, aisle.reach[f])
+                judge = Judge(outlook.ceiling - rest, widest, density / 4, most_skew, 0.0)
                 for p in range(old.starts[number - 1], old.starts[number]):
-                    count = extend(aisle, old.labels, p, step, front, count)
+                    count = extend(aisle, old.labels, p, step, judge, front, count)
         counts[done], used = count, used + count
     return len(keys)

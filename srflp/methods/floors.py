@@ -25,8 +25,8 @@ if TYPE_CHECKING:
 
 LARGEST_MOVES, LARGEST_TWO_ROWS = 2000, 26  # facilities, for the subset programs
 _LARGEST_ABSMODEL = 14
-_TWO_ROW_SETS_PER_SECOND = 1e5  # on one core
-_AT_ONCE = 0.3  # seconds of a proof, which no search could shorten by much
+_TWO_ROW_SETS_PER_SECOND = 3e5  # on one core
+_AT_ONCE = 1.0  # seconds of a proof, which no search could shorten by much
 
 
 def run_dp(run: Run, request: Request) -> None:

@@ -45,7 +45,11 @@ def zones(instance: Instance) -> list[Rule]:
 
 def stretches(instance: Instance, layout: Layout, right: float) -> list[Stretch]:
     """Return what is broken, then the zones, then the tight separations, cut off at `right`."""
-    broken, centres, halves = set(rules_broken_by(instance, layout)), layout.centres, instance.lengths / 2
+    broken, centres, halves = (
+        set(rules_broken_by(instance, layout)),
+        layout.centres,
+        instance.lengths / 2,
+    )
     open_end = min(right, instance.hall_length or right)
     found = [
         Stretch(

@@ -28,8 +28,6 @@ class Aisle(NamedTuple):
 
     reach: Floats
     side: Array
-    widest: float  # the greatest reach; a row that ends further back than this is in no one's way
-    lag: float  # how far back a row's end counts for the hope, which is a bound if this is `widest`
     spaces: bool
     sided: bool  # whether rules tell the sides apart
     hall: float  # the longest that a row without spaces may be, with the clearance
@@ -43,16 +41,25 @@ class Step(NamedTuple):
     cut: float
     new_cut: float
     laid: float  # the strides of the larger set
-    most: float  # for a label's hope
-    skew: float  # by this times the square of the rows' difference, the hope may pass `most`
+    widest: float  # the greatest reach still to come; a row that ends further back bars no one
+
+
+class Judge(NamedTuple):
+    """What a label of the larger set may cost."""
+
+    most: float  # for its hope
+    lag: float  # how far back a row's end counts for the hope, which is a bound if this is `widest`
+    skew: float  # times the square of the rows' difference: by so much the hope may pass `most`
+    most_skew: float  # but by no more than this, if the last facility's own row is the longer
     closing: float  # what is added to the hope where one row can take no more
 
 
 def aisle_of(floor: Floor) -> Aisle:
     """Return a floor's aisle."""
     hall = float((floor.highest + floor.reach).max() + floor.clearance / 2)
-    widest, sided = float(floor.reach.max()), bool((floor.side >= 0).any())
-    return Aisle(floor.reach, floor.side, widest, widest, floor.spaces, sided, hall, floor.slack)
+    return Aisle(
+        floor.reach, floor.side, floor.spaces, bool((floor.side >= 0).any()), hall, floor.slack
+    )
 
 
 def trace(aisle: Aisle, path: Sequence[Floats]) -> tuple[Floats, Array]:
@@ -76,7 +83,9 @@ def trace(aisle: Aisle, path: Sequence[Floats]) -> tuple[Floats, Array]:
 
 
 @inline
-def extend(aisle: Aisle, old: Floats, p: int, step: Step, front: Floats, count: int) -> int:
+def extend(
+    aisle: Aisle, old: Floats, p: int, step: Step, judge: Judge, front: Floats, count: int
+) -> int:
     """Add to a set's labels what label p leads to. Return their new number."""
     cost, end, span, slope, own = (
         old[p, COST],
@@ -107,7 +116,9 @@ def extend(aisle: Aisle, old: Floats, p: int, step: Step, front: Floats, count: 
         second = (first[0] + first[2] * first[3], first[1] - first[2], np.inf, cut)
         has_second = aisle.spaces and cut < step.new_cut
         for piece in range(0 if first[2] or not has_second else 1, 1 + has_second):
-            count = _admit(aisle, second if piece else first, side, (p, turned), step, front, count)
+            count = _admit(
+                aisle, second if piece else first, side, (p, turned), step, judge, front, count
+            )
     return count
 
 
@@ -118,28 +129,35 @@ def _admit(
     side: float,
     origin: tuple[int, int],
     step: Step,
+    judge: Judge,
     front: Floats,
     count: int,
 ) -> int:
     """Keep a label unless it is hopeless or another beats it, and drop those that it beats."""
     cost, end, span, slope = piece
     own, cut = aisle.reach[step.facility], step.new_cut
-    span = max(min(span, end + aisle.widest), 0.0) if slope < cut else 0.0
-    hope = cost + cut * (own + max(end, -aisle.lag)) / 2
-    hope += min(slope - cut / 2, 0.0) * max(min(span, end + aisle.lag), 0.0)
-    hope += step.closing if end < -aisle.widest and not aisle.spaces else 0.0
-    apart = max(abs(own - max(end, -aisle.widest)), own - max(end - span, -aisle.widest))
-    if hope > step.most + step.skew * apart * apart or (
-        not aisle.spaces and step.laid + abs(own - end) > 2 * (aisle.hall + aisle.slack)
-    ):
+    span = max(min(span, end + step.widest), 0.0) if slope < cut else 0.0
+    high, low = max(end, -judge.lag), max(end - span, -judge.lag)
+    at_high = cost + cut * (own + high) / 2
+    at_low = at_high + (slope - cut / 2) * (high - low)
+    hope = min(at_high, at_low) + (
+        judge.closing if end < -step.widest and not aisle.spaces else 0.0
+    )
+    leeway = max(
+        judge.skew * max(high - own, 0.0) ** 2,
+        min(judge.skew * max(own - low, 0.0) ** 2, judge.most_skew),
+    )
+    if hope > judge.most + leeway:
+        return count
+    if not aisle.spaces and step.laid + abs(own - end) > 2 * (aisle.hall + aisle.slack):
         return count
     new = (cost, end, span, slope, own, side)
     for k in range(count):
-        if front[k, HOPE] <= hope * (1 + 1e-14) and _beats(aisle, _state(front, k), new, cut):
+        if front[k, HOPE] <= hope * (1 + 1e-14) and _beats(aisle, _state(front, k), new, step):
             return count
     k = worst = 0
     while k < count:
-        if hope <= front[k, HOPE] and _beats(aisle, new, _state(front, k), cut):
+        if hope <= front[k, HOPE] and _beats(aisle, new, _state(front, k), step):
             count -= 1
             for column in range(COLUMNS):
                 front[k, column] = front[count, column]
@@ -163,21 +181,22 @@ def _state(front: Floats, k: int) -> State:
 
 
 @inline
-def _beats(aisle: Aisle, a: State, b: State, cut: float) -> bool:
+def _beats(aisle: Aisle, a: State, b: State, step: Step) -> bool:
     """Whether label a can wait until its rows end no later than b's, and still be as cheap."""
+    cut = step.new_cut
     alike, swapped = not aisle.sided or a[SIDE] == b[SIDE], not aisle.sided or a[SIDE] != b[SIDE]
     if not aisle.spaces:  # then the rows must end just where b's do, unless one is closed
         lead, wait = a[OWN] - a[END], a[OWN] - b[OWN]
-        is_closed = max(a[END], b[END]) < -aisle.widest and lead <= b[OWN] - b[END]
+        is_closed = max(a[END], b[END]) < -step.widest and lead <= b[OWN] - b[END]
         is_same = is_closed or (wait >= 0 and abs(lead - b[OWN] + b[END]) <= aisle.slack)
         if alike and is_same and a[COST] + cut * wait <= b[COST]:
             return True
         wait = a[OWN] - b[END]
         is_same = swapped and wait >= 0 and abs(lead + b[OWN] - b[END]) <= aisle.slack
         return is_same and a[COST] + cut * wait <= b[COST]
-    high = max(b[END], -aisle.widest)
+    high = max(b[END], -step.widest)
     low, dear = high - b[RANGE], b[COST] + b[SLOPE] * b[RANGE]
-    end = max(a[END], -aisle.widest)
+    end = max(a[END], -step.widest)
     if alike:
         wait = max(a[OWN] - b[OWN], 0.0)
         if (
