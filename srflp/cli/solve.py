@@ -14,7 +14,7 @@ from srflp.runtime.signals import listening
 @click.command(
     epilog=options.method_list()
     + options.examples(
-        "solve workshop",
+        "solve shop --budget 30000 --plans outlay --report report.html",
         "solve plant.xlsx --rules rules.toml --start today.txt --report report.html",
         "solve AKV60_1 --time-limit 120 --certificate proof.cert -o result.json",
     )
@@ -39,7 +39,7 @@ from srflp.runtime.signals import listening
 @options.file("--certificate", text="Save a proof of the lower bound, for `srflp verify`.")
 @options.file("--checkpoint", text="Save the state of a long proof here, and go on from it.")
 @options.file("--report", text="Write a report: .html.")
-@options.file("--plot", text="Draw the row: .png, .svg or .pdf.")
+@options.file("--plot", text="Draw the layout: .png, .svg, .pdf, or .dxf for CAD.")
 @options.file("-o", "--output", text="Save the result: .json, .csv or .xlsx.")
 @options.as_json
 @click.option(
@@ -63,12 +63,12 @@ def solve(
     input; or a name from `srflp instances list`. Ctrl-C ends the run with its best layout.
     """
     from srflp import readers
-    from srflp.report import PLOT_SUFFIXES, terminal
+    from srflp.report import DRAWING_SUFFIXES, terminal
     from srflp.support.preflight import check_outputs, check_suffix, side_files
     from srflp.writers.results import RESULT_SUFFIXES
 
     read_options = options.take_reader_flags(flags)
-    kinds = [(output, RESULT_SUFFIXES), (report, (".html", ".htm")), (plot, PLOT_SUFFIXES)]
+    kinds = [(output, RESULT_SUFFIXES), (report, (".html", ".htm")), (plot, DRAWING_SUFFIXES)]
     check_outputs(
         [output, report, plot, flags["certificate"], flags["checkpoint"]],
         [file, start, *side_files(read_options)],

@@ -58,7 +58,7 @@ def verify(
         console.print_json(verdict.to_dict())
     else:
         console.say([""])
-        terminal.print_verdict(verdict)
+        terminal.print_verdict(verdict, instance)
     console.finish(verdict.valid, verdict.interrupted)
 
 

@@ -7,11 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+DRAWING_SUFFIXES = (*PLOT_SUFFIXES, ".dxf")
 
 _MODULES = {
     "plot_flow_across": "charts",
     "plot_layout": "row",
     "plot_performance_profile": "comparison",
+    "plot_plans": "charts",
     "plot_progress": "charts",
     "plot_time_to_target": "comparison",
     "save_comparison": "comparison",
@@ -23,6 +25,7 @@ __all__ = [
     "plot_flow_across",
     "plot_layout",
     "plot_performance_profile",
+    "plot_plans",
     "plot_progress",
     "plot_time_to_target",
     "save_comparison",
@@ -31,7 +34,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from srflp.report.charts import plot_flow_across, plot_progress
+    from srflp.report.charts import plot_flow_across, plot_plans, plot_progress
     from srflp.report.comparison import (
         plot_performance_profile,
         plot_time_to_target,

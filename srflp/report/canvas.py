@@ -14,7 +14,9 @@ from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from rich.cells import cell_len
 
-from srflp.report.wording import grouped
+from srflp.errors import expect
+from srflp.presentation.figures import grouped
+from srflp.result import Result
 
 INK, MUTED, HAIRLINE = "#1d2935", "#5d6b79", "#dde3e9"
 COLOURS = {"Today": "#7f8b98", "Proposed": "#23639a"}
@@ -114,7 +116,7 @@ def style_axes(ax: Axes, x_label: str) -> None:
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.spines["bottom"].set_color(MUTED)
     ax.tick_params(which="both", colors=MUTED, labelsize=SMALL_SIZE, left=False)
-    ax.set_xlabel(x_label, size=SMALL_SIZE, color=MUTED)
+    ax.set_xlabel(x_label, size=SMALL_SIZE, color=MUTED, parse_math=False)
     for axis, bins in ((ax.xaxis, max(4, int(size_of(ax)[0] / 55))), (ax.yaxis, 6)):
         axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: grouped(value)))
@@ -126,3 +128,12 @@ def say_instead(ax: Axes, sentence: str) -> Axes:
     lines = "\n".join(wrapped(sentence, size_of(ax)[0], TEXT_SIZE))
     write(ax, 0.5, 0.5, lines, ha="center", va="center", color=MUTED, transform=ax.transAxes)
     return ax
+
+
+def check_result(result: Result) -> None:
+    """Refuse anything else, such as a bare layout, which knows no names, lengths or flows."""
+    expect(
+        result,
+        Result,
+        "pass what solve returns; solve(instance, start=layout) shows a layout of yours as today's",
+    )

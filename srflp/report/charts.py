@@ -1,15 +1,16 @@
-"""The flow along the aisle, and a run's cost and bound over time."""
+"""The flow along the aisle, the plans, and a run's cost and bound over time."""
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from srflp.layout import flow_across
-from srflp.report import canvas, hall
+from srflp.presentation import hall
+from srflp.presentation.figures import Figures, grouped, headed, rounded
+from srflp.presentation.findings import shown_layouts
+from srflp.report import canvas
 from srflp.report.canvas import COLOURS, HAIRLINE, INK, MUTED, SMALL_SIZE
-from srflp.report.findings import shown_layouts
-from srflp.report.wording import grouped
-from srflp.result import Progress, Result
+from srflp.result import Progress, Result, Status, value_of
 
 _BOUND_COLOUR = "#2f7d5b"
 _SIZE = (500, 240)
@@ -30,6 +31,7 @@ def plot_flow_across(result: Result, ax: Axes | None = None) -> Axes:
     Axes
         The axes drawn in.
     """
+    canvas.check_result(result)
     ax = ax or canvas.new_axes(*_SIZE)
     instance, layouts = result.instance, shown_layouts(result)
     if not layouts:
@@ -37,7 +39,7 @@ def plot_flow_across(result: Result, ax: Axes | None = None) -> Axes:
     for title, layout in layouts.items():
         loads = np.concatenate([[0], flow_across(instance, layout.order), [0, 0]])
         edges = [0, *layout.positions, hall.row_end(instance, layout)]
-        label = f"{title}, peak {grouped(loads.max())}"
+        label = f"{title}, peak {rounded(loads.max())}"
         # matplotlib drops a line's invisible detail from a file, but not an area's.
         coarse = slice(None, None, 1 + len(edges) // 1000)
         ax.fill_between(edges[coarse], loads[coarse], step="post", fc=COLOURS[title], alpha=0.13)
@@ -50,7 +52,9 @@ def plot_flow_across(result: Result, ax: Axes | None = None) -> Axes:
     weight = (
         "" if instance.backtracking == 1 else f",\nleftward \xd7 {grouped(instance.backtracking)}"
     )
-    _finish(ax, "Position along the row", f"Flow passing{weight}")
+    figures = Figures.of(instance)
+    flow = f"Flow passing {figures.period}".strip() + weight
+    _finish(ax, headed("Position along the aisle", figures.length_unit), flow)
     return ax
 
 
@@ -69,8 +73,12 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
     Axes
         The axes drawn in. Time is logarithmic where the run spans several magnitudes.
     """
+    canvas.check_result(result)
     ax = ax or canvas.new_axes(*_SIZE)
-    states = [*result.history, Progress("end", result.runtime, result.cost, result.lower_bound)]
+    states = [
+        *result.history,
+        Progress("end", result.runtime, value_of(result), result.lower_bound),
+    ]
     series = (
         ("Best cost", COLOURS["Proposed"], [(s.elapsed, s.cost) for s in states]),
         ("Lower bound", _BOUND_COLOUR, [(s.elapsed, s.lower_bound) for s in states]),
@@ -84,7 +92,8 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
     if not times:
         return canvas.say_instead(ax, "The run found neither a layout nor a bound.")
     ax.margins(y=0.1)
-    _finish(ax, "Seconds", "Cost")
+    value = "Objective" if result.instance.years else "Cost"
+    _finish(ax, "Seconds", headed(value, Figures.of(result.instance).cost_unit))
     if 0 < 100 * min(times) < max(times):
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: grouped(value)))
@@ -94,9 +103,45 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def plot_plans(result: Result, ax: Axes | None = None) -> Axes:
+    """Draw what each plan saves against its moves or its outlay.
+
+    Parameters
+    ----------
+    result
+        What `solve` returned, with `plans`. If today has no cost, the plans' own is drawn.
+    ax
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes drawn in.
+    """
+    canvas.check_result(result)
+    ax, figures, plans = ax or canvas.new_axes(*_SIZE), Figures.of(result.instance), result.plans
+    if not plans:
+        return canvas.say_instead(ax, "There are no plans; solve with plans='moves' or 'outlay'.")
+    by_moves, colour = result.plans_by == "moves", COLOURS["Proposed"]
+    x = np.array([plan.num_moves if by_moves else plan.outlay for plan in plans], float)
+    costs = np.array([plan.cost for plan in plans])
+    y = result.today.cost - costs if result.today else costs
+    is_proved = np.array([plan.status == Status.OPTIMAL for plan in plans])
+    ax.step(x, y, where="post", color=colour, lw=1.2)
+    for label, chosen, fill in (("Proved", is_proved, colour), ("Best found", ~is_proved, "white")):
+        if chosen.any():
+            ax.plot(x[chosen], y[chosen], "o", ms=4, color=colour, mfc=fill, label=label)
+    ax.margins(x=0.03, y=0.08)
+    spent = "Moves" if by_moves else headed("Outlay", figures.currency)
+    _finish(ax, spent, headed("Saving" if result.today else "Cost", figures.cost_unit))
+    if by_moves:
+        ax.xaxis.set_major_locator(MaxNLocator(8, integer=True))
+    return ax
+
+
 def _finish(ax: Axes, x_label: str, y_label: str) -> None:
     canvas.style_axes(ax, x_label)
-    ax.set_ylabel(y_label, size=SMALL_SIZE, color=MUTED)
+    ax.set_ylabel(y_label, size=SMALL_SIZE, color=MUTED, parse_math=False)
     ax.grid(axis="y", color=HAIRLINE, lw=0.6)
     ax.set_axisbelow(True)
     ax.legend(

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MultipleLocator, NullLocator, PercentFormatter
 
 from srflp.errors import InputError
+from srflp.presentation.figures import grouped
 from srflp.report import PLOT_SUFFIXES, canvas
 from srflp.report.canvas import HAIRLINE, INK, MUTED, SMALL_SIZE
-from srflp.report.wording import grouped
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.preflight import check_suffix
 from srflp.support.text import printable

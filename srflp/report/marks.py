@@ -7,9 +7,10 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from srflp.instance import Instance
 from srflp.layout import Layout
-from srflp.report import canvas, hall
+from srflp.presentation import hall
+from srflp.presentation.figures import counted, grouped
+from srflp.report import canvas
 from srflp.report.canvas import INK, SMALL_SIZE
-from srflp.report.wording import counted, grouped
 from srflp.support.text import printable
 
 _MOST_MARKS = 12
@@ -41,15 +42,17 @@ class HallMarks:
 
     def legend(self) -> list[str]:
         """Return sentences on what is drawn and what is not."""
-        kinds = {mark.stretch.rule.kind for marks in self._marks.values() for mark in marks}
+        kinds = {
+            len(mark.stretch.rule.facilities) for marks in self._marks.values() for mark in marks
+        }
         walls = hall.walls(self._instance)
         sentences = {
             "Thick lines are walls.": walls,
             f"The right wall, at {grouped(max(walls, default=0))}, is out of the picture.": (
                 max(walls, default=0) > self._length
             ),
-            "Bars are zones.": "zone" in kinds,
-            "Brackets are distances at or past their limit.": "separation" in kinds,
+            "Bars are zones.": 1 in kinds,
+            "Brackets are distances at or past their limit.": 2 in kinds,
             f"Up to {counted(self._left_out, 'more such mark')} a row are left out.": (
                 self._left_out > 0
             ),
@@ -64,7 +67,7 @@ class HallMarks:
             high, colour = top - lane * _LANE - 3, _BROKEN if is_broken else _KEPT
             low = high - _BAR
             outline = [(start, high), (start, low), (end, low), (end, high)]
-            (bars if rule.kind == "zone" else brackets).append((outline, colour))
+            (bars if len(rule.facilities) == 1 else brackets).append((outline, colour))
             canvas.write(
                 ax, label_start, low - SMALL_SIZE - 1, label, size=SMALL_SIZE, color=colour
             )
@@ -101,7 +104,7 @@ class HallMarks:
         rule = stretch.rule
         names = " to ".join(printable(self._instance.names[i]) for i in rule.indices)
         limits = rule.limits
-        if rule.kind == "zone":
+        if len(rule.facilities) == 1:
             start = grouped(rule.value)
             limits = f"from {start}" if rule.upper is None else f"{start} to {grouped(rule.upper)}"
         return f"{names}: {limits}" + ", broken" * stretch.is_broken

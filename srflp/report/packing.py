@@ -1,6 +1,7 @@
 """The data that the report's script works with, small enough to mail and still exact."""
 
 import base64
+import math
 import zlib
 from collections.abc import Iterable
 from typing import Any
@@ -8,9 +9,13 @@ from typing import Any
 import numpy as np
 
 from srflp.instance import Instance
+from srflp.layout import Layout
+from srflp.moves import Move
+from srflp.presentation import hall
+from srflp.presentation.figures import Figures
+from srflp.presentation.findings import places_in, shown_layouts, strongest_pairs
 from srflp.problem.derived import derived
-from srflp.report import hall
-from srflp.report.findings import shown_layouts, strongest_pairs
+from srflp.problem.kinds import KINDS
 from srflp.result import Result
 from srflp.support.arrays import Array
 from srflp.support.text import printable
@@ -28,29 +33,70 @@ def script_data(result: Result) -> dict[str, Any] | None:
     flows = _packed_flows(instance)
     if len(flows) > _MOST_BYTES:
         return None
-    names = [printable(name) for name in instance.names]
+    names, data, figures = (
+        list(map(printable, instance.names)),
+        derived(instance),
+        Figures.of(instance),
+    )
+    today, sides = result.today, tuple(map(printable, instance.side_names))
+    homes = (
+        places_in(today, data.n) if today else (data.homes, instance.today and instance.today.sides)
+    )
     return {
         "names": names,
         # Names are matched without their spacing, so a line break in one can become a space.
         "fileLines": [" ".join(name.split()) for name in instance.names],
         "lengths": instance.lengths.tolist(),
-        "clearance": instance.clearance,
+        **{key: getattr(instance, key) for key in ("clearance", "backtracking", "rows", "spaces")},
+        "isFreeRow": data.is_free_row,
+        "sideNames": sides,
         "flows": base64.b64encode(flows).decode(),
-        "backtracking": instance.backtracking,
         "strongest": _lines(strongest_pairs(instance, _NUM_ARCS)),
-        "spans": _lines(derived(instance).spans),
+        "spans": _lines(data.spans),
         "rules": [
-            [rule.kind, rule.indices, rule.value, rule.upper, rule.describe(names)]
+            [rule.kind, rule.indices, rule.value, rule.upper, rule.describe(names, sides)]
             for rule in instance.rules
-            if rule.kind != "separation" or rule.upper is not None  # others are always kept
+            # A free row always gets the spaces that these ask for, and a chart has very many.
+            if not (
+                data.is_free_row
+                and rule.indices in data.separations
+                and rule.upper is None
+                and KINDS[rule.kind].about == "distance"
+            )
         ],
         "walls": hall.walls(instance),
         "extent": hall.extent(instance, list(layouts.values())) if hall.walls(instance) else 0,
-        "layouts": {
-            title: {"order": layout.order, "centres": layout.centres.tolist(), "cost": layout.cost}
-            for title, layout in layouts.items()
-        },
+        "homes": _or_null(homes[0]),
+        "homeSides": np.ravel(homes[1]).tolist()
+        if instance.rows > 1 and np.ndim(homes[1])
+        else [1] * data.n,
+        "prices": _or_null(data.prices) if result.outlay is not None else None,
+        "worth": instance.rate and instance.periods and instance.rate * instance.periods,
+        "units": instance.units and [figures.cost_unit, figures.length_unit, figures.currency],
+        "layouts": {title: _packed_layout(layout, data.n) for title, layout in layouts.items()},
+        "plans": [_changes(plan.layout, plan.moves, data.homes) for plan in result.plans or ()],
     }
+
+
+def _or_null(values: Array) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+def _packed_layout(layout: Layout, n: int) -> dict[str, Any]:
+    centres, sides = places_in(layout, n)
+    return {
+        "order": layout.order,
+        "centres": centres.tolist(),
+        "sides": sides.tolist(),
+        "cost": layout.cost,
+    }
+
+
+def _changes(layout: Layout, moves: Iterable[Move], homes: Array) -> list[tuple[int, float, int]]:
+    """Return facility, centre and side for all that do not stand where they do today."""
+    centres, sides = places_in(layout, len(homes))
+    changed = [*(move.facility for move in moves), *np.flatnonzero(np.isnan(homes)).tolist()]
+    return [(f, float(centres[f]), int(sides[f])) for f in changed]
 
 
 def _lines(columns: Iterable[Array]) -> list[tuple[Any, ...]]:
@@ -62,8 +108,6 @@ def _packed_flows(instance: Instance) -> bytes:
 
     They are those of the pairs, or with backtracking those of each direction.
     """
-    first, second, flows = (
-        instance.pairs if instance.backtracking == 1 else derived(instance).store.trips
-    )
+    first, second, flows = derived(instance).objective.trips
     steps = np.diff(first * instance.num_facilities + second, prepend=0)
     return zlib.compress(flows.astype("<f8").tobytes() + steps.astype("<u4").tobytes(), 4)

@@ -9,8 +9,11 @@ import jinja2
 from markupsafe import Markup
 
 from srflp.layout import Layout
-from srflp.report import findings, hall, wording
-from srflp.report.charts import plot_flow_across, plot_progress
+from srflp.presentation import findings, hall, wording
+from srflp.presentation.figures import Figures, counted, grouped, headed, percent, years
+from srflp.problem.derived import derived
+from srflp.report.canvas import check_result
+from srflp.report.charts import plot_flow_across, plot_plans, plot_progress
 from srflp.report.inline import chart_svg, row_svg
 from srflp.report.packing import MOST_FACILITIES, script_data
 from srflp.result import Result, format_gap
@@ -22,7 +25,7 @@ from srflp.version import __version__
 
 _NUM_PAIRS = 10
 _LONGEST_TABLE, _CUT_TABLE = 10_000, 1000
-_SCRIPTS = ("model.js", "placement.js", "flows.js", "trial.js", "main.js")
+_SCRIPTS = ("model.js", "placement.js", "floor.js", "flows.js", "strip.js", "trial.js", "main.js")
 
 
 def write_report(result: Result, path: PathLike) -> None:
@@ -40,11 +43,13 @@ def write_report(result: Result, path: PathLike) -> None:
     InputError
         If the file cannot be written.
     """
-    template = _environment().get_template("report.html")
-    write_text(path, template.render(_facts(result) | _pictures(result) | _scripts(result)))
+    check_result(result)
+    figures = Figures.of(result.instance)
+    facts = _facts(result, figures) | _pictures(result) | _scripts(result)
+    write_text(path, _environment(figures).get_template("report.html").render(facts))
 
 
-def _environment() -> jinja2.Environment:
+def _environment(figures: Figures) -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("srflp.report"),
         autoescape=True,
@@ -53,28 +58,36 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=wording.grouped, counted=wording.counted, gap=format_gap)
-    environment.globals.update(percent=wording.percent, difference=difference)
+    environment.filters.update(
+        number=figures.number, position=figures.position, money=figures.money
+    )
+    environment.filters.update(counted=counted, gap=format_gap, years=years, grouped=grouped)
+    environment.globals.update(
+        percent=percent, difference=difference, headed=headed, figures=figures
+    )
     return environment
 
 
-def _facts(result: Result) -> dict[str, Any]:
-    instance, start, layout = result.instance, result.start, result.layout
-    return {
+def _facts(result: Result, figures: Figures) -> dict[str, Any]:
+    instance, layout = result.instance, result.layout
+    tellers = (
+        *(wording.saving_sentence, wording.moves_sentence, wording.proof_sentence),
+        *(wording.parts_sentence, wording.objective_sentence, wording.assumptions),
+        *(wording.move_table, wording.plan_table),
+    )
+    return {tell.__name__: tell(result, figures) for tell in tellers} | {
         "result": result,
         "instance": instance,
         "names": instance.names,
+        "num_pairs": derived(instance).store.num_pairs,
+        "is_free_row": derived(instance).is_free_row,
         "version": __version__,
-        "saving_sentence": wording.saving_sentence(result, wording.grouped),
-        "proof_sentence": wording.proof_sentence(result),
         "run_sentence": wording.run_sentence(result),
-        "parts_sentence": wording.parts_sentence(result, wording.grouped),
-        "rule_costs": wording.rule_cost_table(result, _CUT_TABLE, wording.grouped),
+        "rule_costs": wording.rule_cost_table(result, _CUT_TABLE, figures),
         "walls": hall.walls(instance),
         "longest_table": _LONGEST_TABLE,
         "cut_table": _CUT_TABLE,
         "pairs": _pair_rows(result, layout) if layout else [],
-        "moves": findings.moves(start, layout) if start and layout else [],
         "broken": {
             title: set(rules_broken_by(instance, shown))
             for title, shown in findings.shown_layouts(result).items()
@@ -83,7 +96,7 @@ def _facts(result: Result) -> dict[str, Any]:
 
 
 def _pair_rows(result: Result, layout: Layout) -> list[dict[str, Any]]:
-    instance, start, x = result.instance, result.start, layout.centres
+    instance, start, x = result.instance, result.today, layout.centres
     return [
         {
             "facilities": sorted((i, j), key=x.__getitem__),
@@ -98,9 +111,11 @@ def _pair_rows(result: Result, layout: Layout) -> list[dict[str, Any]]:
 
 def _pictures(result: Result) -> dict[str, Any]:
     pictures = {}
-    if findings.shown_layouts(result):
+    if findings.drawn_layouts(result):
         pictures["row"] = row_svg(result, "The row to scale, with flows as arcs")
         pictures["aisle"] = chart_svg(result, plot_flow_across, "The flow along the aisle")
+    if result.plans:
+        pictures["plans"] = chart_svg(result, plot_plans, "The saving of each plan")
     if result.history:
         pictures["progress"] = chart_svg(result, plot_progress, "Cost and bound over time")
     return {"pictures": pictures}

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -12,23 +13,25 @@ from matplotlib.patches import Rectangle
 from matplotlib.path import Path
 
 from srflp.layout import Layout
+from srflp.presentation import hall
+from srflp.presentation.figures import Figures, headed
+from srflp.presentation.findings import drawn_layouts, places_in, strongest_pairs
 from srflp.problem.derived import derived
-from srflp.report import canvas, hall
+from srflp.report import canvas
 from srflp.report.canvas import COLOURS, LINE_SPACING, MUTED, SMALL_SIZE, TITLE_SIZE, write
-from srflp.report.findings import moves, shown_layouts, strongest_pairs
 from srflp.report.labels import LEADER, plan_labels, spread
 from srflp.report.marks import HallMarks
-from srflp.report.wording import grouped
-from srflp.result import Result
-from srflp.support.arrays import Floats
+from srflp.result import Result, described
+from srflp.support.arrays import Array, Floats
 from srflp.support.text import printable
+from srflp.verifier import rules_broken_by
 
 AXIS_HEIGHT = 34.0
 _MOST_ARCS = 120
 _MOST_OUTLINED = 120
 _MOST_STRIPES = 1000
-_BOX_FILL, _LIFTED_FILL = "#d9e6f2", "#f7dfb2"
-_TITLE_HEIGHT, _MARGIN = 20.0, 10.0
+_BOX_FILL, _MOVED_FILL = "#d9e6f2", "#f7dfb2"
+_TITLE_HEIGHT, _MARGIN, _SIDE_NAMES = 20.0, 10.0, 16.0
 
 
 def plot_layout(result: Result, ax: Axes | None = None) -> Axes:
@@ -46,7 +49,8 @@ def plot_layout(result: Result, ax: Axes | None = None) -> Axes:
     Axes
         The axes drawn in. Their x is the position along the row.
     """
-    if not shown_layouts(result):
+    canvas.check_result(result)
+    if not drawn_layouts(result):
         return canvas.say_instead(ax or canvas.new_axes(500, 100), printable(result.summary()))
     if ax is None:
         picture = RowPicture(result, 700)
@@ -59,39 +63,48 @@ def plot_layout(result: Result, ax: Axes | None = None) -> Axes:
 
 @dataclass(frozen=True)
 class _Band:
-    """One of the picture's rows, with the height of its boxes' lower and upper edge."""
+    """One of the picture's layouts. Its lower row stands from `floor` to `roof`, under the sky."""
 
     title: str
     layout: Layout
+    x: Floats  # by index
+    is_upper: Array  # by index: on side 1 of two, and so above the aisle
     floor: float
     roof: float
 
 
 class RowPicture:
-    """The rows of a result, planned for a width. Without a height, it takes what it needs."""
+    """The layouts of a result, planned for a width. Without a height, it takes what it needs."""
 
     def __init__(self, result: Result, width: float, height: float | None = None) -> None:
-        self._result, self._instance = result, result.instance
-        self._layouts = layouts = shown_layouts(result)
-        self._length = hall.extent(self._instance, list(layouts.values()))
-        self._order = list(layouts.values())[-1].order
-        name_depth = 0.3 * height / len(layouts) if height else 0.3 * width
-        self._labels = plan_labels(
-            self._instance, self._order, width / self._length, width, name_depth
+        self._result, instance = result, result.instance
+        self._instance = instance
+        self._layouts = layouts = drawn_layouts(result)
+        self._figures, self._length = (
+            Figures.of(instance),
+            hall.extent(instance, [*layouts.values()]),
         )
-        self._indent = self._overhang(width)
+        self._order = list(layouts.values())[-1].order
+        fullest = max(
+            np.bincount(own.sides or [1] * len(own.order)).max() for own in layouts.values()
+        )
+        name_depth = (0.3 * height / len(layouts) if height else 0.3 * width) / instance.rows
+        room = width * max(len(self._order) / fullest, 1)
+        self._labels = plan_labels(instance, self._order, width / self._length, room, name_depth)
+        self._indent = self._overhang(width) + _SIDE_NAMES * (instance.rows - 1)
         self._unit = self._length / (width - self._indent)  # of the row's length, per point
-        self._pairs = strongest_pairs(self._instance, _MOST_ARCS)
-        self._outlined = self._instance.num_facilities <= _MOST_OUTLINED
-        self._per_stripe = math.ceil(self._instance.num_facilities / _MOST_STRIPES)
-        self._marks = HallMarks(self._instance, layouts, self._length, self._unit)
+        self._pairs = strongest_pairs(instance, _MOST_ARCS)
+        self._outlined = instance.num_facilities <= _MOST_OUTLINED
+        self._per_stripe = math.ceil(instance.num_facilities / _MOST_STRIPES)
+        self._marks = HallMarks(instance, layouts, self._length, self._unit)
         self._legend = canvas.wrapped(self._legend_text(), width, SMALL_SIZE)
 
         tallest = max(map(len, self._labels.inside.values()), default=0)
         self._box = 18 + tallest * self._labels.size * LINE_SPACING
         self._legend_height = len(self._legend) * SMALL_SIZE * LINE_SPACING + _MARGIN
-        fixed = _TITLE_HEIGHT + self._box + self._labels.depth + self._marks.depth + _MARGIN
-        self._sky = 40 + 0.08 * width
+        self._strip = self._box + self._labels.depth
+        fixed = _TITLE_HEIGHT + instance.rows * self._strip + self._marks.depth + _MARGIN
+        self._sky = (40 + 0.08 * width) / instance.rows**0.5
         if height:
             self._sky = max((height - self._legend_height) / len(layouts) - fixed, 10)
         self._band_height = fixed + self._sky
@@ -99,8 +112,8 @@ class RowPicture:
 
     def draw(self, ax: Axes) -> None:
         """Draw into axes of the planned size."""
-        canvas.style_axes(ax, "Position along the row")
-        left = -self._indent * self._unit
+        canvas.style_axes(ax, headed("Position along the aisle", self._figures.length_unit))
+        left, upper = -self._indent * self._unit, self._instance.rows - 1
         ticks = ax.xaxis.get_major_locator().tick_values(0, self._length)
         ax.set_xticks([tick for tick in ticks if 0 <= tick <= self._length])
         ax.set(xlim=(left, self._length), ylim=(0, self.height), yticks=[])
@@ -111,26 +124,34 @@ class RowPicture:
         fills = self._fills()
         for k, (title, layout) in enumerate(reversed(self._layouts.items())):
             floor = k * self._band_height + _MARGIN + self._marks.depth + self._labels.depth
-            band = _Band(title, layout, floor, floor + self._box)
-            heading = f"{title}: cost {grouped(layout.cost)}"
-            write(ax, left, band.roof + self._sky + 5, heading, size=TITLE_SIZE, weight="bold")
+            x, sides = places_in(layout, self._instance.num_facilities)
+            band = _Band(title, layout, x, (sides == 1) & bool(upper), floor, floor + self._box)
+            top = band.roof + self._sky + upper * self._strip + 5
+            write(ax, left, top, self._heading(title, layout), size=TITLE_SIZE, weight="bold")
             self._draw_arcs(ax, band)
             self._draw_boxes(ax, band, fills)
-            self._marks.draw(ax, title, floor - self._labels.depth, (floor - 3, band.roof + 14))
+            wall = (floor - 3, band.roof + (self._sky + self._box + 3 if upper else 14))
+            self._marks.draw(ax, title, floor - self._labels.depth, wall)
             self._name_inside(ax, band)
-            if self._labels.below:
-                self._name_below(ax, band)
+            for is_upper in (False, True)[: 1 + upper]:
+                self._name_outside(ax, band, is_upper)
+
+    def _heading(self, title: str, layout: Layout) -> str:
+        if math.isnan(layout.cost):
+            return f"{title}, without the new facilities"
+        return f"{title}: cost {printable(self._figures.cost(layout.cost))}"
 
     def _overhang(self, width: float) -> float:
         """Return the room that slanted names need to the left of the row."""
         if self._labels.angle in (0, 90):
             return 0.0
-        leftmost = np.min([layout.centres for layout in self._layouts.values()], axis=0)
-        anchors = 0.9 * width * leftmost / self._length
+        n = self._instance.num_facilities
+        leftmost = np.fmin.reduce([places_in(layout, n)[0] for layout in self._layouts.values()])
+        anchors = 0.9 * width * np.nan_to_num(leftmost) / self._length
         return max(0.0, *(self._labels.overhang(i) - anchors[i] for i in self._labels.below))
 
     def _legend_text(self) -> str:
-        instance, start, layout = self._instance, self._result.start, self._result.layout
+        instance, result, today = self._instance, self._result, self._result.today
         flows, named = (
             derived(instance).store.num_pairs,
             len(self._labels.inside | self._labels.below),
@@ -140,44 +161,59 @@ class RowPicture:
             parts.append(f"The {len(self._pairs.flow)} strongest of {flows:,} flows are drawn.")
         if named < instance.num_facilities:
             parts.append(f"Only {named} of {instance.num_facilities:,} facilities are named.")
-        if start and layout and start.order != layout.order:
-            lifted = "Amber facilities are lifted out and put elsewhere."
-            parts.append(lifted if self._outlined else "Shade shows the place in the new row.")
-        if start and derived(instance).has_wall:
-            parts.append("Today's order is drawn where the rules would put it.")
+        if result.moves:
+            parts.append(
+                "Amber facilities move."
+                if self._outlined
+                else "Shade shows the place in the new row."
+            )
         if self._per_stripe > 1:
             parts.append(f"Each stripe stands for {self._per_stripe} facilities.")
         if any(shown.empty_spaces(instance) for shown in self._layouts.values()):
             parts.append("Hatched space stays empty.")
-        return " ".join([*parts, *self._marks.legend()])
+        parts += self._marks.legend()
+        if broken := today and [
+            described(instance, rule) for rule in rules_broken_by(instance, today)
+        ]:
+            more = f"; and {len(broken) - 4} more" if len(broken) > 4 else ""
+            parts.append(printable(f"Today breaks these rules: {'; '.join(broken[:4])}{more}."))
+        return " ".join(parts)
 
     def _fills(self) -> Floats:
-        """Return each facility's colour, the same in both rows."""
-        start, layout = self._result.start, self._result.layout
+        """Return each facility's colour, the same in both layouts."""
         n = self._instance.num_facilities
         if not self._outlined:
-            places = np.argsort(self._order)
+            places = np.zeros(n)
+            places[list(self._order)] = np.arange(len(self._order))
             return np.asarray(colormaps["Blues"](0.2 + 0.7 * places / n))
         fills = to_rgba_array([_BOX_FILL] * n)
-        if start and layout:
-            lifted = [move.facility for move in moves(start, layout) if move.kind == "lifted"]
-            fills[lifted] = to_rgba(_LIFTED_FILL)
+        fills[[move.facility for move in self._result.moves or ()]] = to_rgba(_MOVED_FILL)
         return fills
+
+    def _lift(self, is_upper: Any) -> Any:
+        """Return how far a box stands above the lower row."""
+        return is_upper * (self._box + self._sky)
 
     def _draw_arcs(self, ax: Axes, band: _Band) -> None:
         # The report's script finds the room for its own arcs by this frame.
-        length = hall.row_end(self._instance, band.layout)
-        frame = Rectangle((0, band.roof), length, self._sky, fc="none", ec="none", clip_on=False)
+        length, fill = (
+            hall.row_end(self._instance, band.layout),
+            "#f5f7f9" if band.layout.sides else "none",
+        )
+        frame = Rectangle(
+            (0, band.roof), length, self._sky, fc=fill, ec="none", clip_on=False, zorder=0
+        )
         ax.add_patch(frame).set_gid(f"sky-{band.title}")
-        if not len(self._pairs.flow):
+        is_drawn = ~np.isnan(band.x[self._pairs.first] + band.x[self._pairs.second])
+        first, second, flows = (column[is_drawn] for column in self._pairs)
+        if not len(flows):
             return
-        (first, second, flows), x = self._pairs, band.layout.centres
-        strength = flows / flows[0]
+        strength = flows / self._pairs.flow[0]
         crowding = min(1.0, (0.012 * self._length / self._unit / strength.sum()) ** 0.75)
         colours = to_rgba_array([COLOURS[band.title]] * len(flows))
         colours[:, 3] = (0.35 + 0.4 * strength) * crowding**0.25
         arcs = PathCollection(
-            [self._arc(a, b, band.roof) for a, b in zip(x[first], x[second], strict=True)],
+            [self._arc(band, i, j) for i, j in zip(first, second, strict=True)],
             facecolors="none",
             edgecolors=colours,
             linewidths=0.4 + 4.5 * crowding * strength,
@@ -187,21 +223,33 @@ class RowPicture:
         )
         ax.add_collection(arcs, autolim=False)
 
-    def _arc(self, a: float, b: float, base: float) -> Path:
+    def _arc(self, band: _Band, i: int, j: int) -> Path:
         # A cubic curve rises to three quarters of its control points' height.
-        top = base + self._sky * (abs(a - b) / self._length) ** 0.65 / 0.75
-        return Path([(a, base), (a, top), (b, top), (b, base)], [Path.MOVETO, *[Path.CURVE4] * 3])
+        (a, b), is_upper = band.x[[i, j]], band.is_upper[[i, j]]
+        rise = self._sky * (abs(a - b) / self._length) ** 0.65 / 0.75
+        bases = band.roof + self._sky * is_upper
+        tops = bases + np.where(is_upper, -1, 1) * (
+            rise if is_upper[0] == is_upper[1] else self._sky / 2
+        )
+        corners = [(a, bases[0]), (a, tops[0]), (b, tops[1]), (b, bases[1])]
+        return Path(corners, [Path.MOVETO, *[Path.CURVE4] * 3])
 
     def _draw_boxes(self, ax: Axes, band: _Band, fills: Floats) -> None:
-        def corners(start: float, end: float) -> list[tuple[float, float]]:
-            return [(start, band.floor), (start, band.roof), (end, band.roof), (end, band.floor)]
+        def corners(start: float, end: float, f: int) -> list[tuple[float, float]]:
+            low, high = np.array([band.floor, band.roof]) + self._lift(band.is_upper[f])
+            return [(start, low), (start, high), (end, high), (end, low)]
 
-        order, size = np.array(band.layout.order), self._per_stripe
-        halves, centres = self._instance.lengths[order] / 2, np.array(band.layout.positions)
-        starts, ends = centres - halves, centres + halves
-        colours = fills[order[::size]]
+        order, halves, size = (
+            np.array(band.layout.order),
+            self._instance.lengths / 2,
+            self._per_stripe,
+        )
+        starts, ends = band.x - halves, band.x + halves
+        rows = (order[band.is_upper[order] == is_upper] for is_upper in (False, True))
+        stripes = [row[k : k + size] for row in rows for k in range(0, len(row), size)]
+        colours = fills[[stripe[0] for stripe in stripes]]
         boxes = PolyCollection(
-            [corners(starts[k], ends[k : k + size][-1]) for k in range(0, len(order), size)],
+            [corners(starts[stripe[0]], ends[stripe[-1]], stripe[0]) for stripe in stripes],
             facecolors=colours,
             edgecolors=MUTED if self._outlined else colours,
             linewidths=0.6 if self._outlined else 0.3,
@@ -211,27 +259,57 @@ class RowPicture:
         ax.add_collection(boxes, autolim=False)
         if spaces := band.layout.empty_spaces(self._instance):
             widest = sorted(spaces, key=lambda space: -space[1])[:_MOST_STRIPES]
-            empty = [corners(ends[k], starts[k + 1]) for k, _ in widest]
+            gaps = ((order[k], width + self._instance.clearance) for k, width in widest)
+            empty = [corners(ends[f], ends[f] + width, f) for f, width in gaps]
             hatched = PolyCollection(empty, fc="none", ec="#aab4be", lw=0, hatch="////", zorder=0)
             ax.add_collection(hatched, autolim=False)
 
     def _name_inside(self, ax: Axes, band: _Band) -> None:
         size, middle = self._labels.size, (band.floor + band.roof) / 2
-        for i, x in zip(band.layout.order, band.layout.positions, strict=True):
-            lines = self._labels.inside.get(i, [])
+        for i in self._labels.inside.keys() & band.layout.order:
+            lines, y = self._labels.inside[i], middle + self._lift(band.is_upper[i]) - 0.35 * size
             for k, line in enumerate(lines):
-                y = middle + ((len(lines) - 1) / 2 - k) * size * LINE_SPACING - 0.35 * size
-                write(ax, x, y, line, size=size, ha="center")
+                write(
+                    ax,
+                    band.x[i],
+                    y + ((len(lines) - 1) / 2 - k) * size * LINE_SPACING,
+                    line,
+                    size=size,
+                    ha="center",
+                )
 
-    def _name_below(self, ax: Axes, band: _Band) -> None:
-        labels = self._labels
-        named = [i for i in band.layout.order if i in labels.below]
-        centres, pitch = band.layout.centres[named], labels.pitch * self._unit
+    def _name_outside(self, ax: Axes, band: _Band, is_upper: bool) -> None:
+        """Write the side's name, and the names that do not fit their boxes."""
+        labels, lift = self._labels, self._lift(is_upper)
+        if band.layout.sides:
+            name = canvas.shortened(
+                printable(self._instance.side_names[not is_upper]), self._box + 20, SMALL_SIZE
+            )
+            middle, style = (band.floor + band.roof) / 2 + lift, {"ha": "right", "va": "center"}
+            write(
+                ax,
+                -5 * self._unit,
+                middle,
+                name,
+                color=MUTED,
+                rotation=90 * (len(name) > 1),
+                **style,
+            )
+        if not (
+            named := [
+                i for i in band.layout.order if i in labels.below and band.is_upper[i] == is_upper
+            ]
+        ):
+            return
+        centres, pitch = band.x[named], labels.pitch * self._unit
         anchors = spread(centres, pitch, pitch / 2, self._length - pitch / 2)
-        y = band.floor - LEADER
-        leaders = [[(x, band.floor), (to, y + 2)] for x, to in zip(centres, anchors, strict=True)]
+        edge, way = (band.roof + lift, 1) if is_upper else (band.floor, -1)
+        y = edge + way * LEADER
+        leaders = [[(x, edge), (to, y - 2 * way)] for x, to in zip(centres, anchors, strict=True)]
         ax.add_collection(LineCollection(leaders, colors=MUTED, linewidths=0.5), autolim=False)
         turned = {"ha": "right", "va": "center_baseline", "rotation_mode": "anchor"}
-        style = turned if labels.angle else {"ha": "center", "va": "top"}
+        style = turned if labels.angle else {"ha": "center", "va": "bottom" if is_upper else "top"}
         for i, x in zip(named, anchors, strict=True):
-            write(ax, x, y, labels.below[i], size=labels.size, rotation=labels.angle, **style)
+            write(
+                ax, x, y, labels.below[i], size=labels.size, rotation=-way * labels.angle, **style
+            )

@@ -6,11 +6,17 @@ import warnings
 from matplotlib.figure import Figure
 
 from srflp.errors import InputWarning
-from srflp.report import PLOT_SUFFIXES, canvas
-from srflp.report.charts import plot_flow_across, plot_progress
-from srflp.report.findings import shown_layouts
+from srflp.presentation.figures import Figures
+from srflp.presentation.findings import drawn_layouts
+from srflp.presentation.wording import (
+    moves_sentence,
+    parts_sentence,
+    proof_sentence,
+    saving_sentence,
+)
+from srflp.report import DRAWING_SUFFIXES, canvas
+from srflp.report.charts import plot_flow_across, plot_plans, plot_progress
 from srflp.report.row import AXIS_HEIGHT, RowPicture
-from srflp.report.wording import grouped, parts_sentence, proof_sentence, saving_sentence
 from srflp.result import Result
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.preflight import check_suffix
@@ -29,14 +35,19 @@ def save_plot(result: Result, path: PathLike) -> None:
     result
         What `solve` returned.
     path
-        A file name that ends in .png, .svg or .pdf.
+        A file name that ends in .png, .svg or .pdf; or in .dxf, for a drawing to scale.
 
     Raises
     ------
     InputError
         If the suffix is another, or the file cannot be written.
     """
-    suffix = check_suffix(path, PLOT_SUFFIXES)
+    canvas.check_result(result)
+    if (suffix := check_suffix(path, DRAWING_SUFFIXES)) == ".dxf":
+        from srflp.report.drawing import save_drawing
+
+        save_drawing(result, path)
+        return
     with canvas.own_figure(_WIDTH + 2 * _MARGIN, 1) as figure:
         _compose(figure, result)
         with atomic_path(path) as scratch, warnings.catch_warnings(record=True) as caught:
@@ -50,7 +61,7 @@ def save_plot(result: Result, path: PathLike) -> None:
 
 def _compose(figure: Figure, result: Result) -> None:
     summary = _summary_lines(result)
-    row = RowPicture(result, _WIDTH) if shown_layouts(result) else None
+    row = RowPicture(result, _WIDTH) if drawn_layouts(result) else None
     heading_height = 24 + _LINE_HEIGHT * len(summary)
     row_top = _MARGIN + heading_height
     charts_top = row_top + (row.height + AXIS_HEIGHT + 14 if row else 0)
@@ -67,7 +78,10 @@ def _compose(figure: Figure, result: Result) -> None:
     if not row:
         return
     row.draw(canvas.add_axes(figure, _MARGIN, row_top, _WIDTH, row.height))
-    charts = [plot_flow_across, plot_progress] if result.history else [plot_flow_across]
+    charts = [
+        plot_flow_across,
+        *([plot_plans] if result.plans else [plot_progress] * bool(result.history)),
+    ]
     # The layout engine sizes the charts around their labels, and leaves the axes above alone.
     share = _MARGIN / (_WIDTH + 2 * _MARGIN)
     area = (share, _MARGIN / 2 / height, 1 - 2 * share, _CHART_HEIGHT / height)
@@ -77,7 +91,8 @@ def _compose(figure: Figure, result: Result) -> None:
 
 
 def _summary_lines(result: Result) -> list[str]:
-    facts = [saving_sentence(result, grouped), parts_sentence(result, grouped)]
-    sentences = map(printable, filter(None, [*facts, proof_sentence(result), *result.notes]))
+    tellers = (moves_sentence, saving_sentence, parts_sentence, proof_sentence)
+    facts = [tell(result, Figures.of(result.instance)) for tell in tellers]
+    sentences = map(printable, filter(None, [*facts, *result.notes]))
     lines = [line for s in sentences for line in canvas.wrapped(s, _WIDTH, canvas.TITLE_SIZE)]
     return [*lines[:_MOST_LINES], "…"] if len(lines) > _MOST_LINES else lines

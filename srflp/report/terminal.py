@@ -15,14 +15,9 @@ from rich.text import Text
 
 from srflp.instance import Instance
 from srflp.layout import Layout
+from srflp.presentation import wording
+from srflp.presentation.figures import Figures, counted, headed, plain_figures
 from srflp.problem.derived import derived
-from srflp.report.wording import (
-    counted,
-    parts_sentence,
-    rule_cost_table,
-    run_sentence,
-    saving_sentence,
-)
 from srflp.result import Progress, Result, Status, format_gap, optimal_sentence
 from srflp.support.text import format_number, printable
 
@@ -33,6 +28,7 @@ _COMPILING = "Compiling the solver. This happens once and does not count towards
 _STATUS_STYLES = {Status.OPTIMAL: "green", Status.FEASIBLE: "yellow"}
 _UNLIMITED_WIDTH = 10_000
 _NARROWEST_NAMES = 8
+_MOST_SKETCHED, _SKETCH_WIDTH = 50, 100
 _MOST_ON_SCREEN, _MOST_IN_PIPE, _AT_EACH_END = 1000, 10_000, 10
 _MOST_RULE_COSTS, _MOST_PROBLEMS = 30, 100
 
@@ -92,28 +88,36 @@ def progress_bar(label: str, total: float | None) -> Iterator[Advance]:
 
 
 def print_result(result: Result) -> None:
-    """Print the row, and under it the cost, the state of the proof and the saving."""
-    console = make_console()
+    """Print the layout, and under it the moves, the cost, the state of the proof and the saving."""
+    console, instance, figures = make_console(), result.instance, plain_figures(result.instance)
     if result.layout:
-        _print_row(console, result.instance, result.layout)
-        _say(console, f"Cost: {format_number(result.layout.cost)}", "bold")
-    if parts := parts_sentence(result):
-        _say(console, parts)
-    _say(console, result.summary(), _STATUS_STYLES.get(result.status, "red"))
-    if saving := saving_sentence(result):
-        _say(console, saving, "bold")
+        _print_layout(console, instance, result.layout, figures)
+        if instance.today and result.moves:
+            _print_table(console, _cut(console, wording.move_table(result, figures)), text_column=0)
+        _say(console, f"Cost: {figures.cost(result.layout.cost)}", "bold")
+    for tell, style in (
+        (wording.parts_sentence, ""),
+        (wording.objective_sentence, ""),
+        (wording.proof_sentence, _STATUS_STYLES.get(result.status, "red")),
+        (wording.saving_sentence, "bold"),
+        (wording.moves_sentence, "bold"),
+    ):
+        if sentence := tell(result, figures):
+            _say(console, sentence, style)
     for note in result.notes:
         _say(console, note)
-    table, remarks = rule_cost_table(result, _MOST_RULE_COSTS)
-    if table:
-        console.out()
-        _print_table(console, table, text_column=0)
+    plans = _cut(console, wording.plan_table(result, figures)) if result.plans else []
+    rule_costs, remarks = wording.rule_cost_table(result, _MOST_RULE_COSTS, figures)
+    for table, column in ((plans, -1), (rule_costs, 0)):
+        if table:
+            console.out()
+            _print_table(console, table, text_column=column % len(table[0]))
     for remark in remarks:
         _say(console, remark)
-    _say(console, run_sentence(result), "dim")
+    _say(console, wording.run_sentence(result), "dim")
 
 
-def print_verdict(verdict: Verdict) -> None:
+def print_verdict(verdict: Verdict, instance: Instance | None = None) -> None:
     """Print whether a layout passed its check, its cost, and what is known of better ones."""
     console = make_console()
     if verdict.valid:
@@ -125,9 +129,19 @@ def print_verdict(verdict: Verdict) -> None:
     if (more := len(verdict.problems) - _MOST_PROBLEMS) > 0:
         _say(console, f"--json lists {counted(more, 'more problem')}.")
     if verdict.cost is not None:
-        _say(console, f"Cost: {format_number(verdict.cost)}", "bold")
+        figures = Figures(instance and instance.units, format_number)
+        _say(console, f"Cost: {figures.cost(verdict.cost)}", "bold")
+        if verdict.num_moves is not None:
+            outlay = (
+                ""
+                if verdict.outlay is None
+                else f", for an outlay of {figures.money(verdict.outlay)}"
+            )
+            _say(console, f"Moves: {verdict.num_moves}{outlay}")
+        if verdict.objective is not None:
+            _say(console, f"Objective: {figures.cost(verdict.objective)}")
     if verdict.optimal:
-        _say(console, optimal_sentence(verdict.gap), "green")
+        _say(console, optimal_sentence(verdict.gap, instance), "green")
     elif verdict.valid and verdict.lower_bound is not None and verdict.gap is not None:
         gap, bound = format_gap(verdict.gap), format_number(verdict.lower_bound)
         _say(console, f"No layout can be more than {gap} cheaper (lower bound {bound}).", "yellow")
@@ -146,33 +160,68 @@ def _as_shown(console: Console, text: str) -> str:
     return printable(text).encode(console.encoding, "backslashreplace").decode(console.encoding)
 
 
-def _print_row(console: Console, instance: Instance, layout: Layout) -> None:
-    n, rows = instance.num_facilities, layout.rows(instance)
-    is_cut = n > (_MOST_ON_SCREEN if console.is_terminal else _MOST_IN_PIPE)
-    table = [["#", "Facility", "Start", "End"]]
-    spaces = dict(layout.empty_spaces(instance))
-    if derived(instance).has_wall and rows[0][1] > 0:
-        table.append(["", "(empty space)", "0", format_number(rows[0][1])])
-    for k in [*range(_AT_EACH_END), *range(n - _AT_EACH_END, n)] if is_cut else range(n):
-        name, start, _, end = rows[k]
-        if is_cut and k == n - _AT_EACH_END:
-            table.append(["", "...", "", ""])
-        table.append([str(k + 1), name, *map(format_number, (start, end))])
-        if k in spaces:
-            space_end = end + instance.clearance + spaces[k]
-            table.append(["", "(empty space)", *map(format_number, (end, space_end))])
-    if (wall := instance.hall_length) is not None and wall > rows[-1][3]:
-        table.append(["", "(empty space)", *map(format_number, (rows[-1][3], wall))])
-    _print_table(console, table, text_column=1)
-    if is_cut:
-        left_out = counted(n - 2 * _AT_EACH_END, "facility")
-        _say(console, f"{left_out} are left out here; -o result.csv saves all positions.")
+def _print_layout(console: Console, instance: Instance, layout: Layout, figures: Figures) -> None:
+    rows, spaces = layout.rows(instance), dict(layout.empty_spaces(instance))
+    ends = [headed(word, figures.length_unit) for word in ("Start", "End")]
+    sides, most = layout.sides or (1,) * len(rows), _most_lines(console)
+    for side in range(1, instance.rows + 1):
+        title = f"Side {instance.side_names[side - 1]}" if layout.sides else "Facility"
+        places, lines, reached = [k for k, own in enumerate(sides) if own == side], [], 0.0
+        if places and (derived(instance).has_wall or layout.sides) and rows[places[0]][1] > 0:
+            lines.append(("", "(empty space)", 0.0, rows[places[0]][1]))
+        for k in places[:_AT_EACH_END] + places[-_AT_EACH_END:] if len(places) > most else places:
+            name, start, _, reached = rows[k]
+            lines.append((str(k + 1), name, start, reached))
+            if k in spaces:
+                lines.append(
+                    ("", "(empty space)", reached, reached + instance.clearance + spaces[k])
+                )
+        if (wall := instance.hall_length) is not None and wall > reached:
+            lines.append(("", "(empty space)", reached, wall))
+        table = [[number, name, *map(figures.position, edges)] for number, name, *edges in lines]
+        if len(places) > most:
+            table.insert(
+                [line[0] for line in table].index(str(places[-_AT_EACH_END] + 1)),
+                ["", "...", "", ""],
+            )
+        _print_table(console, [["#", title, *ends], *table], text_column=1)
+        if len(places) > most:
+            left_out = counted(len(places) - 2 * _AT_EACH_END, "facility")
+            _say(console, f"{left_out} are left out here; -o result.csv saves all positions.")
+    if layout.sides and len(rows) <= _MOST_SKETCHED:
+        console.out(
+            "\n".join(_sketch(rows, layout.sides, min(console.width - 1, _SKETCH_WIDTH))) + "\n"
+        )
+
+
+def _sketch(
+    rows: list[tuple[str, float, float, float]], sides: tuple[int, ...], width: int
+) -> list[str]:
+    """Draw both rows to scale across the aisle, with the numbers of the tables."""
+    scale, lines = width / max(row[3] for row in rows), ["", ""]
+    for k, ((_, start, _, end), side) in enumerate(zip(rows, sides, strict=True)):
+        line = lines[side - 1].ljust(round(start * scale))
+        room, number = max(round(end * scale) - len(line), 1), str(k + 1)
+        lines[side - 1] = line + (
+            f"[{number.center(room - 2)}]" if room >= len(number) + 2 else "#" * room
+        )
+    return [lines[0], " aisle ".center(width, "-"), lines[1]]
+
+
+def _most_lines(console: Console) -> int:
+    return _MOST_ON_SCREEN if console.is_terminal else _MOST_IN_PIPE
+
+
+def _cut(console: Console, table: list[list[str]]) -> list[list[str]]:
+    """Leave out the middle of a very long table."""
+    if len(table) <= _most_lines(console):
+        return table
+    return [*table[: _AT_EACH_END + 1], ["..."] * len(table[0]), *table[-_AT_EACH_END:]]
 
 
 def _print_table(console: Console, table: list[list[str]], text_column: int) -> None:
     """Lay the table out here: rich's takes seconds for thousands of lines, and cuts numbers."""
-    for cells in table:
-        cells[text_column] = _as_shown(console, cells[text_column])
+    table = [[_as_shown(console, cell) for cell in cells] for cells in table]
     widths = [max(map(cell_len, column)) for column in zip(*table, strict=True)]
     room = console.width - (sum(widths) - widths[text_column]) - 2 * (len(widths) - 1)
     widths[text_column] = min(widths[text_column], max(room, _NARROWEST_NAMES))

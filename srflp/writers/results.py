@@ -3,10 +3,16 @@
 import json
 from itertools import zip_longest
 
+import numpy as np
+
+from srflp.errors import expect
+from srflp.problem.derived import derived
+from srflp.problem.features import ANY_FLOOR, require
 from srflp.result import Result
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.preflight import check_suffix
-from srflp.writers.tables import Cells, write_delimited, write_workbook
+from srflp.writers.handover import handover_sheets
+from srflp.writers.tables import Cells, Sheet, write_delimited, write_workbook
 
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx")
 
@@ -19,6 +25,8 @@ def write_result(result: Result, path: PathLike) -> None:
     InputError
         If the suffix is another, or the file cannot be written.
     """
+    expect(result, Result, "pass what solve returns; for an instance, use write_instance")
+    require(ANY_FLOOR, result.instance, "a result file")
     suffix = check_suffix(path, RESULT_SUFFIXES)
     with atomic_path(path) as scratch:
         if suffix == ".json":
@@ -27,16 +35,28 @@ def write_result(result: Result, path: PathLike) -> None:
         elif suffix == ".csv":
             write_delimited(scratch, _side_by_side(result), ",")
         else:
-            write_workbook(scratch, {"Layout": _layout(result), "Summary": _summary(result)})
+            sheets = {
+                "Layout": Sheet(_layout(result), (10, 22, *[11] * 6)),
+                "Summary": Sheet(_summary(result)),
+            }
+            more = handover_sheets(result)
+            write_workbook(scratch, sheets | more, "Overview" * (bool(more) and result.format > 2))
 
 
 def _layout(result: Result) -> list[Cells]:
-    rows: list[Cells] = [("Position", "Facility", "Length", "Start", "Centre", "End")]
-    if result.layout is not None:
-        lengths = result.instance.lengths[list(result.layout.order)].tolist()
-        for k, (name, *edges) in enumerate(result.layout.rows(result.instance)):
-            rows.append((k + 1, name, lengths[k], *edges))
-    return rows
+    """With its sides and prices, the table can serve as the next round's `today`."""
+    instance, layout, prices = result.instance, result.layout, derived(result.instance).prices
+    has_sides, has_prices = instance.rows > 1, result.outlay is not None
+    heading = ["Position", "Facility", "Length", "Start", "Centre", "End"]
+    lines: list[Cells] = [heading + ["Side"] * has_sides + ["Move cost"] * has_prices]
+    if layout is None:
+        return lines
+    lengths, is_new = instance.lengths.tolist(), np.isnan(derived(instance).homes)
+    for k, (f, (name, *edges)) in enumerate(zip(layout.order, layout.rows(instance), strict=True)):
+        side = [instance.side_names[layout.sides[k] - 1]] if layout.sides else []
+        price = [None if is_new[f] or np.isnan(prices[f]) else float(prices[f])] * has_prices
+        lines.append((k + 1, name, lengths[f], *edges, *side, *price))
+    return lines
 
 
 def _claims(result: Result) -> dict[str, str | float | None]:
@@ -50,6 +70,10 @@ def _claims(result: Result) -> dict[str, str | float | None]:
     if result.format > 1:
         claims["Backtracking"] = result.instance.backtracking
         claims["Forward cost"], claims["Backward cost"] = result.forward_cost, result.backward_cost
+    if result.format > 2:
+        claims["Outlay"], claims["Objective"] = result.outlay, result.objective
+    if result.instance.rows > 1:
+        claims["Side 1"], claims["Side 2"] = result.instance.side_names
     return claims
 
 

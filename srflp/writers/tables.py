@@ -3,9 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from string import ascii_uppercase
+from typing import Any, NamedTuple
 
 from srflp.support.text import printable
 
@@ -46,31 +47,64 @@ def write_delimited(path: Path, rows: Iterable[Cells], delimiter: str) -> None:
         path.write_bytes("\ufeff".encode() + data)
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Iterable[Cells]]) -> None:
-    """Write each sheet with its first line in bold and always in view."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
+class Styled(NamedTuple):
+    """A cell with a number format, in larger or bold letters, or with its text wrapped."""
 
-    def cell(sheet: Any, value: str | float | None, is_heading: bool) -> Any:
-        if not isinstance(value, str):
-            return value
-        # Readers drop an apostrophe before a formula, so a name that starts so needs another.
-        stored = (spreadsheet_text if value[:1] == "'" else _storable)(value)
-        text = WriteOnlyCell(sheet, _LIKE_AN_ESCAPE.sub("_x005F_", stored))
-        text.data_type = "s"  # else openpyxl takes "=1+1" for a formula
-        text.quotePrefix = spreadsheet_text(value) != _storable(value)
-        if is_heading:
-            text.font = Font(bold=True)
-        return text
+    value: str | float | None
+    format: str = "General"
+    size: int = 0  # of bold letters
+    wraps: bool = False
+
+
+class Sheet(NamedTuple):
+    """Lines of cells. A table's first line is bold and always in view."""
+
+    lines: Iterable[Sequence[Styled | str | float | None]]
+    widths: Sequence[float] = (22, 22)
+    is_table: bool = True
+    finish: Callable[[Any], None] = lambda sheet: None  # gets openpyxl's sheet, while it is empty
+
+
+def write_workbook(path: Path, sheets: Mapping[str, Sheet], shown: str = "") -> None:
+    """Write each sheet so that it prints on one page's width, and opens at the one `shown`."""
+    from openpyxl import Workbook
 
     book = Workbook(write_only=True)
-    for title, rows in sheets.items():
+    for title, own in sheets.items():
         sheet = book.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for column in "AB":
-            sheet.column_dimensions[column].width = 22
-        for number, row in enumerate(rows):
-            sheet.append([cell(sheet, value, number == 0) for value in row])
+        sheet.freeze_panes = "A2" if own.is_table else None
+        sheet.sheet_view.showGridLines, sheet.sheet_view.tabSelected = own.is_table, title == shown
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+        sheet.page_setup.fitToHeight = 0 if own.is_table else 1
+        for column, width in zip(ascii_uppercase, own.widths, strict=False):
+            sheet.column_dimensions[column].width = width
+        own.finish(sheet)
+        for number, line in enumerate(own.lines):
+            is_heading = own.is_table and number == 0
+            sheet.append([_cell(sheet, Styled(c, size=11) if is_heading else c) for c in line])  # type: ignore[arg-type]
+    book.active = list(sheets).index(shown) if shown else 0
     book.save(packed := io.BytesIO())  # a ZipFile that a full disk has cut short fails twice
     path.write_bytes(packed.getvalue())
+
+
+def _cell(sheet: Any, given: Styled | str | float | None) -> Any:
+    if not isinstance(given, str | Styled):
+        return given
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Alignment, Font
+
+    value, number_format, size, wraps = given if isinstance(given, Styled) else Styled(given)
+    if isinstance(value, str):
+        # Readers drop an apostrophe before a formula, so a name that starts so needs another.
+        stored = (spreadsheet_text if value[:1] == "'" else _storable)(value)
+        cell = WriteOnlyCell(sheet, _LIKE_AN_ESCAPE.sub("_x005F_", stored))
+        cell.data_type = "s"  # else openpyxl takes "=1+1" for a formula
+        cell.quotePrefix = spreadsheet_text(value) != _storable(value)
+    else:
+        cell = WriteOnlyCell(sheet, value)
+        cell.number_format = number_format
+    if size:
+        cell.font = Font(name="Calibri", bold=True, size=size)
+    if wraps:
+        cell.alignment = Alignment(wrap_text=True, vertical="top")
+    return cell

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from srflp import Instance, Layout
-from srflp.report.findings import costliest_pairs, moves, pair_cost, strongest_pairs
+from srflp.presentation.findings import costliest_pairs, moves, pair_cost, strongest_pairs
 from tests.report.results import random_plant
 from tests.support import directed_instance
 

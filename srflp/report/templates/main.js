@@ -5,4 +5,6 @@ const plant = new Plant(data, await unpackFlows(data.flows, data.names.length));
 const readout = document.querySelector("#rows .readout");
 for (const svg of document.querySelectorAll("#rows svg")) enlivenPicture(plant, svg, readout);
 readout.hidden = document.getElementById("trial").hidden = false;
+document.querySelector(".pick")?.removeAttribute("hidden");
 new Trial(plant);
+addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((fold) => { fold.open = true; }));

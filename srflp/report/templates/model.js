@@ -31,14 +31,29 @@ class Plant {
     Object.assign(this, data, pairs);
   }
 
-  /** Return `centres` by facility, the `cost`, and whether that is `exact`ly the least. */
+  /** Return the state of a free row in this order: `centres` by facility, and the `cost`. */
   evaluate(order) {
-    const known = Object.values(this.layouts).find((l) => l.order.every((f, k) => f === order[k]));
-    if (known) return { centres: known.centres, cost: known.cost, exact: true };
-    const { positions, exact } = place(this, order);
+    const proposed = this.layouts.Proposed;
+    if (proposed?.order.every((f, k) => f === order[k])) return { ...proposed, exact: true };
+    const { positions, exact, fits } = placeOrBlame(this, order);
     const centres = Float64Array.from(placesOf(order), (k) => positions[k]);
+    return { ...this.standing(centres, this.homeSides), order, exact, fits };
+  }
+
+  /** Return the state of facilities at these centres and sides. */
+  standing(centres, sides) {
+    const order = this.names.map((_, i) => i).sort((a, b) => centres[a] - centres[b] || sides[a] - sides[b]);
     const { forward, backward } = this.costParts(centres);
-    return { centres, cost: forward + backward, exact };
+    return { order, centres, sides, cost: forward + backward, exact: true };
+  }
+
+  /** Return the facilities that have left today's place, and the sum of their prices if known. */
+  movesIn({ order, centres, sides }) {
+    const { homes, homeSides, lengths, prices } = this;
+    const hasLeft = (i) => Math.abs(centres[i] - homes[i]) > 1e-9 * lengths[i] + 1e-14 * homes[i] || sides[i] !== homeSides[i];
+    const moved = order.filter((i) => homes[i] !== null && hasLeft(i));
+    const isPriced = prices && moved.every((i) => prices[i] !== null);
+    return { moved, outlay: isPriced ? moved.reduce((sum, i) => sum + prices[i], 0) : null };
   }
 
   rowLength(centres) {
@@ -71,27 +86,37 @@ class Plant {
     return loads.slice(0, -1).map((load) => Math.max(load, 0));
   }
 
-  /** Return the broken rules. Those on distances come with their `excess`. */
-  brokenRules(order, centres) {
-    const places = placesOf(order), end = (i) => centres[i] + this.lengths[i] / 2;
+  /** Return the broken rules. Those with a limit come with their `excess`. */
+  brokenRules(state) {
+    const { order, centres, sides } = state, { moved, outlay } = this.movesIn(state);
+    const start = (i) => centres[i] - this.lengths[i] / 2, end = (i) => centres[i] + this.lengths[i] / 2;
+    const length = this.rowLength(centres), noise = 1e-11 * length, places = placesOf(order);
+    const isLeft = (i, j) => (this.rows > 1 ? centres[i] <= centres[j] + noise : places[i] <= places[j]);
+    const outside = (low, high, least, most) => Math.max(least ? least - low : 0, high - (most ?? Infinity));
+    const space = (i, j) => Math.max(start(j) - end(i), start(i) - end(j));
     const holds = {
-      first: (a) => a === 0,
-      last: (a) => a === order.length - 1,
-      position: (a, _, value) => a === value - 1,
-      before: (a, b) => a < b,
-      adjacent: (a, b) => Math.abs(a - b) === 1,
-      directly_before: (a, b) => a + 1 === b,
+      first: (i) => isLeft(i, order[0]),
+      last: (i) => isLeft(order.at(-1), i),
+      position: (i, _, value) => places[i] === value - 1,
+      before: isLeft,
+      adjacent: (i, j) => Math.abs(places[i] - places[j]) === 1,
+      directly_before: (i, j) => places[i] + 1 === places[j],
+      side: (i, _, value) => sides[i] === value,
+      stay: (i) => !moved.includes(i),
     };
     const excesses = {
-      separation: (i, j, _, upper) => Math.abs(centres[i] - centres[j]) - (this.lengths[i] + this.lengths[j]) / 2 - upper,
-      zone: (i, _, __, upper) => end(i) - (upper ?? Infinity),
-      hall_length: (_, __, value) => end(order.at(-1)) - value,
+      separation: (i, j, least, most) => outside(space(i, j), space(i, j), least, most),
+      zone: (i, _, least, most) => outside(start(i), end(i), least, most),
+      hall_length: (_, __, value) => length - value,
+      max_moves: (_, __, value) => moved.length - value,
+      budget: (_, __, value) => (outlay ?? 0) - value * (1 + 1e-12),
     };
     return this.rules.flatMap((rule) => {
-      const [kind, facilities, value, upper, sentence] = rule, [i, j] = facilities;
+      const [kind, named, value, upper, sentence] = rule, [i, j] = named;
       const excess = excesses[kind]?.(i, j, value, upper);
-      const isKept = holds[kind]?.(places[i], places[j], value) ?? excess <= 1e-11 * end(order.at(-1));
-      return isKept ? [] : { rule, facilities: kind === "hall_length" ? order.slice(-1) : facilities, sentence, excess };
+      if (holds[kind]?.(i, j, value) ?? excess <= noise) return [];
+      const facilities = kind === "hall_length" ? order.filter((k) => end(k) > value + noise) : named;
+      return { rule, facilities, sentence, excess };
     });
   }
 

@@ -1,19 +1,36 @@
 // The cheapest positions for an order: spacing.py, in floating point. Place 0 is the left wall.
 
 const MOST_DEMANDS = 300; // with more, a move would no longer show at once
+const MOST_BLAMED = 8; // zones, which are let go one at a time
 
-/** Return the centres by place, and whether they are `exact`ly the cheapest. */
-function place(plant, order) {
+/** Where an order cannot fit, walls cannot give way: let those zones' starts go that push most. */
+function placeOrBlame(plant, order) {
+  let spans = plant.spans, placed = place(plant, order, spans);
+  const fits = !placed.miss, starts = spans.filter(([one, , upper]) => one === order.length && !upper);
+  while (placed.miss && starts.length) {
+    const groups = starts.length > MOST_BLAMED ? [starts] : [...starts.map((span) => [span]), starts];
+    const trials = groups.map((group) => spans.filter((span) => !group.includes(span)));
+    const outcomes = trials.map((some) => place(plant, order, some));
+    const least = Math.min(...outcomes.map(({ miss }) => miss));
+    if (least >= placed.miss * (1 - 1e-9)) break;
+    const best = outcomes.findIndex(({ miss }) => miss <= least * (1 + 1e-9));
+    [spans, placed] = [trials[best], outcomes[best]];
+  }
+  return { ...placed, fits };
+}
+
+/** Return the centres by place, whether they are `exact`ly the cheapest, and the limits' `miss`. */
+function place(plant, order, spans) {
   const places = placesOf(order), halves = [0, ...order.map((i) => plant.lengths[i] / 2)];
   const centres = [0, halves[1]];
   for (let k = 2; k < halves.length; k++) {
     centres.push(centres[k - 1] + halves[k - 1] + plant.clearance + halves[k]);
   }
-  const noise = 1e-13 * plant.spans.reduce((most, span) => Math.max(most, span[3]), centres.at(-1));
+  const noise = 1e-13 * spans.reduce((most, span) => Math.max(most, span[3]), centres.at(-1));
   const open = (spaces) => spaces.reduce((sum, space, k) => (centres[k + 1] += sum + space, sum + space), 0);
   const placeOf = (i) => (i < order.length ? places[i] + 1 : i === order.length ? 0 : order.length);
   // Each demand shifts `end` at least `amount` further right than `start`.
-  const demands = () => plant.spans.flatMap(([one, other, upper, length]) => {
+  const demands = () => spans.flatMap(([one, other, upper, length]) => {
     const a = Math.min(placeOf(one), placeOf(other)), b = Math.max(placeOf(one), placeOf(other));
     const reached = centres[b] + (upper && a === 0 ? halves[b] : -halves[b]) - centres[a] - halves[a];
     if (upper) return { start: b, end: a, amount: reached - length };
@@ -24,7 +41,8 @@ function place(plant, order) {
   const exact = isMet || rest.length <= MOST_DEMANDS;
   if (!exact) open(simpleSpaces(rest.filter(({ start, end }) => end > start), order.length));
   else if (!isMet) open(cheapestSpaces(rest, [0, ...plant.flowAcross(places)], noise));
-  return { positions: centres.slice(1), exact };
+  const miss = demands().reduce((sum, { amount }) => sum + (amount > 100 * noise ? amount : 0), 0);
+  return { positions: centres.slice(1), exact, miss };
 }
 
 /** Open what each demand lacks just before its end. Space k follows place k. */

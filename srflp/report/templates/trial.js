@@ -1,53 +1,54 @@
-// The row that the reader can rearrange.
+// What the reader does with the strip, and what is said of each layout.
 
-const SKY_HEIGHT = 90, NARROWEST_AVERAGE_BOX = 25, SCROLLED_BOX = 44, MOST_PROBLEMS = 8, MOST_ZONES = 12;
-const byId = (id) => document.getElementById(`trial-${id}`);
+const MOST_PROBLEMS = 8, MOST_MOVES = 40, SNAP = 7; // the last in pixels
+
+/** Return a figure, rounded as people do if it has a unit: 0 is a cost, 1 a length, 2 money. */
+function figure(plant, value, kind) {
+  if (!plant.units) return formatNumber(value);
+  const digits = Math.max([4, 7, 3][kind], Math.floor(Math.log10(Math.abs(value) || 1)) + 1);
+  return value.toLocaleString("en-US", { maximumSignificantDigits: Math.min(digits, 21) });
+}
+
+const withUnit = (plant, value, kind) => `${figure(plant, value, kind)} ${plant.units?.[kind] ?? ""}`.trim();
 
 /** Compare two costs as "12 (3.4%) more than", in the digits that both of them show. */
-function comparison(cost, other) {
+function comparison(plant, cost, other) {
   const unit = 10 ** (Math.floor(Math.log10(Math.max(cost, other) || 1)) - 12);
   const change = Math.round((cost - other) / unit) * unit;
   if (!change) return "the same as";
   const share = (100 * Math.abs(change)) / other;
   const digits = share < 1 ? { maximumSignificantDigits: 2 } : { minimumFractionDigits: 1, maximumFractionDigits: 1 };
   const percent = other ? ` (${share.toLocaleString("en-US", digits)}%)` : "";
-  return `${formatNumber(Math.abs(change))}${percent} ${change > 0 ? "more" : "less"} than`;
-}
-
-/** Write a name across its box, or else upright and without its middle if need be. */
-function fitName(box, name, width) {
-  const letters = [...name], longestWord = Math.max(...name.split(" ").map((word) => word.length));
-  const upright = width < 7 * Math.max(longestWord, letters.length / 4) + 6;
-  const half = 6 * Math.max(1, Math.floor(width / 18));
-  const isLong = upright && letters.length > 2 * half + 2;
-  const short = isLong ? [...letters.slice(0, half), "…", ...letters.slice(-half)].join("") : name;
-  const text = width < 11 ? "" : short;
-  box.classList.toggle("upright", upright);
-  if (box.textContent !== text) box.textContent = text;
+  return `${figure(plant, Math.abs(change), 0)}${percent} ${change > 0 ? "more" : "less"} than`;
 }
 
 class Trial {
   constructor(plant) {
     this.plant = plant;
-    this.strip = byId("strip");
-    this.sky = this.strip.querySelector("svg");
+    this.strip = new Strip(plant);
+    this.boxes = this.strip.boxes;
     this.readout = document.querySelector("#trial .readout");
     this.hint = this.readout.textContent;
     this.form = byId("move").elements;
-    this.boxes = plant.names.map((_, facility) => this.makeBox(facility));
-    this.strip.append(...this.boxes);
     this.form.facility.append(...plant.names.map((name) => new Option(name)));
-    this.order = (plant.layouts.Proposed ?? plant.layouts.Today).order;
-    this.selected = this.order[0];
+    this.state = { ...(plant.layouts.Proposed ?? plant.layouts.Today), exact: true };
+    this.selected = this.state.order[0];
+    this.boxes[this.selected].tabIndex = 0;
     this.pointed = null;
+    this.past = [];
+    this.boxes.forEach((box, facility) => this.enliven(box, facility));
     this.listen();
-    this.setOrder(this.order);
+    this.show(this.state);
   }
 
-  makeBox(facility) {
-    const box = document.createElement("button");
-    box.ariaLabel = box.title = this.plant.names[facility];
-    box.onpointerdown = (event) => event.button === 0 && this.drag(facility, event);
+  enliven(box, facility) {
+    // A finger that has not tapped this box first is scrolling.
+    const mayDrag = (event) => event.button === 0 && (event.pointerType !== "touch" || box.classList.contains("armed"));
+    box.onpointerdown = (event) => mayDrag(event) && this.drag(facility, event);
+    box.onclick = () => {
+      this.select(facility);
+      box.classList.add("armed");
+    };
     box.onkeydown = (event) => this.press(facility, event);
     box.onpointerenter = () => this.point(facility);
     box.onpointerleave = box.onblur = () => this.point(null);
@@ -55,7 +56,6 @@ class Trial {
       this.select(facility);
       this.point(facility);
     };
-    return box;
   }
 
   listen() {
@@ -63,37 +63,74 @@ class Trial {
     this.form.facility.onchange = () => this.reveal(chosen());
     byId("move").onsubmit = (event) => {
       event.preventDefault();
-      this.move(chosen(), this.form.place.valueAsNumber - 1);
+      this.change(this.atPlace(chosen(), this.form.place.valueAsNumber - 1));
       this.reveal(chosen());
     };
     for (const button of document.querySelectorAll("#trial [data-layout]")) {
-      button.onclick = () => this.setOrder(this.plant.layouts[button.dataset.layout].order);
+      button.onclick = () => this.change({ ...this.plant.layouts[button.dataset.layout], exact: true });
     }
+    document.querySelectorAll("[data-plan]").forEach((line) => this.offerPlan(line));
+    byId("undo").onclick = () => this.undo();
     byId("save").onclick = () => this.save();
-    addEventListener("resize", () => this.drawRow());
+    addEventListener("resize", () => this.show(this.state));
   }
 
-  setOrder(order) {
-    this.order = order;
-    this.state = this.plant.evaluate(order);
-    this.broken = this.plant.brokenRules(order, this.state.centres);
-    this.sortBoxes();
-    this.drawRow();
+  offerPlan(line) {
+    line.insertCell().append(element("button", { type: "button", className: "screen", textContent: "Show" }));
+    line.onclick = () => {
+      const centres = [...this.plant.homes], sides = [...this.plant.homeSides];
+      for (const [i, x, side] of this.plant.plans[line.dataset.plan]) [centres[i], sides[i]] = [x, side];
+      this.change({ ...this.plant.standing(centres, sides), line });
+      document.getElementById("trial").scrollIntoView({ block: "start" });
+    };
+  }
+
+  /** Go on to a state, from one that can be had back. */
+  change(state, before = this.state) {
+    const isSame = before.order.every((i) => before.centres[i] === state.centres[i] && before.sides[i] === state.sides[i]);
+    if (!isSame) this.past.push(before);
+    this.show(state);
+  }
+
+  undo() {
+    if (this.past.length) this.show(this.past.pop());
+  }
+
+  /** During a drag the scale is kept, or the places would move under the pointer. */
+  show(state, isDragging = false) {
+    this.state.line?.classList.remove("picked");
+    state.line?.classList.add("picked");
+    this.state = state;
+    const broken = this.plant.brokenRules(state), moves = this.plant.movesIn(state);
+    if (!isDragging) this.strip.fit(state);
+    this.strip.sort(state.order, this.selected);
+    this.strip.draw(state, broken, moves.moved);
+    this.point(this.pointed);
     this.showCost();
-    this.showProblems();
+    if (!isDragging || !this.plant.isFreeRow) this.showMoves(moves);
+    this.showProblems(broken);
     this.fillForm();
+    byId("undo").disabled = !this.past.length;
   }
 
-  move(facility, wanted) {
-    const place = Math.max(0, Math.min(wanted, this.order.length - 1));
-    if (this.order[place] === facility) return;
-    const others = this.order.filter((other) => other !== facility);
-    this.setOrder([...others.slice(0, place), facility, ...others.slice(place)]);
+  /** Return the state with a facility at a place of the order. */
+  atPlace(facility, wanted, state = this.state) {
+    const { order, centres, sides } = state, place = Math.max(0, Math.min(wanted, order.length - 1));
+    if (order[place] === facility) return state;
+    const others = order.filter((other) => other !== facility);
+    if (this.plant.isFreeRow) return this.plant.evaluate(others.toSpliced(place, 0, facility));
+    const isPassed = (i) => i !== facility && sides[i] === sides[facility];
+    const from = order.indexOf(facility), passed = order.slice(Math.min(from, place), Math.max(from, place) + 1).filter(isPassed);
+    if (passed.length) return stepped(this.plant, state, facility, Math.sign(place - from) * passed.length);
+    return dropped(this.plant, state, facility, centres[order[place]], sides[facility]);
   }
 
   select(facility) {
-    this.boxes[this.selected].classList.remove("selected");
-    this.boxes[facility].classList.add("selected");
+    const [old, box] = [this.selected, facility].map((i) => this.boxes[i]);
+    if (old !== box) old.classList.remove("selected", "armed");
+    old.tabIndex = -1;
+    box.tabIndex = 0;
+    box.classList.add("selected");
     this.selected = facility;
     this.fillForm();
   }
@@ -105,143 +142,118 @@ class Trial {
 
   fillForm() {
     this.form.facility.selectedIndex = this.selected;
-    this.form.place.value = this.order.indexOf(this.selected) + 1;
+    this.form.place.value = this.state.order.indexOf(this.selected) + 1;
   }
 
   press(facility, event) {
-    const stride = event.shiftKey ? 10 : 1;
-    const step = { ArrowLeft: -stride, ArrowRight: stride, Home: -Infinity, End: Infinity }[event.key];
-    if (!step || event.altKey || event.ctrlKey || event.metaKey) return;
+    const { plant, state } = this, { key } = event, stride = event.shiftKey ? 10 : 1, place = state.order.indexOf(facility);
+    const step = { ArrowLeft: -stride, ArrowRight: stride, Home: -Infinity, End: Infinity }[key];
+    const side = plant.rows > 1 && { ArrowUp: 1, ArrowDown: 2 }[key], turn = { PageUp: -1, PageDown: 1 }[key];
+    if (event.ctrlKey || event.metaKey) {
+      if (key === "z") this.undo();
+      return;
+    }
+    if (event.altKey || !(step || side || turn)) return;
     event.preventDefault();
-    this.move(facility, this.order.indexOf(facility) + step);
-    this.reveal(facility);
+    if (turn) this.boxes[state.order[place + turn] ?? facility].focus();
+    else if (side) this.change(dropped(plant, state, facility, state.centres[facility], side));
+    else this.change(plant.isFreeRow ? this.atPlace(facility, place + step) : stepped(plant, state, facility, step));
+    this.reveal(this.selected);
   }
 
   drag(facility, down) {
-    const box = this.boxes[facility], view = byId("window");
-    const along = (event) => event.clientX - this.strip.getBoundingClientRect().left;
-    const grip = along(down) - this.xOf(facility);
+    const box = this.boxes[facility], view = byId("window"), before = this.state, { strip } = this;
+    const grip = strip.under(down).x - before.centres[facility];
     box.setPointerCapture(down.pointerId);
     this.select(facility);
     box.focus({ preventScroll: true });
     box.onpointermove = (event) => {
+      if (!box.classList.contains("dragged") && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < 3) return;
       const { left, right } = view.getBoundingClientRect();
       view.scrollLeft += Math.max(0, event.clientX - right + 24) - Math.max(0, left + 24 - event.clientX);
-      const x = along(event) - grip, half = box.offsetWidth / 2;
-      this.move(facility, this.nearestPlace(facility, x / this.scale));
-      const inside = Math.max(half, Math.min(x, this.strip.offsetWidth - half));
+      const { x: held, side } = strip.under(event), half = this.plant.lengths[facility] / 2;
+      const x = Math.max(half, Math.min(held - grip, strip.length - half));
+      this.show(this.draggedTo(before, facility, held - grip, side), true);
       box.classList.add("dragged");
-      box.style.translate = `${inside - this.xOf(facility)}px`;
+      box.style.translate = this.plant.isFreeRow ? `${(x - this.state.centres[facility]) * strip.scale}px` : "";
     };
     box.onlostpointercapture = () => {
       box.onpointermove = null;
       box.classList.remove("dragged");
       box.style.translate = "";
+      this.change(this.state, before);
     };
   }
 
-  /** Return the place whose centre is nearest to x, were the facility put there. */
-  nearestPlace(facility, x) {
-    const { lengths, clearance } = this.plant, { centres } = this.state;
-    const half = (lengths[facility] + clearance) / 2;
+  /** Return the state for a pointer's place. It rests on the state before the drag alone. */
+  draggedTo(before, facility, x, side) {
+    const { plant } = this, { centres, order } = before;
+    if (!plant.isFreeRow) {
+      return dropped(plant, before, facility, snapped(plant, before, facility, x, side, SNAP / this.strip.scale), side);
+    }
     // Halfway through a swap, the facility's leading edge is at the other's centre.
+    const half = (plant.lengths[facility] + plant.clearance) / 2;
     const isLeft = (other) => centres[other] < (centres[other] < centres[facility] ? x - half : x + half);
-    return this.order.filter((other) => other !== facility && isLeft(other)).length;
-  }
-
-  /** Let the Tab key go from left to right. The selected box stays, so as to keep the focus. */
-  sortBoxes() {
-    const place = this.order.indexOf(this.selected), row = this.order.map((i) => this.boxes[i]);
-    row[place].before(...row.slice(0, place));
-    row[place].after(...row.slice(place + 1));
-  }
-
-  xOf(facility) {
-    return this.state.centres[facility] * this.scale;
-  }
-
-  /** Draw to scale: within the window where the names can be read, and else wider. */
-  drawRow() {
-    const { lengths, names, extent } = this.plant;
-    const room = byId("window").clientWidth - 6, length = Math.max(extent, this.plant.rowLength(this.state.centres));
-    const width = room >= NARROWEST_AVERAGE_BOX * names.length ? room : SCROLLED_BOX * names.length;
-    this.scale = width / length;
-    this.strip.style.width = `${width}px`;
-    this.strip.classList.toggle("whole", width === room);
-    this.boxes.forEach((box, i) => {
-      const boxWidth = lengths[i] * this.scale;
-      box.style.left = `${this.xOf(i) - boxWidth / 2}px`;
-      box.style.width = `${boxWidth}px`;
-      fitName(box, names[i], boxWidth);
-    });
-    this.drawHall(length);
-    this.point(this.pointed);
-  }
-
-  /** Draw the walls, and a bar for each zone. Of many zones, the broken ones come first. */
-  drawHall(length) {
-    const { walls, rules, names } = this.plant, broken = new Set(this.broken.map(({ rule }) => rule));
-    const px = (x) => `${Math.min(x, length) * this.scale}px`;
-    const mark = (className, textContent, style) => {
-      const element = Object.assign(document.createElement("div"), { className, textContent });
-      Object.assign(element.style, style);
-      return element;
-    };
-    const zones = rules.filter(([kind]) => kind === "zone");
-    if (zones.length > MOST_ZONES) zones.sort((a, b) => broken.has(b) - broken.has(a));
-    const bars = zones.slice(0, MOST_ZONES).map((rule) => {
-      const [, [i], from, to] = rule, width = px(Math.max(0, Math.min(to ?? walls[1] ?? length, length) - from));
-      const style = { marginLeft: px(from), width, justifyContent: from > length / 2 ? "flex-end" : "" };
-      return mark(broken.has(rule) ? "zone broken" : "zone", names[i], style);
-    });
-    const more = zones.length - bars.length;
-    byId("hall").replaceChildren(
-      ...walls.filter((x) => x <= length).map((x) => mark("wall", "", { left: px(x) })),
-      ...bars,
-      ...(more ? [mark("muted", `Zones not drawn: ${more}.`)] : []),
-    );
+    const place = order.filter((other) => other !== facility && isLeft(other)).length;
+    return this.state.order[place] === facility ? this.state : this.atPlace(facility, place, before);
   }
 
   point(facility) {
     this.pointed = facility;
     const flows = facility === null ? this.plant.strongest : this.plant.flowsOf(facility);
-    const sky = { y: 4, height: SKY_HEIGHT - 4, width: this.scale * this.plant.rowLength(this.state.centres) };
-    this.sky.replaceChildren();
-    this.sky.setAttribute("class", facility === null ? "resting" : "pointed");
-    drawArcs(this.sky, flows, (i) => this.xOf(i), sky);
+    this.strip.drawFlows(this.state, flows, facility === null);
     this.readout.textContent = facility === null ? this.hint : describeFlows(this.plant, facility, flows);
   }
 
   showCost() {
-    const { cost, exact, centres } = this.state, { Proposed, Today } = this.plant.layouts;
+    const { plant } = this, { cost, exact, fits, centres } = this.state, { Proposed, Today } = plant.layouts;
     const parts = [];
-    if (Proposed) parts.push(`${comparison(cost, Proposed.cost)} the proposed layout`);
-    if (Today) parts.push(`${comparison(cost, Today.cost)} today`);
+    if (Proposed) parts.push(`${comparison(plant, cost, Proposed.cost)} the proposed layout`);
+    if (Today) parts.push(`${comparison(plant, cost, Today.cost)} today`);
     const caveat = exact ? "" : " An estimate: with this many distances at stake, the positions may not be the best.";
-    byId("label").textContent = exact ? "Cost" : "Cost as drawn";
-    byId("cost").value = formatNumber(cost);
+    byId("label").textContent = exact && fits !== false ? "Cost" : "Cost as drawn";
+    byId("cost").value = figure(plant, cost, 0);
     byId("change").textContent = `That is ${parts.join(", and ")}.${caveat}`;
-    if (this.plant.backtracking === 1) return;
-    const { forward, backward } = this.plant.costParts(centres);
-    byId("parts").textContent = `Of it, ${formatNumber(forward)} is forward and ${formatNumber(backward)} backward.`;
+    if (plant.backtracking === 1) return;
+    const { forward, backward } = plant.costParts(centres);
+    byId("parts").textContent = `Of it, ${figure(plant, forward, 0)} is forward and ${figure(plant, backward, 0)} backward.`;
   }
 
-  showProblems() {
-    const { broken } = this;
-    const involved = new Set(broken.flatMap((rule) => rule.facilities));
-    this.boxes.forEach((box, i) => box.classList.toggle("broken", involved.has(i)));
-    const lines = broken.slice(0, MOST_PROBLEMS).map(({ sentence, excess }) => {
+  showMoves({ moved, outlay }) {
+    const { plant } = this, { centres, sides, cost } = this.state;
+    if (plant.isFreeRow) return;
+    const yearly = ((plant.layouts.Today?.cost ?? cost) - cost) * (plant.worth ?? 0);
+    const years = (outlay / yearly).toLocaleString("en-US", { maximumSignificantDigits: 2 });
+    const count = `${moved.length} move${moved.length === 1 ? "" : "s"}`;
+    const price = outlay === null ? "" : `, for an outlay of ${withUnit(plant, outlay, 2)}`;
+    const payback = outlay && yearly > 0 ? ` It pays back in ${years} year${years === "1" ? "" : "s"}.` : "";
+    byId("outlay").textContent = plant.homes.some((x) => x !== null) ? `${count}${price}.${payback}` : "";
+    const place = (x, side) => `${plant.rows > 1 ? `${plant.sideNames[side - 1]}: ` : ""}${withUnit(plant, x, 1)}`;
+    const line = (i) => `${plant.names[i]}: from ${place(plant.homes[i], plant.homeSides[i])} to ${place(centres[i], sides[i])}`;
+    this.list("moves", moved.map(line), MOST_MOVES);
+  }
+
+  showProblems(broken) {
+    const line = ({ sentence, excess }) => {
       const amount = excess ? ` by ${formatNumber(excess.toPrecision(9))}` : "";
       return `${excess && !this.state.exact ? "As drawn, breaks" : "Breaks"} the rule${amount}: ${sentence}.`;
-    });
-    if (broken.length > MOST_PROBLEMS) lines.push(`And ${broken.length - MOST_PROBLEMS} more.`);
-    const item = (textContent) => Object.assign(document.createElement("li"), { textContent });
-    byId("problems").replaceChildren(...lines.map(item));
+    };
+    this.list("problems", broken.map(line), MOST_PROBLEMS);
   }
 
+  list(id, lines, most) {
+    const shown = lines.length > most ? [...lines.slice(0, most), `And ${lines.length - most} more.`] : lines;
+    byId(id).replaceChildren(...shown.map((textContent) => element("li", { textContent })));
+  }
+
+  /** Save a free row as its names in order, and any other layout as a table. */
   save() {
-    const lines = this.order.map((facility) => `${this.plant.fileLines[facility]}\n`);
-    const href = URL.createObjectURL(new Blob(lines, { type: "text/plain;charset=utf-8" }));
-    Object.assign(document.createElement("a"), { href, download: "order.txt" }).click();
+    const { fileLines, isFreeRow, rows } = this.plant, { order, centres, sides } = this.state;
+    const cell = (name) => `"${name.replace(/^(?='*\s*[=+\-@])/, "'").replaceAll('"', '""')}"`;
+    const number = (x) => String(x).replace(/\.\d{3}$/, "$&0"); // 1.125 could be read as 1125
+    const table = [["Facility", "Centre", "Side"], ...order.map((i) => [cell(fileLines[i]), number(centres[i]), sides[i]])];
+    const lines = isFreeRow ? order.map((i) => fileLines[i]) : table.map((cells) => cells.slice(0, 1 + rows).join(","));
+    const href = URL.createObjectURL(new Blob([`${lines.join("\n")}\n`], { type: "text/plain;charset=utf-8" }));
+    element("a", { href, download: isFreeRow ? "order.txt" : "layout.csv" }).click();
   }
 }

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from srflp.instance import Instance
 from srflp.layout import Layout
+from srflp.problem.derived import derived
 from srflp.rules import Rule
 from srflp.verifier import rules_broken_by
 
@@ -21,7 +22,7 @@ class Stretch(NamedTuple):
 
 def row_end(instance: Instance, layout: Layout) -> float:
     """Return the position of the row's right edge."""
-    return layout.positions[-1] + float(instance.lengths[layout.order[-1]]) / 2
+    return float((layout.positions + instance.lengths[list(layout.order)] / 2).max())
 
 
 def extent(instance: Instance, layouts: list[Layout]) -> float:
@@ -35,16 +36,18 @@ def walls(instance: Instance) -> list[float]:
     """Return the positions of the walls that the rules speak of."""
     if instance.hall_length is not None:
         return [0.0, instance.hall_length]
-    return [0.0] if zones(instance) else []
+    return [0.0] if derived(instance).has_wall or zones(instance) else []
 
 
 def zones(instance: Instance) -> list[Rule]:
     """Return the zones among the rules."""
-    return [rule for rule in instance.rules if rule.kind == "zone"]
+    return [rule for rule in derived(instance).distance_rules if len(rule.facilities) == 1]
 
 
 def stretches(instance: Instance, layout: Layout, right: float) -> list[Stretch]:
     """Return what is broken, then the zones, then the tight separations, cut off at `right`."""
+    if len(layout.order) < instance.num_facilities:
+        return []
     broken, centres, halves = (
         set(rules_broken_by(instance, layout)),
         layout.centres,
@@ -57,12 +60,12 @@ def stretches(instance: Instance, layout: Layout, right: float) -> list[Stretch]
         )
         for rule in zones(instance)
     ]
-    for rule in instance.rules:
-        if rule.kind == "separation":
+    for rule in derived(instance).distance_rules:
+        if len(rule.facilities) == 2:
             a, b = sorted(rule.indices, key=centres.__getitem__)
             start, end = centres[a] + halves[a], centres[b] - halves[b]
             limits = [rule.value if rule.value > instance.clearance else None, rule.upper]
             is_tight = any(x is not None and abs(end - start - x) <= 1e-12 * end for x in limits)
             if is_tight or rule in broken:
                 found.append(Stretch(rule, start, end, rule in broken))
-    return sorted(found, key=lambda s: (not s.is_broken, s.rule.kind != "zone", s.start - s.end))
+    return sorted(found, key=lambda s: (not s.is_broken, len(s.rule.facilities), s.start - s.end))

@@ -1,0 +1,1 @@
+"""The facts, figures and sentences that the terminal, the pictures and the workbook share."""

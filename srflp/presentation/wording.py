@@ -1,0 +1,204 @@
+"""The sentences and tables on a result."""
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+from srflp.presentation.figures import Figures, counted, headed, percent, years
+from srflp.presentation.findings import plan_figures
+from srflp.result import Result, RuleCost, Status, described, format_gap, value_of
+from srflp.support.text import format_number
+from srflp.support.tolerances import difference
+from srflp.verifier import rules_broken_by
+
+Lines = list[list[str]]  # a table, its heading first
+
+
+def saving_sentence(result: Result, figures: Figures) -> str:
+    """Compare the layout with today's. Empty where either is missing."""
+    if (saving := result.saving) is None or result.today is None:
+        return ""
+    today = result.today.cost
+    share = f" ({percent(abs(saving), today)})" if today else ""
+    if saving > 0:
+        sentence = f"Saves {figures.cost(saving)}{share} against today's layout"
+    elif saving < 0:
+        sentence = f"Costs {figures.cost(-saving)}{share} more than today's layout"
+    else:
+        sentence = "Saves nothing against today's layout"
+    broken = rules_broken_by(result.instance, result.today)
+    breach = f" but breaks {counted(len(broken), 'rule')}" if broken else ""
+    return f"{sentence}, which costs {figures.cost(today)}{breach}."
+
+
+def moves_sentence(result: Result, figures: Figures) -> str:
+    """Say what moves, what that costs and when it pays. Empty without today's layout."""
+    if result.moves is None or result.instance.today is None:
+        return ""
+    if not result.moves:
+        return "Change nothing." if result.today else "Nothing that stands today has to move."
+    sentence = f"Move {counted(len(result.moves), 'facility')}"
+    sentence += (
+        "." if result.outlay is None else f" for an outlay of {figures.money(result.outlay)}."
+    )
+    if (yearly := result.yearly_saving) is not None and yearly > 0:
+        payback = result.payback_years
+        sentence += f" That saves {figures.money(yearly)} a year"
+        sentence += f", and pays back in {years(payback)}." if payback else "."
+    return sentence
+
+
+def objective_sentence(result: Result, figures: Figures) -> str:
+    """Say what was minimised, if that is more than the cost."""
+    if result.objective is None or not result.instance.years:
+        return ""
+    span = years(result.instance.years)
+    return f"With the outlay spread over {span}, the objective is {figures.cost(result.objective)}."
+
+
+def parts_sentence(result: Result, figures: Figures) -> str:
+    """Split the cost by direction, where rules or the objective tell left from right."""
+    instance, factor = result.instance, result.instance.backtracking
+    matters = result.format == 2 or factor != 1
+    if not (parts := result.layout and matters and result.layout.cost_parts(instance)):
+        return ""
+    weight = "" if factor == 1 else f", where a trip to the left counts {factor:.13g} times"
+    forward, backward = map(figures.number, parts)
+    return f"Of the cost, {forward} is forward and {backward} backward{weight}."
+
+
+def proof_sentence(result: Result, figures: Figures) -> str:
+    """Return the result's verdict, with its bound as a figure that is still true."""
+    if (bound := result.lower_bound) is None:
+        return result.summary()
+    shown = figures.cost(bound, math.floor)
+    return result.summary().replace(f"bound {format_number(bound)}", f"bound {shown}")
+
+
+def run_sentence(result: Result) -> str:
+    """Say how the result came about."""
+    ending = "interrupted after" if result.interrupted else "ran for"
+    sentence = f"Method {result.method}, seed {result.seed}, {ending} {result.runtime:.2f} s"
+    if result.layout and result.time_to_best is not None:
+        sentence += f"; the layout was found after {result.time_to_best:.2f} s"
+    return sentence + "."
+
+
+def assumptions(result: Result, figures: Figures) -> list[str]:
+    """Return what the figures rest on, but for the rules."""
+    instance, across = result.instance, " Crossing the aisle is free." * (result.instance.rows - 1)
+    found = [f"Cost is flow times the distance between centres, along the aisle.{across}"]
+    if instance.backtracking != 1:
+        found.append(f"A trip from right to left counts {instance.backtracking:.13g} times.")
+    if instance.clearance:
+        found.append(f"Neighbours keep at least {figures.length(instance.clearance)} between them.")
+    if not instance.spaces:
+        found.append("Both rows start at the left wall, and hold no other space.")
+    if instance.rate and instance.periods:
+        rate, period = (
+            f"{instance.rate:.13g} {figures.currency}".strip(),
+            instance.units and instance.units.period,
+        )
+        found.append(
+            f"One trip over one {figures.length_unit or 'unit of length'} costs {rate}, "
+            f"and a year has {instance.periods:.13g} {period or 'period'}s."
+        )
+    if result.outlay is not None:
+        found.append(
+            "A move costs its price however far it goes. The payback has no interest in it."
+        )
+    return found
+
+
+def move_table(result: Result, figures: Figures) -> Lines:
+    """Return what goes from where to where. Positions are centres."""
+    instance, moves, unit = result.instance, result.moves or (), figures.length_unit
+    is_priced = any(move.price is not None for move in moves)
+
+    def place(centre: float, side: int | None) -> str:
+        return f"{f'{instance.side_names[side - 1]}: ' if side else ''}{figures.position(centre)}"
+
+    heading = ["Move", headed("From centre", unit), headed("To centre", unit)]
+    return [heading + [headed("Price", figures.currency)] * is_priced] + [
+        [m.name, place(m.from_centre, m.from_side), place(m.to_centre, m.to_side)]
+        + ["" if m.price is None else figures.amount(m.price)] * is_priced
+        for m in moves
+    ]
+
+
+def plan_table(result: Result, figures: Figures) -> Lines:
+    """Return a line for each plan, without the columns that would be empty."""
+    money, cost = figures.currency, figures.cost_unit
+    table = [
+        [
+            "Moves",
+            headed("Outlay", money),
+            headed("Cost", cost),
+            "Saving",
+            headed("A year", money),
+            "Payback",
+            "Proof",
+        ]
+    ]
+    for plan in result.plans or ():
+        saving, yearly, payback = plan_figures(result, plan)
+        gap = plan.lower_bound and f"within {format_gap(1 - plan.lower_bound / plan.cost)}"
+        table.append(
+            [
+                str(plan.num_moves),
+                "" if plan.outlay is None else figures.amount(plan.outlay),
+                figures.number(plan.cost),
+                ""
+                if saving is None or not result.today or not result.today.cost
+                else f"{saving / result.today.cost:.1%}",
+                "" if yearly is None else figures.amount(yearly),
+                years(payback) if payback else "",
+                "optimal" if plan.status == Status.OPTIMAL else gap or "none",
+            ]
+        )
+    filled = [any(column[1:]) for column in zip(*table, strict=True)]
+    return [[cell for cell, keep in zip(line, filled, strict=True) if keep] for line in table]
+
+
+def rule_cost_table(result: Result, most: int, figures: Figures) -> tuple[Lines, list[str]]:
+    """Return a heading and at most so many lines on what the rules cost, and remarks on them."""
+    known = [line for line in result.rule_costs or () if line.status]
+    untried, shown = len(result.rule_costs or ()) - len(known), known[:most]
+    value = headed("Objective" if result.instance.years else "Cost", figures.cost_unit)
+    table = [["Without the rule that", "Saving" if result.layout else "A layout", value]]
+    for line in shown:
+        cost = "" if line.cost is None else figures.number(line.cost)
+        cost = f"at most {cost}" if line.status == Status.FEASIBLE else cost
+        table.append([described(result.instance, line.rule), _gain(line, result, figures), cost])
+    remarks = []
+    if result.layout and any(line.saving is None for line in shown):
+        remarks.append(
+            "A saving is a range where the two runs are not both proved exactly."
+            if result.lower_bound
+            else "These are the savings that the search found. None of them is proved."
+        )
+    if len(known) > most:
+        remarks.append(f"The JSON result lists {counted(len(known) - most, 'more rule')}.")
+    if untried:
+        cause = "The run was interrupted" if result.interrupted else "Time ran out"
+        remarks.append(f"{cause} with {counted(untried, 'rule')} not tried.")
+    return table if shown else [], remarks
+
+
+def _gain(line: RuleCost, result: Result, figures: Figures) -> str:
+    if (value := value_of(result)) is None or line.least_saving is None or line.most_saving is None:
+        lacking = "cannot exist" if line.status == Status.INFEASIBLE else "was not found"
+        return lacking if line.cost is None else "exists"
+    if line.saving is None and result.lower_bound:
+        least = figures.number(_rounded(line.least_saving, ROUND_FLOOR), math.floor)
+        return f"{least} to {figures.number(_rounded(line.most_saving, ROUND_CEILING), math.ceil)}"
+    saving = (
+        difference(value, value if line.cost is None else line.cost)
+        if line.saving is None
+        else line.saving
+    )
+    shown = f"{figures.number(saving)} ({percent(saving, value)})" if saving else "none"
+    return shown if line.saving is not None else f"{shown} found"
+
+
+def _rounded(value: float, direction: str) -> float:
+    return float(Context(prec=6, rounding=direction).create_decimal(repr(value)))

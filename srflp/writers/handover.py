@@ -1,0 +1,192 @@
+"""The sheets of a workbook that are meant for people: an overview, the moves, plans and flows."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from srflp.layout import Layout
+from srflp.presentation import wording
+from srflp.presentation.figures import Figures, counted, headed
+from srflp.presentation.findings import costliest_pairs, pair_cost, plan_figures
+from srflp.result import Result, described
+from srflp.support.tolerances import difference
+from srflp.verifier import rules_broken_by
+from srflp.writers.tables import Sheet, Styled
+
+Line = list[Styled | str | float | None]
+
+_NUM_FLOWS, _MOST_RULES, _LETTERS = 15, 12, 92
+
+
+def handover_sheets(result: Result) -> dict[str, Sheet]:
+    """Return those that have something to say."""
+    instance, figures, today = result.instance, Figures.of(result.instance), result.today
+    if not (today or instance.today or instance.units):
+        return {}
+    sheets = {"Overview": Sheet(_overview(result, figures), (34, 16, 44), is_table=False)}
+    if result.moves:
+        sheets["Moves"] = Sheet(_moves(result, figures), (24, *[17] * 8))
+    if result.plans:
+        chart = partial(_add_chart, result, figures)
+        sheets["Plans"] = Sheet(
+            _plans(result, figures), (8, 15, 19, 20, 20, 16, 11, 25), finish=chart
+        )
+    if result.moves and today and result.layout:
+        sheets["Flows"] = Sheet(_flows(result, today, result.layout, figures), (22, 22, *[22] * 6))
+    return sheets
+
+
+def _number(value: float | None) -> Styled:
+    """Show a large number whole. The cell keeps all its digits."""
+    return Styled(value, "#,##0" if not value or abs(value) >= 100 else "0.0##")
+
+
+def _overview(result: Result, figures: Figures) -> Iterator[Line]:
+    instance, today, cost = result.instance, result.today, figures.cost_unit
+    yield [Styled(instance.name or "Layout", size=16)]
+    yield from _text(wording.moves_sentence(result, figures))
+    yield []
+    share = (
+        result.saving / today.cost if result.saving is not None and today and today.cost else None
+    )
+    facts = [
+        ("Cost today", _number(today.cost if today else None), cost),
+        ("Cost of the plan", _number(result.cost), cost),
+        ("Saving", _number(result.saving), cost),
+        ("Saving as a share of today's cost", Styled(share, "0.0%"), ""),
+        (
+            "Moves",
+            _number(None if result.moves is None else len(result.moves))._replace(format="0"),
+            f"of {counted(instance.num_facilities, 'facility')}",
+        ),
+        ("Outlay", _number(result.outlay), figures.currency),
+        ("Yearly saving", _number(result.yearly_saving), figures.currency),
+        ("Payback", Styled(result.payback_years, "0.0"), "years"),
+    ]
+    yield from ([label, cell, f" {unit}"] for label, cell, unit in facts if cell.value is not None)
+    proof = [wording.proof_sentence(result, figures), wording.objective_sentence(result, figures)]
+    broken = {*rules_broken_by(instance, today)} if today else set()
+    rules = sorted(instance.rules, key=lambda rule: rule not in broken)
+    shown = [
+        described(instance, r) + " (today breaks this)" * (r in broken) for r in rules[:_MOST_RULES]
+    ]
+    shown += [f"and {counted(len(rules) - _MOST_RULES, 'more rule')}"] * (len(rules) > _MOST_RULES)
+    for title, sentences in (
+        ("What is proved", [*proof, *result.notes[:5]]),
+        ("Assumptions", wording.assumptions(result, figures)),
+        ("Rules", shown),
+    ):
+        yield from ([[], [Styled(title, size=12)]] if sentences else [])  # type: ignore[misc]
+        yield from (line for sentence in sentences for line in _text(sentence))
+
+
+def _text(sentence: str) -> list[Line]:
+    """Text runs on over empty cells, up to the page's width."""
+    return [[line] for line in textwrap.wrap(sentence, _LETTERS)]
+
+
+def _moves(result: Result, figures: Figures) -> Iterator[Line]:
+    instance, has_sides, has_prices = (
+        result.instance,
+        result.instance.rows > 1,
+        result.outlay is not None,
+    )
+    places = ("Length", "From centre", "To centre", "Shift", "New start", "New end")
+    heading = ["Facility", *(headed(word, figures.length_unit) for word in places)]
+    yield [
+        *heading,
+        *["From side", "To side"] * has_sides,
+        *[headed("Price", figures.currency)] * has_prices,
+    ]
+    for move in result.moves or ():
+        length, old, new = float(instance.lengths[move.facility]), move.from_centre, move.to_centre
+        numbers = (
+            length,
+            old,
+            new,
+            difference(new, old),
+            difference(new, length / 2),
+            difference(new, -length / 2),
+        )
+        sides = [instance.side_names[side - 1] for side in (move.from_side, move.to_side) if side]
+        yield [
+            move.name,
+            *(Styled(x, "0.00#") for x in numbers),
+            *sides,
+            *[Styled(move.price, "#,##0")] * has_prices,
+        ]
+
+
+def _plans(result: Result, figures: Figures) -> Iterator[Line]:
+    money, cost = figures.currency, figures.cost_unit
+    yield [
+        *("Moves", headed("Outlay", money), headed("Cost", cost), headed("Saving", cost)),
+        *(
+            headed("Yearly saving", money),
+            "Payback (years)",
+            "Status",
+            headed("Lower bound", cost),
+            "What moves",
+        ),
+    ]
+    for plan in result.plans or ():
+        saving, yearly, payback = plan_figures(result, plan)
+        amounts = map(_number, (plan.outlay, plan.cost, saving, yearly))
+        names = textwrap.shorten(", ".join(move.name for move in plan.moves), 1000)
+        yield [
+            plan.num_moves,
+            *amounts,
+            Styled(payback, "0.0"),
+            plan.status.value,
+            _number(plan.lower_bound),
+            names,
+        ]
+
+
+def _add_chart(result: Result, figures: Figures, sheet: Any) -> None:
+    from openpyxl.chart import Reference, ScatterChart, Series
+
+    last, by_moves, chart = len(result.plans or ()) + 1, result.plans_by == "moves", ScatterChart()
+    x, y = (
+        Reference(sheet, c, 2, c, last) for c in (1 if by_moves else 2, 4 if result.today else 3)
+    )
+    series = Series(y, x)
+    series.smooth, series.marker.symbol, series.marker.size = False, "circle", 6
+    series.graphicalProperties.line.solidFill, series.graphicalProperties.line.width = (
+        "23639A",
+        15000,
+    )
+    series.marker.graphicalProperties.solidFill = "23639A"
+    chart.series.append(series)
+    chart.x_axis.title = "Moves" if by_moves else headed("Outlay", figures.currency)
+    chart.y_axis.title = headed("Saving" if result.today else "Cost", figures.cost_unit)
+    chart.x_axis.delete = chart.y_axis.delete = False
+    chart.legend, chart.width, chart.height, chart.x_axis.majorGridlines = None, 22, 10, None
+    sheet.add_chart(chart, f"A{last + 2}")
+    sheet.page_setup.orientation = "landscape"
+
+
+def _flows(result: Result, today: Layout, plan: Layout, figures: Figures) -> Iterator[Line]:
+    """The pairs that gain most, and then those that lose most."""
+    instance, length, cost = result.instance, figures.length_unit, figures.cost_unit
+    yield [
+        *("Between", "And", f"Flow {figures.period}".strip()),
+        *(headed("Distance today", length), headed("In the plan", length)),
+        *(headed("Cost today", cost), headed("In the plan", cost), headed("Saving", cost)),
+    ]
+    gains, losses = (
+        list(zip(*costliest_pairs(instance, a, _NUM_FLOWS, b), strict=True))
+        for a, b in ((today, plan), (plan, today))
+    )
+    for i, j, flow in [*gains, *reversed(losses)]:
+        distances = (abs(difference(*own.centres[[i, j]])) for own in (today, plan))
+        old, new = (pair_cost(instance, own, i, j, flow) for own in (today, plan))
+        if difference(old, new):
+            yield [
+                instance.names[i],
+                instance.names[j],
+                *map(_number, (float(flow), *distances, old, new, difference(old, new))),
+            ]
