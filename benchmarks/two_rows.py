@@ -55,13 +55,15 @@ def costs(options):
         hits, seconds = sum(r.cost <= target for r in runs), np.mean([r.runtime for r in runs])
         excess = max(r.cost for r in runs) / target - 1
         print(
-            f"{entry['name']:34} {target:11} {hits:2} hits {excess:8.4%} {seconds:.3f} s {theirs:.3f} s",
+            f"{entry['name']:34} {target:11} {hits:2} hits "
+            f"{excess:8.4%} {seconds:.3f} s {theirs:.3f} s",
             flush=True,
         )
         totals += seconds, theirs
         reached, worst, count = reached + (hits >= 0.9 * len(runs)), max(worst, excess), count + 1
     print(
-        f"{reached} of {count} reached; worst {worst:.4%}; {totals[0]:.1f} s against {totals[1]:.1f} s"
+        f"{reached} of {count} reached; worst {worst:.4%}; "
+        f"{totals[0]:.1f} s against {totals[1]:.1f} s"
     )
 
 

@@ -178,7 +178,7 @@ class Instance:
         )
         fields.update(lengths=locked(lengths), names=names, _is_numbered=is_numbered)
         if self.today is not None:
-            fields["today"] = checked_today(self, self.today, own_prices)
+            fields["today"] = checked_today(self, self.today, own_prices or {})
         short = [Rule(key, (), options[key]) for key in SHORTHANDS if options.get(key) is not None]
         fields["rules"] = checked_rules(self, [*self._given(options), *short])
         fields["_derived"] = Derived(self, store)
@@ -197,7 +197,8 @@ class Instance:
         if not self.spaces and self.rows == 1:
             return "--no-spaces (spaces = false) is for two rows; add --rows 2"
         if self.today is None and (has_prices or self.years):
-            return f"{'--years' if self.years else '--move-cost'} needs today's layout; give it with --today"
+            flag = "--years" if self.years else "--move-cost"
+            return f"{flag} needs today's layout; give it with --today"
         if self.years and not (self.rate and self.periods):
             return "--years needs --rate and --periods, which turn flow times distance into money"
         if self.years or self.budget is not None:
@@ -240,13 +241,13 @@ class Instance:
         if changes.keys() & {"lengths", "flows", "flow_rule"}:
             options["notes"] = ()
         flows = self.flows if "flow_rule" in changes and "flows" not in changes else store
-        data = {"lengths": self.lengths, "flows": flows, "names": self.names}
+        data: dict[str, Any] = {"lengths": self.lengths, "flows": flows, "names": self.names}
         other = Instance(**data | options | changes)
         vars(other)["_is_numbered"] |= self._is_numbered and "names" not in changes
         return other
 
     def with_flow(self, source: Facility, target: Facility, flow: float) -> Instance:
-        """Return a copy with another flow: of one direction if `trips` has any, else of the pair."""
+        """Return a copy with one flow changed: a direction if `trips` has any, else the pair."""
         warn_of_two_readings(self, (source, target))
         store = derived(self).store.changed(
             self.index(source), self.index(target), flow, self.names

@@ -84,7 +84,7 @@ def side_number(label: object, side_names: Sequence[str]) -> int:
 def overlap(instance: Instance, centres: Floats, sides: Sequence[int] | None) -> str:
     """Name two facilities that overlap at these centres by index, if any do. NaN is nowhere."""
     lengths, names, side = instance.lengths, instance.names, sides or [1] * len(centres)
-    for a, b in pairwise(np.lexsort([centres, side]).tolist()):
+    for a, b in pairwise(np.lexsort(np.array([centres, side])).tolist()):
         depth = (lengths[a] + lengths[b]) / 2 - (centres[b] - centres[a])
         if side[a] == side[b] and depth > 1e-9 * min(lengths[a], lengths[b]) + 1e-14 * centres[b]:
             return f"{names[a]!r} and {names[b]!r} overlap by {depth:.9g}"

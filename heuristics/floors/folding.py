@@ -59,27 +59,24 @@ def fold(
     """
     n, sets = len(order), 2 ** (min(width, len(order)) - 1)
     window = Window(
-        *(order.astype(np.int64), np.zeros((n, min(width, n))), np.zeros(n), np.zeros(n, np.int64)),
-        *(
-            np.append(0, np.cumsum(2 * aisle.reach[order])),
-            np.empty((n + 1, sets)),
-            np.empty((n + 1, sets)),
-        ),
+        order=order.astype(np.int64),
+        band=np.zeros((n, min(width, n))),
+        net=np.zeros(n),
+        needs=np.zeros(n, np.int64),
+        laid=np.append(0, np.cumsum(2 * aisle.reach[order])),
+        cuts=np.empty((n + 1, sets)),
+        rest=np.empty((n + 1, sets)),
         widest=float(aisle.reach.max()),
         typical=float(aisle.reach.mean()),
     )
     _fill_window(plant, aisle.reach, window, np.argsort(order))
     beam = Beam(
-        *(
-            np.empty((n * breadth + 1, COLUMNS)),
-            np.zeros(n * breadth + 1, np.int64),
-            np.zeros(n + 2, np.int64),
-        ),
-        *(
-            np.empty((sets, _FRONT, COLUMNS)),
-            np.zeros(sets, np.int64),
-            np.zeros(_BINS + 1, np.int64),
-        ),
+        labels=np.empty((n * breadth + 1, COLUMNS)),
+        bits=np.zeros(n * breadth + 1, np.int64),
+        starts=np.zeros(n + 2, np.int64),
+        fronts=np.empty((sets, _FRONT, COLUMNS)),
+        counts=np.zeros(sets, np.int64),
+        bins=np.zeros(_BINS + 1, np.int64),
         margin=np.array([min(window.rest[0, 0], 20 * window.rest[0, 0] / n) + 1e-300]),
     )
     beam.labels[0], beam.starts[1] = 0, 1
@@ -92,7 +89,7 @@ def fold(
     path = [int(beam.starts[n] + beam.labels[beam.starts[n] : beam.starts[n + 1], COST].argmin())]
     for _ in range(n):
         path.append(int(beam.labels[path[-1], PARENT]))
-    return *trace(aisle, beam.labels[path[::-1]]), float(beam.labels[path[0], COST])
+    return *trace(aisle, list(beam.labels[path[::-1]])), float(beam.labels[path[0], COST])
 
 
 @kernel

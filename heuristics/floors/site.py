@@ -33,7 +33,7 @@ class Site(NamedTuple):
     prices: Floats
     charges: Floats
     ties: Lists  # the other facility of each rule on two centres
-    limits: Floats  # by tie: the least and the most distance, and 1 if the other is to the right, -1 left
+    limits: Floats  # by tie: least and most distance, and 1 (-1) if the other is right (left)
     neighbours: Array  # (m, 2)
     pins: Array  # (m, 2) facility and place, for those inside the row
     by_length: Array
@@ -78,14 +78,13 @@ def make_site(instance: Instance) -> Site:
         ]
     )
     ties = np.vstack([ties, ties[:, [1, 0, 2, 3, 4]] * [1, 1, 1, 1, -1]])
-    ties, by_length = (
-        ties[np.argsort(ties[:, 0], kind="stable")],
-        np.argsort(floor.reach, kind="stable"),
-    )
+    ties = ties[np.argsort(ties[:, 0], kind="stable")]
+    by_length = np.argsort(floor.reach, kind="stable")
     return Site(
-        *(floor.rows, floor.spaces, floor.slack, float(floor.is_whole), -floor.clearance / 2),
-        *(floor.reach, floor.lowest, floor.highest, floor.side, floor.home, floor.home_side),
-        *(floor.stays, floor.prices, data.charges / data.objective.pair_weight),
+        **{key: getattr(floor, key) for key in Site._fields if hasattr(floor, key)},
+        grain=float(floor.is_whole),
+        wall=-floor.clearance / 2,
+        charges=data.charges / data.objective.pair_weight,
         ties=make_lists(n, ties[:, :2]),
         limits=ties[:, 2:].copy(),
         neighbours=np.array(rules.neighbours, np.int64).reshape(-1, 2),
@@ -107,13 +106,21 @@ def make_scene(
         links[0, ring], links[1, ring] = np.roll(ring, 1), np.roll(ring, -1)
     padded, sides = np.append(x, np.zeros(WIDTH)), sides.astype(np.int64)
     return Scene(
-        *(padded, sides, padded.copy(), np.append(sides, [0, 1]), np.zeros(n), links),
-        *(np.zeros(n + 1, np.int64), np.zeros(n, bool), np.zeros((129, 2), np.int64)),
-        *(
-            np.arange(n),
-            np.zeros((2, 4), np.int64),
-            mate[0].astype(float),
-            mate[1].astype(np.int64),
-        ),
-        *(x.astype(float), sides.copy(), np.zeros(10), np.array([seed], np.uint64)),
+        x=padded,
+        side=sides,
+        new_x=padded.copy(),
+        new_side=np.append(sides, [0, 1]),
+        old_x=np.zeros(n),
+        links=links,
+        touched=np.zeros(n + 1, np.int64),
+        is_touched=np.zeros(n, bool),
+        journal=np.zeros((129, 2), np.int64),
+        across=np.arange(n),
+        runs=np.zeros((2, 4), np.int64),
+        mate_x=mate[0].astype(float),
+        mate_side=mate[1].astype(np.int64),
+        best_x=x.astype(float),
+        best_side=sides.copy(),
+        totals=np.zeros(10),
+        random=np.array([seed], np.uint64),
     )

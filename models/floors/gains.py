@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -30,15 +31,17 @@ def raise_gain_bound(run: Run) -> None:
         int
     )
     gains = np.tile(own, (len(counts), 1))
-    onward = data.objective.sparse_rates() if data.is_sparse else data.objective.rates()
+    onward: Any = data.objective.sparse_rates() if data.is_sparse else data.objective.rates()
     back = onward.T.tocsr() if data.is_sparse else onward.T
     for f in movable[np.argsort(-own[movable])].tolist():
         if run.stopped:
             break
-        lines = (
+        there, home = (
             rates[[f]].toarray()[0] if data.is_sparse else rates[f] for rates in (onward, back)
         )
-        gains[:, f] = np.minimum(own[f], _gains(homes - homes[f], *lines, ~floor.stays, counts))
+        gains[:, f] = np.minimum(
+            own[f], _gains(homes - homes[f], there, home, ~floor.stays, counts)
+        )
     gains = np.maximum(gains - data.objective.outlay_weight * floor.prices, 0)[:, movable]
     measure, today = frontier and frontier.measure, math.fsum(costs)
 
@@ -71,7 +74,7 @@ def _gains(
     costs = np.maximum(ways * onward[partners], -ways * back[partners])
     relief = np.maximum(costs - costs[-1] / 2, 0) * may_move[partners]
     reliefs = np.pad(np.cumsum(-np.sort(-relief, axis=1), axis=1), ((0, 0), (1, 0)))
-    others = np.clip(counts - 1, 0, len(partners))
+    others = np.clip(counts - 1, 0, len(partners)).astype(int)
     return np.asarray(
         costs[-1].sum() + (reliefs[:, others] - costs.sum(axis=1)[:, None]).max(axis=0)
     )

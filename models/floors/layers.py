@@ -87,11 +87,11 @@ def _grown(
 
 
 def rounding_of(run: Run) -> float:
-    """Return what one step of a sweep can be off by: a few ulps of all flow over the whole floor."""
+    """Return what one step of a sweep can be off by: a few ulps of all flow over the floor."""
     data, floor = derived(run.instance), derived(run.instance).floor
     length = float(max(floor.highest.max(), 0) + floor.reach.max())
     flow = run.instance.total_flow * data.objective.largest_factor
     money = data.objective.outlay_weight * floor.prices.sum() / float(floor.unit)
-    return (
+    return float(
         flow * (2.0**-51 * length + floor.slack * (not floor.is_whole) / data.n) + 2.0**-51 * money
     )

@@ -47,7 +47,7 @@ def _sweep_seconds(floor: Floor, has_plans: bool) -> float:
     if cells > _MOST_CELLS or (cells > 2**20 and 60 * cells > available_memory()):
         return math.inf
     is_limited = has_plans or most_moves(floor) < (~floor.stays & ~floor.is_new).sum()
-    return cells / _CELLS_PER_SECOND * (_LABELS_PER_CELL if is_limited else 1)
+    return float(cells) / _CELLS_PER_SECOND * (_LABELS_PER_CELL if is_limited else 1)
 
 
 def _count_sets(floor: Floor) -> float:
@@ -61,7 +61,7 @@ def _count_sets(floor: Floor) -> float:
     ways[0, 0] = 1
     for step in (100 * prices[prices <= floor.budget] / (floor.budget or 1)).astype(int).tolist():
         ways[1:, step:] += ways[:-1, : 101 - step].copy()
-    return float(ways.sum()) * 2 ** int(floor.is_new.sum()) + 1e4 * len(ways)
+    return math.ldexp(ways.sum(), min(int(floor.is_new.sum()), 200)) + 1e4 * len(ways)
 
 
 def _try_sets(run: Run, floor: Floor, refilling: Refilling) -> tuple[Stairs, bool]:

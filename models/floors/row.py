@@ -100,7 +100,9 @@ class Refilling:
 
     def _least_by_spend(self, outlook: Outlook, ceilings: Array) -> Array:
         """Return the outlook's bound for each number of tokens, or without plans that for all."""
-        least = outlook.table[WIDTH : 2 * WIDTH][np.arange(len(ceilings)).clip(max=WIDTH - 1)]
+        least: Array = outlook.table[WIDTH : 2 * WIDTH][
+            np.arange(len(ceilings)).clip(max=WIDTH - 1)
+        ]
         return (
             least
             if self.run.incumbent.frontier
@@ -141,7 +143,7 @@ class Refilling:
         ends = gaps[:, :2].astype(np.int64)
         apart = abs(x[ends[:, 0]] - x[ends[:, 1]])
         broken = ends[(apart < gaps[:, 2] - slack) | (apart > gaps[:, 3] + slack)]
-        return broken[0].tolist() if len(broken) else ()  # type: ignore[no-any-return]
+        return broken[0].tolist() if len(broken) else ()
 
     def _lattice(self, chosen: Collection[int], leaving: Collection[int]) -> steps.Lattice:
         floor, rules, n = self.floor, self.data.sequence, self.data.n

@@ -173,7 +173,7 @@ def _extend(
     front: Floats,
     count: int,
 ) -> int:
-    """Add what label p leads to if f comes next: where it stands today, or in one of its windows."""
+    """Add what label p leads to if f comes next: where it stands today, or in a window."""
     p, f, cut = step
     low, high, slope, stride = old[p, LOW], old[p, HIGH], old[p, SLOPE], 2 * lattice.reach[f]
     cost, slack = old[p, COST] + lattice.reach[f] * (cut + target.cut), lattice.slack

@@ -198,7 +198,12 @@ def values_in(model: Any, layout: Layout) -> Floats:
     i, j = np.triu_indices(n := len(places), 1)
     ahead = (places[:, None] < places) & (sides[:, None] == sides)
     moved = np.isin(np.arange(n), [move.facility for move in moves_of(instance, layout)])
-    values = {"left": places[i] < places[j], "side": sides, "moved": moved, "distance": []}
+    values: dict[str, Any] = {
+        "left": places[i] < places[j],
+        "side": sides,
+        "moved": moved,
+        "distance": [],
+    }
     values |= {"centre": position_values(layout), "ahead": ahead[~np.eye(n, dtype=bool)]}
     return np.concatenate([values[name] for name in model.srflp_variables], dtype=float)
 

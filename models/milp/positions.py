@@ -33,7 +33,8 @@ class PairVar(IndexedVar):  # type: ignore[misc]
             index = (*index[:-2], *sorted(index[-2:]))
             if index not in self._index_set:
                 raise UnknownIndexError(
-                    f"{self.name} has no entry {list(index)}: its indices are different facilities, from 0"
+                    f"{self.name} has no entry {list(index)}: "
+                    "its indices are different facilities, from 0"
                 )
         return super().__getitem__(index)
 

@@ -36,7 +36,7 @@ def read_solution(path: PathLike, instance: Instance) -> Layout:
     """Return the layout in another solver's solution of a model from `export`.
 
     The file gives each variable's name and then its value; a variable that it leaves out is 0.
-    In a free row the order gets its cheapest positions, and the solver's objective value is not used.
+    In a free row the order gets its cheapest positions, and the solver's objective is not used.
 
     Raises
     ------
@@ -72,8 +72,8 @@ def _on_a_floor(path: PathLike, values: dict[str, _Values], instance: Instance) 
         instance.rows > 1 and not np.isin(np.round(sides, 3), (1, 2)).all()
     ):
         raise InputError(f"{path}: it lacks a centre or a side for some of the {n} facilities")
-    centres = derived(instance).floor.tidied(np.array(centres))
-    return standing(instance, centres, np.rint(sides).astype(int) if instance.rows > 1 else None)
+    tidy = derived(instance).floor.tidied(np.array(centres))
+    return standing(instance, tidy, np.rint(sides).astype(int) if instance.rows > 1 else None)
 
 
 def _values(path: PathLike) -> dict[str, _Values]:

@@ -98,7 +98,8 @@ def solve_model(
     """
     formulation_of(model)
     options, notes = highs.checked_options(highs_options)
-    check_callback(callback := callback or (lambda *_: None), "layout", "bound")
+    callback = callback or (lambda *_: None)
+    check_callback(callback, "layout", "bound")
     start = None if start is None else as_layout(model.srflp_instance, start)
     if not (time_limit is None or (isinstance(time_limit, Real) and time_limit == time_limit)):
         raise InputError(f"the time limit is {time_limit!r}; it must be a number")

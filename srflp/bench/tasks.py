@@ -92,7 +92,7 @@ class SolveTask(MethodTask):
                 result, unsaved = error.result, str(error)
         if result.interrupted:
             return self.failure("the run was interrupted")
-        stated = result.to_dict() | {"cost": value_of(result)}
+        stated: dict[str, Any] = result.to_dict() | {"cost": value_of(result)}
         shared = stated.keys() & RunRecord.__dataclass_fields__
         run = RunRecord(
             **{key: stated[key] for key in shared},

@@ -58,7 +58,10 @@ def _crowding_sentence(instance: Instance) -> str:
     tight = np.flatnonzero(floor.crowding[1, order])
     a, b = (instance.names[f] for f in order[tight[0] : tight[0] + 2])
     more = f", and so have {len(tight) - 1} more pairs" if len(tight) > 1 else ""
-    return f"Today {a} and {b} have less than the clearance between them{more}. Two that both stay may keep that."
+    return (
+        f"Today {a} and {b} have less than the clearance between them{more}. "
+        "Two that both stay may keep that."
+    )
 
 
 def _is_plainly_impossible(instance: Instance) -> bool:
@@ -94,7 +97,7 @@ def _disjoint_breaches(floor: Floor, precedences: list[tuple[int, int]]) -> Iter
 
 
 def _shortest_hall(floor: Floor) -> float:
-    """Return the least that the longer of two rows can be, by their lengths and fixed sides alone."""
+    """Return the least that the longer of two rows can be, by lengths and fixed sides."""
     strides = 2 * floor.reach - floor.crowding[0]
     fixed, total = [strides[floor.side == side].sum() for side in (0, 1)], strides.sum()
     if not floor.is_whole or floor.crowding.any() or total * len(strides) > _LARGEST_SUBSET_SUM:
@@ -121,7 +124,7 @@ def _has_no_row(run: Run) -> bool:
 
 
 def explain(run: Run) -> tuple[Rule, ...]:
-    """Return rules that cannot all hold, and say how many moves or how long a hall it would take."""
+    """Return rules that cannot all hold, and say what number of moves or hall it would take."""
     instance, end = run.instance, run.elapsed + min(run.remaining, _SECONDS_FOR_REASONS)
 
     def stop() -> bool:
@@ -157,7 +160,8 @@ def explain(run: Run) -> tuple[Rule, ...]:
     if hall is not None and (need := need * float(floor.unit)) > hall * (1 + 1e-12):
         who = "two rows" if floor.rows > 1 else "the facilities"
         run.notes.append(
-            f"The hall is {format_number(hall)} long, and {who} need at least {format_number(need)}."
+            f"The hall is {format_number(hall)} long, "
+            f"and {who} need at least {format_number(need)}."
         )
     return conflict
 

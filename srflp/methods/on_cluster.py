@@ -48,7 +48,7 @@ class RemoteMaturation:
             self._give_up(type(error).__name__)
             return [None] * len(clones)
         wait_for(answers, lambda: run.stopped or self._is_overdue(began))
-        errors = [error for answer in answers if answer.done() and (error := answer.exception())]
+        errors = [fault for answer in answers if answer.done() and (fault := answer.exception())]
         if errors or not (run.stopped or all(answer.done() for answer in answers)):
             self._give_up(type(errors[0]).__name__ if errors else "a worker gave no answer")
         self._slowest = run.elapsed - began

@@ -65,6 +65,10 @@ class Method:
     proves: bool = True
     takes_scheduler: bool = True
 
+    @property
+    def certifies(self) -> bool:
+        return any(way.certifies is not None for way in self.ways)
+
     def _way(self, instance: Instance) -> Way:
         present = features(instance, besides=FREE_ROW)
         return next(way for way in self.ways if way.needs in ("", *present))

@@ -106,7 +106,7 @@ class Derived:
     @cached_property
     def rule_features(self) -> set[str]:
         """The features that the rules bring. A limit that always holds brings none."""
-        found = set()
+        found: set[str] = set()
         for rule in self._instance.rules:
             features = KINDS[rule.kind].features
             if KINDS[rule.kind].number != "range":

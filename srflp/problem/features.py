@@ -26,9 +26,9 @@ from srflp.problem.kinds import (
 from srflp.spacing import reaches_across
 
 __all__ = [
-    *("BACKTRACKING", "GREATEST_DISTANCES", "HALL", "MOVE_LIMITS", "NO_SPACES", "ORDER", "PLACES"),
-    *("SEPARATIONS", "SIDES", "STAYS", "TODAY", "TWO_ROWS", "YEARS", "ZONE_ENDS", "ZONE_STARTS"),
-]
+    "BACKTRACKING", "GREATEST_DISTANCES", "HALL", "MOVE_LIMITS", "NO_SPACES", "ORDER", "PLACES",
+    "SEPARATIONS", "SIDES", "STAYS", "TODAY", "TWO_ROWS", "YEARS", "ZONE_ENDS", "ZONE_STARTS",
+]  # fmt: skip
 
 LONG_SEPARATIONS = "a separation that can reach across another facility"
 

@@ -112,7 +112,8 @@ class Floor:
 
     def moved(self, x: Floats, sides: Array) -> Array:
         """Return which facilities are not where they stand today."""
-        return ~self.is_new & ((abs(x - self.home) > self.slack) | (sides != self.home_side))
+        is_away: Array = (abs(x - self.home) > self.slack) | (sides != self.home_side)
+        return np.logical_and(is_away, ~self.is_new)
 
     @exact_arithmetic
     def in_lengths(self, x: Floats) -> Floats:

@@ -94,7 +94,7 @@ class Objective:
 
     def least_rates(self, sparse: bool) -> Any:
         """Return what each pair pays for its distance the cheaper way round."""
-        rates = self.sparse_rates() if sparse else self.rates()
+        rates: Any = self.sparse_rates() if sparse else self.rates()
         if self.is_mirror_symmetric:
             return rates
         return rates.minimum(rates.T).tocsr() if sparse else np.minimum(rates, rates.T)

@@ -76,7 +76,9 @@ def read_instance(
     for doubt in dict.fromkeys(draft.doubts):
         warn(path, doubt)
     factor, today = settings.pop("backtracking"), settings.pop("today", None)
-    early = {key: settings.pop(key) for key in ("clearance", "rows") if key in settings}
+    early: dict[str, Any] = {
+        key: settings.pop(key) for key in ("clearance", "rows") if key in settings
+    }
     instance, notes = with_today(instance, today, early, options, rule_file.side_labels)
     instance = instance.replace(
         **{key: settings.pop(key) for key in settings.keys() & {"move_cost"}}

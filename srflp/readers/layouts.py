@@ -372,7 +372,8 @@ def _by_place(proposal: Proposal, values: Floats, kind: str, what: str, names: _
     """Put the names in the order of their centres, starts or places."""
     centres = _centres(kind, values, proposal, names)
     ranks = (centres if proposal.sides and centres is not None else values).argsort(kind="stable")
-    lines = {key: getattr(proposal, key) for key in ("order", "sides", "prices", "lengths")}
+    keys = [key for key in ("order", "sides", "prices", "lengths") if getattr(proposal, key)]
+    lines: dict[str, Any] = {key: tuple(getattr(proposal, key)[k] for k in ranks) for key in keys}
     notes = (
         [f"The order is that of {what}."]
         if (np.diff(ranks) < 0).any() and not names.is_today
@@ -382,7 +383,7 @@ def _by_place(proposal: Proposal, values: Floats, kind: str, what: str, names: _
         notes.append(f"The centres are {what}.")
     return replace(
         proposal,
-        **{key: line and tuple(line[k] for k in ranks) for key, line in lines.items()},
+        **lines,
         positions=None if centres is None else tuple(centres[ranks].tolist()),
         notes=tuple(notes),
     )

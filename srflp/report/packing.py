@@ -39,9 +39,9 @@ def script_data(result: Result) -> dict[str, Any] | None:
         Figures.of(instance),
     )
     today, sides = result.today, tuple(map(printable, instance.side_names))
-    homes = (
-        places_in(today, data.n) if today else (data.homes, instance.today and instance.today.sides)
-    )
+    homes, home_sides = places_in(today, data.n) if today else (data.homes, np.ones(data.n, int))
+    if instance.today and instance.today.sides:
+        home_sides = np.array(instance.today.sides)
     return {
         "names": names,
         # Names are matched without their spacing, so a line break in one can become a space.
@@ -66,10 +66,8 @@ def script_data(result: Result) -> dict[str, Any] | None:
         ],
         "walls": hall.walls(instance),
         "extent": hall.extent(instance, list(layouts.values())) if hall.walls(instance) else 0,
-        "homes": _or_null(homes[0]),
-        "homeSides": np.ravel(homes[1]).tolist()
-        if instance.rows > 1 and np.ndim(homes[1])
-        else [1] * data.n,
+        "homes": _or_null(homes),
+        "homeSides": home_sides.tolist(),
         "prices": _or_null(data.prices) if result.outlay is not None else None,
         "worth": instance.rate and instance.periods and instance.rate * instance.periods,
         "units": instance.units and [figures.cost_unit, figures.length_unit, figures.currency],

@@ -129,7 +129,7 @@ def print_verdict(verdict: Verdict, instance: Instance | None = None) -> None:
     if (more := len(verdict.problems) - _MOST_PROBLEMS) > 0:
         _say(console, f"--json lists {counted(more, 'more problem')}.")
     if verdict.cost is not None:
-        figures = Figures(instance and instance.units, format_number)
+        figures = Figures(instance.units if instance else None, format_number)
         _say(console, f"Cost: {figures.cost(verdict.cost)}", "bold")
         if verdict.num_moves is not None:
             outlay = (

@@ -94,7 +94,7 @@ class Incumbent:
         plans = []
         for spend, layout in zip(frontier.spends, frontier.layouts, strict=True):
             bounds = [curve(spend) for curve in frontier.curves]
-            bound = max(bounds + [self.bound] if self.bound is not None else bounds, default=None)
+            bound = max([*bounds, self.bound] if self.bound is not None else bounds, default=None)
             is_proved = bound is not None and self.would_prove(bound, layout.cost)
             moves = moves_of(self.instance, layout)
             plans.append(

@@ -87,7 +87,7 @@ class Edges:
         if derived(self.instance).has_wall and self.exceeds(-start, 0, first):
             yield f"{name} reaches {format_number(float(-start))} beyond the left wall."
         if not self.instance.spaces and self.exceeds(start, 0, first):
-            yield f"{name} begins at {float(start):.9g}, but a row without spaces begins at the wall."
+            yield f"{name} begins at {float(start):.9g}, but without spaces it must be at the wall."
 
     def _between(self, row: Array) -> Iterator[str]:
         names, clearance = self.instance.names, self.instance.clearance

@@ -26,7 +26,8 @@ def two_row_bound(
         require(flow <= true.get((i, j), 0), "its single row has too large a flow")
         short, long = sorted((strides[i], strides[j]))
         excess = flow * ((long + short) / 2 + (long - short) ** 2 / (4 * long))
-        gain += max(excess - short * (prices[i] + prices[j]), 0) if i < j else 0
+        if i < j:
+            gain += max(excess - short * (prices[i] + prices[j]), Fraction(0))
     return (row_bound - gain) / 2
 
 

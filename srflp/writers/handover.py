@@ -66,7 +66,9 @@ def _overview(result: Result, figures: Figures) -> Iterator[Line]:
         ("Yearly saving", _number(result.yearly_saving), figures.currency),
         ("Payback", Styled(result.payback_years, "0.0"), "years"),
     ]
-    yield from ([label, cell, f" {unit}"] for label, cell, unit in facts if cell.value is not None)
+    for label, cell, unit in facts:
+        if cell.value is not None:
+            yield [label, cell, f" {unit}"]
     proof = [wording.proof_sentence(result, figures), wording.objective_sentence(result, figures)]
     broken = {*rules_broken_by(instance, today)} if today else set()
     rules = sorted(instance.rules, key=lambda rule: rule not in broken)
