@@ -109,10 +109,11 @@ def find_order(
         return None
     ruled = {f for block in blocks for way in block.ways.values() for f in way}
     free = [(rank, f) for rank, f in enumerate(preference) if f not in ruled]
-    order = _without_backtracking(blocks, free, lambda block: block.rank)
-    if order is None and rules.n * len(blocks) > _SURE_WORK:
-        order = _without_backtracking(blocks, free, _urgency(blocks, rules.n))
-    return order or _Backtracking(blocks, free, rules.n).solve(stop)
+    if rules.n * len(blocks) > _SURE_WORK:
+        for priority in (lambda block: block.rank, _urgency(blocks, rules.n)):
+            if order := _without_backtracking(blocks, free, priority):
+                return order
+    return _Backtracking(blocks, free, rules.n).solve(stop)
 
 
 def minimal_conflict(
@@ -221,7 +222,8 @@ def _without_backtracking(
     blocks: list[_Block], free: list[Pair], priority: Callable[[_Block], int]
 ) -> list[int] | None:
     """Take what is pinned to the next place, and else the first that is ready. None if stuck."""
-    pinned = {start: b for b in blocks if None not in b.ways for start in b.ways}
+    starts = {b: [s for s in b.ways if s is not None and b.members(s)] for b in blocks}
+    pinned = {own[0]: block for block, own in starts.items() if own}  # the preferred way round
     waiting = {block: len(block.earlier) for block in blocks}
     ready: list[tuple[int, int, _Block | None]] = [(rank, f, None) for rank, f in free]
     numbers, order = itertools.count(), list[int]()

@@ -59,9 +59,17 @@ def test_blocks_that_do_not_fit_between_fixed_places():
 
 def test_a_hard_search_can_be_stopped():
     """A stop gives no verdict."""
-    rules = packing_rules(10) + [Rule.before(10 + 2 * k, 32 + k % 8) for k in range(11)]
+    rules = packing_rules(20) + [Rule.before(20 + 2 * k, 62 + k % 18) for k in range(21)]
     with pytest.raises(UndecidedError):
-        find_order(OrderRules.of(40, rules), range(40), lambda: True)
+        find_order(OrderRules.of(80, rules), range(80), lambda: True)
+
+
+def test_a_long_row_with_many_rules_needs_no_search():
+    hidden, preference = (np.random.default_rng(k).permutation(3000).tolist() for k in range(2))
+    rules = rules_met_by(hidden, 0, 300)
+    assert find_order(OrderRules.of(3000, rules), hidden, lambda: True) == hidden
+    rules = [rule for rule in rules if rule.kind in ("before", "position")]
+    assert obeys(find_order(OrderRules.of(3000, rules), preference, lambda: True), rules)
 
 
 def test_shrinking_a_long_conflict_can_be_stopped():

@@ -17,7 +17,7 @@ from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import trailing_zeros
 from srflp.sequencing import Stop
 from srflp.support.arrays import Array, Floats
-from srflp.sweeps.two_rows import COLUMNS, COST, HOPE, PARENT, Aisle, Judge, Step, extend, trace
+from srflp.sweeps.two_rows import COLUMNS, COST, HOPE, PARENT, Addition, Aisle, Judge, extend, trace
 
 _FRONT = 24  # labels of one set
 _BINS = 32
@@ -198,7 +198,9 @@ def _advance(aisle: Aisle, window: Window, beam: Beam, size: int, end: int, brea
                     window.rest[after],
                 )
                 grown = laid + 2 * aisle.reach[f]
-                step = Step(f, window.cuts[first, bits], window.cuts[after], grown, window.widest)
+                step = Addition(
+                    f, window.cuts[first, bits], window.cuts[after], grown, window.widest
+                )
                 judge = Judge(best + beam.margin[0] - rest, window.typical, 0.0, 0.0, rest)
                 new = extend(aisle, beam.labels, p, step, judge, front, count)
                 beam.counts[after[1]] = new

@@ -18,7 +18,7 @@ _SETS_PER_CALL, _LABELS_PER_CALL = 2**9, 2**15
 _SURE_SETS = 300  # a layer with so few is finished even when time is up
 
 
-class Layer(NamedTuple):
+class Stratum(NamedTuple):
     """The sets of one size, as bits. Set number k has labels[starts[k]:starts[k + 1]]."""
 
     keys: Array
@@ -29,16 +29,16 @@ class Layer(NamedTuple):
 
 # From a layer, the new size and some new sets, it fills their counts and labels. It returns how
 # many sets it has done, which is fewer than all if less than a FRONT is left for the next.
-Grow = Callable[[Layer, int, Array, Array, Floats], int]
+Grow = Callable[[Stratum, int, Array, Array, Floats], int]
 
 
-def sweep(run: Run, bits: int, depth: int, root: Floats, grow: Grow) -> Iterator[Layer]:
+def sweep(run: Run, bits: int, depth: int, root: Floats, grow: Grow) -> Iterator[Stratum]:
     """Yield the layers of size 1 to `depth`; fewer if time or memory run out.
 
     A step adds one of the bits to a set, or keeps its key if `depth` is more than their number.
     """
     numbers = np.zeros(2**bits, np.int32)
-    layer = Layer(np.zeros(1, np.int64), np.array([0, 1]), root[None], numbers)
+    layer = Stratum(np.zeros(1, np.int64), np.array([0, 1]), root[None], numbers)
     for size in range(1, depth + 1):
         keys = _successors(layer.keys, bits, size, depth - bits)
         numbers[layer.keys] = np.arange(1, len(layer.keys) + 1)
@@ -54,7 +54,7 @@ def sweep(run: Run, bits: int, depth: int, root: Floats, grow: Grow) -> Iterator
         if len(counts) < len(keys) or counts.max(initial=0) >= FRONT:
             return
         del grown
-        layer = Layer(
+        layer = Stratum(
             keys[counts > 0], np.append(0, np.cumsum(counts[counts > 0])), labels, numbers
         )
         yield layer

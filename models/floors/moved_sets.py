@@ -20,7 +20,7 @@ from srflp.support.arrays import Array, Floats
 _WORK_PER_CALL = 200_000  # placements that are tried
 
 
-class Survey(NamedTuple):
+class StandingRow(NamedTuple):
     """Today's row by place, with the new facilities after it. Joint p lies before place p."""
 
     order: Array
@@ -52,7 +52,7 @@ class Bench(NamedTuple):
     sums: Floats  # (2, members + 1) the cost so far, and the least that the later members add
 
 
-def survey_of(floor: Floor, rates: Floats) -> Survey:
+def survey_of(floor: Floor, rates: Floats) -> StandingRow:
     """Lay out the tables."""
     order = np.argsort(floor.home, kind="stable")
     old, rates = int((~floor.is_new).sum()), rates[np.ix_(order, order)]
@@ -68,7 +68,7 @@ def survey_of(floor: Floor, rates: Floats) -> Survey:
     start, end = -floor.clearance / 2, float((floor.highest + floor.reach).max())
     room = np.append(home - reach[:old], end) - np.append(start, home + reach[:old])
     movable = np.flatnonzero(~floor.stays[order[:old]])
-    return Survey(
+    return StandingRow(
         *(
             order,
             home,
@@ -88,7 +88,7 @@ def survey_of(floor: Floor, rates: Floats) -> Survey:
     )
 
 
-def hopeful_sets(survey: Survey, purse: Purse, size: int, first: int) -> Iterator[Floats]:
+def hopeful_sets(survey: StandingRow, purse: Purse, size: int, first: int) -> Iterator[Floats]:
     """Yield, in batches, the sets of a size that begin with this one of the movable.
 
     A line has the set's bound, and then the ranks of its members among the movable.
@@ -104,7 +104,7 @@ def hopeful_sets(survey: Survey, purse: Purse, size: int, first: int) -> Iterato
 
 
 @kernel
-def _scan(survey: Survey, purse: Purse, bench: Bench, ranks: Array, found: Floats) -> int:
+def _scan(survey: StandingRow, purse: Purse, bench: Bench, ranks: Array, found: Floats) -> int:
     """Try sets in lexical order from `ranks` on, until the first rank changes or time is due."""
     size, first, count, work = len(ranks), ranks[0], 0, 0
     while ranks[0] == first and count < len(found) and work < _WORK_PER_CALL:
@@ -134,7 +134,7 @@ def _scan(survey: Survey, purse: Purse, bench: Bench, ranks: Array, found: Float
 
 
 @inline
-def _bound(survey: Survey, bench: Bench, ranks: Array, most: float) -> tuple[float, int]:
+def _bound(survey: StandingRow, bench: Bench, ranks: Array, most: float) -> tuple[float, int]:
     """Return the set's bound if it is at most `most`, and else infinity; and the work done."""
     members, old, cost = bench.members, len(survey.home), survey.cost
     for k in range(len(members)):  # the longest first
@@ -156,7 +156,7 @@ def _bound(survey: Survey, bench: Bench, ranks: Array, most: float) -> tuple[flo
 
 
 @inline
-def _find_holes(survey: Survey, bench: Bench) -> int:
+def _find_holes(survey: StandingRow, bench: Bench) -> int:
     count, old, is_member = 0, len(survey.home), bench.is_member
     shortest = 2 * survey.reach[bench.members[-1]] - survey.slack
     for k in range(len(bench.members) + len(survey.gaps)):
@@ -175,7 +175,7 @@ def _find_holes(survey: Survey, bench: Bench) -> int:
 
 
 @inline
-def _price_spots(survey: Survey, bench: Bench, holes: int) -> None:
+def _price_spots(survey: StandingRow, bench: Bench, holes: int) -> None:
     members, old, rates = bench.members, len(survey.home), survey.rates
     bench.sums[1, len(members)] = 0
     for k in range(len(members) - 1, -1, -1):
@@ -200,7 +200,7 @@ def _price_spots(survey: Survey, bench: Bench, holes: int) -> None:
 
 @inline
 def _share_out(
-    survey: Survey, bench: Bench, holes: int, cost: float, most: float
+    survey: StandingRow, bench: Bench, holes: int, cost: float, most: float
 ) -> tuple[float, int]:
     """Go through the ways to put the members into holes, with backtracking."""
     members, chosen, spots, sums = bench.members, bench.chosen, bench.spots, bench.sums

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from srflp.models.floors.moved_sets import Survey, hopeful_sets, survey_of
+from srflp.models.floors.moved_sets import StandingRow, hopeful_sets, survey_of
 from srflp.models.floors.plans import Purse, Stairs, purse_of, report
 from srflp.models.floors.row import UNKNOWN, Refilling
 from srflp.problem.floor import Floor
@@ -88,7 +88,7 @@ def _try_sets(run: Run, floor: Floor, refilling: Refilling) -> tuple[Stairs, boo
     return least, is_finished
 
 
-def _hopeful(run: Run, survey: Survey, purse: Purse, size: int, first: int) -> Floats:
+def _hopeful(run: Run, survey: StandingRow, purse: Purse, size: int, first: int) -> Floats:
     found = []
     for batch in hopeful_sets(survey, purse, size, first):
         found.append(batch)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.models.dp import Tables, cut_of
-from srflp.models.floors.layers import FRONT, Layer
+from srflp.models.floors.layers import FRONT, Stratum
 from srflp.models.floors.plans import Purse, ceiling, spends_no_more
 from srflp.models.floors.row_outlook import Outlook, is_hopeless
 from srflp.runtime.compiled import inline, kernel
@@ -98,7 +98,7 @@ class _Target(NamedTuple):
 def grow(
     lattice: Lattice,
     purse: Purse,
-    old: Layer,
+    old: Stratum,
     size: int,
     keys: Array,
     counts: Array,

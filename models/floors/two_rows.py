@@ -13,7 +13,7 @@ import numpy as np
 
 from srflp.models.dp import Tables, cut_of, fill_table, make_tables, may_follow
 from srflp.models.floors.facing import facing_prices, gains_of
-from srflp.models.floors.layers import FRONT, Layer, rounding_of, sweep
+from srflp.models.floors.layers import FRONT, Stratum, rounding_of, sweep
 from srflp.models.floors.plans import Stairs, report
 from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
@@ -23,12 +23,22 @@ from srflp.runtime.run import Run
 from srflp.sequencing import OrderRules, find_order
 from srflp.support.arrays import Array, Floats
 from srflp.support.flows import Pairs
-from srflp.sweeps.two_rows import COLUMNS, COST, PARENT, Aisle, Judge, Step, aisle_of, extend, trace
+from srflp.sweeps.two_rows import (
+    COLUMNS,
+    COST,
+    PARENT,
+    Addition,
+    Aisle,
+    Judge,
+    aisle_of,
+    extend,
+    trace,
+)
 
 _SMALL = 13  # facilities, for which loading an LP solver takes longer than it saves
 
 
-class Outlook(NamedTuple):
+class Remainder(NamedTuple):
     """What the facilities that are still to come cost at least."""
 
     single: Floats  # by set: at the right end of a single row
@@ -49,7 +59,7 @@ def prove_two_rows(run: Run) -> None:
     aisle, history = aisle_of(floor), [np.zeros((1, COLUMNS))]
     tables = make_tables(floor.reach, outlook.rates, rules)
 
-    def grow(old: Layer, size: int, keys: Array, counts: Array, labels: Floats) -> int:
+    def grow(old: Stratum, size: int, keys: Array, counts: Array, labels: Floats) -> int:
         return _grow(aisle, tables, outlook, old, size, keys, counts, labels, np.empty(n))
 
     history += [layer.labels for layer in sweep(run, n, n, history[0][0], grow)]
@@ -62,7 +72,7 @@ def prove_two_rows(run: Run) -> None:
     report(run, Stairs(np.zeros(1), np.array([least])), noise, False)
 
 
-def outlook_of(run: Run, floor: Floor, ceiling: float) -> Outlook | None:
+def outlook_of(run: Run, floor: Floor, ceiling: float) -> Remainder | None:
     """Fill the single row's table, unless the run stops first."""
     rates, n, strides = derived(run.instance).objective.rates(), len(floor.reach), 2 * floor.reach
     single = fill_table(make_tables(strides, rates.T, OrderRules(n, (), (), ())), n, run)
@@ -73,7 +83,7 @@ def outlook_of(run: Run, floor: Floor, ceiling: float) -> Outlook | None:
     prices = facing_prices(strides, pairs, seconds=run.remaining * (n > _SMALL))
     gains = np.diag(strides * prices)
     gains[first, second] = gains_of(strides, pairs, prices)
-    return Outlook(single * (1 - 1e-13), gains * (1 + 1e-13), rates.copy(), ceiling)
+    return Remainder(single * (1 - 1e-13), gains * (1 + 1e-13), rates.copy(), ceiling)
 
 
 def _relaxed(floor: Floor) -> Floor:
@@ -93,7 +103,7 @@ def _path(history: list[Floats], k: int) -> list[Floats]:
 
 @inline
 def _rest_of(
-    outlook: Outlook, reach: Floats, subset: int, inflows: Floats
+    outlook: Remainder, reach: Floats, subset: int, inflows: Floats
 ) -> tuple[float, float, float]:
     """Return the least cost past the mean of the rows' ends, and two facts on those to come.
 
@@ -124,8 +134,8 @@ def _most_skew(reach: Floats, inflows: Floats, density: float, own: float) -> fl
 def _grow(
     aisle: Aisle,
     tables: Tables,
-    outlook: Outlook,
-    old: Layer,
+    outlook: Remainder,
+    old: Stratum,
     size: int,
     keys: Array,
     counts: Array,
@@ -147,7 +157,7 @@ def _grow(
             parent, members = subset ^ 1 << f, members & (members - 1)
             number = old.numbers[parent]
             if number and may_follow(tables, parent, subset, f):
-                step = Step(f, cut_of(tables, parent), cut, laid, widest)
+                step = Addition(f, cut_of(tables, parent), cut, laid, widest)
                 most_skew = _most_skew(aisle.reach, inflows, density, aisle.reach[f])
                 judge = Judge(outlook.ceiling - rest, widest, density / 4, most_skew, 0.0)
                 for p in range(old.starts[number - 1], old.starts[number]):

@@ -98,7 +98,7 @@ def solve_model(
     """
     formulation_of(model)
     options, notes = highs.checked_options(highs_options)
-    callback = callback or (lambda *_: None)
+    callback = (lambda *_: None) if callback is None else callback
     check_callback(callback, "layout", "bound")
     start = None if start is None else as_layout(model.srflp_instance, start)
     if not (time_limit is None or (isinstance(time_limit, Real) and time_limit == time_limit)):

@@ -24,7 +24,7 @@ from srflp.support.decimals import as_decimals
 from srflp.support.text import format_number
 from srflp.support.tolerances import NOISE, RESOLUTION, WITHIN, allowance, proves, proves_exactly
 from srflp.verifier import check_order, check_row, row_cost
-from srflp.verifier.edges import Edges
+from srflp.verifier.edges import Footprints
 
 DEFAULT_TIME_LIMIT = 10.0
 _OF_FORMAT_3 = ("num_moves", "outlay", "objective")
@@ -204,11 +204,11 @@ def _checked(instance: Instance, proposal: Proposal, placed: Layout, exact: Arra
     if instance.today is None:
         return verdict
     return _with_moves(
-        verdict, proposal, Edges(instance, placed.order, centres, True, placed.sides)
+        verdict, proposal, Footprints(instance, placed.order, centres, True, placed.sides)
     )
 
 
-def _with_moves(verdict: Verdict, proposal: Proposal, edges: Edges) -> Verdict:
+def _with_moves(verdict: Verdict, proposal: Proposal, edges: Footprints) -> Verdict:
     """Count the moves and the money from the definitions, and hold the file's claims to them."""
     instance, problems = edges.instance, list(verdict.problems)
     outlay = float(edges.outlay) if edges.has_prices else None

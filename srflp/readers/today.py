@@ -62,12 +62,7 @@ def _with_idle(instance: Instance, stated: Proposal) -> Instance:
         return instance
     flows = Flows(instance.num_facilities + len(idle), instance.pairs, instance.trips)
     lengths = np.append(instance.lengths, list(idle.values()))
-    return Instance(
-        lengths,
-        flows,
-        [*instance.names, *idle],
-        **{key: getattr(instance, key) for key in ("name", "clearance", "rules")},
-    )
+    return instance.replace(lengths=lengths, flows=flows, names=[*instance.names, *idle])
 
 
 def _notes(instance: Instance, stated: Proposal, file: str) -> list[str]:

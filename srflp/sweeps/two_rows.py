@@ -34,7 +34,7 @@ class Aisle(NamedTuple):
     slack: float
 
 
-class Step(NamedTuple):
+class Addition(NamedTuple):
     """The way from one set to a larger one."""
 
     facility: int
@@ -84,7 +84,7 @@ def trace(aisle: Aisle, path: Sequence[Floats]) -> tuple[Floats, Array]:
 
 @inline
 def extend(
-    aisle: Aisle, old: Floats, p: int, step: Step, judge: Judge, front: Floats, count: int
+    aisle: Aisle, old: Floats, p: int, step: Addition, judge: Judge, front: Floats, count: int
 ) -> int:
     """Add to a set's labels what label p leads to. Return their new number."""
     cost, end, span, slope, own = (
@@ -128,7 +128,7 @@ def _admit(
     piece: tuple[float, float, float, float],
     side: float,
     origin: tuple[int, int],
-    step: Step,
+    step: Addition,
     judge: Judge,
     front: Floats,
     count: int,
@@ -181,7 +181,7 @@ def _state(front: Floats, k: int) -> State:
 
 
 @inline
-def _beats(aisle: Aisle, a: State, b: State, step: Step) -> bool:
+def _beats(aisle: Aisle, a: State, b: State, step: Addition) -> bool:
     """Whether label a can wait until its rows end no later than b's, and still be as cheap."""
     cut = step.new_cut
     alike, swapped = not aisle.sided or a[SIDE] == b[SIDE], not aisle.sided or a[SIDE] != b[SIDE]

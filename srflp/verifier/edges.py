@@ -15,7 +15,7 @@ from srflp.support.text import format_number
 from srflp.support.tolerances import same_place
 
 
-class Edges:
+class Footprints:
     """A layout in decimals, by facility."""
 
     @exact_arithmetic

@@ -14,7 +14,7 @@ from srflp.problem.derived import derived
 from srflp.rules import Facility, Rule
 from srflp.support.arrays import Array, row_bands
 from srflp.support.decimals import as_decimals, exact_arithmetic
-from srflp.verifier.edges import Edges
+from srflp.verifier.edges import Footprints
 from srflp.verifier.rules import breaches, keeps_order
 
 
@@ -71,7 +71,7 @@ def check_row(
 
     The check is exact, unless the centres are `rounded`, as those of other tools are.
     """
-    edges = Edges(instance, order, centres, rounded, sides)
+    edges = Footprints(instance, order, centres, rounded, sides)
     broken = [
         f"The rule that {rule.describe(instance.names, instance.side_names)} is broken{how}."
         for rule, how in breaches(edges, instance.rules)
@@ -98,5 +98,5 @@ def rules_broken_by(instance: Instance, layout: Layout) -> list[Rule]:
     """Return all rules that a layout breaks where it stands."""
     if not instance.rules:
         return []
-    edges = Edges(instance, layout.order, as_decimals(layout.positions), True, layout.sides)
+    edges = Footprints(instance, layout.order, as_decimals(layout.positions), True, layout.sides)
     return [rule for rule, _ in breaches(edges, instance.rules)]

@@ -8,13 +8,13 @@ from srflp.rules import Rule
 from srflp.support.arrays import Array
 from srflp.support.decimals import exact_arithmetic
 from srflp.support.text import format_number
-from srflp.verifier.edges import Edges
+from srflp.verifier.edges import Footprints
 
 Breach = str | None  # None if the rule is kept; else words on how it is broken, if there are any
 
 
 @exact_arithmetic
-def breaches(edges: Edges, rules: Iterable[Rule]) -> list[tuple[Rule, str]]:
+def breaches(edges: Footprints, rules: Iterable[Rule]) -> list[tuple[Rule, str]]:
     """Return each rule that is broken, with the end of a sentence that says how."""
     found = ((rule, _CHECKS.get(rule.kind, _unknown)(edges, rule)) for rule in rules)
     return [(rule, how) for rule, how in found if how is not None]
@@ -33,7 +33,7 @@ def keeps_order(rule: Rule, places: Array) -> bool:
     }.get(rule.kind, False)
 
 
-def _order(edges: Edges, rule: Rule) -> Breach:
+def _order(edges: Footprints, rule: Rule) -> Breach:
     """One row has places. In two rows the centres count, and they may tie."""
     if edges.instance.rows == 1:
         return None if keeps_order(rule, edges.places) else ""
@@ -46,25 +46,25 @@ def _order(edges: Edges, rule: Rule) -> Breach:
     return "" if edges.exceeds(excess, 0, a, *others) else None
 
 
-def _separation(edges: Edges, rule: Rule) -> Breach:
+def _separation(edges: Footprints, rule: Rule) -> Breach:
     a, b = sorted(rule.indices, key=edges.centres.__getitem__)
     space = edges.starts[b] - edges.ends[a]
     facts = ("they are {} apart",) * 2
     return _within(edges, (a, b), (rule.value, rule.upper), (space, space), facts)
 
 
-def _zone(edges: Edges, rule: Rule) -> Breach:
+def _zone(edges: Footprints, rule: Rule) -> Breach:
     (f,), facts = rule.indices, ("it begins at {}", "it ends at {}")
     return _within(edges, (f,), (rule.value, rule.upper), (edges.starts[f], edges.ends[f]), facts)
 
 
-def _hall(edges: Edges, rule: Rule) -> Breach:
+def _hall(edges: Footprints, rule: Rule) -> Breach:
     f, facts = int(edges.ends.argmax()), ("", "the row ends at {}")
     return _within(edges, (f,), (0, rule.value), (edges.starts[f], edges.ends[f]), facts)
 
 
 def _within(
-    edges: Edges,
+    edges: Footprints,
     who: tuple[int, ...],
     limits: tuple[float, float | None],
     measured: tuple[Decimal, Decimal],
@@ -87,11 +87,11 @@ def _by(excess: Decimal, fact: str, measured: Decimal) -> str:
     return f" by {format_number(float(excess))}: {fact.format(format_number(float(measured)))}"
 
 
-def _unknown(edges: Edges, rule: Rule) -> Breach:
+def _unknown(edges: Footprints, rule: Rule) -> Breach:
     return ", as far as the verifier can tell: it has no check for this kind"
 
 
-_CHECKS: dict[str, Callable[[Edges, Rule], Breach]] = {
+_CHECKS: dict[str, Callable[[Footprints, Rule], Breach]] = {
     **dict.fromkeys(("first", "last", "position", "before", "adjacent", "directly_before"), _order),
     "separation": _separation,
     "zone": _zone,

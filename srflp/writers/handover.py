@@ -14,28 +14,30 @@ from srflp.presentation.findings import costliest_pairs, pair_cost, plan_figures
 from srflp.result import Result, described
 from srflp.support.tolerances import difference
 from srflp.verifier import rules_broken_by
-from srflp.writers.tables import Sheet, Styled
+from srflp.writers.tables import Styled, Worksheet
 
 Line = list[Styled | str | float | None]
 
 _NUM_FLOWS, _MOST_RULES, _LETTERS = 15, 12, 92
 
 
-def handover_sheets(result: Result) -> dict[str, Sheet]:
+def handover_sheets(result: Result) -> dict[str, Worksheet]:
     """Return those that have something to say."""
     instance, figures, today = result.instance, Figures.of(result.instance), result.today
     if not (today or instance.today or instance.units):
         return {}
-    sheets = {"Overview": Sheet(_overview(result, figures), (34, 16, 44), is_table=False)}
+    sheets = {"Overview": Worksheet(_overview(result, figures), (34, 16, 44), is_table=False)}
     if result.moves:
-        sheets["Moves"] = Sheet(_moves(result, figures), (24, *[17] * 8))
+        sheets["Moves"] = Worksheet(_moves(result, figures), (24, *[17] * 8))
     if result.plans:
         chart = partial(_add_chart, result, figures)
-        sheets["Plans"] = Sheet(
+        sheets["Plans"] = Worksheet(
             _plans(result, figures), (8, 15, 19, 20, 20, 16, 11, 25), finish=chart
         )
     if result.moves and today and result.layout:
-        sheets["Flows"] = Sheet(_flows(result, today, result.layout, figures), (22, 22, *[22] * 6))
+        sheets["Flows"] = Worksheet(
+            _flows(result, today, result.layout, figures), (22, 22, *[22] * 6)
+        )
     return sheets
 
 

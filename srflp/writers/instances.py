@@ -22,7 +22,7 @@ from srflp.support.arrays import Floats, Ints
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.names import MAX_DENSE
 from srflp.support.text import name_key, suggestion
-from srflp.writers.tables import Cells, Sheet, exact, write_delimited, write_workbook
+from srflp.writers.tables import Cells, Worksheet, exact, write_delimited, write_workbook
 
 _SHEET_LINES = 2**20
 _PIECE = 2**16
@@ -270,7 +270,7 @@ def _write_pairs(instance: Instance, path: Path) -> None:
 
 def _write_table(path: Path, sheets: dict[str, Iterator[Cells]]) -> None:
     if path.suffix == ".xlsx":
-        write_workbook(path, {title: Sheet(lines) for title, lines in sheets.items()})
+        write_workbook(path, {title: Worksheet(lines) for title, lines in sheets.items()})
     else:
         write_delimited(path, sheets["Flows"], "\t" if path.suffix == ".tsv" else ",")
 

@@ -12,7 +12,7 @@ from srflp.result import Result
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.preflight import check_suffix
 from srflp.writers.handover import handover_sheets
-from srflp.writers.tables import Cells, Sheet, write_delimited, write_workbook
+from srflp.writers.tables import Cells, Worksheet, write_delimited, write_workbook
 
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx")
 
@@ -36,8 +36,8 @@ def write_result(result: Result, path: PathLike) -> None:
             write_delimited(scratch, _side_by_side(result), ",")
         else:
             sheets = {
-                "Layout": Sheet(_layout(result), (10, 22, *[11] * 6)),
-                "Summary": Sheet(_summary(result)),
+                "Layout": Worksheet(_layout(result), (10, 22, *[11] * 6)),
+                "Summary": Worksheet(_summary(result)),
             }
             more = handover_sheets(result)
             write_workbook(scratch, sheets | more, "Overview" * (bool(more) and result.format > 2))

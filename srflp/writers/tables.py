@@ -56,7 +56,7 @@ class Styled(NamedTuple):
     wraps: bool = False
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     """Lines of cells. A table's first line is bold and always in view."""
 
     lines: Iterable[Sequence[Styled | str | float | None]]
@@ -65,7 +65,7 @@ class Sheet(NamedTuple):
     finish: Callable[[Any], None] = lambda sheet: None  # gets openpyxl's sheet, while it is empty
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Sheet], shown: str = "") -> None:
+def write_workbook(path: Path, sheets: Mapping[str, Worksheet], shown: str = "") -> None:
     """Write each sheet so that it prints on one page's width, and opens at the one `shown`."""
     from openpyxl import Workbook
 

@@ -135,6 +135,31 @@ def test_a_proof_goes_on_here_if_the_workers_cannot(cluster, monkeypatch):
     assert "went on here" in result.notes[0]
 
 
+def test_a_search_goes_on_here_if_the_workers_cannot(cluster, monkeypatch):
+    monkeypatch.setattr("srflp.methods.on_cluster._mature_within", len)
+    result = on_cluster(cluster)
+    assert result.cost == local_cost(3)
+    assert "search went on here" in result.notes[0]
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="no process can be frozen here")
+def test_frozen_workers_do_not_defeat_the_limit(cluster):
+    workers, frozen = list(cluster._workers.values()), []
+
+    def freeze(progress):
+        while progress.phase == "search" and workers:
+            frozen.append(workers.pop())
+            frozen[-1].send_signal(signal.SIGSTOP)
+
+    try:
+        result = on_cluster(cluster, iterations=None, time_limit=2, callback=freeze)
+    finally:
+        for worker in frozen:
+            worker.send_signal(signal.SIGCONT)
+    assert frozen
+    assert srflp.verify(INSTANCE, result, time_limit=0).valid
+
+
 def test_other_solver_code_is_refused(cluster, monkeypatch):
     """A table never mixes two solvers."""
     monkeypatch.setattr(remote, "solver_hash", lambda: "another")
@@ -199,15 +224,6 @@ def test_ctrl_c_frees_the_workers(cluster):
         table = run_bench(INSTANCE, "hcsa", runs=4, time_limit=600, scheduler=cluster.address)
     assert (table.interrupted, table.rows[0].runs) == (True, 0)
     assert wait_for(lambda: num_runs_under_way() == 0)
-
-
-def test_a_worker_that_cannot_do_the_work(cluster, monkeypatch):
-    """solve says in one line that the cluster failed."""
-    monkeypatch.setattr(
-        "srflp.methods.on_cluster._mature_within", lambda *_: __import__("not_installed")
-    )
-    with pytest.raises(InputError, match=r"the cluster failed \(ModuleNotFoundError"):
-        on_cluster(cluster)
 
 
 def test_a_dead_address(monkeypatch):

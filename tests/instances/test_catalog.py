@@ -15,10 +15,10 @@ from srflp.support.text import name_key
 
 
 def test_names_are_unambiguous():
-    """No example, set and instance share a name, and no two entries share their data."""
+    """No example, set and instance share a name, and no two single rows share their data."""
     names = [*EXAMPLES, *catalog.sets(), *catalog.entries()]
     assert len(set(map(name_key, names))) == len(names)
-    known = [entry.fingerprint or entry.sha256 for entry in catalog.entries().values()]
+    known = [e.fingerprint or e.sha256 for e in catalog.entries().values() if e.rows == 1]
     assert len(set(known)) == 323
 
 

@@ -54,7 +54,7 @@ def test_a_clustered_plant():
     assert plant == generate(12_000, clustered=True) != generate(12_000, seed=1, clustered=True)
     assert 3 < len(plant.pairs.flow) / 12_000 < 6
     assert plant.replace(backtracking=2).backtracking == 2
-    linked = (plant.store.adjacency > 0).astype(int)
+    linked = (derived(plant).store.adjacency > 0).astype(int)
     two_steps = linked @ linked
     assert two_steps.multiply(linked).sum() > 0.2 * two_steps.sum()
     assert np.median(plant.pairs.second - plant.pairs.first) > 1000

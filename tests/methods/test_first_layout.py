@@ -93,4 +93,4 @@ def test_a_start_that_misses_a_zone_is_costed_and_repaired():
     result = solve(instance, start=range(6))
     assert result.start.order == tuple(range(6))
     assert result.layout.centres[5] + instance.lengths[5] / 2 <= 12
-    assert "6 lies at most 12 from the left wall" in result.notes[0]
+    assert "6 lies within 12 of the left wall" in result.notes[0]

@@ -65,7 +65,7 @@ def test_refusal_says_why(save, content, reason):
     path = save(content)
     with pytest.raises(InputError, match=rf"plant\.csv: backtracking needs .*{reason}"):
         read_instance(path, rules=save("backtracking = 2", "r.toml"))
-    assert read_instance(path).store.directed is None
+    assert read_instance(path).trips is None
 
 
 def test_users_word_gives_directions_where_there_can_be_any(save):

@@ -30,7 +30,7 @@ def test_faulty_option(save, options, message):
         read_instance(save(PAIRS), **options)
 
 
-@pytest.mark.parametrize("options", [{"depth": 2}, {"ratings": "A=2"}, {"keep_apart": 2}])
+@pytest.mark.parametrize("options", [{"ratings": "A=2"}, {"keep_apart": 2}])
 def test_option_without_effect(save, options):
     with pytest.warns(InputWarning, match="is not used"):
         read_instance(save(PAIRS), **options)

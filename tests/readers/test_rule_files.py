@@ -3,6 +3,7 @@
 import pytest
 
 from srflp import InputError, InputWarning, Rule
+from srflp.problem.derived import derived
 from srflp.readers import read_instance
 
 CHART = ",Saw,Mill,Weld\nSaw,,1,2\nMill,,,3\nWeld,,,\n"
@@ -105,7 +106,7 @@ def test_two_separations_for_a_pair(read, save):
     """The larger holds, with a warning."""
     save(",Saw,Weld\nSaw,,2\nWeld,3,\n", "gaps")
     with pytest.warns(InputWarning, match="the larger holds"):
-        assert read('separations = "gaps"').separations == {(0, 2): 3}
+        assert derived(read('separations = "gaps"')).separations == {(0, 2): 3}
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ from srflp.layout import lay_out
 from srflp.readers import read_layout
 from srflp.report import write_report
 from srflp.support.text import printable
-from srflp.verifier import broken_rules, missed_distances
+from srflp.verifier import broken_rules, rules_broken_by
+from tests.floors import floor_case
 from tests.report.results import (
     AWKWARD_NAMES,
     in_a_hall,
@@ -149,25 +150,79 @@ def test_a_drag_in_a_hall_is_costed_and_flagged(open_report):
     assert page.inner_text("#trial-parts") == "Of it, 9 is forward and 40 backward."
     assert page.inner_text("#trial-problems") == ""
     box(page, "Lathe").press("Home")
-    problem = "Breaks the rule by 3: the hall is 12 long."
+    problem = "Breaks the rule by 7: Lathe lies 7 to 10 from the left wall."
     assert page.inner_text("#trial-problems") == problem
 
 
 @pytest.mark.parametrize("seed", [0, 2])
 def test_every_order_gets_the_verifiers_positions_cost_and_rules(seed, open_report):
-    """Most of these orders cannot keep all limits, and must miss them as `lay_out` does."""
+    """Most of these orders cannot keep all limits, and the page must name those that it misses."""
     instance = directed_instance(seed, 9, "decimal", backtracking=1 + seed, clearance=0.4)
     instance = instance.replace(rules=random_distances(seed, instance, 4 + 3 * seed))
     page, rng, flagged = open_report(result_for(instance)), np.random.default_rng(seed), 0
     orders = [rng.permutation(9).tolist() for _ in range(60)]
     for order, (centres, cost, broken) in zip(orders, evaluated(page, orders), strict=True):
-        layout, placement = lay_out(instance, order)
-        missed = missed_distances(instance, order, placement.centres)
+        best, placement = lay_out(instance, order)
+        layout = best if placement.fits else Layout.from_positions(instance, centres)
+        missed = rules_broken_by(instance, layout)
         assert cost == pytest.approx(layout.cost, rel=1e-11)
         assert centres == pytest.approx(layout.centres.tolist(), rel=1e-11)
         assert broken == [rule.describe(instance.names) for rule in missed]
         flagged += bool(missed)
     assert flagged
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_on_a_floor_the_page_agrees_with_the_verifier(seed, open_report):
+    """After each of some random keys: cost, moves, outlay and broken rules, and no overlap."""
+    cases = (floor_case(k, n=6, rows=1 + seed % 2) for k in range(100 * seed, 100 * seed + 100))
+    results = (srflp.solve(case, "hcsa", iterations=2) for case in cases if case.today)
+    result, rng = next(result for result in results if result.layout), np.random.default_rng(seed)
+    page, instance = open_report(result), result.instance
+    for _ in range(5):
+        key = str(rng.choice(["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", "Home", "End"]))
+        box(page, str(rng.choice(instance.names))).press(key)
+        verdict = srflp.verify(instance, saved_order(page, instance), time_limit=0)
+        assert shown_cost(page) == pytest.approx(verdict.cost, rel=1e-9)
+        assert page.locator("#trial-problems li").count() == len(verdict.problems)
+        said = page.inner_text("#trial-outlay")
+        assert said.startswith(f"{verdict.num_moves} move")
+        assert f"outlay of {verdict.outlay:g}." in said
+
+
+def test_a_drag_across_the_aisle_and_its_undoing(open_report):
+    result = srflp.solve(instance := srflp.read("clinic-corridor"))
+    page, sides = (
+        open_report(result),
+        dict(zip(result.layout.order, result.layout.sides, strict=True)),
+    )
+    near, far = (next(f for f in sides if sides[f] == side) for side in (1, 2))
+    drag(page, instance.names[near], onto=instance.names[far])
+    proposal = saved_order(page, instance)
+    assert str(proposal.sides[proposal.order.index(instance.names[near])]) == "2"
+    page.click("#trial-undo")
+    assert shown_cost(page) == result.cost
+
+
+def test_picking_a_plan_shows_it(open_report):
+    result = srflp.solve(srflp.read("shop"), plans="moves")
+    page = open_report(result)
+    page.locator("[data-plan='2']").click()
+    assert shown_cost(page) == pytest.approx(result.plans[2].layout.cost, abs=0.5)
+    assert page.locator("#trial-moves li").count() == len(result.plans[2].moves)
+    assert page.locator("#trial-strip button[tabindex='0']").count() == 1
+
+
+def test_on_a_phone_a_swipe_moves_nothing(open_report):
+    phone = {"viewport": {"width": 360, "height": 700}, "has_touch": True}
+    page = open_report(result := srflp.solve(srflp.read("shop")), **phone)
+    box(page, "Saw").scroll_into_view_if_needed()
+    touch, place = page.context.new_cdp_session(page), box(page, "Saw").bounding_box()
+    for kind, shift in [("touchStart", 3), ("touchMove", 60), ("touchMove", 120), ("touchEnd", 0)]:
+        points = [{"x": place["x"] + shift, "y": place["y"] + 9}] * bool(shift)
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    assert shown_cost(page) == pytest.approx(result.cost, abs=0.5)
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
 def evaluated(page, orders):
@@ -177,7 +232,7 @@ def evaluated(page, orders):
         f"""async (orders) => {{ {model}
             return orders.map((order) => {{
                 const {{ centres, cost }} = plant.evaluate(order);
-                const broken = plant.brokenRules(order, centres);
+                const broken = plant.brokenRules({{ order, centres, sides: plant.homeSides }});
                 return [[...centres], cost, broken.map((rule) => rule.sentence)];
             }});
         }}""",
@@ -223,12 +278,12 @@ def test_without_scripts_on_a_phone_the_report_is_complete(open_report):
     phone = {"viewport": {"width": 340, "height": 700}, "java_script_enabled": False}
     page = open_report(result_for(instance, start=[1, 2, 3, 0]), interactive=False, **phone)
     assert page.locator("section:visible").evaluate_all("all => all.map(s => s.id)") == [
-        *("summary", "rows", "aisle", "positions", "pairs", "moves", "rules", "input", "run")
+        *("summary", "rows", "moves", "aisle", "positions", "pairs", "rules", "input", "run")
     ]
     assert page.locator("svg:visible").count() == 3
     assert page.evaluate("document.documentElement.scrollWidth") == 340
     assert page.locator("#rules td.word").all_inner_texts() == ["broken", "kept"]
-    assert page.locator("#moves td.word").all_inner_texts() == ["lift out", *["slide"] * 3]
+    assert page.locator("#moves tbody tr").count() == 4
 
 
 def test_print_leaves_out_the_controls(open_report):

@@ -111,7 +111,7 @@ def test_each_format_is_written_for_odd_results(name, signature, result, tmp_pat
 
 def test_another_suffix_is_refused(tmp_path):
     """No file is left behind."""
-    with pytest.raises(InputError, match=r"row\.jpg: .* \.png, \.svg or \.pdf"):
+    with pytest.raises(InputError, match=r"row\.jpg: .* \.png, \.svg, \.pdf or \.dxf"):
         save_plot(result_for(three_machines()), tmp_path / "row.jpg")
     assert not list(tmp_path.iterdir())
 

@@ -35,6 +35,24 @@ def test_numba_is_as_we_use_it(cache_hits):
     assert cache_hits("one", "one", "two") == [False, True, False]
 
 
+def test_damaged_code_is_compiled_afresh(cache_hits, tmp_path):
+    cache_hits("one")
+    (file,) = tmp_path.rglob("*.nbc")
+    content = file.read_bytes()
+    file.write_bytes(content[:500] + bytes(500) + content[1000:])
+    assert cache_hits("one", "one") == [False, True]
+
+
+def test_no_stale_code_after_a_failed_write(cache_hits, tmp_path, monkeypatch):
+    """The index is written, and the code of another version stays under its name."""
+    cache_hits("one")
+    next(tmp_path.rglob("*.nbi")).unlink()
+    with monkeypatch.context() as patch:
+        patch.setattr(caching.IndexDataCacheFile, "_save_data", lambda *_: None)
+        cache_hits("two")
+    assert cache_hits("two", "two") == [False, True]
+
+
 def test_without_numbas_modules(cache_hits, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setitem(sys.modules, "numba.core.cpu", None)

@@ -139,7 +139,7 @@ def test_damaged_files_are_named(forgery):
             verify(INSTANCE, forgery.result, certificate=forgery.path)
     with pytest.raises(InputError, match="cannot be read"):
         verify(INSTANCE, forgery.result, certificate=forgery.path.with_name("none"))
-    forgery.header["format"] = 3
+    forgery.header["format"] = 4
     with pytest.raises(InputError, match="newer"):
         forgery.verdict()
 

@@ -1,0 +1,142 @@
+"""From the files of a plant that stands to the plan that is handed over."""
+
+import json
+from pathlib import Path
+
+import ezdxf
+import openpyxl
+import pytest
+
+from tests.cli.test_commands import run
+
+
+def answer(line, status=0):
+    return json.loads(run(f"{line} --json", status).stdout)
+
+
+@pytest.mark.parametrize(
+    ("flags", "cost", "outlay"),
+    [
+        ("--max-moves 0", 61748.5, 0),
+        ("--budget 30000", 48506.5, 25800),
+        ("--years 1", 61748.5, 0),
+        ("--years 2", 34987, 53800),
+        ("", 30838.5, 117300),
+    ],
+)
+def test_the_shop(flags, cost, outlay):
+    result = answer(f"solve shop {flags}")
+    assert (result["status"], result["cost"], result["outlay"]) == ("optimal", cost, outlay)
+    assert sum(move["price"] for move in result["moves"]) == outlay
+
+
+def test_changing_nothing_is_an_answer():
+    assert "Change nothing" in run("solve shop --years 1").stdout
+
+
+def test_the_plans_of_the_shop():
+    plans = answer("solve shop --plans outlay")["plans"]
+    assert len(plans) == 24
+    assert (plans[0]["cost"], plans[-1]["cost"]) == (61748.5, 30838.5)
+
+
+def test_a_survey_is_costed_as_it_stands():
+    run("instances fetch shop")
+    plant = "shop.csv --lengths shop-machines.csv --clearance 1"
+    assert answer(f"verify {plant} shop-bay.csv --time-limit 0")["cost"] == 75228.5
+    assert answer(f"solve {plant} --today shop-bay.csv --max-moves 0")["cost"] == 75228.5
+
+
+@pytest.fixture
+def three():
+    Path("flows.csv").write_text("From,To,Trips\nA,C,9\nA,B,1\n")
+    return "flows.csv --lengths today.csv --today today.csv"
+
+
+@pytest.mark.parametrize(
+    "today",
+    [
+        "Name,Length,Start\nA,2,0\nB,2,2.5\nC,2,6\n",
+        "Survey of hall 2\n\nName;Owner;Length;Centre\nC;x;2;7\nA;y;2;1\nB;z;2;3,5\n",
+        "Machine\tLength\tEnd\nA\t2\t2\nB\t2\t4.5\nC\t2\t8\n",
+    ],
+)
+def test_forms_of_todays_table(three, today):
+    Path("today.csv").write_text(today)
+    assert answer(f"solve {three} --max-moves 0")["cost"] == 9 * 6 + 2.5
+
+
+@pytest.mark.parametrize(
+    ("lines", "flags", "words"),
+    [
+        ("A,2,0,1\nB,2,1,1\nC,2,6,1", "", "overlap"),
+        ("A,2,0,1\nB,2,3,-1\nC,2,6,1", "", "-1"),
+        ("A,2,0,\nB,2,3,\nC,2,6,", "--budget 5", "price"),
+        ("A,2,0,1\nB,2,3,1\nC,2,6,1", "--years 5", "--rate"),
+        ("A,2,0,1\nB,2,3,1\nC,2,6,1", "--method sdp", "today's layout"),
+        ("A,2,0,1\nB,2,3,1\nC,2,6,1", "--certificate proof.cert", "today's layout"),
+    ],
+)
+def test_refusals(three, lines, flags, words):
+    Path("today.csv").write_text(f"Name,Length,Start,Move cost\n{lines}\n")
+    assert words in run(f"solve {three} {flags}", 2).stderr
+
+
+def test_how_many_moves_the_rules_take(three):
+    Path("today.csv").write_text("Name,Length,Start\nA,2,0\nB,2,2\nC,2,4\n")
+    Path("rules.toml").write_text('first = "C"\nhall_length = 6\n')
+    assert "at least 2 moves" in run(f"solve {three} --rules rules.toml --max-moves 1", 1).output
+
+
+def test_a_hall_too_short_for_both_rows():
+    assert "two rows need at least" in run("solve clinic --rows 2 --hall-length 10", 1).output
+
+
+@pytest.mark.parametrize("plant", ["shop --budget 60000", "clinic-corridor"])
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_a_saved_plan_is_verified_and_is_the_next_today(plant, suffix):
+    cost = answer(f"solve {plant} -o plan.{suffix}")["cost"]
+    verdict = answer(f"verify {plant} plan.{suffix} --time-limit 0")
+    assert (verdict["valid"], verdict["cost"]) == (True, cost)
+    again = answer(f"solve {plant.split()[0]} --today plan.{suffix} --max-moves 0")
+    assert (again["cost"], again["moves"]) == (cost, [])
+
+
+def test_the_verifier_counts_the_moves_and_the_money():
+    run("solve shop --budget 60000 -o plan.json")
+    for limit in ("--max-moves 2", "--budget 1000"):
+        assert not answer(f"verify shop plan.json {limit} --time-limit 0", 1)["valid"]
+
+
+def test_the_workbook():
+    result = answer("solve shop --budget 30000 --plans outlay -o plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    facts = {line[0]: line[1:3] for line in book["Overview"].iter_rows(values_only=True)}
+    assert facts["Cost today"] == (61748.5, " m a week")
+    assert facts["Outlay"] == (result["outlay"], " EUR")
+    moved = [line[0] for line in book["Moves"].iter_rows(min_row=2, values_only=True)]
+    assert moved[: len(result["moves"])] == [move["name"] for move in result["moves"]]
+    assert len(book["Plans"]._charts) == 1
+    assert book["Flows"].max_row > 2
+
+
+@pytest.mark.parametrize("rows", [1, 2])
+def test_the_drawing_is_to_scale_and_names_stay_text(rows):
+    names = ["%%c Saw", r"A\PB{x}", "Säge ^J", r"\U+0041"]
+    pairs = "".join(f"{a},{b},{k + 1}\n" for k, a in enumerate(names) for b in names[:k])
+    Path("flows.csv").write_text(f"From,To,Trips\n{pairs}", "utf-8")
+    Path("sizes.csv").write_text("Name,Length\n" + "".join(f"{n},4\n" for n in names), "utf-8")
+    Path("rules.toml").write_text('[units]\nlength = "m"\n')
+    flags = f"--lengths sizes.csv --rules rules.toml --rows {rows} --depth 2.5 --plot plan.dxf"
+    result = answer(f"solve flows.csv {flags}")
+    drawing = ezdxf.readfile("plan.dxf")
+    assert drawing.units == ezdxf.units.M
+    assert not drawing.audit().has_errors
+    boxes = [
+        box.get_points("xy") for box in drawing.modelspace().query('LWPOLYLINE[layer=="PLAN"]')
+    ]
+    spans = [[(min(axis), max(axis)) for axis in zip(*box, strict=True)] for box in boxes]
+    assert sorted(sum(x) / 2 for x, _ in spans) == result["positions"]
+    assert {(x[1] - x[0], y[1] - y[0]) for x, y in spans} == {(4, 2.5)}
+    texts = (text.plain_text() for text in drawing.modelspace().query("TEXT"))
+    assert {*names} <= {*map(ezdxf.decode_dxf_unicode, texts)}

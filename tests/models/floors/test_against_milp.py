@@ -1,0 +1,104 @@
+"""Today's layout and two rows, with every rule, against a MILP from the definitions."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import srflp
+from srflp import Rule
+from srflp.methods import METHODS
+from srflp.models.floors import moves
+from tests.floors import floor_case, optimum_by_milp, surveyed
+from tests.support import random_instance
+
+
+@cache
+def solved_case(seed):
+    instance = floor_case(seed, n=3 + seed % 3)
+    return instance, optimum_by_milp(instance)
+
+
+def near(value):
+    return pytest.approx(value, rel=1e-5, abs=1e-4)
+
+
+def check_claims(result, optimum):
+    if optimum is None:
+        assert result.layout is None
+        return
+    assert result.status != "infeasible"
+    assert (result.lower_bound or 0) <= optimum + 1e-4 * (1 + optimum)
+    if result.layout:
+        assert srflp.verify(result.instance, result, time_limit=0).valid
+        assert value_of(result) >= optimum - 1e-4 * (1 + optimum)
+        assert result.status != "optimal" or value_of(result) == near(optimum)
+
+
+def value_of(result):
+    return result.objective if result.instance.years else result.cost
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_no_method_claims_too_much(seed):
+    instance, optimum = solved_case(seed)
+    check_claims(srflp.solve(instance, "hcsa", iterations=5, threads=1), optimum)
+    if METHODS["dp"].takes(instance):
+        check_claims(srflp.solve(instance, "dp", warm_start=bool(seed % 2), threads=1), optimum)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_small_floors_are_settled(seed):
+    instance, optimum = solved_case(seed)
+    result = srflp.solve(instance, "auto" if seed % 3 else "absmodel", threads=1)
+    check_claims(result, optimum)
+    assert result.status == ("infeasible" if optimum is None else "optimal")
+
+
+def plant(seed, n, rows=1, kind="decimal"):
+    rng, instance = np.random.default_rng(seed), random_instance(seed, n, kind, rows=rows)
+    today, end = surveyed(instance := instance.replace(clearance=0.5), rng)
+    prices = {name: 10 * int(rng.integers(1, 9)) for name in instance.names}
+    return instance.replace(today=today, move_cost=prices, hall_length=round(end + 1, 9))
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("measure", ["moves", "outlay"])
+def test_each_plan_is_the_best_for_what_it_spends(seed, measure):
+    instance = plant(seed, 5)
+    result = srflp.solve(instance, "dp", plans=measure)
+    limit = Rule.max_moves if measure == "moves" else Rule.budget
+
+    def best_for(spend):
+        return optimum_by_milp(instance.replace(rules=[*instance.rules, limit(spend)]))
+
+    spends = [len(plan.moves) if measure == "moves" else plan.outlay for plan in result.plans]
+    costs = [plan.layout.cost for plan in result.plans]
+    assert (spends[0], costs[0], costs[-1]) == (0, result.today.cost, result.cost)
+    assert costs == [near(best_for(spend)) for spend in spends]
+    assert costs[:-1] == [near(best_for(spend - 1)) for spend in spends[1:]]  # none is missing
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_two_proofs_of_few_moves_agree(seed, monkeypatch):
+    """One sweeps over all facilities at once, the other takes one set of movers at a time."""
+    instance = plant(seed, 11, kind=("decimal", "sparse")[seed % 2]).replace(max_moves=2 + seed % 3)
+    swept = srflp.solve(instance, "dp")
+    monkeypatch.setattr(moves, "_MOST_CELLS", 0)
+    by_sets, searched = srflp.solve(instance, "dp"), srflp.solve(instance, "hcsa", iterations=20)
+    assert swept.status == by_sets.status == "optimal"
+    assert by_sets.cost == near(swept.cost) == searched.cost
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_certificate_for_two_rows(seed, tmp_path):
+    kind = ("whole", "decimal", "sparse", "equal")[seed % 4]
+    instance = random_instance(seed, 9, kind, rows=2, spaces=seed < 6, clearance=seed % 3 / 2)
+    best = srflp.solve(instance, "dp")
+    result = srflp.solve(instance, certificate=tmp_path / "proof.cert", iterations=3)
+    verdict = srflp.verify(instance, result, certificate=tmp_path / "proof.cert")
+    assert best.status == "optimal"
+    assert 0.3 * best.cost < verdict.lower_bound <= best.cost
+    other = instance.with_flow(*map(int, np.argwhere(instance.flows)[0]), 0)
+    with pytest.raises(srflp.InputError):
+        srflp.verify(other, result.layout, certificate=tmp_path / "proof.cert")
