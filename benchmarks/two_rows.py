@@ -7,6 +7,7 @@ corridor.py. All facilities are shuffled, so that no file's own order helps.
 """
 
 import argparse
+import csv
 import json
 import subprocess
 import sys
@@ -40,13 +41,15 @@ def baseline(folder, spaces, *words):
 
 
 def costs(options):
-    """Seconds to the lower of the published cost and the baseline's, which gets 2 s too."""
+    """Seconds to the lower of the published cost and the best that the baseline has found."""
     totals, reached, worst, count = np.zeros(2), 0, 0.0, 0
+    with (data_folder() / "two-rows.csv").open(encoding="utf-8") as file:
+        known = {r["name"]: float(r["baseline_cost"] or "inf") for r in csv.DictReader(file)}
     for entry in (e for e in list_instances("double-row", "corridor") if e["file"]):
-        instance, target, theirs = srflp.read(entry["name"]), entry["best_cost"], 0
+        instance, theirs = srflp.read(entry["name"]), 0
+        target = min(entry["best_cost"], known.get(entry["name"].partition("/")[2], np.inf))
         if options.baseline:
-            found = baseline(options.baseline, instance.spaces, entry["file"], 2)
-            target = min(target, found["cost"])
+            found = baseline(options.baseline, instance.spaces, entry["file"], 2, target)
             theirs = found["time_to_best"] if found["cost"] <= target else 2
         runs = [
             srflp.solve(shuffled(instance, seed), "hcsa", seed=seed, time_limit=2, target=target)

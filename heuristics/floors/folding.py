@@ -1,8 +1,9 @@
-"""Fold an order into two rows: a sweep in which no facility passes more than a window of others.
+"""Fold an order into two rows: the best sides, and the best order within a window of it.
 
-A set is the first place of the order that it lacks, and bits for the places after that. The
-best single row within the same window, halved, estimates what the rest costs, and only the most
-hopeful labels of each size go on.
+The sweep takes the facilities by rising centre, with their lengths rounded to a grid. Each way
+into a set has a line of costs up to the centre of its last facility. Entry `top + b` is for the
+other row ending b past that centre; with spaces, at most b. No reach is as great as `top`, so
+that a row which ends at -top or before is in no one's way, or without spaces is closed.
 """
 
 from __future__ import annotations
@@ -11,230 +12,222 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srflp.heuristics.moves import entries
+from srflp.heuristics.floors.windows import Window, choices_of, grown, make_window
 from srflp.heuristics.plant import Plant
 from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import trailing_zeros
 from srflp.sequencing import Stop
 from srflp.support.arrays import Array, Floats
-from srflp.sweeps.two_rows import COLUMNS, COST, HOPE, PARENT, Addition, Aisle, Judge, extend, trace
+from srflp.sweeps.two_rows import Aisle
 
-_FRONT = 24  # labels of one set
-_BINS = 32
-_LAYERS_PER_CALL = 500
-
-
-class Window(NamedTuple):
-    """An order's tables. They go by the first place that a set lacks, and then by its bits."""
-
-    order: Array
-    band: Floats  # (n, width): each place's flow with those 0, 1, 2, ... places before it
-    net: Floats  # by place: what it adds to the cut, if it comes in its turn
-    needs: Array  # by place: bit d is set if the one d places before it must stay there
-    laid: Floats  # by place: the strides before it
-    cuts: Floats
-    rest: Floats
-    widest: float  # of the reaches
-    typical: float
+_NEVER = 2**61  # costs are whole numbers far below this, as their minimum is quick to take
+_PLACES_PER_CALL = 200
+_MOST_ENTRIES, _MOST_STEPS = 12_000_000, 200
 
 
-class Beam(NamedTuple):
-    """The labels that are kept, and room for those of the next size."""
+class Effort(NamedTuple):
+    """The window's width, its sets of each size, and the grid's steps to the greatest reach."""
 
-    labels: Floats
-    bits: Array  # by label
-    starts: Array  # by size
-    fronts: Floats  # (sets, _FRONT, COLUMNS)
-    counts: Array  # by set
-    bins: Array
-    margin: Floats  # by how much a label's estimate may pass the best
+    width: int
+    breadth: int
+    steps: int
+
+
+class Fold(NamedTuple):
+    """The tables of a sweep. Where rules tell the sides apart, there is a plane for each."""
+
+    reach: Array  # by place, on the grid; the last is that of the empty set's line
+    side: Array  # by place
+    spaces: bool
+    scale: float  # of the cuts
+    starts: Array  # by set: its first line
+    counts: Array  # by set: its lines, the greatest reach first in `ranking`
+    ranking: Array
+    lasts: Array  # by line: the place of its last facility
+    origins: Array  # (lines, 2): the set that it comes from
+    lines: Array  # (lines, planes, 2 top + 1)
+    # Of the set in hand, by 2 top + d, where the last facility's row is d longer than the other:
+    merged: Array  # (planes, m, 5 top): the least cost to the other row's end, over m + 1 lines
+    shorter: Array  # (planes, 5 top): the least of these for d or less
+    longer: Array  # the same for d or more, but to the end of the last facility's row
+
+
+def effort_for(n: int, rng: np.random.Generator) -> Effort:
+    """Most folds are narrow, and a long row gets a coarser grid so that its lines fit."""
+    width, breadth = (5, 6) if n > 3000 else (8, 16) if rng.random() < 0.85 else (10, 48)
+    return Effort(width, breadth, min(max(_MOST_ENTRIES // (6 * n * breadth), 8), _MOST_STEPS))
 
 
 def fold(
-    plant: Plant, aisle: Aisle, order: Array, width: int, breadth: int, stop: Stop
-) -> tuple[Floats, Array, float] | None:
-    """Return centres, sides and cost; or None if no fold keeps the rules, or `stop` says so.
-
-    About `breadth` labels of each size are kept.
-    """
-    n, sets = len(order), 2 ** (min(width, len(order)) - 1)
-    window = Window(
-        order=order.astype(np.int64),
-        band=np.zeros((n, min(width, n))),
-        net=np.zeros(n),
-        needs=np.zeros(n, np.int64),
-        laid=np.append(0, np.cumsum(2 * aisle.reach[order])),
-        cuts=np.empty((n + 1, sets)),
-        rest=np.empty((n + 1, sets)),
-        widest=float(aisle.reach.max()),
-        typical=float(aisle.reach.mean()),
-    )
-    _fill_window(plant, aisle.reach, window, np.argsort(order))
-    beam = Beam(
-        labels=np.empty((n * breadth + 1, COLUMNS)),
-        bits=np.zeros(n * breadth + 1, np.int64),
-        starts=np.zeros(n + 2, np.int64),
-        fronts=np.empty((sets, _FRONT, COLUMNS)),
-        counts=np.zeros(sets, np.int64),
-        bins=np.zeros(_BINS + 1, np.int64),
-        margin=np.array([min(window.rest[0, 0], 20 * window.rest[0, 0] / n) + 1e-300]),
-    )
-    beam.labels[0], beam.starts[1] = 0, 1
-    for size in range(1, n + 1, _LAYERS_PER_CALL):
-        if size > 1 and stop():
+    plant: Plant, aisle: Aisle, order: Array, effort: Effort, stop: Stop
+) -> tuple[Array, Array] | None:
+    """Return the order of the centres and the sides by index; None if stopped or impossible."""
+    window = make_window(plant, aisle.reach, order, effort.width, effort.breadth)
+    tables, n = _make_tables(aisle, window, effort.steps), len(order)
+    for first in range(0, n, _PLACES_PER_CALL):
+        if first and stop():
             return None
-        _advance(aisle, window, beam, size, min(size + _LAYERS_PER_CALL, n + 1), breadth)
-    if beam.starts[n] == beam.starts[n + 1]:
+        _sweep(window, tables, first, min(first + _PLACES_PER_CALL, n))
+    places, sides = np.zeros(n, np.int64), np.zeros(n, np.int64)
+    if not _trace(window, tables, places, sides):
         return None
-    path = [int(beam.starts[n] + beam.labels[beam.starts[n] : beam.starts[n + 1], COST].argmin())]
-    for _ in range(n):
-        path.append(int(beam.labels[path[-1], PARENT]))
-    return *trace(aisle, list(beam.labels[path[::-1]])), float(beam.labels[path[0], COST])
+    return order[places], sides[np.argsort(order)]
 
 
-@kernel
-def _fill_window(plant: Plant, reach: Floats, window: Window, places: Array) -> None:
-    order, band, cuts, rest = window.order, window.band, window.cuts, window.rest
-    n, width, sets = len(order), band.shape[1], cuts.shape[1]
-    for k in range(n):
-        _read_flows(plant, window, places, k)
-    cuts[0, 0] = 0
-    for first in range(n):
-        cuts[first + 1, 0] = cuts[first, 0] + window.net[first]
-        for d in range(1, min(width, n - first)):
-            top, change = 1 << d - 1, window.net[first + d]
-            for back in range(1, d + 1):
-                change += 2 * band[first + d, back]
-            cuts[first, top] = cuts[first, 0] + change
-            for bits in range(1, top):  # by the same set without its lowest member
-                lowest, others = trailing_zeros(bits), bits & (bits - 1)
-                gain = (
-                    cuts[first, top | others]
-                    - cuts[first, others]
-                    - 2 * band[first + d, d - 1 - lowest]
-                )
-                cuts[first, top | bits] = cuts[first, bits] + gain
-    cuts[n, 0] = rest[n, 0] = 0
-    for first in range(n - 1, -1, -1):
-        for bits in range(min(sets, 1 << min(n - 1 - first, 60)) - 1, -1, -1):
-            least, choices = np.inf, _choices(window, first, bits)
-            while choices:
-                d, choices = trailing_zeros(choices), choices & (choices - 1)
-                after = _grown(first, bits, d)
-                least = min(
-                    least,
-                    reach[order[first + d]] / 2 * (cuts[first, bits] + cuts[after]) + rest[after],
-                )
-            rest[first, bits] = least
+def _on_the_grid(reach: Floats, steps: int) -> Array:
+    """A few very long facilities are cut short, lest all others shrink to nothing."""
+    reach = np.minimum(reach, 6 * np.median(reach))
+    is_exact = reach.max() <= steps and not (reach % 1).any()
+    return np.maximum(np.rint(reach * (1 if is_exact else steps / reach.max())), 1).astype(np.int64)
 
 
-@inline
-def _read_flows(plant: Plant, window: Window, places: Array, k: int) -> None:
-    f, width, net = window.order[k], window.band.shape[1], 0.0
-    for g in range(len(plant.flows)):
-        net += plant.flows[f, g] * (1 if places[g] > k else -1)
-    for d in range(1, min(width, k + 1) if len(plant.flows) else 0):
-        window.band[k, d] = plant.flows[f, window.order[k - d]]
-    for e in entries(plant.partners, f):
-        d = k - places[plant.partners.items[e]]
-        net += plant.amounts[e] * (1 if d < 0 else -1)
-        if 0 < d < width:
-            window.band[k, d] = plant.amounts[e]
-    for e in entries(plant.earlier, f):
-        d = k - places[plant.earlier.items[e]]
-        if 0 < d < width:
-            window.needs[k] |= 1 << d
-    window.net[k] = net - plant.drift[f]
-
-
-@inline
-def _choices(window: Window, first: int, bits: int) -> int:
-    """Return the places that may come next, as bits that count from `first`."""
-    choices = waiting = (
-        ~(bits << 1) & (1 << min(window.band.shape[1], len(window.order) - first)) - 1
+def _make_tables(aisle: Aisle, window: Window, steps: int) -> Fold:
+    reach, counts = _on_the_grid(aisle.reach[window.order], steps), np.zeros(window.cuts.shape, int)
+    _count_lines(window, counts)
+    counts[0, 0], top, planes = 1, int(reach.max()) + 1, 1 + aisle.sided
+    size = int(counts.sum())
+    tables = Fold(
+        reach=np.append(reach, 0),
+        side=aisle.side[window.order].astype(np.int64),
+        spaces=aisle.spaces,
+        scale=2.0**54 / ((abs(window.cuts).max() or 1) * top * len(reach)),
+        starts=np.cumsum(counts).reshape(counts.shape) - counts,
+        counts=np.zeros_like(counts),
+        ranking=np.zeros(size, np.int64),
+        lasts=np.full(size, len(reach)),
+        origins=np.zeros((size, 2), np.int64),
+        lines=np.empty((size, planes, 2 * top + 1), np.int64),
+        merged=np.empty((planes, counts.max(), 5 * top), np.int64),
+        shorter=np.empty((planes, 5 * top), np.int64),
+        longer=np.empty((planes, 5 * top), np.int64),
     )
-    for d in range(1, min(window.band.shape[1], len(window.order) - first)):
-        needs = window.needs[first + d]
-        while needs:
-            back, needs = trailing_zeros(needs), needs & (needs - 1)
-            if back <= d and waiting >> d - back & 1:
-                choices &= ~(1 << d)
-    return choices
-
-
-@inline
-def _grown(first: int, bits: int, d: int) -> tuple[int, int]:
-    if d:
-        return first, bits | 1 << d - 1
-    passed = trailing_zeros(~bits) + 1
-    return first + passed, bits >> passed
-
-
-@inline
-def _first_lacking(size: int, bits: int) -> int:
-    while bits:
-        size, bits = size - 1, bits & (bits - 1)
-    return size
+    tables.counts[0, 0], tables.lines[0] = 1, 0 if aisle.spaces else _NEVER
+    tables.lines[0, :, top] = 0
+    return tables
 
 
 @kernel
-def _advance(aisle: Aisle, window: Window, beam: Beam, size: int, end: int, breadth: int) -> None:
-    for layer in range(size, end):
-        best, start = np.inf, beam.starts[layer - 1]
-        for p in range(start, beam.starts[layer]):
-            bits = beam.bits[p]
-            first = _first_lacking(layer - 1, bits)
-            choices, laid = _choices(window, first, bits), window.laid[first]
-            for d in range(
-                1, 0 if aisle.spaces else min(window.band.shape[1], len(window.order) - first)
-            ):
-                laid += 2 * aisle.reach[window.order[first + d]] * (bits >> d - 1 & 1)
+def _count_lines(window: Window, counts: Array) -> None:
+    for first in range(len(window.order)):
+        for bits in range(counts.shape[1]):
+            choices = choices_of(window, first, bits) if window.is_kept[first, bits] else 0
             while choices:
                 d, choices = trailing_zeros(choices), choices & (choices - 1)
-                f, after = window.order[first + d], _grown(first, bits, d)
-                front, count, rest = (
-                    beam.fronts[after[1]],
-                    beam.counts[after[1]],
-                    window.rest[after],
-                )
-                grown = laid + 2 * aisle.reach[f]
-                step = Addition(
-                    f, window.cuts[first, bits], window.cuts[after], grown, window.widest
-                )
-                judge = Judge(best + beam.margin[0] - rest, window.typical, 0.0, 0.0, rest)
-                new = extend(aisle, beam.labels, p, step, judge, front, count)
-                beam.counts[after[1]] = new
-                if new:
-                    best = min(best, front[new - 1, HOPE] + rest)
-        _keep_best(window, beam, layer, best, breadth)
+                there = grown(first, bits, d)
+                counts[there] += window.is_kept[there]
+
+
+@kernel
+def _sweep(window: Window, tables: Fold, begin: int, end: int) -> None:
+    for first in range(begin, end):
+        for bits in range(tables.counts.shape[1]):
+            start, count = tables.starts[first, bits], tables.counts[first, bits]
+            if not count:
+                continue
+            cut, ranked = _cut(window, tables, first, bits), tables.ranking[start : start + count]
+            for plane in range(len(tables.merged)):
+                _merge(tables, ranked, plane, cut)
+            choices = choices_of(window, first, bits)
+            while choices:
+                d, choices = trailing_zeros(choices), choices & (choices - 1)
+                there = grown(first, bits, d)
+                if window.is_kept[there]:
+                    line = _open_line(tables, there, first + d)
+                    tables.origins[line, 0], tables.origins[line, 1] = first, bits
+                    for plane in range(len(tables.merged)):
+                        _fill_line(tables, ranked, line, plane, cut)
 
 
 @inline
-def _keep_best(window: Window, beam: Beam, size: int, best: float, breadth: int) -> None:
-    """Move the most hopeful labels to the beam, the best first, and adjust the margin to that."""
-    bins, start, scale = beam.bins, beam.starts[size], _BINS / beam.margin[0]
-    for k in range(_BINS + 1):
-        bins[k] = 0
-    for is_moving in (False, True):
-        for bits in range(len(beam.counts)):
-            for k in range(beam.counts[bits]):
-                label = beam.fronts[bits, k]
-                excess = (
-                    label[HOPE] + window.rest[_first_lacking(size, bits), bits] - best
-                ) * scale
-                if not excess < _BINS:
-                    continue
-                slot = bins[max(int(excess), 0) + 1 - is_moving]
-                bins[max(int(excess), 0) + 1 - is_moving] += 1
-                if is_moving and slot < breadth:
-                    beam.bits[start + slot] = bits
-                    for column in range(COLUMNS):
-                        beam.labels[start + slot, column] = label[column]
-            beam.counts[bits] *= not is_moving
-        for k in range(0 if is_moving else _BINS):
-            bins[k + 1] += bins[k]
-    beam.starts[size + 1] = start + min(bins[_BINS], breadth)
-    filled = 1  # the bins that it takes to fill the beam
-    while filled < _BINS and (bins[filled - 1] < breadth):
-        filled += 1
-    beam.margin[0] = min(beam.margin[0] * 1.3 * filled / _BINS, 2 * window.rest[0, 0]) + 1e-300
+def _cut(window: Window, tables: Fold, first: int, bits: int) -> int:
+    return int(max(window.cuts[first, bits], 0.0) * tables.scale)
+
+
+@inline
+def _open_line(tables: Fold, where: tuple[int, int], place: int) -> int:
+    """Give a set one more line, and rank it by its facility's reach."""
+    start, ranking = tables.starts[where], tables.ranking
+    line = k = start + tables.counts[where]
+    tables.counts[where] += 1
+    while k > start and tables.reach[tables.lasts[ranking[k - 1]]] < tables.reach[place]:
+        ranking[k], k = ranking[k - 1], k - 1
+    ranking[k], tables.lasts[line] = line, place
+    return int(line)
+
+
+@inline
+def _merge(tables: Fold, ranked: Array, plane: int, cut: int) -> None:
+    top, merged = tables.lines.shape[2] // 2, tables.merged[plane]
+    for m in range(len(ranked)):
+        line, own = tables.lines[ranked[m], plane], tables.reach[tables.lasts[ranked[m]]]
+        row, above = merged[m], merged[max(m - 1, 0)]
+        for k in range(len(row)):
+            row[k] = above[k] if m else _NEVER
+        part = row[top + own :]
+        for k in range(2 * top + 1):
+            part[k] = min(part[k], line[np.uint64(2 * top - k)] + (top - k) * cut)
+    row, shorter, longer = merged[len(ranked) - 1], tables.shorter[plane], tables.longer[plane]
+    low = high = _NEVER
+    for k in range(len(row)):
+        shorter[k] = low = min(low, row[k])
+    for k in range(4 * top, 2 * top - 1, -1):
+        longer[k] = high = min(high, row[k] + (k - 2 * top) * cut)
+
+
+@inline
+def _fill_line(tables: Fold, ranked: Array, line: int, plane: int, cut: int) -> None:
+    """A facility follows the last in its row, or stands across from it, but no further left."""
+    costs, top = tables.lines[line, plane], tables.lines.shape[2] // 2
+    place, other = tables.lasts[line], len(tables.merged) - 1 - plane
+    own, count = tables.reach[place], len(ranked)
+    if tables.side[place] == 1 - plane:
+        for k in range(len(costs)):
+            costs[k] = _NEVER
+        return
+    behind = tables.shorter[plane] if tables.spaces else tables.merged[plane, count - 1]
+    for k in range(len(costs)):
+        costs[k] = behind[np.uint64(3 * top - own - k)] + (top - k) * cut
+    done = 0
+    for m in range(count - 1, -1, -1):
+        end = top + 1 + tables.reach[tables.lasts[ranked[m]]]
+        across, part = tables.merged[other, m, top + own + done :], costs[done:end]
+        for k in range(len(part)):
+            part[k] = min(part[k], across[k] + own * cut)
+        done = end
+    least = min(tables.longer[plane, 3 * top - own], tables.shorter[other, top + own]) + own * cut
+    costs[0] = least = min(costs[0], least)
+    for k in range(len(costs) if tables.spaces else 0):
+        costs[k] = least = min(least, costs[k])
+
+
+@kernel
+def _trace(window: Window, tables: Fold, places: Array, sides: Array) -> bool:
+    """Go back from the full set, each time to the entry that explains the cost."""
+    n, planes, top = len(places), len(tables.merged), tables.lines.shape[2] // 2
+    first, bits, own, end, side = n, 0, 0, top, 0
+    for size in range(n - 1, -1, -1):
+        least, best, cut = _NEVER // 2, (-1, 0, 0, 0), _cut(window, tables, first, bits)
+        start = tables.starts[first, bits]
+        for line in range(start, start + tables.counts[first, bits]):
+            last = tables.reach[tables.lasts[line]]
+            for turned in range(2):
+                for b in range(-top, top + 1):
+                    step = _step(tables.spaces, (last, b), (own, end), turned, top)
+                    cost = tables.lines[line, (side ^ turned) % planes, top + b] + step * cut
+                    if cost < least and (step >= 0 or first == n):
+                        least, best = cost, (line, b, side ^ turned, last)
+        line, end, side, own = best
+        if line < 0:
+            return False
+        places[size], sides[tables.lasts[line]] = tables.lasts[line], side
+        first, bits = tables.origins[line, 0], tables.origins[line, 1]
+    return True
+
+
+@inline
+def _step(spaces: bool, old: tuple[int, int], new: tuple[int, int], turned: int, top: int) -> int:
+    """Return the way between two states, each a reach and the other row's end; or -1."""
+    step, end = (old[1] + new[0], old[0]) if turned else (old[0] + new[0], old[1])
+    if spaces:
+        return max(step, end - new[1], 0)
+    return step if max(end - step, -top) == new[1] else -1

@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +28,8 @@ Spot = tuple[Floats, Array]  # the centres and the sides, by index
 _TEMPERATURES = 100
 _WORK_PER_CALL = 2e7  # flows that are looked at between two looks at the clock
 _MOST_FOLDS = 8
+_LONG = 200  # facilities, from which on an order is always annealed, and never stirred
+_BRED = 0.6  # the share of the clones that are folded as they are bred, without annealing
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,6 @@ class ShiftingClone:
     moves: float
     outlay: float
     seed: int
-
-
-class Effort(NamedTuple):
-    """How wide a fold's window is, and how many labels of each size it keeps."""
-
-    width: int
-    breadth: int
 
 
 class FloorMaturation:
@@ -94,42 +88,41 @@ class FloorMaturation:
 
     def value(self, x: Floats, sides: Array) -> float:
         """Return the cost and the charges for moves, in the floor's units."""
+        return self._cost(x) + float(self.data.charges @ self.floor.moved(x, sides))
+
+    def _cost(self, x: Floats) -> float:
         order = np.argsort(x, kind="stable")
-        cost = flow_across(self.instance, order) @ np.diff(x[order])
-        return float(cost + self.data.charges @ self.floor.moved(x, sides))
+        return float(flow_across(self.instance, order) @ np.diff(x[order]))
 
     def _fold(self, clone: Clone | MergingClone, stop: Stop) -> Antibody:
         """Fold again and again, for as long as that pays.
 
         Annealing ends in the same few single rows, so most clones are stirred a little after it.
         """
-        from srflp.heuristics.floors.folding import fold
+        from srflp.heuristics.floors.folding import effort_for, fold
+        from srflp.heuristics.floors.placing import place_fold
         from srflp.sweeps.two_rows import aisle_of
 
-        rng = np.random.default_rng(clone.seed)
-        is_bred = (
-            isinstance(clone, Clone) and clone.heat < 1 and self.n < 200 and rng.random() < 0.6
-        )
-        child = Antibody(clone.order, 0) if is_bred else self.row.mature(clone, stop)  # type: ignore[union-attr]
+        rng, aisle = np.random.default_rng(clone.seed), aisle_of(self.floor)
+        if isinstance(clone, Clone) and clone.heat < 1 and self.n < _LONG and rng.random() < _BRED:
+            child = Antibody(clone.order, 0)
+        else:
+            child = self.row.mature(clone, stop)
         order, child = self._stirred(child.order, rng, stop), child._replace(cost=math.inf)
-        effort, aisle = _effort(self.n, clone.sweeps), aisle_of(self.floor)
         for _ in range(_MOST_FOLDS):
-            if (
-                not (folded := fold(self.plant, aisle, order, *effort, stop))
-                or folded[2] >= child.cost
-            ):
+            if not (folded := fold(self.plant, aisle, order, effort_for(self.n, rng), stop)):
                 break
-            x, sides, cost = folded
-            order = np.lexsort([np.argsort(order), x])
-            child = Antibody(
-                order, cost * (1 - 1e-12), child.merged, (x - self.floor.clearance / 2, sides)
-            )
-            if stop():
+            has_changed, (order, sides) = (folded[0] != order).any(), folded
+            x = place_fold(aisle, order, sides, flow_across(self.instance, order))
+            if (cost := self._cost(x)) >= child.cost * (1 - 1e-12):
+                break
+            child = Antibody(order, cost, child.merged, (x - self.floor.clearance / 2, sides))
+            if stop() or not has_changed:
                 break
         return child
 
     def _stirred(self, order: Array, rng: np.random.Generator, stop: Stop) -> Array:
-        blur = rng.choice([0, 1, 2, 3]) * (self.n < 200)
+        blur = rng.choice([0, 1, 2, 3]) * (self.n < _LONG)
         order = order[np.argsort(np.arange(self.n) + blur * rng.standard_normal(self.n))]
         if derived(self.row.instance).mirror_symmetric:  # the wall, or the fold, is at one end only
             return order[:: rng.choice([1, -1])]
@@ -170,12 +163,6 @@ class FloorMaturation:
         return Antibody(
             np.argsort(x), self.value(x, sides) if is_lawful else math.inf, spot=(x, sides)
         )
-
-
-def _effort(n: int, sweeps: int) -> Effort:
-    if n > 3000:
-        return Effort(5, 16)
-    return Effort(7, 40) if sweeps <= 30 or n > 300 else Effort(9, 150)
 
 
 def _spread(x: Floats, reach: Floats) -> Floats:

@@ -159,7 +159,7 @@ def _grow(
             if number and may_follow(tables, parent, subset, f):
                 step = Addition(f, cut_of(tables, parent), cut, laid, widest)
                 most_skew = _most_skew(aisle.reach, inflows, density, aisle.reach[f])
-                judge = Judge(outlook.ceiling - rest, widest, density / 4, most_skew, 0.0)
+                judge = Judge(outlook.ceiling - rest, density / 4, most_skew)
                 for p in range(old.starts[number - 1], old.starts[number]):
                     count = extend(aisle, old.labels, p, step, judge, front, count)
         counts[done], used = count, used + count

@@ -102,6 +102,7 @@ def read_source(
     """Do the work of `read`. With `as_published`, a recognised file gets its clearance too."""
     from srflp.readers import read_instance
 
+    example = None
     if not isinstance(source, catalog.Entry):
         if _is_name(source) and (example := EXAMPLES.get(name_key(str(source)))):
             given = {key: value for key, value in options.items() if value is not None}
@@ -115,6 +116,9 @@ def read_source(
         options["spaces"] = wanted.spaces if is_own else options.get("spaces")
     instance = read_instance(path, **options)
     found = recognise(instance, wanted)
+    if example:  # where it is installed means nothing to a reader
+        folder = f"{example.path.parent}{os.sep}"
+        instance = instance.replace(notes=[note.replace(folder, "") for note in instance.notes])
     altered = options.get("flows") == "directed" or any(
         options.get(key) is not None for key in ("lengths", "depth", "columns")
     )

@@ -99,7 +99,7 @@ def assumptions(result: Result, figures: Figures) -> list[str]:
             instance.units and instance.units.period,
         )
         found.append(
-            f"One trip over one {figures.length_unit or 'unit of length'} costs {rate}, "
+            f"A trip of 1 {figures.length_unit or 'unit of length'} costs {rate}, "
             f"and a year has {instance.periods:.13g} {period or 'period'}s."
         )
     if result.outlay is not None:

@@ -38,7 +38,9 @@ def plot_flow_across(result: Result, ax: Axes | None = None) -> Axes:
         return canvas.say_instead(ax, "There is no layout to draw.")
     for title, layout in layouts.items():
         loads = np.concatenate([[0], flow_across(instance, layout.order), [0, 0]])
-        edges = [0, *layout.positions, hall.row_end(instance, layout)]
+        edges = np.array([0, *layout.positions, hall.row_end(instance, layout)])
+        has_length = np.diff(edges, append=np.inf) > 0  # two that face each other have none between
+        edges, loads = edges[has_length], loads[has_length]
         label = f"{title}, peak {rounded(loads.max())}"
         # matplotlib drops a line's invisible detail from a file, but not an area's.
         coarse = slice(None, None, 1 + len(edges) // 1000)

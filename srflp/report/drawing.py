@@ -20,7 +20,7 @@ from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.text import printable
 from srflp.verifier import rules_broken_by
 
-_LAYERS = {"TODAY": 8, "PLAN": 5, "LABELS": 7, "HALL": 7, "FLOWS": 4}  # with CAD's colour numbers
+_LAYERS = {"TODAY": 8, "PLAN": 5, "LABELS": 7, "HALL": 7, "FLOWS": 152}  # with CAD's colour numbers
 _MOVED, _ZONE = 30, 3
 _NUM_FLOWS = 15
 _LETTER = 0.85  # the width of a wide letter, in heights

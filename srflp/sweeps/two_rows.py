@@ -48,10 +48,8 @@ class Judge(NamedTuple):
     """What a label of the larger set may cost."""
 
     most: float  # for its hope
-    lag: float  # how far back a row's end counts for the hope, which is a bound if this is `widest`
     skew: float  # times the square of the rows' difference: by so much the hope may pass `most`
     most_skew: float  # but by no more than this, if the last facility's own row is the longer
-    closing: float  # what is added to the hope where one row can take no more
 
 
 def aisle_of(floor: Floor) -> Aisle:
@@ -137,12 +135,10 @@ def _admit(
     cost, end, span, slope = piece
     own, cut = aisle.reach[step.facility], step.new_cut
     span = max(min(span, end + step.widest), 0.0) if slope < cut else 0.0
-    high, low = max(end, -judge.lag), max(end - span, -judge.lag)
+    high, low = max(end, -step.widest), max(end - span, -step.widest)
     at_high = cost + cut * (own + high) / 2
     at_low = at_high + (slope - cut / 2) * (high - low)
-    hope = min(at_high, at_low) + (
-        judge.closing if end < -step.widest and not aisle.spaces else 0.0
-    )
+    hope = min(at_high, at_low)
     leeway = max(
         judge.skew * max(high - own, 0.0) ** 2,
         min(judge.skew * max(own - low, 0.0) ** 2, judge.most_skew),

@@ -46,9 +46,9 @@ def test_an_option_given_as_text(best):
 
 def test_dictated_positions_are_the_layouts():
     model = build_absmodel(generate(4))
-    model.apart = pyo.Constraint(expr=model.distance[3, 1] >= 40)
+    model.apart = pyo.Constraint(expr=model.distance[3, 1] >= 14)
     answer = solve_model(model)
-    assert abs(answer.layout.centres[3] - answer.layout.centres[1]) >= 40 - 1e-6
+    assert abs(answer.layout.centres[3] - answer.layout.centres[1]) >= 14 - 1e-6
     assert answer.layout.cost == pytest.approx(answer.objective)
 
 

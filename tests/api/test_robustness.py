@@ -69,11 +69,11 @@ def test_many_greatest_distances_that_can_all_hold():
 def faulty_proof(monkeypatch):
     """The proof claims too high a bound, and then fails."""
 
-    def explore(problem, leaf, run, *_):
-        run.raise_bound(0.999 * run.cost)
+    def solve(proof, *_):
+        proof.run.raise_bound(0.999 * proof.run.cost)
         raise IndexError("made up")
 
-    monkeypatch.setattr(tree, "explore", explore)
+    monkeypatch.setattr(tree.Tree, "solve", solve)
     return generate(12, seed=1)
 
 

@@ -100,5 +100,5 @@ def test_a_certificate_for_two_rows(seed, tmp_path):
     assert best.status == "optimal"
     assert 0.3 * best.cost < verdict.lower_bound <= best.cost
     other = instance.with_flow(*map(int, np.argwhere(instance.flows)[0]), 0)
-    with pytest.raises(srflp.InputError):
-        srflp.verify(other, result.layout, certificate=tmp_path / "proof.cert")
+    verdict = srflp.verify(other, result.layout, certificate=tmp_path / "proof.cert")
+    assert "certificate" in " ".join(verdict.problems)
