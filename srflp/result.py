@@ -13,7 +13,7 @@ from srflp.layout import Layout
 from srflp.moves import Move, moves_of, outlay_of, today_layout
 from srflp.problem.derived import derived
 from srflp.problem.fields import lowest_format
-from srflp.rules import Rule
+from srflp.rules import Rule, described
 from srflp.support.text import format_number, html_table
 from srflp.support.tolerances import difference
 
@@ -261,7 +261,8 @@ class Result:
         """Say in plain words what is proved."""
         if self.status == Status.INFEASIBLE:
             rules = "; ".join(described(self.instance, rule) for rule in self.conflict)
-            return f"No layout exists. These rules cannot all hold: {rules}."
+            what = "These rules cannot all" if len(self.conflict) > 1 else "This rule cannot"
+            return f"No layout exists. {what} hold: {rules}."
         if self.status == Status.UNKNOWN:
             return "No layout that obeys the rules was found in time, and none is ruled out."
         if self.status == Status.OPTIMAL:
@@ -346,11 +347,6 @@ class Result:
 def value_of(result: Result) -> float | None:
     """Return what the run has minimised, to which its bound refers."""
     return result.objective if result.instance.years else result.cost
-
-
-def described(instance: Instance, rule: Rule) -> str:
-    """Return a rule as a sentence, in the instance's names for facilities and sides."""
-    return rule.describe(instance.names, instance.side_names)
 
 
 def optimal_sentence(gap: float | None, instance: Instance | None = None) -> str:

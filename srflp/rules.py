@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from srflp.errors import InputError
 from srflp.problem.kinds import KINDS
 from srflp.support.text import format_number
+
+if TYPE_CHECKING:
+    from srflp.instance import Instance
 
 Facility = str | int
 
@@ -127,27 +131,45 @@ class Rule:
     @property
     def limits(self) -> str:
         """Those of a separation or a zone, in words."""
-        least = format_number(self.value)
-        if self.upper is None:
-            return f"at least {least}"
-        return f"{f'{least} to' if self.value else 'at most'} {format_number(self.upper)}"
+        return _limits(self, format_number)
 
-    def describe(self, names: Sequence[str], side_names: Sequence[str] = ("1", "2")) -> str:
+    def describe(self, names: Sequence[str]) -> str:
         """Return the rule as a sentence in the user's names."""
-        kind, named = (
-            KINDS[self.kind],
-            [f if isinstance(f, str) else names[f] for f in self.facilities],
-        )
-        if kind.number == "range":
-            is_open = self.value or self.upper is None
-            stretch = (
-                f"{self.limits} from" if is_open else f"within {format_number(self.upper or 0)} of"
-            )
-            return kind.sentence.format(*named, range=self.limits, stretch=stretch)
-        value = self.value if isinstance(self.value, str) else format_number(self.value)
-        if kind.about == "side" and self.value in (1, 2):
-            value = side_names[int(self.value) - 1]
-        return kind.sentence.format(*named, value=value)
+        return sentence_of(self, names, ("1", "2"), format_number)
+
+
+def _limits(rule: Rule, shown: Callable[[float], str]) -> str:
+    if rule.upper is None:
+        return f"at least {shown(rule.value)}"
+    return f"{f'{format_number(rule.value)} to' if rule.value else 'at most'} {shown(rule.upper)}"
+
+
+def sentence_of(
+    rule: Rule, names: Sequence[str], side_names: Sequence[str], shown: Callable[[float], str]
+) -> str:
+    """Return a rule as a sentence, with its numbers as `shown`."""
+    kind, named = KINDS[rule.kind], [f if isinstance(f, str) else names[f] for f in rule.facilities]
+    if kind.number == "range":
+        limits, is_open = _limits(rule, shown), rule.value or rule.upper is None
+        stretch = f"{limits} from" if is_open else f"within {shown(rule.upper or 0)} of"
+        return kind.sentence.format(*named, range=limits, stretch=stretch)
+    value = rule.value if isinstance(rule.value, str) else shown(rule.value)
+    if kind.about == "side" and rule.value in (1, 2):
+        value = side_names[int(rule.value) - 1]
+    return kind.sentence.format(*named, value=value)
+
+
+def described(instance: Instance, rule: Rule) -> str:
+    """Return a rule as a sentence, in the instance's names and units."""
+    return sentence_of(
+        rule, instance.names, instance.side_names, partial(amount_of, instance, rule)
+    )
+
+
+def amount_of(instance: Instance, rule: Rule, number: float) -> str:
+    """Return a rule's limit, or a miss of it, with its unit if the instance has one."""
+    unit = getattr(instance.units, KINDS[rule.kind].unit, "")
+    return f"{number:,.13g} {unit}" if unit else format_number(number)
 
 
 def format_of(rule: Rule) -> int:

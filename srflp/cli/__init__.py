@@ -55,14 +55,14 @@ class _Program(click.Group):
     commands=[solve, verify, bench, convert, export, generate, instances],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples(
-        "solve workshop",
-        "solve plant.xlsx --start today.txt --report report.html",
+        "solve shop --max-moves 3",
+        "solve plant.xlsx --today today.csv --budget 50000 --report report.html",
         "bench paper-large --method hcsa --runs 10",
     ),
 )
 @click.version_option(__version__, message="srflp %(version)s")
 def program() -> None:
-    """Arrange facilities in a row so that flow times distance is least."""
+    """Arrange facilities in one row or two so that flow times distance is least."""
 
 
 def main(args: Sequence[str] | None = None) -> None:

@@ -11,8 +11,7 @@ from srflp.instance import Instance
 from srflp.layout import Layout, lay_out
 from srflp.problem.derived import derived
 from srflp.problem.features import GREATEST_DISTANCES, HALL, SEPARATIONS
-from srflp.result import described
-from srflp.rules import Rule
+from srflp.rules import Rule, described
 from srflp.runtime.run import Run
 from srflp.sequencing import Stop, UndecidedError, find_order, minimal_conflict
 from srflp.support.text import format_number

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from srflp.heuristics.hcsa import Breeding
 
 LARGEST_MOVES, LARGEST_TWO_ROWS = 2000, 26  # facilities, for the subset programs
-_LARGEST_ABSMODEL = 14
+_LARGEST_ABSMODEL, _FEW_MOVES = 14, 8
 _TWO_ROW_SETS_PER_SECOND = 3e5  # on one core
 _AT_ONCE = 1.0  # seconds of a proof, which no search could shorten by much
 
@@ -36,6 +36,7 @@ def run_dp(run: Run, request: Request) -> None:
             stages.warm_up(run, search, request, patience=2)
     _bound_by_gains(run)
     _prove_by_dp(run)
+    _prove_by_refitting(run)
     if not (run.stopped or run.proved):
         run.notes.append("The subset program leaves out a rule that binds here; try auto.")
 
@@ -55,6 +56,8 @@ def run_auto(run: Run, request: Request) -> None:
             _prove_by_dp(run, 0.8 * run.remaining)
         elif not is_quick:
             _bound_by_a_row(run, request)
+        if not request.certificate:
+            _prove_by_refitting(run, run.remaining * (0.6 if _has_few_moves(run) else 0.1))
         if request.iterations is None:
             _go_on(run, search, request)
     if not run.proved and run.best and (run.bound or 0) < 0.999 * run.cost:
@@ -96,6 +99,23 @@ def _prove_by_dp(run: Run, seconds: float = math.inf) -> None:
             from srflp.models.floors.moves import prove_moves
 
             prove_moves(run, floor)
+
+
+def _prove_by_refitting(run: Run, seconds: float = math.inf) -> None:
+    from srflp.models.floors.refitting import can_refit, prove_by_refitting
+
+    floor = derived(run.instance).floor
+    if floor.rows > 1 and not run.stopped and can_refit(floor):
+        with run.phase("proof", seconds):
+            prove_by_refitting(run)
+
+
+def _has_few_moves(run: Run) -> bool:
+    from srflp.models.floors.moves import most_moves
+
+    floor = derived(run.instance).floor
+    is_open = run.incumbent.frontier or run.instance.years
+    return bool(is_open or most_moves(floor) + floor.is_new.sum() <= _FEW_MOVES)
 
 
 def _bound_by_gains(run: Run) -> None:

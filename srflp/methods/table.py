@@ -107,7 +107,7 @@ class Method:
 def _check_saving(name: str, way: Way, instance: Instance, what: str) -> None:
     if way.certifies is None:
         raise InputError(f"{name} gives no {what}; use the method auto or sdp")
-    require(way.certifies, instance, f"a {what}")
+    require(way.certifies, instance, f"a {what}", f"solve without --{what}")
     if (n := instance.num_facilities) > (
         largest := min(stages.largest_for_sdp(), stages.LARGEST_SAVED)
     ):

@@ -5,7 +5,8 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from srflp.presentation.figures import Figures, counted, headed, percent, years
 from srflp.presentation.findings import plan_figures
-from srflp.result import Result, RuleCost, Status, described, format_gap, value_of
+from srflp.result import Result, RuleCost, Status, format_gap, value_of
+from srflp.rules import described
 from srflp.support.text import format_number
 from srflp.support.tolerances import difference
 from srflp.verifier import rules_broken_by
@@ -58,7 +59,7 @@ def objective_sentence(result: Result, figures: Figures) -> str:
 def parts_sentence(result: Result, figures: Figures) -> str:
     """Split the cost by direction, where rules or the objective tell left from right."""
     instance, factor = result.instance, result.instance.backtracking
-    matters = result.format == 2 or factor != 1
+    matters = result.format == 2 or factor != 1  # beside moves and money it would be noise
     if not (parts := result.layout and matters and result.layout.cost_parts(instance)):
         return ""
     weight = "" if factor == 1 else f", where a trip to the left counts {factor:.13g} times"
@@ -70,7 +71,8 @@ def proof_sentence(result: Result, figures: Figures) -> str:
     """Return the result's verdict, with its bound as a figure that is still true."""
     if (bound := result.lower_bound) is None:
         return result.summary()
-    shown = figures.cost(bound, math.floor)
+    # A bound is lowered by a hair for rounding, which should not cost it a whole digit.
+    shown = figures.cost(float(f"{bound:.11g}") if figures.units else bound, math.floor)
     return result.summary().replace(f"bound {format_number(bound)}", f"bound {shown}")
 
 
@@ -134,7 +136,7 @@ def plan_table(result: Result, figures: Figures) -> Lines:
             headed("Outlay", money),
             headed("Cost", cost),
             "Saving",
-            headed("A year", money),
+            headed("Yearly saving", money),
             "Payback",
             "Proof",
         ]

@@ -20,6 +20,7 @@ class Kind(NamedTuple):
     rows: tuple[int, ...] = (1, 2)  # the numbers of rows with which it has a meaning
     format: int = 1  # the lowest that holds it
     keys: tuple[str, ...] = ()  # of a range in a rules file: who, the lower and the upper limit
+    unit: Literal["", "length", "currency"] = ""  # of its numbers
     # What an order rule asks of its facilities.
     precedes: bool = False
     touches: bool = False
@@ -47,6 +48,7 @@ KINDS = {
         "range",
         sided=False,
         keys=("between", "at_least", "at_most"),
+        unit="length",
     ),
     "zone": Kind(
         "{0} lies {stretch} the left wall",
@@ -55,9 +57,16 @@ KINDS = {
         "range",
         format=2,
         keys=("facility", "from", "to"),
+        unit="length",
     ),
     "hall_length": Kind(
-        "the hall is {value} long", "distance", (HALL,), "real", sided=False, format=2
+        "the hall is {value} long",
+        "distance",
+        (HALL,),
+        "real",
+        sided=False,
+        format=2,
+        unit="length",
     ),
     "side": Kind(
         "{0} is on side {value}", "side", (SIDES,), "whole", sided=False, rows=(2,), format=3
@@ -66,5 +75,7 @@ KINDS = {
     "max_moves": Kind(
         "the moves number at most {value}", "moves", (MOVE_LIMITS,), "whole", format=3
     ),
-    "budget": Kind("the moves cost at most {value}", "moves", (MOVE_LIMITS,), "real", format=3),
+    "budget": Kind(
+        "the moves cost at most {value}", "moves", (MOVE_LIMITS,), "real", format=3, unit="currency"
+    ),
 }

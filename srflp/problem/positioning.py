@@ -7,7 +7,7 @@ separation across the aisle.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -35,17 +35,21 @@ def place_rows(
     `like` holds centres whose choices are kept: who stays, and which way separations run.
     """
     program = _Placing(instance, rows)
-    floor, n = program.floor, len(program.sides)
     if like is not None:
         choices = program.choices_in(like)
     elif (rough := program.solve(None)) is None:
         return None
     else:
         choices = np.rint(rough[program.binaries])
-    if (values := program.solve(choices)) is None:
-        return None
-    x = values[:n] * program.scale
-    return floor.at_the_wall(np.rint(x) if floor.is_whole else x)
+    return program.centres(choices)
+
+
+def placements(instance: Instance, rows: Sequence[Sequence[int]], moved: Array) -> Iterator[Floats]:
+    """Yield the best centres if only these may move, for each way that separations can run."""
+    program = _Placing(instance, rows)
+    for turns in product((0, 1), repeat=len(program.turns)):
+        if (x := program.centres(np.append(moved[list(program.moved)], turns))) is not None:
+            yield x
 
 
 class _Placing:
@@ -144,6 +148,13 @@ class _Placing:
         """Return the values of the binaries at these centres."""
         moved = self.floor.moved(x, self.sides)[list(self.moved)]
         return np.append(moved, [x[a] > x[b] for a, b in self.turns])
+
+    def centres(self, choices: Array) -> Floats | None:
+        """Return the best centres for these values of the binaries, in the floor's units."""
+        if (values := self.solve(choices)) is None:
+            return None
+        x = values[: len(self.sides)] * self.scale
+        return self.floor.at_the_wall(np.rint(x) if self.floor.is_whole else x)
 
     def solve(self, choices: Array | None) -> Floats | None:
         """Return the best values, with the binaries free or at these choices."""

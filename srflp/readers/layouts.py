@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -246,9 +245,9 @@ def _claim(fields: dict[str, Any], key: str) -> float | None:
 
 
 def _from_sheets(grids: list[Grid], names: _Names) -> Proposal:
-    tables = filter(None, (_from_table(grid, names, grids) for grid in grids))
-    # A workbook of our own has the layout first, and then tables that only name some facilities.
-    found = list(islice(tables, 1) if _claims(grids).fingerprint else tables)
+    # The other tables in a workbook of our own only name some facilities.
+    own = [grid for grid in grids if grid.sheet == "Layout" and _claims(grids).fingerprint]
+    found = list(filter(None, (_from_table(grid, names, grids) for grid in own or grids)))
     for grid in [] if found else grids:
         cells = [grid.text(row, c) for row in range(grid.height) for c in grid.free_cells(row)]
         found.append(_from_text("\n".join(cells), names))

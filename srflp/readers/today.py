@@ -1,6 +1,7 @@
 """Today's layout from a file, with the sides' names, the prices and any idle facilities."""
 
 import os
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,9 @@ from srflp.problem.derived import derived
 from srflp.readers.layouts import named_sides, read_stated
 from srflp.readers.messages import some
 from srflp.readers.options import ReadOptions
-from srflp.readers.sources.paths import blaming, label
+from srflp.readers.sources.paths import blaming, label, warn
 from srflp.support.flows import Flows
-from srflp.support.text import name_key
+from srflp.support.text import format_number, name_key, suggestion
 from srflp.today import side_number
 
 
@@ -29,6 +30,8 @@ def with_today(
     stated = read_stated(today, bare, options, is_today=True)
     with blaming(today):
         names = named_sides([*stated.side_names, *map(str, stated.sides or ()), *labels], bare)
+        for doubt in _doubts(instance, stated):
+            warn(today, doubt)
         instance = _with_idle(instance, stated)
         prices = {f: p for f, p in zip(stated.order, stated.prices or (), strict=False) if p == p}
         priced = instance.replace(
@@ -50,6 +53,22 @@ def _places(stated: Proposal, instance: Instance, names: tuple[str, str]) -> Any
             f"there are {len(stated.positions)} positions for {len(stated.order)} names"
         )
     return stated
+
+
+def _doubts(instance: Instance, stated: Proposal) -> Iterator[str]:
+    """Yield what looks like a slip: another length, or an idle name much like a missing one."""
+    lengths = dict(zip(instance.names, instance.lengths.tolist(), strict=True))
+    sized = dict(zip(map(str, stated.order), stated.lengths or (), strict=False))
+    if other := [
+        f for f, size in sized.items() if abs(size / lengths.get(f, size or 1) - 1) > 1e-6
+    ]:
+        here, there = format_number(sized[other[0]]), format_number(lengths[other[0]])
+        more = f"; {len(other) - 1} more differ too" * (len(other) > 1)
+        yield f"{other[0]!r} is {here} long here, but the plant's {there} is used{more}"
+    missing = lengths.keys() - sized.keys()
+    for name in sorted(sized.keys() - lengths.keys())[:20]:
+        if hint := suggestion(name, missing):
+            yield f"{name!r} has no flow, and is taken for an idle facility{hint}"
 
 
 def _with_idle(instance: Instance, stated: Proposal) -> Instance:

@@ -15,7 +15,8 @@ from srflp.layout import Layout
 from srflp.presentation import hall, wording
 from srflp.presentation.figures import Figures
 from srflp.presentation.findings import drawn_layouts, places_in, strongest_pairs
-from srflp.result import Result, described
+from srflp.result import Result
+from srflp.rules import described
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.text import printable
 from srflp.verifier import rules_broken_by

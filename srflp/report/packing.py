@@ -17,6 +17,7 @@ from srflp.presentation.findings import places_in, shown_layouts, strongest_pair
 from srflp.problem.derived import derived
 from srflp.problem.kinds import KINDS
 from srflp.result import Result
+from srflp.rules import described
 from srflp.support.arrays import Array
 from srflp.support.text import printable
 
@@ -54,7 +55,7 @@ def script_data(result: Result) -> dict[str, Any] | None:
         "strongest": _lines(strongest_pairs(instance, _NUM_ARCS)),
         "spans": _lines(data.spans),
         "rules": [
-            [rule.kind, rule.indices, rule.value, rule.upper, rule.describe(names, sides)]
+            [rule.kind, rule.indices, rule.value, rule.upper, printable(described(instance, rule))]
             for rule in instance.rules
             # A free row always gets the spaces that these ask for, and a chart has very many.
             if not (

@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -17,6 +18,7 @@ from srflp.report.charts import plot_flow_across, plot_plans, plot_progress
 from srflp.report.inline import chart_svg, row_svg
 from srflp.report.packing import MOST_FACILITIES, script_data
 from srflp.result import Result, format_gap
+from srflp.rules import described
 from srflp.support.atomic import PathLike, write_text
 from srflp.support.text import printable
 from srflp.support.tolerances import difference
@@ -79,6 +81,7 @@ def _facts(result: Result, figures: Figures) -> dict[str, Any]:
         "result": result,
         "instance": instance,
         "names": instance.names,
+        "described": partial(described, instance),
         "num_pairs": derived(instance).store.num_pairs,
         "is_free_row": derived(instance).is_free_row,
         "version": __version__,

@@ -21,7 +21,8 @@ from srflp.report import canvas
 from srflp.report.canvas import COLOURS, LINE_SPACING, MUTED, SMALL_SIZE, TITLE_SIZE, write
 from srflp.report.labels import LEADER, plan_labels, spread
 from srflp.report.marks import HallMarks
-from srflp.result import Result, described
+from srflp.result import Result
+from srflp.rules import described
 from srflp.support.arrays import Array, Floats
 from srflp.support.text import printable
 from srflp.verifier import rules_broken_by

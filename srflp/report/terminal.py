@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -128,22 +129,19 @@ def print_verdict(verdict: Verdict, instance: Instance | None = None) -> None:
         _say(console, f"- {problem}")
     if (more := len(verdict.problems) - _MOST_PROBLEMS) > 0:
         _say(console, f"--json lists {counted(more, 'more problem')}.")
+    figures = Figures(instance.units if instance else None, format_number)
     if verdict.cost is not None:
-        figures = Figures(instance.units if instance else None, format_number)
         _say(console, f"Cost: {figures.cost(verdict.cost)}", "bold")
         if verdict.num_moves is not None:
-            outlay = (
-                ""
-                if verdict.outlay is None
-                else f", for an outlay of {figures.money(verdict.outlay)}"
-            )
+            price = "" if verdict.outlay is None else figures.money(verdict.outlay)
+            outlay = price and f", for an outlay of {price}"
             _say(console, f"Moves: {verdict.num_moves}{outlay}")
         if verdict.objective is not None:
             _say(console, f"Objective: {figures.cost(verdict.objective)}")
     if verdict.optimal:
         _say(console, optimal_sentence(verdict.gap, instance), "green")
     elif verdict.valid and verdict.lower_bound is not None and verdict.gap is not None:
-        gap, bound = format_gap(verdict.gap), format_number(verdict.lower_bound)
+        gap, bound = format_gap(verdict.gap), figures.cost(verdict.lower_bound, math.floor)
         _say(console, f"No layout can be more than {gap} cheaper (lower bound {bound}).", "yellow")
     elif verdict.valid:
         _say(console, "Not proved optimal: there is no lower bound.", "yellow")

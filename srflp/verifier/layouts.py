@@ -11,7 +11,7 @@ from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.problem.derived import derived
-from srflp.rules import Facility, Rule
+from srflp.rules import Facility, Rule, described
 from srflp.support.arrays import Array, row_bands
 from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.verifier.edges import Footprints
@@ -73,7 +73,7 @@ def check_row(
     """
     edges = Footprints(instance, order, centres, rounded, sides)
     broken = [
-        f"The rule that {rule.describe(instance.names, instance.side_names)} is broken{how}."
+        f"The rule that {described(instance, rule)} is broken{how}."
         for rule, how in breaches(edges, instance.rules)
     ]
     return edges.crowding() + broken

@@ -11,12 +11,11 @@ from srflp.layout import Layout
 from srflp.presentation import wording
 from srflp.presentation.figures import Figures, counted, headed
 from srflp.presentation.findings import costliest_pairs, pair_cost, plan_figures
-from srflp.result import Result, described
+from srflp.result import Result
+from srflp.rules import described
 from srflp.support.tolerances import difference
 from srflp.verifier import rules_broken_by
-from srflp.writers.tables import Styled, Worksheet
-
-Line = list[Styled | str | float | None]
+from srflp.writers.tables import Line, Styled, Worksheet
 
 _NUM_FLOWS, _MOST_RULES, _LETTERS = 15, 12, 92
 
@@ -83,7 +82,7 @@ def _overview(result: Result, figures: Figures) -> Iterator[Line]:
         ("Assumptions", wording.assumptions(result, figures)),
         ("Rules", shown),
     ):
-        yield from ([[], [Styled(title, size=12)]] if sentences else [])  # type: ignore[misc]
+        yield from ([[], [Styled(title, size=12)]] if sentences else [])
         yield from (line for sentence in sentences for line in _text(sentence))
 
 
@@ -93,11 +92,8 @@ def _text(sentence: str) -> list[Line]:
 
 
 def _moves(result: Result, figures: Figures) -> Iterator[Line]:
-    instance, has_sides, has_prices = (
-        result.instance,
-        result.instance.rows > 1,
-        result.outlay is not None,
-    )
+    instance = result.instance
+    has_sides, has_prices = instance.rows > 1, result.outlay is not None
     places = ("Length", "From centre", "To centre", "Shift", "New start", "New end")
     heading = ["Facility", *(headed(word, figures.length_unit) for word in places)]
     yield [
@@ -107,14 +103,7 @@ def _moves(result: Result, figures: Figures) -> Iterator[Line]:
     ]
     for move in result.moves or ():
         length, old, new = float(instance.lengths[move.facility]), move.from_centre, move.to_centre
-        numbers = (
-            length,
-            old,
-            new,
-            difference(new, old),
-            difference(new, length / 2),
-            difference(new, -length / 2),
-        )
+        numbers = length, old, new, *(difference(new, x) for x in (old, length / 2, -length / 2))
         sides = [instance.side_names[side - 1] for side in (move.from_side, move.to_side) if side]
         yield [
             move.name,
@@ -131,7 +120,7 @@ def _plans(result: Result, figures: Figures) -> Iterator[Line]:
         *(
             headed("Yearly saving", money),
             "Payback (years)",
-            "Status",
+            "Proof",
             headed("Lower bound", cost),
             "What moves",
         ),
@@ -159,11 +148,9 @@ def _add_chart(result: Result, figures: Figures, sheet: Any) -> None:
     )
     series = Series(y, x)
     series.smooth, series.marker.symbol, series.marker.size = False, "circle", 6
-    series.graphicalProperties.line.solidFill, series.graphicalProperties.line.width = (
-        "23639A",
-        15000,
-    )
-    series.marker.graphicalProperties.solidFill = "23639A"
+    line = series.graphicalProperties.line
+    line.solidFill = series.marker.graphicalProperties.solidFill = "23639A"
+    line.width = 15000
     chart.series.append(series)
     chart.x_axis.title = "Moves" if by_moves else headed("Outlay", figures.currency)
     chart.y_axis.title = headed("Saving" if result.today else "Cost", figures.cost_unit)

@@ -40,7 +40,9 @@ def write_result(result: Result, path: PathLike) -> None:
                 "Summary": Worksheet(_summary(result)),
             }
             more = handover_sheets(result)
-            write_workbook(scratch, sheets | more, "Overview" * (bool(more) and result.format > 2))
+            # Programs that read the older formats expect the layout on the first sheet.
+            first = {"Overview": more["Overview"]} if more and result.format > 2 else {}
+            write_workbook(scratch, first | sheets | more)
 
 
 def _layout(result: Result) -> list[Cells]:

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice, repeat
 from pathlib import Path
 from string import ascii_uppercase
 from typing import Any, NamedTuple
@@ -48,43 +49,62 @@ def write_delimited(path: Path, rows: Iterable[Cells], delimiter: str) -> None:
 
 
 class Styled(NamedTuple):
-    """A cell with a number format, in larger or bold letters, or with its text wrapped."""
+    """A cell with a number format, in larger or bold letters, or aligned."""
 
     value: str | float | None
     format: str = "General"
     size: int = 0  # of bold letters
-    wraps: bool = False
+    align: str = ""  # "right", or "left" with a margin
+
+
+Line = Sequence[Styled | str | float | None]
 
 
 class Worksheet(NamedTuple):
     """Lines of cells. A table's first line is bold and always in view."""
 
-    lines: Iterable[Sequence[Styled | str | float | None]]
+    lines: Iterable[Line]
     widths: Sequence[float] = (22, 22)
     is_table: bool = True
     finish: Callable[[Any], None] = lambda sheet: None  # gets openpyxl's sheet, while it is empty
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Worksheet], shown: str = "") -> None:
-    """Write each sheet so that it prints on one page's width, and opens at the one `shown`."""
+def write_workbook(path: Path, sheets: Mapping[str, Worksheet]) -> None:
+    """Write each sheet so that it prints on one page's width."""
     from openpyxl import Workbook
 
     book = Workbook(write_only=True)
     for title, own in sheets.items():
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2" if own.is_table else None
-        sheet.sheet_view.showGridLines, sheet.sheet_view.tabSelected = own.is_table, title == shown
+        sheet.sheet_view.showGridLines = own.is_table
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.page_setup.fitToHeight = 0 if own.is_table else 1
         for column, width in zip(ascii_uppercase, own.widths, strict=False):
             sheet.column_dimensions[column].width = width
         own.finish(sheet)
-        for number, line in enumerate(own.lines):
-            is_heading = own.is_table and number == 0
-            sheet.append([_cell(sheet, Styled(c, size=11) if is_heading else c) for c in line])  # type: ignore[arg-type]
-    book.active = list(sheets).index(shown) if shown else 0
+        for line in _tabled(own.lines) if own.is_table else own.lines:
+            sheet.append([_cell(sheet, cell) for cell in line])
     book.save(packed := io.BytesIO())  # a ZipFile that a full disk has cut short fails twice
     path.write_bytes(packed.getvalue())
+
+
+def _tabled(lines: Iterable[Line]) -> Iterator[Line]:
+    """Make the headings bold and put them over their numbers. Keep text clear of a number."""
+    rest = iter(lines)
+    heading, *first = islice(rest, 2)
+    is_text = [isinstance(cell, str) for cell in (first[0] if first else heading)]
+    aligns = [
+        "left" * (k > 0 and not is_text[k - 1]) if text else "right"
+        for k, text in enumerate(is_text)
+    ]
+    for number, line in enumerate(chain([heading], first, rest)):
+        yield [
+            Styled(cell, size=0 if number else 11, align=align or "")
+            if isinstance(cell, str) and (not number or align == "left")
+            else cell
+            for cell, align in zip(line, chain(aligns, repeat("")), strict=False)
+        ]
 
 
 def _cell(sheet: Any, given: Styled | str | float | None) -> Any:
@@ -93,7 +113,7 @@ def _cell(sheet: Any, given: Styled | str | float | None) -> Any:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font
 
-    value, number_format, size, wraps = given if isinstance(given, Styled) else Styled(given)
+    value, number_format, size, align = given if isinstance(given, Styled) else Styled(given)
     if isinstance(value, str):
         # Readers drop an apostrophe before a formula, so a name that starts so needs another.
         stored = (spreadsheet_text if value[:1] == "'" else _storable)(value)
@@ -105,6 +125,6 @@ def _cell(sheet: Any, given: Styled | str | float | None) -> Any:
         cell.number_format = number_format
     if size:
         cell.font = Font(name="Calibri", bold=True, size=size)
-    if wraps:
-        cell.alignment = Alignment(wrap_text=True, vertical="top")
+    if align:
+        cell.alignment = Alignment(horizontal=align, indent=int(align == "left"))
     return cell

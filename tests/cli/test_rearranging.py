@@ -140,3 +140,16 @@ def test_the_drawing_is_to_scale_and_names_stay_text(rows):
     assert {(x[1] - x[0], y[1] - y[0]) for x, y in spans} == {(4, 2.5)}
     texts = (text.plain_text() for text in drawing.modelspace().query("TEXT"))
     assert {*names} <= {*map(ezdxf.decode_dxf_unicode, texts)}
+
+
+def test_slips_in_todays_file_are_pointed_out():
+    Path("flows.csv").write_text("From,To,Trips\nSaw,Mill,9\nSaw,Lathe,1\n")
+    Path("today.csv").write_text("Name,Length,Start\nSow,1,0\nMill,1.5,3\nLathe,1,6\n")
+    said = " ".join(run("solve flows.csv --today today.csv").stderr.split())
+    assert "did you mean 'Saw'" in said
+    assert "'Mill' is 1.5 long here" in said
+
+
+def test_few_moves_in_two_rows_are_proved():
+    result = answer("solve clinic-corridor --max-moves 3")
+    assert (result["status"], len(result["moves"])) == ("optimal", 3)

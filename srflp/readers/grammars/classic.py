@@ -75,7 +75,7 @@ def _read_after_rows(text: str, start: int) -> Draft:
         if rows := _ROWS.match(text, start):
             with suppress(InputError):
                 draft = _read(text, rows.end())
-                advice = "; for the corridor problem, add --rows 2 --no-spaces" * (rows[1] == "2")
+                advice = "; the corridor problem is --rows 2 --no-spaces" * (rows[1] == "2")
                 draft.remarks.append(
                     f"The {rows[1]} before the number of facilities is not used{advice}."
                 )

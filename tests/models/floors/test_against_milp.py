@@ -65,8 +65,9 @@ def plant(seed, n, rows=1, kind="decimal"):
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("measure", ["moves", "outlay"])
 def test_each_plan_is_the_best_for_what_it_spends(seed, measure):
-    instance = plant(seed, 5)
-    result = srflp.solve(instance, "dp", plans=measure)
+    instance = plant(seed, 5 - seed % 2, rows=1 + seed % 2)
+    result = srflp.solve(instance, "dp", plans=measure, warm_start=False)
+    assert {plan.status for plan in result.plans} == {"optimal"}
     limit = Rule.max_moves if measure == "moves" else Rule.budget
 
     def best_for(spend):
@@ -100,5 +101,7 @@ def test_a_certificate_for_two_rows(seed, tmp_path):
     assert best.status == "optimal"
     assert 0.3 * best.cost < verdict.lower_bound <= best.cost
     other = instance.with_flow(*map(int, np.argwhere(instance.flows)[0]), 0)
-    verdict = srflp.verify(other, result.layout, certificate=tmp_path / "proof.cert")
+    verdict = srflp.verify(
+        other, srflp.solve(other, "hcsa", iterations=1), certificate=tmp_path / "proof.cert"
+    )
     assert "certificate" in " ".join(verdict.problems)

@@ -1,0 +1,251 @@
+"""Few moves in two rows: each set of movers, and each way to fit them between those that stay.
+
+A search inserts the movers one by one, each after some facility or a wall. That gives each a
+range of centres, and the cheapest centre in each range gives a bound. An LP places the few
+arrangements that may still beat the best known plan.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from srflp.models.floors.layers import rounding_of
+from srflp.models.floors.moves import most_moves
+from srflp.models.floors.plans import Stairs, purse_of, report
+from srflp.problem.derived import derived
+from srflp.problem.floor import Floor
+from srflp.problem.positioning import placements
+from srflp.runtime.compiled import kernel, routine
+from srflp.runtime.run import Run
+from srflp.support.arrays import Array, Floats
+
+_LARGEST, _MOST_SEPARATIONS = 300, 4  # each separation across the aisle doubles the LPs
+_STEPS_PER_CALL = 5000
+_OUT = -1  # the left neighbour of a mover that is not inserted
+_DONE, _FOUND, _PAUSED = range(3)
+
+
+class Refit(NamedTuple):
+    """A floor and a search on it. Each row is a ring of links through its wall, n or n + 1."""
+
+    weights: Floats
+    pull: Floats
+    reach: Floats
+    lowest: Floats
+    highest: Floats
+    home: Floats
+    wanted_side: Array
+    by_home: Array  # the facilities that have a place today
+    slack: float
+    spaces: bool
+    is_mover: Array
+    links: Array  # (2, n + 2) the left and the right neighbour
+    side: Array
+    tried: Array  # by mover: the last neighbour that was tried; the last entry is the depth
+    least: Floats  # by mover: its cost with those that stay, wherever it goes
+    ranges: Floats  # (2, n) by mover
+
+
+def can_refit(floor: Floor) -> bool:
+    """Whether there is a layout to stay near, and the LPs are few and small enough."""
+    is_small = len(floor.reach) <= _LARGEST and (floor.gaps[:, 2] > 0).sum() <= _MOST_SEPARATIONS
+    return bool(is_small and not floor.is_new.all())
+
+
+def prove_by_refitting(run: Run) -> None:
+    """Offer the best plans and raise the bounds to them, by rising number of moves."""
+    floor, refit = derived(run.instance).floor, _refit_of(run)
+    noise = 3 * len(floor.reach) * rounding_of(run)
+    least, purse = Stairs(np.zeros(0), np.zeros(0)), purse_of(run, noise)
+    for moved in _sets(floor):
+        if run.stopped:
+            break
+        outlay = float(floor.prices[moved].sum())
+        spend = purse.by_moves * len(moved) + purse.by_outlay * outlay
+        movers, charge = np.union1d(moved, np.flatnonzero(floor.is_new)), purse.weight * outlay
+        movers = movers[np.argsort(-floor.reach[movers])]
+        base = _begin(refit, floor.home_side, movers) if outlay <= floor.budget else math.inf
+        while base < math.inf and not run.stopped:
+            if (
+                state := _advance(refit, movers, purse.ceilings.at(spend) - base - charge)
+            ) == _DONE:
+                break
+            if state == _FOUND:
+                value = _place(run, refit) + charge
+                least = least.joined(Stairs(np.array([spend]), np.array([value])))
+                purse = purse_of(run, noise)
+    if is_cut_short := run.stopped:  # then nothing is known from the last set's size on
+        least = least.joined(Stairs(np.array([purse.by_moves * len(moved)]), np.zeros(1)))
+    report(run, least, noise, not is_cut_short)
+
+
+def _sets(floor: Floor) -> Iterator[Array]:
+    movable = np.flatnonzero(~floor.stays & ~floor.is_new & (floor.prices <= floor.budget))
+    for size in range(most_moves(floor) + 1):
+        yield from (np.array(moved, np.int64) for moved in combinations(movable.tolist(), size))
+
+
+def _refit_of(run: Run) -> Refit:
+    data, floor, n = derived(run.instance), derived(run.instance).floor, derived(run.instance).n
+    return Refit(
+        **{key: getattr(floor, key) for key in ("reach", "lowest", "highest", "home", "slack")},
+        weights=run.instance.flows * data.objective.pair_weight,
+        pull=np.array(data.objective.pull, float),
+        wanted_side=floor.side,
+        by_home=np.argsort(floor.home)[: n - floor.is_new.sum()],
+        spaces=floor.spaces,
+        is_mover=np.zeros(n + 2, bool),
+        links=np.zeros((2, n + 2), np.int64),
+        side=np.append(floor.home_side, [0, 1]),
+        tried=np.zeros(n + 2, np.int64),
+        least=np.zeros(n),
+        ranges=np.zeros((2, n)),
+    )
+
+
+def _place(run: Run, refit: Refit) -> float:
+    """Offer the best positions for the rows as they are linked, and return their cost."""
+    n, cost = len(refit.reach), math.inf
+    rows: list[list[int]] = [[], []]
+    for side, row in enumerate(rows):
+        while (f := int(refit.links[1, row[-1] if row else n + side])) < n:
+            row.append(f)
+    for x in placements(run.instance, rows, refit.is_mover[:n]):
+        run.offer_centres(x, refit.side[:n].copy())
+        cost = min(cost, (refit.weights * abs(x - x[:, None])).sum() / 2 + refit.pull @ x)
+    return cost
+
+
+@kernel
+def _begin(refit: Refit, home_side: Array, movers: Array) -> float:
+    """Link those that stay. Return their cost, which is infinite if one of them breaks a rule."""
+    n, links, home, cost = len(refit.reach), refit.links, refit.home, 0.0
+    for f in range(n + 2):
+        refit.is_mover[f], links[0, f], links[1, f] = False, f, f
+    for f in movers:
+        refit.is_mover[f], links[0, f] = True, _OUT
+    for f in refit.by_home:
+        if refit.is_mover[f]:
+            continue
+        is_inside = refit.lowest[f] - refit.slack <= home[f] <= refit.highest[f] + refit.slack
+        if not (is_inside and refit.wanted_side[f] in (-1, home_side[f])):
+            return np.inf
+        _relink(refit, f, links[0, n + home_side[f]])
+        cost += refit.pull[f] * home[f]
+        for g in refit.by_home:
+            cost += refit.weights[f, g] * abs(home[f] - home[g]) / 2 * (not refit.is_mover[g])
+    for t in range(len(movers)):
+        refit.least[t] = np.inf
+        for left in range(n + 2):
+            if not refit.is_mover[left]:
+                _relink(refit, movers[t], left)
+                refit.least[t] = min(refit.least[t], _bound(refit, movers[t : t + 1]))
+                _relink(refit, movers[t], _OUT)
+    refit.tried[0], refit.tried[-1] = -1, 0
+    return cost
+
+
+@kernel
+def _advance(refit: Refit, movers: Array, most: float) -> int:
+    """Go on to the next arrangement whose movers may cost at most this."""
+    tried, t = refit.tried, refit.tried[-1]
+    if not len(movers):
+        tried[0] += 1
+        return _FOUND if tried[0] == 0 and most >= 0 else _DONE
+    for _ in range(_STEPS_PER_CALL):
+        if refit.links[0, movers[t]] != _OUT:
+            _relink(refit, movers[t], _OUT)
+        tried[t] += 1
+        if tried[t] == len(refit.side):
+            tried[-1] = t = t - 1
+            if t < 0:
+                return _DONE
+        elif refit.links[0, tried[t]] != _OUT:
+            _relink(refit, movers[t], tried[t])
+            bound = _bound(refit, movers[: t + 1])
+            for later in range(t + 1, len(movers)):
+                bound += refit.least[later]
+            if bound <= most and bound < np.inf and t + 1 < len(movers):
+                tried[-1] = t = t + 1
+                tried[t] = -1
+            elif bound <= most and bound < np.inf and (refit.spaces or _is_packed(refit)):
+                return _FOUND
+    return _PAUSED
+
+
+@routine
+def _relink(refit: Refit, f: int, left: int) -> None:
+    links = refit.links
+    if left == _OUT:
+        links[1, links[0, f]], links[0, links[1, f]] = links[1, f], links[0, f]
+        links[0, f] = _OUT
+    else:
+        links[0, f], links[1, f], refit.side[f] = left, links[1, left], refit.side[left]
+        links[0, links[1, left]] = links[1, left] = f
+
+
+@routine
+def _bound(refit: Refit, movers: Array) -> float:
+    """Return the least that these cost, with each other and with those that stay."""
+    low, high, cost = refit.ranges[0], refit.ranges[1], 0.0
+    for t in range(len(movers)):
+        f = movers[t]
+        low[t], high[t] = _furthest(refit, f, 0), _furthest(refit, f, 1)
+        if low[t] > high[t] + refit.slack or refit.wanted_side[f] not in (-1, refit.side[f]):
+            return np.inf
+    for t in range(len(movers)):
+        f, slope = movers[t], refit.pull[movers[t]]
+        for u in range(len(movers)):
+            g, way = movers[u], int(high[u] < low[t]) - int(high[t] < low[u])
+            slope += way * refit.weights[f, g]  # where the ranges tell who is left
+            if not way and refit.side[f] == refit.side[g]:
+                cost += refit.weights[f, g] * (refit.reach[f] + refit.reach[g]) / 2
+        cost += _cheapest(refit, f, low[t], high[t], slope)
+    return cost
+
+
+@routine
+def _furthest(refit: Refit, f: int, way: int) -> float:
+    """Return how far left (0) or right (1) f can go, if the movers beside it give way."""
+    sign, limits = 2 * way - 1, refit.highest if way else refit.lowest
+    furthest, between = sign * limits[f], 0.0
+    while refit.is_mover[f] and refit.links[way, f] < len(refit.reach):
+        g = refit.links[way, f]
+        between, f = between + refit.reach[f] + refit.reach[g], g
+        furthest = min(
+            furthest, sign * (limits[g] if refit.is_mover[g] else refit.home[g]) - between
+        )
+    return float(sign * furthest)
+
+
+@routine
+def _cheapest(refit: Refit, f: int, low: float, high: float, slope: float) -> float:
+    """Return the least cost of f in a range. It is convex, and bends at those that stay."""
+    rise, x = slope, low
+    for g in refit.by_home:
+        rise -= refit.weights[f, g] * (not refit.is_mover[g])
+    for g in refit.by_home:
+        if rise < 0 and not refit.is_mover[g]:
+            rise, x = rise + 2 * refit.weights[f, g], refit.home[g]
+    x = high if rise < 0 else max(min(x, high), low)
+    cost = slope * x
+    for g in refit.by_home:
+        cost += refit.weights[f, g] * abs(x - refit.home[g]) * (not refit.is_mover[g])
+    return float(cost)
+
+
+@routine
+def _is_packed(refit: Refit) -> bool:
+    """Whether the movers could close each space before a facility that stays."""
+    for f in refit.by_home:
+        left = refit.links[0, f]
+        if not refit.is_mover[f] and left < len(refit.reach):
+            x = _furthest(refit, left, 0) if refit.is_mover[left] else refit.home[left]
+            if x + refit.reach[left] + refit.reach[f] < refit.home[f] - refit.slack:
+                return False
+    return True
