@@ -73,6 +73,12 @@ class FloorMaturation:
         """About what it costs to shift a facility by its length."""
         return float(2 * self.floor.reach.mean() * (self.data.store.totals.mean() or 1))
 
+    @cached_property
+    def is_tight(self) -> bool:
+        """Whether the limits let less than half of the facilities move."""
+        floor, old = self.floor, ~self.floor.is_new & ~self.floor.stays
+        return bool(floor.max_moves < old.sum() / 2 or floor.budget < floor.prices[old].sum() / 2)
+
     def mature(self, clone: Clone | MergingClone | ShiftingClone, stop: Stop) -> Antibody:
         """Anneal a clone. Once `stop` says so, return it as it is then."""
         if stop():
@@ -134,21 +140,15 @@ class FloorMaturation:
     def _shift(self, clone: ShiftingClone, stop: Stop) -> Antibody:
         from srflp.heuristics.floors.shifting import Allowance, shuffle
 
-        scene, prices = (
-            make_scene(self.plant, clone.start, clone.mate, clone.seed),
-            self.floor.prices,
-        )
-        allowance = Allowance(
-            clone.moves, clone.outlay, float(np.median(prices[prices > 0])) if prices.any() else 1.0
-        )
+        scene = make_scene(self.plant, clone.start, clone.mate, clone.seed)
+        prices = self.floor.prices[self.floor.prices > 0]
+        price = float(np.median(prices)) if len(prices) else 1.0
+        allowance = Allowance(clone.moves, clone.outlay, price)
         top = clone.heat * self.unit
         temperatures = top * np.geomspace(1, 0.02, _TEMPERATURES)
         temperatures[-_TEMPERATURES // 10 :] = 0
-        scene.totals[[BEST, FINE, TOLL]] = (
-            np.inf,
-            2 * max(top, self.unit) / self.floor.reach.mean(),
-            8 * top,
-        )
+        fine = 2 * max(top, self.unit) / self.floor.reach.mean()
+        scene.totals[[BEST, FINE, TOLL]] = np.inf, fine, 8 * top
         steps = max(clone.steps // _TEMPERATURES, 1)
         partners = 2 * self.data.store.num_pairs / self.n if self.data.is_sparse else self.n / 8
         size = max(int(_WORK_PER_CALL / (steps * (partners + 20) * (5 + self.n / 10))), 1)

@@ -14,7 +14,9 @@ from srflp.layout import Layout, sides_by_index
 from srflp.runtime.run import Run
 
 STALE_AFTER = 25  # generations without a new leader, after which the population is renewed
-_STEPS_PER_FACILITY, _MOST_STEPS = 400, 200_000
+_STEPS_PER_FACILITY, _MOST_STEPS = 500, 200_000
+# Few moves go far, and the limit holds the rest in place. So most clones can take much heat.
+_HOT, _HOT_SHARE = (0.05, 0.6), 0.85  # as shares of the number of facilities
 
 
 class Member(NamedTuple):
@@ -65,10 +67,8 @@ class Rearrangers:
     def _are_twins(self, one: Member, other: Member) -> bool:
         """Whether the two have all facilities in nearly the same places."""
         reach = self.maturation.floor.reach
-        is_alike = (abs(one.spot[0] - other.spot[0]) < reach).all() and (
-            one.spot[1] == other.spot[1]
-        ).all()
-        return bool(is_alike or one.value == other.value)
+        is_alike = (abs(one.spot[0] - other.spot[0]) < reach) & (one.spot[1] == other.spot[1])
+        return bool(is_alike.all() or one.value == other.value)
 
     def _newcomer(self) -> ShiftingClone:
         floor, rng = self.maturation.floor, self._rng
@@ -118,6 +118,8 @@ class Rearrangers:
     def _clone(
         self, start: Spot, mate: Spot, heat: float, moves: float, outlay: float
     ) -> ShiftingClone:
+        if self.maturation.is_tight and self._rng.random() < _HOT_SHARE:
+            heat = self.maturation.n * math.exp(self._rng.uniform(*np.log(_HOT)))
         most = min(_STEPS_PER_FACILITY * (self.maturation.n + 5), _MOST_STEPS)
         steps = most >> max(3 - self.generation, 0)  # a quick answer first
         return ShiftingClone(

@@ -27,12 +27,10 @@ class FloorSearch(Breeding):
     def __init__(self, run: Run, mature: Mature | None = None, islands: int = 1) -> None:
         self.maturation = maturation = FloorMaturation(run.instance)
         super().__init__(run, maturation.mature, mature)
-        floor, first = maturation.floor, np.random.default_rng(run.seed)
         self._is_folded = supports(_FOLDED, run.instance)
-        old = ~floor.is_new & ~floor.stays
-        is_free = floor.max_moves >= old.sum() / 2 and floor.budget >= floor.prices[old].sum() / 2
-        generators = first.spawn(2 * islands)
-        self.islands = [Population(maturation.row, rng) for rng in generators[:islands] if is_free]
+        generators = np.random.default_rng(run.seed).spawn(2 * islands)
+        own = [] if maturation.is_tight else generators[:islands]
+        self.islands = [Population(maturation.row, rng) for rng in own]
         self.rearrangers = [Rearrangers(maturation, run, rng) for rng in generators[islands:]]
         self._polished = math.inf
 
@@ -41,9 +39,7 @@ class FloorSearch(Breeding):
         if self.islands:
             known = np.array(best.order) if best and self.generation == 1 else None
             children = self._breed_islands(self.islands, known)
-            children = sorted(
-                (child for child in children if child.spot), key=lambda child: child.cost
-            )
+            children = _best_first([child for child in children if child.spot])
             self._offer(children[:2])
             for group in self.rearrangers:
                 group.starts = [start for child in children[:4] for start in self._starts(child)]
@@ -55,9 +51,7 @@ class FloorSearch(Breeding):
         children = self._mature([clone for brood in broods for clone in brood])
         for k, (group, brood) in enumerate(zip(self.rearrangers, broods, strict=True)):
             group.select(children[k * len(brood) : (k + 1) * len(brood)])
-        lawful = sorted(
-            (child for child in children if child.cost < math.inf), key=lambda child: child.cost
-        )
+        lawful = _best_first([child for child in children if child.cost < math.inf])
         self._offer(lawful if run.incumbent.frontier else lawful[:1])
         self._polish(lawful[:1])
 
@@ -93,3 +87,7 @@ class FloorSearch(Breeding):
                 ]
                 if (better := place_rows(self.run.instance, rows, like=x)) is not None:
                     self._offer([child._replace(spot=(better, sides))])
+
+
+def _best_first(children: list[Antibody]) -> list[Antibody]:
+    return sorted(children, key=lambda child: child.cost)

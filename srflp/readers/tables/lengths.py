@@ -14,7 +14,15 @@ from srflp.readers.sources.spacing import merged_twins, told_apart
 from srflp.readers.tables.header import Header, body_rows, check_unsplit
 from srflp.readers.tables.roles import Listing
 from srflp.readers.visits import are_distinct
-from srflp.readers.vocabulary import heads_names, is_total, names_station, place_role, sense, words
+from srflp.readers.vocabulary import (
+    heads_names,
+    is_total,
+    names_station,
+    place_role,
+    says,
+    sense,
+    words,
+)
 from srflp.support.arrays import Floats
 from srflp.support.text import name_key, suggestion
 
@@ -76,7 +84,8 @@ class LengthTable:
             check_unsplit(header, rows, self.column)
             origin = f"the column {header.title(self.column)!r} of {origin}"
             others = [header.title(c) for c in self.columns if c not in (named, self.column)]
-            if spare := [title for title in others if not place_role(title)]:  # today's own
+            # Positions and prices are for --today, which may name the same file.
+            if spare := [t for t in others if not (place_role(t) or says(t, "relocation"))]:
                 left_out = [f"{some(spare, 20)} beside the lengths"]
         values = positive_sizes(grid, rows, self.column, heading)
         names = [grid.name(row, named) for row in rows]
