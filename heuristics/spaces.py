@@ -57,11 +57,8 @@ class Gauge(NamedTuple):
 
 def make_spacing(instance: Instance, dtype: Any) -> Spacing:
     """Lay out the rules for the kernels. Many separations become a chart, and a few long ones."""
-    n, clearance, (one, other, upper, length) = (
-        instance.num_facilities,
-        instance.clearance,
-        derived(instance).spans,
-    )
+    n, clearance = instance.num_facilities, instance.clearance
+    one, other, upper, length = derived(instance).spans
     own = np.append(instance.lengths, [0, -clearance])[other]
     amount = length - np.where(one < n, clearance, upper * own) + upper * derived(instance).play
     chart, kept = np.zeros((0, 0)), np.ones(len(one), dtype=bool)

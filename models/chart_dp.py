@@ -39,19 +39,14 @@ class Layer(NamedTuple):
 def solve_chart(run: Run) -> None:
     """Offer the best order under the spaces between neighbours, and raise the bound to its cost."""
     instance, n = run.instance, run.instance.num_facilities
-    rules, rates = (
-        derived(instance).sequence,
-        derived(instance).objective.rates(),
-    )
+    rules, rates = derived(instance).sequence, derived(instance).objective.rates()
     rest = fill_table(
         make_tables(derived(instance).padded_lengths, rates.T, rules.mirrored()), n, run
     )
     if rest is None:
         return
-    tables, pads = (
-        make_tables(derived(instance).padded_lengths, rates, rules),
-        derived(instance).pads,
-    )
+    tables = make_tables(derived(instance).padded_lengths, rates, rules)
+    pads = derived(instance).pads
     spaces = np.maximum(neighbour_spaces(instance) - (pads[:, None] + pads) / 2, 0)
     room = available_memory() // _BYTES_PER_STATE
     layers, ceiling = [Layer(np.zeros(1, np.int64), np.zeros(1), np.zeros(1, np.int32))], run.cost

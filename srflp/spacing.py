@@ -36,10 +36,8 @@ class _Demand(NamedTuple):
 @exact_arithmetic
 def place(instance: Instance, order: Ints, cuts: Floats) -> Placement:
     """Return the best positions, and of those the leftmost. `cuts` prices the n - 1 spaces."""
-    lengths, (clearance,) = (
-        derived(instance).exact_lengths[order],
-        as_decimals([instance.clearance]),
-    )
+    lengths = derived(instance).exact_lengths[order]
+    (clearance,) = as_decimals([instance.clearance])
     centres = np.cumsum(lengths + clearance) - clearance - lengths * Decimal("0.5")
     if not len(derived(instance).spans.length):
         return Placement(centres, True)

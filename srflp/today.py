@@ -94,10 +94,8 @@ def overlap(instance: Instance, centres: Floats, sides: Sequence[int] | None) ->
 @exact_arithmetic
 def packed(instance: Instance, rows: Sequence[Sequence[int]]) -> Floats:
     """Return the centres by index of rows that stand packed against the wall; NaN for others."""
-    centres, (clearance,) = (
-        np.full(instance.num_facilities, np.nan),
-        as_decimals([instance.clearance]),
-    )
+    centres = np.full(instance.num_facilities, np.nan)
+    (clearance,) = as_decimals([instance.clearance])
     for row in filter(len, rows):
         lengths = as_decimals(instance.lengths[list(row)])
         centres[list(row)] = np.cumsum(lengths + clearance) - clearance - lengths / 2

@@ -68,12 +68,8 @@ def floor_case(seed, n=None, rows=None):
 
 def optimum_by_milp(instance):
     """The least objective straight from the definitions, or None if there is no layout."""
-    n, lengths, today, rows = (
-        instance.num_facilities,
-        instance.lengths,
-        instance.today,
-        instance.rows,
-    )
+    n, lengths, today = instance.num_facilities, instance.lengths, instance.today
+    rows = instance.rows
     far = (
         2 * lengths.sum()
         + n * instance.clearance

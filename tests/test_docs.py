@@ -69,11 +69,8 @@ def test_the_table_of_who_takes_what():
     today, two_rows = {"today": list("ABC"), "move_cost": 1}, {"rows": 2}
     moves = [{"max_moves": 1}, {"budget": 1}, {"years": 1, "rate": 1, "periods": 1}]
     near, far = Rule.separation("A", "B", 1), Rule.separation("A", "B", 9)
-    close, start, end = (
-        Rule.separation("A", "B", at_most=3),
-        Rule.zone("A", 1),
-        Rule.zone("A", 0, 9),
-    )
+    close, start = Rule.separation("A", "B", at_most=3), Rule.zone("A", 1)
+    end = Rule.zone("A", 0, 9)
 
     def each(*rules):
         return [{"rules": [rule]} for rule in rules]

@@ -147,10 +147,8 @@ def _drop(site: Site, scene: Scene, hand: int, left: int, centre: float, most_mo
         after, before = _edge(site, scene, left, 1), _edge(site, scene, right, 0) - length
         least = after - _room(site, scene, left, 0)
         most = before + _room(site, scene, right, 1)
-        start, home = (
-            after if before == np.inf or below(scene, 2) else before,
-            site.home[first] - site.reach[first],
-        )
+        start = after if before == np.inf or below(scene, 2) else before
+        home = site.home[first] - site.reach[first]
         if (
             least - site.slack <= home <= most + site.slack
             and side == site.home_side[first]
@@ -186,11 +184,8 @@ def _close(site: Site, scene: Scene, f: int, way: int, distance: float, most_mov
 def _partner(plant: Plant, scene: Scene, f: int) -> int:
     """Draw a partner, the more likely the more the pair costs."""
     n, first = len(plant.lengths), plant.partners.starts[f]
-    count, partner, dearest = (
-        n if len(plant.flows) else plant.partners.starts[f + 1] - first,
-        below(scene, n),
-        0.0,
-    )
+    count = n if len(plant.flows) else plant.partners.starts[f + 1] - first
+    partner, dearest = below(scene, n), 0.0
     for _ in range(2 if count else 0):
         k = below(scene, count)
         g = k if len(plant.flows) else int(np.int64(plant.partners.items[first + k]))

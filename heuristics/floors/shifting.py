@@ -52,11 +52,8 @@ def shuffle(
     for temperature in temperatures:
         lawful = solvent = 0
         for _ in range(steps):
-            totals[NEW_MOVES], totals[NEW_OUTLAY], totals[IS_VOID] = (
-                totals[MOVES],
-                totals[OUTLAY],
-                0,
-            )
+            totals[NEW_MOVES], totals[NEW_OUTLAY] = totals[MOVES], totals[OUTLAY]
+            totals[IS_VOID] = 0
             propose(plant, site, scene, max(allowance.moves, totals[MOVES]) + _OVERDRAFT)
             if not totals[IS_VOID] and scene.touched[-1]:
                 in_order = _decide(plant, site, scene, allowance, temperature, in_order)

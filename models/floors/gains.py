@@ -17,11 +17,8 @@ _MOST_CELLS = 2**22  # of one facility's table; beyond, it is taken to save all 
 
 def raise_gain_bound(run: Run) -> None:
     """Bound the cost by today's less the most that the allowed moves can save."""
-    data, floor, frontier = (
-        derived(run.instance),
-        derived(run.instance).floor,
-        run.incumbent.frontier,
-    )
+    data, floor = derived(run.instance), derived(run.instance).floor
+    frontier = run.incumbent.frontier
     homes, (first, second, _) = data.homes, data.objective.trips
     ways = np.nan_to_num(homes[second] - homes[first])
     costs = data.objective.weighted(ways > 0) * abs(ways)

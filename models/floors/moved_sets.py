@@ -69,16 +69,14 @@ def survey_of(floor: Floor, rates: Floats) -> StandingRow:
     room = np.append(home - reach[:old], end) - np.append(start, home + reach[:old])
     movable = np.flatnonzero(~floor.stays[order[:old]])
     return StandingRow(
-        *(
-            order,
-            home,
-            reach,
-            floor.lowest[order],
-            floor.highest[order],
-            floor.prices[order],
-            rates,
-        ),
-        *(sums(np.ones(old)), -sums(home), pairs.sum(axis=0) + pairs.sum(axis=1)),
+        **{key: getattr(floor, key)[order] for key in ("lowest", "highest", "prices")},
+        order=order,
+        home=home,
+        reach=reach,
+        rates=rates,
+        slope=sums(np.ones(old)),
+        level=-sums(home),
+        own=pairs.sum(axis=0) + pairs.sum(axis=1),
         gaps=np.flatnonzero(room >= 2 * reach.min() - floor.slack),
         movable=movable[np.argsort(floor.prices[order][movable], kind="stable")],
         cost=float(pairs.sum()),

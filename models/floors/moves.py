@@ -54,10 +54,8 @@ def _count_sets(floor: Floor) -> float:
     """Count the sets within the limits, with prices in hundredths of the budget."""
     if floor.is_new.sum() + most_moves(floor) > 20:
         return math.inf
-    prices, ways = (
-        floor.prices[~floor.stays & ~floor.is_new],
-        np.zeros((most_moves(floor) + 1, 101)),
-    )
+    prices = floor.prices[~floor.stays & ~floor.is_new]
+    ways = np.zeros((most_moves(floor) + 1, 101))
     ways[0, 0] = 1
     for step in (100 * prices[prices <= floor.budget] / (floor.budget or 1)).astype(int).tolist():
         ways[1:, step:] += ways[:-1, : 101 - step].copy()

@@ -77,10 +77,8 @@ def ceiling(purse: Purse, moves: float, outlay: float) -> float:
     """Return the most that a layout may cost that spends so much, if it may spend that."""
     if moves > purse.max_moves or outlay > purse.budget:
         return -np.inf
-    spend, spends = (
-        (purse.by_moves * moves + purse.by_outlay * outlay) * (1 + 1e-13),
-        purse.ceilings.spends,
-    )
+    spend = (purse.by_moves * moves + purse.by_outlay * outlay) * (1 + 1e-13)
+    spends = purse.ceilings.spends
     low, high = 0, len(spends)
     while low < high:
         middle = (low + high) // 2

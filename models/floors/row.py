@@ -147,10 +147,8 @@ class Refilling:
 
     def _lattice(self, chosen: Collection[int], leaving: Collection[int]) -> steps.Lattice:
         floor, rules, n = self.floor, self.data.sequence, self.data.n
-        home, is_loose = (
-            np.where(floor.is_new, np.inf, floor.home),
-            np.isin(np.arange(n), [*chosen]),
-        )
+        home = np.where(floor.is_new, np.inf, floor.home)
+        is_loose = np.isin(np.arange(n), [*chosen])
         order = np.argsort(home, kind="stable")
         loose, fixed = order[is_loose[order]], order[~is_loose[order]]
         number = np.empty(n, np.int64)

@@ -160,11 +160,8 @@ def _add_rows(model: Any, instance: Instance) -> None:
 
 
 def _add_rules(model: Any, instance: Instance) -> None:
-    data, floor, unit = (
-        derived(instance),
-        derived(instance).floor,
-        float(derived(instance).floor.unit),
-    )
+    data, floor = derived(instance), derived(instance).floor
+    unit = float(derived(instance).floor.unit)
     if instance.rows == 1:
         absmodel.add_order_rules(model, data.sequence)
     else:

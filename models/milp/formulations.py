@@ -77,14 +77,10 @@ def _flat(model: Any) -> list[Any]:
 
 def _would_do(model: Any, layout: Layout) -> bool:
     """Whether a layout in place of the model's solution keeps all constraints, and is no worse."""
-    variables, objectives = (
-        _flat(model),
-        list(model.component_data_objects(pyo.Objective, active=True)),
-    )
-    held, new = (
-        [variable.value for variable in variables],
-        formulation_of(model).values_in(model, layout),
-    )
+    variables = _flat(model)
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    held = [variable.value for variable in variables]
+    new = formulation_of(model).values_in(model, layout)
     limits = [(v.value, v.value) if v.fixed else v.bounds for v in variables]
     values = [
         (-math.inf, o, pyo.value(o)) if o.is_minimizing() else (pyo.value(o), o, math.inf)

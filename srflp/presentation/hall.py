@@ -48,11 +48,8 @@ def stretches(instance: Instance, layout: Layout, right: float) -> list[Stretch]
     """Return what is broken, then the zones, then the tight separations, cut off at `right`."""
     if len(layout.order) < instance.num_facilities:
         return []
-    broken, centres, halves = (
-        set(rules_broken_by(instance, layout)),
-        layout.centres,
-        instance.lengths / 2,
-    )
+    broken, centres = set(rules_broken_by(instance, layout)), layout.centres
+    halves = instance.lengths / 2
     open_end = min(right, instance.hall_length or right)
     found = [
         Stretch(

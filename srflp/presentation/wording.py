@@ -96,10 +96,8 @@ def assumptions(result: Result, figures: Figures) -> list[str]:
     if not instance.spaces:
         found.append("Both rows start at the left wall, and hold no other space.")
     if instance.rate and instance.periods:
-        rate, period = (
-            f"{instance.rate:.13g} {figures.currency}".strip(),
-            instance.units and instance.units.period,
-        )
+        rate = f"{instance.rate:.13g} {figures.currency}".strip()
+        period = instance.units and instance.units.period
         found.append(
             f"A trip of 1 {figures.length_unit or 'unit of length'} costs {rate}, "
             f"and a year has {instance.periods:.13g} {period or 'period'}s."

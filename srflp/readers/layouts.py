@@ -355,10 +355,8 @@ def _with_columns(
 
     is_sided = names.instance.rows > 1
     side = take(lambda text: says(text, "side") or (is_sided and name_key(text) == "row"))
-    price, length = (
-        take(lambda text: says(text, "relocation")),
-        take(lambda t: sense(t) == "length"),
-    )
+    price = take(lambda text: says(text, "relocation"))
+    length = take(lambda t: sense(t) == "length")
     sides = None if side is None else tuple(grid.name(row, side) for row in rows)
     return replace(proposal, sides=sides, prices=amounts(price), lengths=amounts(length))  # type: ignore[arg-type]
 
@@ -396,10 +394,8 @@ def _centres(kind: str, values: Floats, proposal: Proposal, names: _Names) -> Fl
         return None if is_count and not (values % 1).any() else values
     if kind == "centre":
         return values
-    known, own = (
-        map(names.index, names.counted(_words(proposal))[0]),
-        proposal.lengths or [np.nan] * len(values),
-    )
+    known = map(names.index, names.counted(_words(proposal))[0])
+    own = proposal.lengths or [np.nan] * len(values)
     lengths = [
         size if k is None else names.instance.lengths[k] for k, size in zip(known, own, strict=True)
     ]

@@ -57,11 +57,8 @@ def as_text(text: str) -> str:
 
 class _Drawing:
     def __init__(self, result: Result, layouts: list[Layout]) -> None:
-        self.result, self.instance, self.figures = (
-            result,
-            result.instance,
-            Figures.of(result.instance),
-        )
+        self.result, self.instance = result, result.instance
+        self.figures = Figures.of(result.instance)
         unit, instance = self.figures.length_unit.lower(), result.instance
         units = next((u for u, words in _UNITS.items() if re.fullmatch(words, unit)), 0)
         self.document: Any = ezdxf.new("R2013", setup=["linetypes"], units=units)  # type: ignore[attr-defined]
@@ -81,10 +78,8 @@ class _Drawing:
         ways, moved = np.where(sides == 2, -1, 1), {m.facility for m in self.result.moves or ()}
         for f in layout.order:
             near, half = y + ways[f] * self.aisle / 2, self.instance.lengths[f] / 2
-            far, style = (
-                near + ways[f] * self.depth,
-                {"layer": "TODAY" if title == "Today" else "PLAN"},
-            )
+            far = near + ways[f] * self.depth
+            style = {"layer": "TODAY" if title == "Today" else "PLAN"}
             corners = [
                 (x[f] - half, near),
                 (x[f] + half, near),
@@ -162,10 +157,8 @@ class _Drawing:
     def _name(self, name: str, x: float, y: float, length: float) -> None:
         """Write a name along its box, or across it if it is larger that way."""
         letters = _LETTER * (len(printable(name)) + 1)
-        along, across = (
-            min(length / letters, self.size),
-            min(self.depth / letters, 0.7 * length, self.size),
-        )
+        along = min(length / letters, self.size)
+        across = min(self.depth / letters, 0.7 * length, self.size)
         height, turn = (along, 0) if along >= 0.85 * across else (across, 90)
         self._text(name, x, y, height / self.size, "MIDDLE_CENTER", turn)
 

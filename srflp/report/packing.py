@@ -34,11 +34,8 @@ def script_data(result: Result) -> dict[str, Any] | None:
     flows = _packed_flows(instance)
     if len(flows) > _MOST_BYTES:
         return None
-    names, data, figures = (
-        list(map(printable, instance.names)),
-        derived(instance),
-        Figures.of(instance),
-    )
+    names, data = list(map(printable, instance.names)), derived(instance)
+    figures = Figures.of(instance)
     today, sides = result.today, tuple(map(printable, instance.side_names))
     homes, home_sides = places_in(today, data.n) if today else (data.homes, np.ones(data.n, int))
     if instance.today and instance.today.sides:

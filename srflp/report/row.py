@@ -81,10 +81,8 @@ class RowPicture:
         self._result, instance = result, result.instance
         self._instance = instance
         self._layouts = layouts = drawn_layouts(result)
-        self._figures, self._length = (
-            Figures.of(instance),
-            hall.extent(instance, [*layouts.values()]),
-        )
+        self._figures = Figures.of(instance)
+        self._length = hall.extent(instance, [*layouts.values()])
         self._order = list(layouts.values())[-1].order
         fullest = max(
             np.bincount(own.sides or [1] * len(own.order)).max() for own in layouts.values()
@@ -153,10 +151,8 @@ class RowPicture:
 
     def _legend_text(self) -> str:
         instance, result, today = self._instance, self._result, self._result.today
-        flows, named = (
-            derived(instance).store.num_pairs,
-            len(self._labels.inside | self._labels.below),
-        )
+        flows = derived(instance).store.num_pairs
+        named = len(self._labels.inside | self._labels.below)
         parts = ["Thicker arcs carry more flow." if flows else "There are no flows."]
         if flows > len(self._pairs.flow):
             parts.append(f"The {len(self._pairs.flow)} strongest of {flows:,} flows are drawn.")
@@ -240,11 +236,8 @@ class RowPicture:
             low, high = np.array([band.floor, band.roof]) + self._lift(band.is_upper[f])
             return [(start, low), (start, high), (end, high), (end, low)]
 
-        order, halves, size = (
-            np.array(band.layout.order),
-            self._instance.lengths / 2,
-            self._per_stripe,
-        )
+        order, halves = np.array(band.layout.order), self._instance.lengths / 2
+        size = self._per_stripe
         starts, ends = band.x - halves, band.x + halves
         rows = (order[band.is_upper[order] == is_upper] for is_upper in (False, True))
         stripes = [row[k : k + size] for row in rows for k in range(0, len(row), size)]

@@ -85,13 +85,8 @@ def extend(
     aisle: Aisle, old: Floats, p: int, step: Addition, judge: Judge, front: Floats, count: int
 ) -> int:
     """Add to a set's labels what label p leads to. Return their new number."""
-    cost, end, span, slope, own = (
-        old[p, COST],
-        old[p, END],
-        old[p, RANGE],
-        old[p, SLOPE],
-        old[p, OWN],
-    )
+    cost, end, span = old[p, COST], old[p, END], old[p, RANGE]
+    slope, own = old[p, SLOPE], old[p, OWN]
     reach, wanted, cut = aisle.reach[step.facility], aisle.side[step.facility], step.cut
     for turned in range(2):
         side = old[p, SIDE] if not turned else 1 - old[p, SIDE]

@@ -29,10 +29,8 @@ class Footprints:
     ) -> None:
         self.instance, self.order, self.rounded = instance, np.array(order), rounded
         self.places, halves = np.argsort(order), derived(instance).exact_lengths * Decimal("0.5")
-        self.centres, self.sides = (
-            centres[self.places],
-            np.array(sides or [1] * len(order))[self.places],
-        )
+        self.centres = centres[self.places]
+        self.sides = np.array(sides or [1] * len(order))[self.places]
         self.starts, self.ends = self.centres - halves, self.centres + halves
 
     @cached_property

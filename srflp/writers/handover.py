@@ -117,13 +117,8 @@ def _plans(result: Result, figures: Figures) -> Iterator[Line]:
     money, cost = figures.currency, figures.cost_unit
     yield [
         *("Moves", headed("Outlay", money), headed("Cost", cost), headed("Saving", cost)),
-        *(
-            headed("Yearly saving", money),
-            "Payback (years)",
-            "Proof",
-            headed("Lower bound", cost),
-            "What moves",
-        ),
+        *(headed("Yearly saving", money), "Payback (years)", "Proof"),
+        *(headed("Lower bound", cost), "What moves"),
     ]
     for plan in result.plans or ():
         saving, yearly, payback = plan_figures(result, plan)

@@ -192,10 +192,8 @@ def test_on_a_floor_the_page_agrees_with_the_verifier(seed, open_report):
 
 def test_a_drag_across_the_aisle_and_its_undoing(open_report):
     result = srflp.solve(instance := srflp.read("clinic-corridor"))
-    page, sides = (
-        open_report(result),
-        dict(zip(result.layout.order, result.layout.sides, strict=True)),
-    )
+    page = open_report(result)
+    sides = dict(zip(result.layout.order, result.layout.sides, strict=True))
     near, far = (next(f for f in sides if sides[f] == side) for side in (1, 2))
     drag(page, instance.names[near], onto=instance.names[far])
     proposal = saved_order(page, instance)
