@@ -14,6 +14,8 @@ import numpy as np
 import srflp
 from srflp.instances import generate
 
+OWN_DATA = Path(__file__).with_name("data")
+
 
 def data_folder() -> Path:
     if "SRFLP_DATA" not in os.environ:

@@ -14,7 +14,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from common import data_folder
+from common import OWN_DATA, data_folder
 
 import srflp
 from srflp.instances import generate
@@ -51,10 +51,10 @@ def shop(options):
 def curves(options):
     """The listed curves, and those of the same rows with the spaces between them in hundredths."""
     folder, totals = data_folder(), np.zeros(3)
-    for line in csv.DictReader((folder / "moves" / "expected.csv").open()):
+    for line in csv.DictReader((OWN_DATA / "moves" / "expected.csv").open()):
         limits = {"hall_length": float(line["hall_length"]), "max_moves": int(line["most_moves"])}
         row = srflp.read(
-            folder / line["instance"], today=folder / "moves" / line["today"], **limits
+            folder / line["instance"], today=OWN_DATA / "moves" / line["today"], **limits
         )
         whole = timed(line["instance"], row, plans="moves")
         listed = list(map(float, line["costs_for_0_1_2_moves"].split()))

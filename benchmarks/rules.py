@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 from common import (
-    data_folder,
     instance,
     load_kernels,
     moves_per_second,
@@ -43,11 +42,9 @@ def known_optima() -> list[tuple[str, srflp.Instance, float]]:
             if "--rules" in words and row["optimum"] != "infeasible":
                 problem = srflp.read(SAMPLES / words[0], rules=SAMPLES / words[2])
                 cases.append((words[2], problem, float(row["optimum"])))
-    folder = data_folder() / "constrained"
-    with (folder / "expected.csv").open() as file:
-        for row in csv.DictReader(file):
-            problem = instance(row["instance"], rules=folder / row["rules"])
-            cases.append((f"{row['instance']}, {row['rules']}", problem, float(row["optimum"])))
+    for name in ("S10", "P15", "H20", "N25-2"):
+        problem = with_rules(instance(name), 2 * ["before", "adjacent", "directly_before"])
+        cases.append((f"{name}, six rules", problem, srflp.solve(problem, "dp").cost))
     return cases
 
 

@@ -8,6 +8,7 @@ from itertools import combinations
 
 import numpy as np
 from common import (
+    OWN_DATA,
     data_folder,
     instance,
     load_kernels,
@@ -24,11 +25,11 @@ from srflp import Rule
 
 def listed_cases() -> list[tuple[str, srflp.Instance, float]]:
     folder, cases = data_folder(), []
-    with (folder / "separations" / "expected.csv").open() as file:
+    with (OWN_DATA / "separations" / "expected.csv").open() as file:
         for line in csv.DictReader(file):
             path, _, rules = line["arguments"].split()
-            problem = srflp.read(folder / path, rules=folder / rules)
-            cases.append(((folder / rules).stem, problem, float(line["cost"])))
+            problem = srflp.read(folder / path, rules=OWN_DATA / rules)
+            cases.append(((OWN_DATA / rules).stem, problem, float(line["cost"])))
     return cases
 
 

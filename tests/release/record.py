@@ -32,13 +32,19 @@ def cases():
     directed = plain.replace(flows=plain.flows * (1 + np.tri(7)), backtracking=2)
     rules = [Rule.separation("A", "B", 12.5), Rule.separation("C", "D", at_most=3)]
     yield "hall", directed.replace(rules=[*rules, Rule.zone("E", 8, 30), Rule.hall_length(70)])
+    money = {"move_cost": 100, "rate": 0.5, "periods": 50, "units": {"length": "m"}}
+    rules = [Rule.stay("B"), Rule.max_moves(3), Rule.budget(400)]
+    yield "today", plain.replace(today=list("GFEDCBA"), rules=rules, years=5, **money)
+    yield "two-rows", plain.replace(rows=2, side_names=("N", "S"), rules=[Rule.side("A", "S")])
 
 
 def record_case(instance, folder):
     folder.mkdir()
     proofs = {"certificate": folder / "proof.cert", "checkpoint": folder / "checkpoint.npz"}
-    result = srflp.solve(instance, start=instance.names, time_limit=10, **proofs)
-    verdict = srflp.verify(instance, result, certificate=proofs["certificate"])
+    options = {"plans": "moves"} if instance.today else proofs
+    start = None if instance.today or instance.rows > 1 else instance.names
+    result = srflp.solve(instance, start=start, time_limit=10, **options)
+    verdict = srflp.verify(instance, result, certificate=options.get("certificate"))
     write_instance(instance, folder / "instance.json")
     for suffix in ("json", "csv", "xlsx"):
         write_result(result, folder / f"result.{suffix}")

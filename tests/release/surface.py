@@ -23,6 +23,8 @@ COMMANDS = [
     "instances list workshop S8 --json",
     "solve workshop -o result.json --json",
     "solve workshop --rules cycle.toml --json",
+    "solve shop --budget 20000 --plans outlay --json",
+    "solve clinic-corridor --max-moves 2 --json",
     "solve broken.csv",
     "solve workshop --no-such-flag",
     "verify workshop result.json --json",

@@ -18,7 +18,13 @@ from tests.release import surface
 RELEASES = sorted((Path(__file__).parent / "recorded").iterdir())
 CASES = [path.parent for release in RELEASES for path in sorted(release.glob("*/instance.json"))]
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
-each_case = pytest.mark.parametrize("case", CASES, ids=lambda p: f"{p.parent.name}-{p.name}")
+
+
+def case_name(path):
+    return f"{path.parent.name}-{path.name}"
+
+
+each_case = pytest.mark.parametrize("case", CASES, ids=case_name)
 
 
 def load(path):
@@ -87,7 +93,10 @@ def test_pickles(case):
     assert (instance, instance.name, rules) == (read, result.instance.name, read.rules)
     assert (instance.flows == read.flows).all()
     assert not instance.flows.flags.writeable
-    assert layout == result.layout == srflp.Layout.from_order(instance, layout.order)
+    assert layout == result.layout
+    if result.format < 3:
+        assert layout == srflp.Layout.from_order(instance, layout.order)
+    assert srflp.verify(instance, layout, time_limit=0).cost == layout.cost
     assert result.to_dict().items() >= load(case / "result.json").items()
     assert verdict.to_dict().items() >= load(case / "verdict.json").items()
     assert str(result).startswith("Cost")
@@ -106,7 +115,7 @@ def test_instances_and_results(case, suffix):
     assert srflp.verify(instance, proposal, time_limit=0).cost == saved["cost"]
 
 
-@each_case
+@pytest.mark.parametrize("case", [c for c in CASES if (c / "proof.cert").exists()], ids=case_name)
 def test_certificates_and_checkpoints(case, tmp_path):
     """Each gives the bound that it gave then."""
     instance, saved = srflp.read(case / "instance.json"), load(case / "verdict.json")
