@@ -25,7 +25,7 @@ from srflp.support.flows import FlowRule, Flows, Pairs, is_half_edited, pair_flo
 from srflp.support.lengths import check_lengths, length_array
 from srflp.support.names import MAX_DENSE, checked_names, frame_flows, frame_names, in_order_of
 from srflp.support.text import format_number, html_table, name_key, suggestion
-from srflp.today import Today, checked_today
+from srflp.today import Today, checked_today, with_prices_of
 from srflp.units import Units
 
 
@@ -172,13 +172,13 @@ class Instance:
     ) -> Instance:
         """Check the options, and fill an instance that is still empty."""
         fields, prices = vars(self), options.get("move_cost")
-        own_prices = prices if hasattr(prices, "items") else {}
+        own_prices: Any = prices if hasattr(prices, "items") else {}
         fields.update(
             checked_fields(options | {"move_cost": None} if own_prices is prices else options)
         )
         fields.update(lengths=locked(lengths), names=names, _is_numbered=is_numbered)
         if self.today is not None:
-            fields["today"] = checked_today(self, self.today, own_prices or {})
+            fields["today"] = checked_today(self, self.today, own_prices)
         short = [Rule(key, (), options[key]) for key in SHORTHANDS if options.get(key) is not None]
         fields["rules"] = checked_rules(self, [*self._given(options), *short])
         fields["_derived"] = Derived(self, store)
@@ -228,6 +228,8 @@ class Instance:
         ]
         if changes.keys() <= {*options, *SHORTHANDS}:  # it shares the flows, which may be large
             options |= changes
+            if "move_cost" not in changes:
+                options["today"] = with_prices_of(self, options["today"])
             other = _empty()._set(self.lengths, store, self.names, self._is_numbered, options)
             added = set(options["rules"]) - set(self.rules) if self._is_numbered else ()
             warn_of_two_readings(other, (f for rule in added for f in rule.facilities))

@@ -62,13 +62,22 @@ def checked_today(instance: Instance, given: Any, prices: Mapping[Any, Any]) -> 
     )
     centres = np.array(today.centres, float)
     if crowding := overlap(instance, centres, today.sides):
-        raise InputError(f"in today's layout, {crowding}")
+        hint = "positions are taken for centres, unless a file heads them 'Start' or 'End'"
+        raise InputError(f"in today's layout, {crowding} ({hint})")
     for f in np.flatnonzero(centres < instance.lengths * (0.5 - 1e-9))[:1]:
         start = format_number(centres[f] - instance.lengths[f] / 2)
         raise InputError(
             f"today {instance.names[f]!r} starts at {start}; positions count from the left wall"
         )
     return today if any(x is not None for x in costs) else replace(today, move_costs=None)
+
+
+def with_prices_of(instance: Instance, given: Any) -> Any:
+    """Return a result or a layout as the next `today`, with the prices of the present one."""
+    layout = getattr(given, "layout", given)
+    if instance.today is None or not hasattr(layout, "positions"):
+        return given
+    return replace(_as_today(instance, layout), move_costs=instance.today.move_costs)
 
 
 def side_number(label: object, side_names: Sequence[str]) -> int:
@@ -114,9 +123,8 @@ def split_rows(order: Iterable[Any]) -> list[list[Any]]:
 def _as_today(instance: Instance, given: Any) -> Today:
     if isinstance(given, Today):
         return given
-    if isinstance(given, str | PathLike) or not hasattr(given, "positions") | isinstance(
-        given, Iterable
-    ):
+    is_other = isinstance(given, str | PathLike) or hasattr(given, "columns")
+    if is_other or not (hasattr(given, "positions") or isinstance(given, Iterable)):
         raise InputError(
             f"today is {given!r}; give a layout, names in order, or each name with its centre. "
             "For a file, use srflp.read(..., today=FILE)"

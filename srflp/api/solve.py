@@ -18,8 +18,9 @@ from srflp.instance import Instance, missing_prices
 from srflp.layout import Layout, lay_out
 from srflp.methods import METHODS, Method, Way
 from srflp.methods.floor_conflicts import explain
+from srflp.methods.floors import WEAK_BOUND
 from srflp.methods.stages import Request
-from srflp.moves import today_layout
+from srflp.moves import merit_of, today_layout
 from srflp.problem.derived import derived
 from srflp.result import Result, Status
 from srflp.rules import Rule
@@ -147,6 +148,8 @@ def solve(
         callback=callback,
         plans_by=None if plans_apart else plans,
     ) as run:
+        if (instance.rate is None) != (instance.periods is None):
+            run.notes.append("A yearly saving and a payback need both --rate and --periods.")
         given = (
             today_layout(instance) if start is None else start_layout(instance, start, run.notes)
         )
@@ -205,13 +208,27 @@ def _with_plans(
         threads=run.threads,
     )
     return replace(
-        result,
+        _with_best_plan(result, curve),
         plans=curve.plans,
         plans_by=curve.plans_by,
-        notes=(*result.notes, *(note for note in curve.notes if note == _INCOMPLETE)),
         runtime=run.elapsed,
         interrupted=run.interrupted,
     )
+
+
+def _with_best_plan(result: Result, curve: Result) -> Result:
+    """Take a plan that has a lower objective. The best of all plans by outlay is optimal."""
+    instance, plans = result.instance, curve.plans or ()
+    layouts = filter(None, [result.layout, *(plan.layout for plan in plans)])
+    best = min(layouts, key=partial(merit_of, instance))
+    if best is not result.layout:
+        result = replace(result, layout=best, time_to_best=result.runtime + curve.runtime)
+    if _INCOMPLETE in curve.notes:
+        return replace(result, notes=(*result.notes, _INCOMPLETE))
+    if curve.plans_by == "outlay" and {plan.status for plan in plans} == {Status.OPTIMAL}:
+        notes = tuple(note for note in result.notes if note != WEAK_BOUND)
+        return replace(result, status=Status.OPTIMAL, lower_bound=result.objective, notes=notes)
+    return result
 
 
 def check_request(

@@ -19,10 +19,9 @@ from srflp.problem.floor import Floor
 from srflp.problem.kinds import KINDS
 from srflp.problem.twins import without_today
 from srflp.proposals import rows_of
-from srflp.rules import Rule
+from srflp.rules import Rule, amount_of
 from srflp.runtime.run import Run
 from srflp.sequencing import UndecidedError, find_order, minimal_conflict
-from srflp.support.text import format_number
 
 _LARGEST_PLACED = 60  # facilities, for which a start's order is given its best positions
 _LARGEST_SUBSET_SUM = 10**9  # facilities times units of length
@@ -159,10 +158,8 @@ def explain(run: Run) -> tuple[Rule, ...]:
     )
     if hall is not None and (need := need * float(floor.unit)) > hall * (1 + 1e-12):
         who = "two rows" if floor.rows > 1 else "the facilities"
-        run.notes.append(
-            f"The hall is {format_number(hall)} long, "
-            f"and {who} need at least {format_number(need)}."
-        )
+        has, needs = (amount_of(instance, Rule.hall_length(x), x) for x in (hall, need))
+        run.notes.append(f"The hall is {has} long, and {who} need at least {needs}.")
     return conflict
 
 

@@ -27,6 +27,7 @@ LARGEST_MOVES, LARGEST_TWO_ROWS = 2000, 26  # facilities, for the subset program
 _LARGEST_ABSMODEL, _FEW_MOVES = 14, 8
 _TWO_ROW_SETS_PER_SECOND = 3e5  # on one core
 _AT_ONCE = 1.0  # seconds of a proof, which no search could shorten by much
+WEAK_BOUND = "The gap may be mostly the bound's: a better layout may save far less."
 
 
 def run_dp(run: Run, request: Request) -> None:
@@ -61,7 +62,7 @@ def run_auto(run: Run, request: Request) -> None:
         if request.iterations is None:
             _go_on(run, search, request)
     if not run.proved and run.best and (run.bound or 0) < 0.999 * run.cost:
-        run.notes.append("The gap may be mostly the bound's: a better layout may save far less.")
+        run.notes.append(WEAK_BOUND)
 
 
 def _go_on(run: Run, search: Breeding, request: Request) -> None:

@@ -36,7 +36,8 @@ def moves_sentence(result: Result, figures: Figures) -> str:
     if result.moves is None or result.instance.today is None:
         return ""
     if not result.moves:
-        return "Change nothing." if result.today else "Nothing that stands today has to move."
+        still = "Change nothing." if result.today else "Nothing that stands today has to move."
+        return still + _new_places(result, figures)
     sentence = f"Move {counted(len(result.moves), 'facility')}"
     sentence += (
         "." if result.outlay is None else f" for an outlay of {figures.money(result.outlay)}."
@@ -45,7 +46,22 @@ def moves_sentence(result: Result, figures: Figures) -> str:
         payback = result.payback_years
         sentence += f" That saves {figures.money(yearly)} a year"
         sentence += f", and pays back in {years(payback)}." if payback else "."
-    return sentence
+    return sentence + _new_places(result, figures)
+
+
+def _new_places(result: Result, figures: Figures) -> str:
+    """Say where the facilities go that have no place today."""
+    instance, layout = result.instance, result.layout
+    if not (layout and instance.today) or result.today:
+        return ""
+    sides = [f" on side {instance.side_names[side - 1]}" for side in layout.sides or ()]
+    new = [
+        f"{instance.names[f]} at {figures.length(layout.positions[k])}{sides[k] if sides else ''}"
+        for k, f in enumerate(layout.order)
+        if instance.today.centres[f] is None
+    ]
+    more = f", and {len(new) - 10} more" * (len(new) > 10)
+    return f" New, with these centres: {', '.join(new[:10])}{more}. Today has no cost to compare."
 
 
 def objective_sentence(result: Result, figures: Figures) -> str:

@@ -134,9 +134,10 @@ def named_sides(labels: Sequence[str], instance: Instance) -> tuple[str, str]:
     """Return the instance's names for the sides, or else the first two labels but 1 and 2."""
     own = {name_key(label): label for label in reversed(labels) if label not in ("1", "2")}
     firsts = [own[key] for key in dict.fromkeys(map(name_key, labels)) if key in own]
-    if instance.side_names != ("1", "2") or not firsts:
+    free = [number for number in ("1", "2") if number not in labels]
+    if instance.side_names != ("1", "2") or not (firsts[1:] or (firsts and free)):
         return instance.side_names
-    return firsts[0], [*firsts[1:], "2"][0]
+    return ("1", firsts[0]) if free == ["2"] and not firsts[1:] else (firsts[0], [*firsts, "2"][1])
 
 
 def _from_text(text: str, names: _Names) -> Proposal:
@@ -326,11 +327,13 @@ def _under_header(grid: Grid, top: int, names: _Names, claims: Proposal) -> Prop
         if (grid.kinds[rows, c] == NUMBER).all() and not place_role(text)
     ]
     names.doubts[proposal.order] = list(grid.doubts)
+    doubt = names.doubts[proposal.order].append
+    dear = [text for text in spare if says(text, "cost") or "price" in text.casefold()]
     if spare and proposal.positions is None:
         advice = "head a column 'Start' or 'Centre' if it has positions"
-        names.doubts[proposal.order].append(
-            f"only the order is read, and not {some(spare)}; {advice}"
-        )
+        doubt(f"only the order is read, and not {some(spare)}; {advice}")
+    elif dear and names.is_today and not proposal.prices:
+        doubt(f"{some(dear)} is not read; head the prices of moves 'Move cost'")
     return proposal
 
 
@@ -353,7 +356,9 @@ def _with_columns(
             ).tolist()
         )
 
-    is_sided = names.instance.rows > 1
+    numbered = (c for c, text in others.items() if name_key(text) == "row")
+    has_two = any(len({grid.key(row, c) for row in rows}) == 2 < len(rows) for c in numbered)
+    is_sided = has_two or names.instance.rows > 1
     side = take(lambda text: says(text, "side") or (is_sided and name_key(text) == "row"))
     price = take(lambda text: says(text, "relocation"))
     length = take(lambda t: sense(t) == "length")
@@ -371,11 +376,7 @@ def _by_place(proposal: Proposal, values: Floats, kind: str, what: str, names: _
     ranks = (centres if proposal.sides and centres is not None else values).argsort(kind="stable")
     keys = [key for key in ("order", "sides", "prices", "lengths") if getattr(proposal, key)]
     lines: dict[str, Any] = {key: tuple(getattr(proposal, key)[k] for k in ranks) for key in keys}
-    notes = (
-        [f"The order is that of {what}."]
-        if (np.diff(ranks) < 0).any() and not names.is_today
-        else []
-    )
+    notes = [f"The order is that of {what}."] * (any(np.diff(ranks) < 0) and not names.is_today)
     if kind == "place" and centres is not None:
         notes.append(f"The centres are {what}.")
     return replace(
@@ -401,9 +402,8 @@ def _centres(kind: str, values: Floats, proposal: Proposal, names: _Names) -> Fl
     ]
     if np.isnan(lengths).any():
         return None
-    return (as_decimals(values) + as_decimals(lengths) / (2 if kind == "start" else -2)).astype(
-        float
-    )
+    halves = as_decimals(lengths) / (2 if kind == "start" else -2)
+    return (as_decimals(values) + halves).astype(float)
 
 
 def _claims(grids: list[Grid]) -> Proposal:

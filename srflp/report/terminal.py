@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -141,7 +140,8 @@ def print_verdict(verdict: Verdict, instance: Instance | None = None) -> None:
     if verdict.optimal:
         _say(console, optimal_sentence(verdict.gap, instance), "green")
     elif verdict.valid and verdict.lower_bound is not None and verdict.gap is not None:
-        gap, bound = format_gap(verdict.gap), figures.cost(verdict.lower_bound, math.floor)
+        gap, bound = format_gap(verdict.gap), format_number(verdict.lower_bound)
+        bound = f"{bound} {figures.cost_unit}".strip()
         _say(console, f"No layout can be more than {gap} cheaper (lower bound {bound}).", "yellow")
     elif verdict.valid:
         _say(console, "Not proved optimal: there is no lower bound.", "yellow")

@@ -96,3 +96,19 @@ def test_wrong_nouns(best):
 def test_step_of_the_first_release():
     with pytest.warns(DeprecationWarning, match="step"):
         assert Instance([1.5, 2], [[0, 1], [1, 0]]).step == 0.5
+
+
+def test_prices_as_a_series_outlast_a_new_today():
+    pandas = pytest.importorskip("pandas")
+    plant = SIX.replace(today=range(6), move_cost=pandas.Series(range(6), index=SIX.names))
+    assert plant.replace(today=srflp.solve(plant)).today.move_costs == tuple(range(6))
+
+
+def test_the_plans_improve_and_prove_the_answer_for_years(monkeypatch):
+    """The first run, for the objective itself, is made to find nothing."""
+    from srflp.methods import floors
+
+    prove = floors._prove_by_dp
+    monkeypatch.setattr(floors, "_prove_by_dp", lambda run: run.instance.years or prove(run))
+    result = srflp.solve(srflp.read("shop", years=2), "dp", plans="outlay", warm_start=False)
+    assert (result.status, result.cost, result.outlay) == ("optimal", 34987, 53800)

@@ -153,3 +153,25 @@ def test_slips_in_todays_file_are_pointed_out():
 def test_few_moves_in_two_rows_are_proved():
     result = answer("solve clinic-corridor --max-moves 3")
     assert (result["status"], len(result["moves"])) == ("optimal", 3)
+
+
+@pytest.mark.parametrize("labels", ["011", "122", "211", "NSS", "1BB", "A22"])
+def test_any_two_labels_are_two_sides(three, labels):
+    lines = (f"{name},2,{side}\n" for name, side in zip("ABC", labels, strict=True))
+    Path("today.csv").write_text("Name,Length,Side\n" + "".join(lines))
+    assert answer(f"solve {three} --rows 2 --max-moves 0")["cost"] == 9 * 2
+
+
+def test_a_third_side_and_an_unasked_second_are_refused(three):
+    Path("today.csv").write_text("Name,Length,Row\nA,2,1\nB,2,2\nC,2,X\n")
+    assert "no side 'X'" in run(f"solve {three} --rows 2", 2).stderr
+    Path("today.csv").write_text("Name,Length,Row\nA,2,1\nB,2,2\nC,2,2\n")
+    assert "--rows 2" in run(f"solve {three}", 2).stderr
+
+
+def test_a_new_facility_and_what_is_not_used(three):
+    Path("today.csv").write_text("Name,Length,Start,Price\nA,2,0,5\nB,2,5,5\nC,2,,5\n")
+    said = " ".join(run(f"solve {three} --max-moves 0 --rate 2").output.split())
+    assert "New, with these centres: C at 3." in said
+    assert "'Price' is not read" in said
+    assert "need both --rate and --periods" in said
