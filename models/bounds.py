@@ -16,7 +16,7 @@ from srflp.support.names import MAX_DENSE
 
 _SMALLEST_PART = 8  # below this, a group keeps its star bound
 _MOST_PARTNERS = 40  # on average, for routing to be worth its time
-_ARCS_PER_SECOND = 1e8  # routing gains little before it has had a star for most facilities
+_ARCS_PER_SECOND = 1e8  # routing proves nothing before each facility has had its tree
 
 
 def raise_cheap_bounds(run: Run) -> None:
@@ -73,14 +73,26 @@ def star_bounds(own: Floats, lengths: Floats, flows: Floats) -> Floats:
     return np.asarray((flows * distances).sum(axis=1) / 2)
 
 
+def suits_routing(flows: Any, seconds: float) -> bool:
+    """Whether the flows are sparse enough to be routed, and few enough for this time."""
+    n = flows.shape[0]
+    arcs = _count_arcs(flows)
+    is_sparse = n >= 50 and arcs <= n * min(_MOST_PARTNERS, n / 5)
+    return bool(is_sparse and n * arcs < _ARCS_PER_SECOND * seconds)
+
+
+def _count_arcs(flows: Any) -> int:
+    return int(np.count_nonzero(flows) if isinstance(flows, np.ndarray) else flows.nnz)
+
+
 def _improving_bounds(lengths: Floats, flows: Any, run: Run) -> Iterator[float]:
     n, is_dense = len(lengths), isinstance(flows, np.ndarray)
-    arcs = np.count_nonzero(flows) if is_dense else flows.nnz
-    routes = n >= 50 and arcs <= n * min(_MOST_PARTNERS, n / 5)
-    if is_dense or n <= LARGEST_TUNED or (not routes and n <= MAX_DENSE and arcs > n * n / 100):
-        with run.phase("bound", run.remaining / (4 if routes else 1)):
+    routes = suits_routing(flows, run.remaining)
+    is_filled = not routes and n <= MAX_DENSE and _count_arcs(flows) > n * n / 100
+    if is_dense or n <= LARGEST_TUNED or is_filled:
+        with run.phase("bound", run.remaining / (8 if routes else 1)):
             yield from spectral_bounds(lengths, flows if is_dense else flows.toarray(), run)
-    if routes and n * arcs < _ARCS_PER_SECOND * run.remaining:
+    if routes and not run.stopped:
         from srflp.models.routing import routing_bounds
 
         yield from routing_bounds(lengths, flows, run)

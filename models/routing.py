@@ -1,164 +1,141 @@
-"""A bound for sparse flows, by packing stars into the graph.
+"""A bound for sparse flows, by routing stars and cliques through the graph.
 
-Facilities of total length A cannot all be near facility s:
-
-    sum over j of l_j distance(s, j)  >=  A l_s / 2 + A^2 / 4.
-
-A distance is at most the sum along any path. So a star, routed along paths, proves its
-right side for the price of a load on each edge. Any mix of stars that loads no edge beyond
-its flow is a lower bound. Multiplicative weights find a good mix (Garg and Koenemann).
+A distance is at most the sum along any path. So flows whose least cost is known prove that cost
+for the price of a load on each edge, and a mix that loads no edge beyond its flow is a lower
+bound. In a sweep every facility routes its demands along the cheapest paths, and an edge's price
+rises while it carries too much. The sweeps' average then comes ever nearer to fitting.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from srflp.runtime.compiled import inline, kernel
+from srflp.models.demands import Cliques, Stars
+from srflp.models.paths import LANES, Trees
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats
 
-_GROWTH = 0.2  # of an edge's price, when a star fills it once
-_CONGESTION = 1000  # times that the edges are filled, after which little more is gained
+_HUB_LANES = 8  # a hub's stars are too heavy for one tree, so it gets several in a sweep
+_REHEARSALS, _REHEARSED_BLOCKS = 20, 4  # which set the prices before any sweep counts
+_RISE = 1.2  # of the logarithm of a price, in a sweep that loads its edge twice over
+_LEAST_GAIN = 1e-3  # from twice as many sweeps, for more to be made
+_ROUNDING = 1e-8  # far above the relative error of the sums here, whose terms are not negative
 
 
-class Graph(NamedTuple):
-    """Arcs starts[f] to starts[f + 1] leave f. Both arcs of an edge have its number."""
+class Network(NamedTuple):
+    """The facilities' lengths and, for each edge, its ends, its flow and its least length."""
 
     lengths: Floats
-    starts: Array
-    heads: Array
-    edges: Array
-    capacity: Floats  # by edge: its flow
-    span: Floats  # by edge: the least distance of its ends
-
-
-class Paths(NamedTuple):
-    """A tree of shortest paths, and room to build it."""
-
-    nearest: Array  # the facilities, nearest first
-    distance: Floats
-    parent: Array
-    via: Array  # the edge to the parent
-    carried: Floats
-    heap_keys: Floats
-    heap_items: Array
+    first: Array
+    second: Array
+    flows: Floats
+    spans: Floats
 
 
 def routing_bounds(lengths: Floats, flows: Any, run: Run) -> Iterator[float]:
     """Yield valid bounds for connected flows, dense or in CSR form, until the run's phase ends."""
-    from scipy.sparse import coo_array
+    from scipy.sparse import triu
 
-    n, arcs = len(lengths), coo_array(flows)
-    tails, heads = arcs.row.astype(np.int64), arcs.col.astype(np.int64)
-    keys = np.minimum(tails, heads) * n + np.maximum(tails, heads)
-    pairs, first, edges = np.unique(keys, return_index=True, return_inverse=True)
-    a, b = np.divmod(pairs, n)
-    starts, span = np.searchsorted(tails, np.arange(n + 1)), (lengths[a] + lengths[b]) / 2
-    graph = Graph(lengths, starts, heads, edges, arcs.data[first], span)
-    whole, real = np.zeros((4, len(heads) + n), np.int64), np.zeros((3, len(heads) + n))
-    tree = Paths(whole[0], real[0], whole[1], whole[2], real[1], real[2], whole[3])
-    load, price, promise = np.zeros(len(pairs)), 1 / graph.capacity, np.full(n, np.inf)
-    value = congestion = 0.0
-    while congestion < _CONGESTION and not run.stopped:
-        value += _pack_stars(
-            graph, tree, load, price, promise, min(1000, 1 + 2_000_000 // len(heads))
-        )
-        congestion = float((load / graph.capacity).max())
-        if congestion:
-            # The flow that no star uses still spans at least its own two facilities.
-            spare = np.maximum(graph.capacity - load / congestion, 0)
-            yield (value / congestion + float(spare @ span)) * (1 - 1e-8)
+    edges = triu(flows, 1, format="coo")
+    edges.eliminate_zeros()
+    length_unit, flow_unit = _power_of_two(lengths.sum()), _power_of_two(edges.data.max())
+    lengths = lengths / length_unit
+    spans = (lengths[edges.row] + lengths[edges.col]) / 2
+    network = Network(lengths, edges.row, edges.col, edges.data / flow_unit, spans)
+    mean = smooth = np.zeros(edges.nnz + 1)
+    best = [0.0]
+    for number, sweep in enumerate(_sweeps(network, run)):
+        # Late sweeps count most. The mean of the means has less noise, but it lags.
+        share, faster = 5 / (number + 5), min(15 / (number + 5), 1)
+        mean = (1 - share) * mean + share * sweep
+        smooth = (1 - faster) * smooth + faster * mean
+        best.append(max(best[-1], *(_bound(network, mix[:-1], mix[-1]) for mix in (mean, smooth))))
+        yield best[-1] * length_unit * flow_unit
+        if number > 100 and best[-1] <= best[number // 2] * (1 + _LEAST_GAIN):
+            return
 
 
-@kernel
-def _pack_stars(
-    graph: Graph, tree: Paths, load: Floats, price: Floats, promise: Floats, rounds: int
-) -> float:
-    """Route the stars that prove most for their price. Return the sum of what they prove.
+def _power_of_two(value: float) -> float:
+    return math.ldexp(1, math.frexp(value)[1])
 
-    Prices only rise, so a source's last ratio of proof to price is a limit on its next.
+
+def _bound(network: Network, loads: Floats, proved: float) -> float:
+    """Return the bound from the best multiple of loads that prove so much.
+
+    Flow that is left over spans at least its own two facilities. A load beyond the flow is
+    paid back, as if its edge spanned the whole row.
     """
-    value = 0.0
-    for _ in range(rounds):
-        source = 0
-        for f in range(len(promise)):
-            if promise[f] > promise[source]:
-                source = f
-        rival, promise[source] = 0.0, 0.0
-        for ratio in promise:
-            rival = max(rival, ratio)
-        size, proved, promise[source] = _best_star(graph, tree, price, source)
-        if promise[source] * (1 + _GROWTH / 4) >= rival:
-            value += proved * _route(graph, tree, load, price, size)
-    return value
+    flows, spans, total = network.flows, network.spans, network.lengths.sum()
+    loads, proved = loads * (1 + _ROUNDING), proved * (1 - _ROUNDING)
+    fullest = np.argsort(-loads / flows)
+    costs = loads @ spans + (loads * (total - spans))[fullest].cumsum()
+    edge = fullest[np.argmax(costs >= min(proved, costs[-1]))]
+    multiple = flows[edge] / loads[edge] if proved > loads @ spans else 0
+    spare = flows - multiple * loads
+    gain = multiple * proved + np.maximum(spare, 0) @ spans
+    return float(gain * (1 - _ROUNDING) + np.minimum(spare, 0).sum() * total)
 
 
-@inline
-def _best_star(graph: Graph, tree: Paths, price: Floats, source: int) -> tuple[int, float, float]:
-    """Run Dijkstra. Return the best star's size, right side, and right side per price."""
-    for f in range(len(graph.lengths)):
-        tree.distance[f] = np.inf
-    tree.distance[source] = area = paid = best_value = best_ratio = 0.0
-    waiting, reached, best_size = _push(tree, 0, 0.0, source), 0, 0
-    while waiting:
-        distance, f = tree.heap_keys[0], tree.heap_items[0]
-        waiting = _pop(tree, waiting)
-        if distance > tree.distance[f]:
-            continue
-        tree.nearest[reached] = f
-        reached += 1
-        if f != source:
-            area, paid = area + graph.lengths[f], paid + graph.lengths[f] * distance
-            value = area * graph.lengths[source] / 2 + area * area / (2 if reached == 2 else 4)
-            if value > best_ratio * paid:
-                best_size, best_value, best_ratio = reached, value, value / paid
-        for arc in range(graph.starts[f], graph.starts[f + 1]):
-            g, further = graph.heads[arc], distance + price[graph.edges[arc]]
-            if further < tree.distance[g]:
-                tree.distance[g], tree.parent[g], tree.via[g] = further, f, graph.edges[arc]
-                waiting = _push(tree, waiting, further, g)
-    return best_size, best_value, best_ratio
+def _sweeps(network: Network, run: Run) -> Iterator[Floats]:
+    """Yield the loads of each sweep, followed by what they prove, until the run stops."""
+    n, rng = len(network.lengths), np.random.default_rng(0)
+    trees, prices = Trees(n, network.first, network.second, run), network.flows**-0.5
+    prices /= prices.sum()
+    if (distances := trees.grow(rng.integers(0, n, LANES), prices)) is None:
+        return
+    scale = network.lengths.sum() / 3 / distances.mean()  # as in a row
+    router = Router(network, trees, prices * scale, distances.mean(axis=1) * scale)
+    for _ in range(_REHEARSALS):
+        router.sweep(rng, 0.3, _REHEARSED_BLOCKS)
+    for number in count():
+        if (sweep := router.sweep(rng, (1 + number / 20) ** -0.4)) is None:
+            return
+        yield sweep
 
 
-@inline
-def _route(graph: Graph, tree: Paths, load: Floats, price: Floats, size: int) -> float:
-    """Add as much of the star as fills its tightest edge once. Return that amount."""
-    amount = np.inf
-    for k in range(size):
-        tree.carried[tree.nearest[k]] = graph.lengths[tree.nearest[k]]
-    for k in range(size - 1, 0, -1):
-        f = tree.nearest[k]
-        tree.carried[tree.parent[f]] += tree.carried[f]
-        amount = min(amount, graph.capacity[tree.via[f]] / tree.carried[f])
-    for k in range(1, size):
-        edge, added = tree.via[tree.nearest[k]], amount * tree.carried[tree.nearest[k]]
-        load[edge] += added
-        price[edge] *= np.exp(_GROWTH * added / graph.capacity[edge])
-    return amount if size > 1 else 0.0
+class Router:
+    """The prices of the edges, and the demands that are routed at those prices."""
 
+    def __init__(self, network: Network, trees: Trees, prices: Floats, remoteness: Floats) -> None:
+        lengths, first, second, self._flows, spans = network
+        self._trees, self._limits = trees, (spans, 2 * lengths.sum())
+        self._prices = prices.clip(*self._limits)
+        worth = float(self._prices @ self._flows)
+        degrees = np.bincount(np.append(first, second), np.tile(self._flows, 2))
+        self._stars = Stars(lengths, degrees, worth)
+        self._cliques = Cliques(lengths, remoteness, worth)
 
-@inline
-def _push(tree: Paths, size: int, key: float, item: int) -> int:
-    keys, items, slot = tree.heap_keys, tree.heap_items, size
-    while slot and keys[(slot - 1) // 2] > key:
-        keys[slot], items[slot] = keys[(slot - 1) // 2], items[(slot - 1) // 2]
-        slot = (slot - 1) // 2
-    keys[slot], items[slot] = key, item
-    return size + 1
+    def sweep(
+        self, rng: np.random.Generator, pace: float, sample: int | None = None
+    ) -> Floats | None:
+        """Return a sweep's loads, followed by what they prove, or None if the run stops.
 
+        A `sample` of so many blocks only tunes prices and weights, and proves nothing.
+        """
+        blocks, counts = self._deal(rng)
+        visits, loads = np.bincount(blocks.ravel()), np.zeros(len(self._flows))
+        proved, step = self._cliques.proved, _RISE * pace / len(blocks[:sample])
+        for sources, counted in zip(blocks[:sample], counts, strict=False):
+            if (distances := self._trees.grow(sources, self._prices)) is None:
+                return None
+            demands = self._cliques.demands(sources, counted, distances)
+            proved += self._stars.add(sources, visits[sources], distances, pace, demands)
+            loads += (added := self._trees.loads(demands))
+            rise = np.minimum(step * (added * len(blocks) / self._flows - 1), 0.5 if sample else 30)
+            self._prices = (self._prices * np.exp(rise)).clip(*self._limits)
+        self._cliques.renew(pace)
+        return None if sample else np.append(loads, proved)
 
-@inline
-def _pop(tree: Paths, size: int) -> int:
-    keys, items, last, slot = tree.heap_keys, tree.heap_items, size - 1, 0
-    while 2 * slot + 1 < last:
-        child = 2 * slot + 1
-        if child + 1 < last and keys[child + 1] < keys[child]:
-            child += 1
-        if keys[child] >= keys[last]:
-            break
-        keys[slot], items[slot], slot = keys[child], items[child], child
-    keys[slot], items[slot] = keys[last], items[last]
-    return last
+    def _deal(self, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Return blocks of sources, and which count for the cliques: each facility just once."""
+        ladder = self._stars.importance.cumsum()
+        n = len(ladder)
+        spare = math.ceil(n / (LANES - _HUB_LANES)) * LANES - n
+        hubs = np.searchsorted(ladder[:-1], (np.arange(spare) + rng.random()) / spare * ladder[-1])
+        sources, counts = np.append(rng.permutation(n), hubs), np.arange(n + spare) < n
+        return sources.reshape(LANES, -1).T, counts.reshape(LANES, -1).T

@@ -75,11 +75,19 @@ def _suits_sdp(run: Run) -> bool:
     return run.remaining > (3 if n <= 120 else 1) * (n / 100) ** 4 and n <= stages.largest_for_sdp()
 
 
+def _seconds_for_cheap_bounds(run: Run) -> float:
+    """Routing gains more from its time than the search does, and ends when it gains no more."""
+    from srflp.models.bounds import suits_routing
+
+    data, seconds = derived(run.instance), min(run.remaining / 5, 10 + run.remaining / 10)
+    if _suits_sdp(run):
+        return 0.02 if run.instance.num_facilities < 100 else seconds
+    routes = data.is_sparse and suits_routing(data.objective.least_rates(True), run.remaining / 2)
+    return run.remaining / 2 if routes else seconds
+
+
 def _prove(run: Run, search: Search, options: Request) -> None:
     if not options.certificate:  # which could not vouch for these bounds
-        brief = _suits_sdp(run) and run.instance.num_facilities < 100
-        stages.bound_cheaply(
-            run, 0.02 if brief else min(run.remaining / 5, 10 + run.remaining / 10)
-        )
+        stages.bound_cheaply(run, _seconds_for_cheap_bounds(run))
     if options.saves_proof or (_suits_sdp(run) and not run.stopped):
         stages.prove_by_sdp(run, search, options)

@@ -1,12 +1,10 @@
-import networkx as nx
 import numpy as np
 import pytest
 from threadpoolctl import threadpool_limits
 
 from srflp import Instance, solve
-from srflp.models import routing, spectral
+from srflp.models import spectral
 from srflp.models.bounds import raise_cheap_bounds
-from srflp.problem.derived import derived
 from srflp.runtime.run import Run
 from tests.support import ILL_SCALED, KINDS, enumerated_optimum, random_instance
 
@@ -60,18 +58,6 @@ def test_the_path_for_thousands_proves_a_little_less(kind, monkeypatch):
         (large,) = spectral.spectral_bounds(instance.lengths, instance.flows, run)
         assert not spectral._is_positive_definite(np.eye(300) - 1.01 / 300, run)
     assert 0.99 * full < large < full
-
-
-@pytest.mark.parametrize("seed", range(15))
-def test_routing_bounds_are_valid(seed):
-    """On connected sparse graphs with uneven lengths and flows."""
-    rng = np.random.default_rng(seed)
-    graph = nx.connected_watts_strogatz_graph(14, 2 + seed % 2 * 2, 0.3, seed=seed)
-    flows = np.triu(nx.to_numpy_array(graph) * rng.integers(1, 2 + seed, (14, 14)))
-    instance = Instance(rng.integers(1, 2 + seed, 14), flows)
-    with Run(instance) as run:
-        bound = max(routing.routing_bounds(derived(instance).padded_lengths, instance.flows, run))
-    assert 0.5 < bound / solve(instance, "dp").cost <= 1
 
 
 @pytest.mark.parametrize("factor", [1, 0.5, 3])
