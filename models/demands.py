@@ -34,7 +34,7 @@ class Stars:
         About how much each facility's stars prove.
     """
 
-    def __init__(self, lengths: Floats, degrees: Floats, worth: float) -> None:
+    def __init__(self, lengths: Floats, degrees: Array, worth: float) -> None:
         """Start with weights that prove a small part of `worth`, most of it at the hubs."""
         total = lengths.sum()
         ends = np.array([max(lengths.min(), total / 2**20), total], np.float32)

@@ -56,7 +56,7 @@ class Trees:
         self._order = np.argsort(-steps[:, steps[sources].sum(axis=0).argmin()])
         return steps * np.float32(unit)
 
-    def loads(self, demands: Floats) -> Floats:
+    def loads(self, demands: Floats) -> Array:
         """Return what each edge carries, if the sources meet these demands. They are used up."""
         loads = np.zeros(len(self._heads))
         self._children.fill(0)
