@@ -1,6 +1,7 @@
 """The exact check of a certificate. docs/certificates.md gives the argument and the format.
 
-All arithmetic is on Python's integers and fractions, which neither round nor overflow.
+All arithmetic is on Python's integers and fractions, which neither round nor overflow. Only
+sums that are first shown to fit are made in 64 bits.
 """
 
 from collections import ChainMap
@@ -85,40 +86,62 @@ def _inequality(premises: Premises, proof: Proof) -> _Inequality:
     counts = np.array([int(length / length_unit) for length in lengths], dtype=object)
     flows = np.zeros((len(lengths),) * 2, dtype=object)
     flows[: premises.solids, : premises.solids] = premises.flows * cost_factor
-    rest = -np.multiply.outer(counts, flows)
-    constant = counts.sum() * flows.sum()
-    for anchors, members, signs, weights in proof.cliques:
-        constant += _take_cliques(
-            rest, anchors, members, signs, weights.astype(object) * proof_factor
-        )
-    for k, factor in enumerate(proof.factor if proof.factor.size else ()):
-        v = factor.astype(object)
-        v[k] = 0  # the anchor is no part of its own block
-        half_z = v @ v.T * half_z_factor
-        constant -= half_z.trace()
-        rest[k] -= 2 * half_z
+    (cuts, side), (z, trace) = _add_cliques(proof, len(lengths)), _add_squares(proof.factor)
+    constant = counts.sum() * flows.sum() + side * proof_factor - trace * half_z_factor
+    rest, (i, j) = np.zeros(cuts.shape, object), np.triu_indices(len(lengths), 1)
+    rest[:, i, j] = (
+        np.multiply.outer(-counts, flows[i, j])
+        - cuts[:, i, j].astype(object) * proof_factor
+        - z[:, i, j].astype(object) * (2 * half_z_factor)
+    )
     n = premises.n
     for (f, place), weight in zip(premises.pins, proof.pins, strict=True):
         constant += int(weight) * proof_factor * (n - 1 - 2 * place)
         rest[[k for k in range(n) if k != f], f, n] -= int(weight) * proof_factor
-    for a, b, gains, side in rows:
-        constant += int((side - sum(gains)) / unit)
+    for a, b, gains, least in rows:
+        constant += int((least - sum(gains)) / unit)
         rest[:, a, b] += np.array([int(gain / unit) for gain in gains], dtype=object)
     return _Inequality(constant, rest, unit)
 
 
-def _take_cliques(rest: Array, anchors: Array, members: Array, signs: Array, y: Array) -> int:
-    q = members.shape[1]
-    require(q % 2 == 1, "a clique has an even size")
+def _integers(largest: int) -> type:
+    """Return a type in which sums up to this size are exact."""
+    return np.int64 if largest < 2**63 else object
+
+
+def _add_squares(factor: Array) -> tuple[Array, int]:
+    """Return each anchor's Z = V V', and the sum of their traces."""
+    m, _, rank = factor.shape
+    largest = max(int(factor.max(initial=0)), -int(factor.min(initial=0)))
+    v = factor.astype(_integers(rank * largest**2))
+    v[range(m), range(m)] = 0  # the anchor is no part of its own block
+    z = v @ v.transpose(0, 2, 1)
+    return z, sum(z[:, range(m), range(m)].ravel().tolist())
+
+
+def _add_cliques(proof: Proof, m: int) -> tuple[Array, int]:
+    """Return the left and the right side of the sum of all weighted cliques."""
+    for group in proof.cliques:
+        _check_cliques(m, *group)
+    totals = [sum(weights.tolist()) for *_, weights in proof.cliques]
+    # No weight is negative, and a clique adds its own to an entry once at most.
+    left, right = np.zeros(m**3, _integers(sum(totals))), 0
+    for (anchors, members, signs, weights), total in zip(proof.cliques, totals, strict=True):
+        q, y, block = members.shape[1], weights.astype(left.dtype), anchors.astype(np.int64) * m
+        for a, b in combinations(range(q), 2):
+            entries = (block + members[:, a]) * m + members[:, b]
+            np.add.at(left, entries, np.where(signs[:, a] == signs[:, b], y, -y))
+        right += total * ((1 - q) // 2)
+    return left.reshape(m, m, m), right
+
+
+def _check_cliques(m: int, anchors: Array, members: Array, signs: Array, y: Array) -> None:
+    require(members.shape[1] % 2 == 1, "a clique has an even size")
     require((y >= 0).all(), "a multiplier is negative")
     require((abs(signs) == 1).all(), "a sign is not 1 or -1")
     require((members[:, :-1] < members[:, 1:]).all(), "a clique repeats a member")
     require((members != anchors[:, None]).all(), "a clique holds its own anchor")
-    require(max(members.max(), anchors.max()) < len(rest), "a facility does not exist")
-    for a, b in combinations(range(q), 2):
-        entries = anchors, members[:, a], members[:, b]
-        np.subtract.at(rest, entries, np.where(signs[:, a] == signs[:, b], y, -y))
-    return int(y.sum() * ((1 - q) // 2))
+    require(max(members.max(), anchors.max()) < m, "a facility does not exist")
 
 
 def _distance(
@@ -161,11 +184,13 @@ def _least(inequality: _Inequality, leaves: list[Middles], premises: Premises) -
         """The middle's X is -1, and the others are +1."""
         require(allowed, "the rules allow no layout")
         i, j, k = triple
-        entries = {i: rest[i][j][k], j: rest[j][i][k], k: rest[k][i][j]}
-        return int(sum(entries.values()) - 2 * max(entries[middle] for middle in allowed))
+        a, b, c = rest[i][j][k], rest[j][i][k], rest[k][i][j]
+        return int(a + b + c - 2 * max(map({i: a, j: b, k: c}.__getitem__, allowed)))
 
     at_root = sum(
-        cheapest(triple, premises.middles.get(triple, {*triple} - walls))  # else with the spacer
+        cheapest(
+            triple, premises.middles[triple] if triple[2] < premises.solids else {*triple} - walls
+        )
         for triple in combinations(range(len(rest)), 3)
     )
     gain = min(

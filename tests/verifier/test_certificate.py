@@ -180,3 +180,24 @@ def test_a_separation_that_costs_nothing_is_certified(tmp_path):
     result = solve(instance, certificate=tmp_path / "proof")
     assert (result.status, result.cost) == ("optimal", best.cost)
     assert verify(instance, result, certificate=tmp_path / "proof").optimal
+
+
+@pytest.mark.parametrize("rules", [[], [Rule.position(2, 4)], [Rule.separation(0, 1, 40)]])
+def test_a_closed_proof_is_saved_with_fewer_bits(rules, tmp_path):
+    """And still proves the optimum."""
+    instance = random_instance(1, 30, rules=rules)
+    result = solve(instance, "sdp", certificate=tmp_path / "proof", threads=1)
+    with zipfile.ZipFile(tmp_path / "proof") as archive:
+        assert np.frombuffer(archive.read("0/3/weights"), "<i8").max() < 2**40
+    assert verify(instance, result, certificate=tmp_path / "proof").optimal
+
+
+@pytest.mark.parametrize("shift", [0, 24, 40])
+def test_sums_in_64_bits_are_those_in_whole_numbers(forgery, shift, monkeypatch):
+    """For multipliers whose sums and squares fit, and for those whose do not."""
+    forgery.edit("/weights", "<i8", lambda y: y << 14 >> shift)
+    forgery.edit("/factor", "<i8", lambda v: v >> shift)
+    forgery.verdict()
+    bound = certified_bound(INSTANCE, forgery.path)
+    monkeypatch.setattr("srflp.verifier.certificate._integers", lambda _: object)
+    assert certified_bound(INSTANCE, forgery.path) == bound

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import zipfile
+from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,6 +19,8 @@ from srflp.support.arrays import Array, Floats
 from srflp.support.atomic import PathLike, atomic_path
 
 _BITS = 48  # of the largest multiplier; the bound's margin covers what is cut off
+_FEWER_BITS = range(10, 40, 2)
+_SHORTENED_FROM = 30  # facilities, below which a proof is small anyway
 _MOST_SPELLED = 10_000  # leaves
 
 
@@ -26,7 +29,10 @@ def write_certificate(
 ) -> None:
     """Save the proof of the tree's bound; or, given their instance and prices, of two rows'."""
     instance, leaves = tree.run.instance, tree.leaves
-    proofs = {id(leaf.multipliers): leaf.multipliers for leaf in leaves if leaf.multipliers}
+    proofs: dict[int, tuple[Multipliers, list[Leaf]]] = {}
+    for leaf in leaves:
+        if leaf.multipliers:
+            proofs.setdefault(id(leaf.multipliers), (leaf.multipliers, []))[1].append(leaf)
     numbers = {key: number for number, key in enumerate(proofs)}
     # Format 1 spells "not the middle" as two cases, each with all that follows.
     spelled = sum(2 ** sum(branch[3] < 0 for branch in leaf.branches) for leaf in leaves)
@@ -43,10 +49,11 @@ def write_certificate(
         header |= {"format": 3, "fingerprint": two_rows[0].fingerprint, "facing_prices": prices}
     with (
         atomic_path(path) as scratch,
-        zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive,
     ):
-        for number, multipliers in enumerate(proofs.values()):
-            entry, arrays = _in_integers(multipliers)
+        for number, (multipliers, sharing) in enumerate(proofs.values()):
+            bits = _BITS if two_rows else _fewest_bits(tree, multipliers, sharing)
+            entry, arrays = _in_integers(multipliers, bits)
             header["proofs"].append(entry)
             for name, array in arrays.items():
                 archive.writestr(f"{number}/{name}", array.tobytes())
@@ -72,22 +79,57 @@ def _node(
     return {"triple": triple, "children": [below.get(f, below.get(~k)) for f in triple]}
 
 
-def _in_integers(multipliers: Multipliers) -> tuple[dict[str, Any], dict[str, Array]]:
-    weights = [cuts.weight for cuts in multipliers.families]
+def _fewest_bits(tree: Tree, multipliers: Multipliers, leaves: Sequence[Leaf]) -> int:
+    """Return a precision at which multipliers that close their leaves still do, with no margin."""
+    run = tree.run
+
+    def closes(bound: float) -> bool:
+        return run.incumbent.stated(bound, run.cost) >= run.cost
+
+    def suffice(bits: int) -> bool:
+        problem = tree.problem.using(multipliers.distances, multipliers.spacer)
+        rounded = _rounded(multipliers, bits)
+        bounds = (problem.bound(rounded, problem.allowed(leaf.branches)) for leaf in leaves)
+        return all(closes(bound.value) for bound in bounds)
+
+    if tree.problem.n < _SHORTENED_FROM or not all(closes(leaf.bound) for leaf in leaves):
+        return _BITS
+    # Even if more bits should do worse, bisection ends on a precision that it has tried.
+    return [*_FEWER_BITS, _BITS][bisect_left(_FEWER_BITS, True, key=suffice)]
+
+
+def _rounded(multipliers: Multipliers, bits: int) -> Multipliers:
+    """Return the multipliers that `_in_integers` would save."""
+    exponent, factor_exponent = _exponents(multipliers, bits)
+
+    def cut(values: Floats, power: int) -> Floats:
+        return np.asarray(np.ldexp(_counted(values, power), power))
+
     pins, prices = np.split(multipliers.prices, [multipliers.num_pins])
-    exponent = _exponent([*weights, pins])
-    factor = multipliers.factor[:, :, multipliers.factor.any(axis=(0, 1))]
-    factor_exponent = _exponent([factor])
-    arrays = {"pins": _counted(pins, exponent), "factor": _counted(factor, factor_exponent)}
+    return multipliers._replace(
+        families=tuple(c._replace(weight=cut(c.weight, exponent)) for c in multipliers.families),
+        factor=cut(multipliers.factor, factor_exponent),
+        prices=np.append(cut(pins, exponent), prices),
+    )
+
+
+def _in_integers(multipliers: Multipliers, bits: int) -> tuple[dict[str, Any], dict[str, Array]]:
+    pins, prices = np.split(multipliers.prices, [multipliers.num_pins])
+    exponent, factor_exponent = _exponents(multipliers, bits)
+    factor = _counted(multipliers.factor, factor_exponent)
+    factor = factor[:, :, factor.any(axis=(0, 1))]
+    arrays = {"pins": _counted(pins, exponent), "factor": factor}
     groups = []
-    for cuts, weight in zip(multipliers.families, weights, strict=True):
-        whole, (_, room, q) = _counted(weight, exponent), cuts.members.shape
+    for cuts in multipliers.families:
+        whole, (_, room, q) = _counted(cuts.weight, exponent), cuts.members.shape
         used = (np.arange(room) < cuts.used[:, None]) & (whole > 0)
         if used.any():
             groups.append([q, int(used.sum())])
-            arrays[f"{q}/anchors"] = used.nonzero()[0].astype("u1")
-            arrays[f"{q}/members"], arrays[f"{q}/signs"] = cuts.members[used], cuts.signs[used]
-            arrays[f"{q}/weights"] = whole[used]
+            anchors, members, signs = used.nonzero()[0], cuts.members[used], cuts.signs[used]
+            order = np.lexsort([*members.T[::-1], *signs.T, anchors])  # which deflates better
+            arrays[f"{q}/anchors"] = anchors[order].astype("u1")
+            arrays[f"{q}/members"], arrays[f"{q}/signs"] = members[order], signs[order]
+            arrays[f"{q}/weights"] = whole[used][order]
     entry: dict[str, Any] = {"exponent": exponent, "cliques": groups}
     entry |= {"factor_exponent": factor_exponent, "rank": factor.shape[2]}
     if multipliers.spacer is not None:
@@ -107,8 +149,16 @@ def _binary(value: float) -> tuple[int, int]:
     return int(fraction * 2**53), exponent - 53
 
 
-def _exponent(arrays: Sequence[Floats]) -> int:
-    return math.frexp(max(abs(array).max(initial=0) for array in arrays))[1] - _BITS
+def _exponents(multipliers: Multipliers, bits: int) -> tuple[int, int]:
+    """Return the powers of two that the weights and the factor are counted in."""
+    weights = [
+        multipliers.prices[: multipliers.num_pins],
+        *(c.weight for c in multipliers.families),
+    ]
+    largest = max(abs(array).max(initial=0) for array in weights)
+    return math.frexp(largest)[1] - bits, math.frexp(abs(multipliers.factor).max(initial=0))[
+        1
+    ] - bits
 
 
 def _counted(values: Floats, exponent: int) -> Array:
