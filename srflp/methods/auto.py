@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from srflp.instance import Instance
 from srflp.methods import stages
+from srflp.methods.ahead import compiling_ahead
 from srflp.methods.stages import Request
 from srflp.problem.derived import derived
 from srflp.problem.features import PLACES, supports
@@ -48,7 +50,8 @@ def _solve_whole(run: Run, options: Request) -> None:
             search.advance(options.iterations)
             stages.bound_cheaply(run, run.remaining / 10)
         else:
-            stages.warm_up(run, search, options)
+            with compiling_ahead(run) if _suits_sdp(run) else nullcontext():
+                stages.warm_up(run, search, options)
             if has_table and _has_chart(instance):
                 stages.prove_by_dp(run)
             _prove(run, search, options)

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from srflp.errors import InputWarning, OutputError
 from srflp.instance import Instance
 from srflp.layout import lay_out
+from srflp.methods.ahead import compiling_ahead
 from srflp.problem.derived import derived
 from srflp.problem.features import ORDERS, SEPARATIONS
 from srflp.runtime.memory import available_memory
@@ -181,7 +182,8 @@ def run_milp(run: Run, options: Request, formulation: str) -> None:
 def run_sdp(run: Run, options: Request) -> None:
     with searching(run, options) as search:
         if options.warm_start:
-            warm_up(run, search, options)
+            with compiling_ahead(run):
+                warm_up(run, search, options)
         prove_by_sdp(run, search, options)
 
 

@@ -1,6 +1,7 @@
 """The one way in which kernels are compiled and cached."""
 
 import functools
+import gc
 import hashlib
 import re
 import sys
@@ -12,7 +13,7 @@ import numba
 from numba.core import event
 
 from srflp.runtime.control import CLOCK
-from srflp.runtime.internals import cache_on_disk, saving_options
+from srflp.runtime.internals import cache_on_disk, linking_options, saving_options
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -27,13 +28,13 @@ def kernel(function: F) -> F:
 
 def inline(function: F) -> F:
     """Compile a part of a kernel."""
-    options = saving_options(called_from_python=False)
+    options = saving_options(called_from_python=False) | linking_options()
     return cast(F, numba.njit(forceinline=True, error_model="numpy", **options)(function))
 
 
 def routine(function: F) -> F:
     """Compile a part of a kernel that is called from too many places to copy it into each."""
-    options = saving_options(called_from_python=False)
+    options = saving_options(called_from_python=False) | linking_options()
     return cast(F, numba.njit(error_model="numpy", **options)(function))
 
 
@@ -72,4 +73,20 @@ class _PauseClock(event.Listener):  # type: ignore[misc]
         CLOCK.resume()
 
 
+class _PauseCollector(event.Listener):  # type: ignore[misc]
+    """The compiler makes millions of objects, and Python would search them again and again."""
+
+    def __init__(self) -> None:
+        self._was_on: list[bool] = []
+
+    def on_start(self, _: Any) -> None:
+        self._was_on.append(gc.isenabled())
+        gc.disable()
+
+    def on_end(self, _: Any) -> None:
+        if self._was_on.pop():
+            gc.enable()
+
+
 event.register("numba:compile", _PauseClock())
+event.register("numba:compile", _PauseCollector())

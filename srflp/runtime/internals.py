@@ -24,6 +24,42 @@ def saving_options(called_from_python: bool) -> dict[str, bool]:
     return {name: value for name, value in wanted.items() if hasattr(CPUTargetOptions, name)}
 
 
+@cache
+def linking_options() -> dict[str, Any]:
+    """Return options for a function that only kernels call, which spare it its own machine code.
+
+    numba would optimise and translate it alone, and then again inside each of its callers.
+    """
+    try:
+        from numba.core.codegen import JITCodeLibrary
+        from numba.core.compiler import Compiler
+    except ImportError:
+        return {}
+
+    class LinkedLibrary(JITCodeLibrary):  # type: ignore[misc]
+        def _optimize_final_module(self) -> None:
+            if hasattr(self, "_shared_module"):  # which is what the callers get
+                self._shared_module = _relinked(self._final_module.clone(), "linkonce_odr")
+                _relinked(self._final_module, "available_externally")
+
+    class LinkingCompiler(Compiler):  # type: ignore[misc]
+        def compile_extra(self, function: Any) -> Any:
+            with suppress(Exception):
+                library = LinkedLibrary(self.state.targetctx.codegen(), function.__name__)
+                library.enable_object_caching()
+                self.state.library = library
+            return super().compile_extra(function)
+
+    return {"pipeline_class": LinkingCompiler}
+
+
+def _relinked(module: Any, linkage: str) -> Any:
+    for function in module.functions:
+        if not function.is_declaration and function.linkage.name in ("external", "linkonce_odr"):
+            function.linkage = linkage
+    return module
+
+
 def cache_on_disk(dispatcher: Any, version: Callable[[], str]) -> None:
     """Keep a function's machine code for as long as `version` stays the same.
 

@@ -35,6 +35,13 @@ def test_numba_is_as_we_use_it(cache_hits):
     assert cache_hits("one", "one", "two") == [False, True, False]
 
 
+def test_a_part_is_translated_only_inside_its_caller():
+    part = numba.njit(**internals.saving_options(False), **internals.linking_options())(double)
+    assert numba.njit(lambda x: part(x) + 1)(20) == 41
+    (compiled,) = part.overloads.values()
+    assert "available_externally" in compiled.library.get_llvm_str()
+
+
 def test_without_numbas_modules(cache_hits, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setitem(sys.modules, "numba.core.cpu", None)
