@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import count
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +23,7 @@ _HUB_LANES = 8  # a hub's stars are too heavy for one tree, so it gets several i
 _REHEARSALS, _REHEARSED_BLOCKS = 20, 4  # which set the prices before any sweep counts
 _RISE = 1.2  # of the logarithm of a price, in a sweep that loads its edge twice over
 _LEAST_GAIN = 1e-3  # from twice as many sweeps, for more to be made
+_MOST_SWEEPS = 2000
 _ROUNDING = 1e-8  # far above the relative error of the sums here, whose terms are not negative
 
 
@@ -92,7 +92,7 @@ def _sweeps(network: Network, run: Run) -> Iterator[Floats]:
     router = Router(network, trees, prices * scale, distances.mean(axis=1) * scale)
     for _ in range(_REHEARSALS):
         router.sweep(rng, 0.3, _REHEARSED_BLOCKS)
-    for number in count():
+    for number in range(_MOST_SWEEPS):
         if (sweep := router.sweep(rng, (1 + number / 20) ** -0.4)) is None:
             return
         yield sweep

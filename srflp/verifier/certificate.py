@@ -113,7 +113,7 @@ def _add_squares(factor: Array) -> tuple[Array, int]:
     """Return each anchor's Z = V V', and the sum of their traces."""
     m, _, rank = factor.shape
     largest = max(int(factor.max(initial=0)), -int(factor.min(initial=0)))
-    v = factor.astype(_integers(rank * largest**2))
+    v: Array = factor.astype(_integers(rank * largest**2))
     v[range(m), range(m)] = 0  # the anchor is no part of its own block
     z = v @ v.transpose(0, 2, 1)
     return z, sum(z[:, range(m), range(m)].ravel().tolist())
@@ -125,7 +125,8 @@ def _add_cliques(proof: Proof, m: int) -> tuple[Array, int]:
         _check_cliques(m, *group)
     totals = [sum(weights.tolist()) for *_, weights in proof.cliques]
     # No weight is negative, and a clique adds its own to an entry once at most.
-    left, right = np.zeros(m**3, _integers(sum(totals))), 0
+    left: Array = np.zeros(m**3, _integers(sum(totals)))
+    right = 0
     for (anchors, members, signs, weights), total in zip(proof.cliques, totals, strict=True):
         q, y, block = members.shape[1], weights.astype(left.dtype), anchors.astype(np.int64) * m
         for a, b in combinations(range(q), 2):
