@@ -87,8 +87,8 @@ def test_the_table_of_who_takes_what():
         [*each(close, end), {"hall_length": 20}],
         [today | case for case in moves + one_row],
         [two_rows | case for case in sides + orders],
-        [two_rows | case for case in walls]
-        + [two_rows | today | {"today": list("AB|C")} | c for c in moves],
+        [two_rows | today | {"today": list("AB|C")} | case for case in moves],
+        [two_rows | case for case in walls],
         [two_rows | case for case in each(near, far, close)],
     ]
     page = (ROOT / "docs" / "rules.md").read_text("utf-8").split("## Which method takes what")[1]

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from srflp.instance import Instance
 from srflp.methods import stages
+from srflp.methods.ahead import compiling_ahead
 from srflp.methods.stages import Request
 from srflp.problem.derived import derived
 from srflp.problem.features import PLACES, supports
@@ -48,7 +50,8 @@ def _solve_whole(run: Run, options: Request) -> None:
             search.advance(options.iterations)
             stages.bound_cheaply(run, run.remaining / 10)
         else:
-            stages.warm_up(run, search, options)
+            with compiling_ahead(run) if _suits_sdp(run) else nullcontext():
+                stages.warm_up(run, search, options)
             if has_table and _has_chart(instance):
                 stages.prove_by_dp(run)
             _prove(run, search, options)
@@ -75,11 +78,19 @@ def _suits_sdp(run: Run) -> bool:
     return run.remaining > (3 if n <= 120 else 1) * (n / 100) ** 4 and n <= stages.largest_for_sdp()
 
 
+def _seconds_for_cheap_bounds(run: Run) -> float:
+    """Routing gains more from its time than the search does, and ends when it gains no more."""
+    from srflp.models.bounds import suits_routing
+
+    data, seconds = derived(run.instance), min(run.remaining / 5, 10 + run.remaining / 10)
+    if _suits_sdp(run):
+        return 0.02 if run.instance.num_facilities < 100 else seconds
+    routes = data.is_sparse and suits_routing(data.objective.least_rates(True), run.remaining / 2)
+    return run.remaining / 2 if routes else seconds
+
+
 def _prove(run: Run, search: Search, options: Request) -> None:
     if not options.certificate:  # which could not vouch for these bounds
-        brief = _suits_sdp(run) and run.instance.num_facilities < 100
-        stages.bound_cheaply(
-            run, 0.02 if brief else min(run.remaining / 5, 10 + run.remaining / 10)
-        )
+        stages.bound_cheaply(run, _seconds_for_cheap_bounds(run))
     if options.saves_proof or (_suits_sdp(run) and not run.stopped):
         stages.prove_by_sdp(run, search, options)
