@@ -79,6 +79,8 @@ def timed(label, instance, method="auto", **limits):
 
 def proofs(options):
     timed("clinic in its hall", srflp.read("clinic-corridor"))
+    for moves in (2, 4, 6):
+        timed(f"clinic, {moves} moves", srflp.read("clinic-corridor", max_moves=moves))
     for name in ("P15", "P17", "P18", "H20", *["N25-2"] * options.large):
         instance = shuffled(srflp.read(name, rows=2), 0)
         timed(name, instance, "dp", time_limit=600)
@@ -90,7 +92,7 @@ def gaps(options):
     names = ["40-01", "40-07", "sko56_01", "A60_01", "A70_03"]
     others = ["sko56_03_2", "CAP_n60_p30_s40_1_2"]
     for name in [*(f"double-row/{n}" for n in names), *(f"corridor/{n}" for n in others)]:
-        timed(name, shuffled(srflp.read(name), 0), time_limit=60)
+        timed(name, shuffled(srflp.read(name), 0), time_limit=options.seconds)
 
 
 def decimals(options):
@@ -119,10 +121,12 @@ def main():
     parser.add_argument("parts", nargs="+", choices=list(parts))
     parser.add_argument("--baseline", metavar="FOLDER")
     parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seconds", type=float, default=60, help="for each gap")
     parser.add_argument("--large", action="store_true", help="also try a proof for 25 facilities")
     options = parser.parse_args()
     data_folder()
-    srflp.solve(srflp.read("clinic-corridor"))  # which loads the kernels
+    for moves in (None, 1):  # which loads the kernels
+        srflp.solve(srflp.read("clinic-corridor", max_moves=moves))
     for part in options.parts:
         parts[part](options)
 

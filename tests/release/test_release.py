@@ -123,7 +123,8 @@ def test_certificates_and_checkpoints(case, tmp_path):
     assert (verdict.valid, verdict.optimal) == (True, saved["optimal"])
     assert verdict.lower_bound == pytest.approx(saved["lower_bound"], rel=1e-12)
     state = shutil.copy(case / "checkpoint.npz", tmp_path)
-    resumed = srflp.solve(instance, checkpoint=state, time_limit=0)
+    limit = {"iterations": 1} if instance.rows > 1 else {"time_limit": 0}  # its prices need an LP
+    resumed = srflp.solve(instance, checkpoint=state, **limit)
     assert any("went on from" in note for note in resumed.notes)
     assert resumed.lower_bound >= 0.999 * saved["lower_bound"]
 
