@@ -15,8 +15,8 @@ from srflp.runtime.run import Run
 
 STALE_AFTER = 25  # generations without a new leader, after which the population is renewed
 _STEPS_PER_FACILITY, _MOST_STEPS = 500, 200_000
-# Few moves go far, and the limit holds the rest in place. So most clones can take much heat.
-_HOT, _HOT_SHARE = (0.05, 0.6), 0.85  # as shares of the number of facilities
+# With sparse flows, few moves form long cycles, which only much heat can undo.
+_HOT, _HOT_STALE_AFTER = (0.05, 0.6), 6  # the heats are shares of the number of facilities
 
 
 class Member(NamedTuple):
@@ -37,6 +37,8 @@ class Rearrangers:
         self.generation = self._leader_generation = 0
         self._clones: list[ShiftingClone] = []
         self._unfinished: Spot | None = None
+        self._is_rugged = maturation.is_tight and maturation.data.is_sparse
+        self._patience = _HOT_STALE_AFTER if self._is_rugged else STALE_AFTER
 
     def clones(self) -> list[ShiftingClone]:
         """Begin a generation: clone by tournaments, and add newcomers."""
@@ -61,7 +63,7 @@ class Rearrangers:
                 self.members.append(member)
         if self.members and self.members[0].value < leader * (1 - 1e-9):
             self._leader_generation = self.generation
-        elif self.generation > self._leader_generation + STALE_AFTER:
+        elif self.generation > self._leader_generation + self._patience:
             self.members, self._leader_generation = [], self.generation
 
     def _are_twins(self, one: Member, other: Member) -> bool:
@@ -118,7 +120,7 @@ class Rearrangers:
     def _clone(
         self, start: Spot, mate: Spot, heat: float, moves: float, outlay: float
     ) -> ShiftingClone:
-        if self.maturation.is_tight and self._rng.random() < _HOT_SHARE:
+        if self._is_rugged:
             heat = self.maturation.n * math.exp(self._rng.uniform(*np.log(_HOT)))
         most = min(_STEPS_PER_FACILITY * (self.maturation.n + 5), _MOST_STEPS)
         steps = most >> max(3 - self.generation, 0)  # a quick answer first
