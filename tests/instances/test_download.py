@@ -15,6 +15,12 @@ def test_a_download_is_cached(mirror):
     assert mirror.requests == ["/owner/data/0123abc/files/Plain"]
 
 
+@pytest.mark.usefixtures("mirror")
+def test_whoever_can_read_the_cache_can_read_a_download():
+    file = download.fetch(catalog.named("Plain"))
+    assert file.stat().st_mode & 0o044 == file.parent.stat().st_mode & 0o044
+
+
 def test_a_damaged_cache_is_mended(mirror, toys):
     """A cached file with the wrong checksum is downloaded again."""
     download.fetch(catalog.named("Plain")).write_text("5\n")
