@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from srflp.heuristics.plant import Lists, Plant, RowState
-from srflp.runtime.compiled import inline, kernel
+from srflp.runtime.compiled import inline, kernel, routine
 from srflp.runtime.lanes import (
     WIDTH,
     fill,
@@ -33,6 +33,7 @@ from srflp.runtime.lanes import (
     total,
     zero_below,
 )
+from srflp.runtime.references import by_reference
 from srflp.support.arrays import Array
 
 _MARGIN = 12  # places scanned beyond a facility's outermost partners
@@ -71,6 +72,7 @@ def sweep(plant: Plant, row: RowState, temperatures: Array, noise: float) -> boo
     At temperature 0 a block takes its best place, if that gains more than `noise` times
     the size of the prices. The row is at rest when no block does and no pin is missed.
     """
+    plant, row = by_reference(plant), by_reference(row)
     near_partners = len(plant.flows) == len(plant.pins) == 0 and plant.reach >= len(plant.lengths)
     for temperature in temperatures:
         moves = 0
@@ -306,16 +308,14 @@ def best_place(row: RowState, z: int, lo: int, hi: int, lowest: float, noise: fl
     return -1
 
 
-@inline
+@routine
 def move_block(plant: Plant, row: RowState, a: int, z: int, target: int) -> int:
     """Put the block after place `target`, if that is not -1. Return its new first place."""
     if target < 0 or a - 1 <= target <= z:
         return a
+    origin, landing = (a, target) if target > z else (z, target + 1)
     for _ in range(z + 1 - a):
-        if target > z:
-            shift(plant, row, a, target)
-        else:
-            shift(plant, row, z, target + 1)
+        shift(plant, row, origin, landing)
     return target - (z - a) if target > z else target + 1
 
 
@@ -366,7 +366,7 @@ def reversal_price(plant: Plant, row: RowState, a: int, z: int) -> float:
     return change
 
 
-@inline
+@routine
 def reverse_block(plant: Plant, row: RowState, a: int, z: int) -> None:
     """Turn the block round."""
     for k in range(z, a, -1):

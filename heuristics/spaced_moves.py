@@ -9,8 +9,9 @@ import numpy as np
 from srflp.heuristics import moves
 from srflp.heuristics.plant import Plant, RowState
 from srflp.heuristics.spaces import Gauge, Spacing, ends_of, right_edge, shortfall, space_cost
-from srflp.runtime.compiled import inline, kernel
+from srflp.runtime.compiled import inline, kernel, routine
 from srflp.runtime.lanes import WIDTH, fill, gather, last, least, load, running_sum, split, store
+from srflp.runtime.references import by_reference
 from srflp.support.arrays import Array
 
 _ALL_WATCHED = 24  # of more limits, only those that are nearly broken are priced at each move
@@ -22,9 +23,11 @@ def sweep_spaced(
     plant: Plant, row: RowState, spacing: Spacing, gauge: Gauge, temperatures: Array, noise: float
 ) -> bool:
     """Try a move of each block at each temperature. Return True once the row is at rest."""
+    plant, row = by_reference(plant), by_reference(row)
+    spacing, gauge = by_reference(spacing), by_reference(gauge)
     n, at_rest = len(plant.lengths), False
     for turn in range(len(temperatures) + 1):
-        _measure(row, spacing, gauge, 1, n)
+        _measure(row, spacing, gauge, min(n, 1), n)  # a literal would compile it twice
         gauge.state[0] = _sum(gauge.toll)
         _watch_anew(row, spacing, gauge)
         space, fits = space_cost(row, spacing, gauge)
@@ -73,31 +76,32 @@ def _try(
     if target == z and not turned:
         return space, fits, False
     foreseen = (row.price[target] - row.price[z]) * (temperature / bold if temperature else 0)
-    before = space + moves.fines(plant, row)
-    new = moves.move_block(plant, row, a, z, target)
-    end = new + z - a
-    turned = turned and moves.reversal_price(plant, row, new, end) < np.inf
-    if turned:
-        moves.reverse_block(plant, row, new, end)
-    packed = _measure(row, spacing, gauge, min(a, new), max(z, end))
-    _watch_block(row, spacing, gauge, new, end)
-    new_space, now_fits = space_cost(row, spacing, gauge)
-    change = packed + new_space + moves.fines(plant, row) - before
-    if change < -noise * (before + gauge.toll[a]) or (
-        temperature > 0 and change - foreseen < -temperature * np.log(1 - moves.uniform(row.random))
-    ):
-        gauge.state[0] += packed
-        _note(plant, row, gauge, new_space, now_fits and not fits)
-        return new_space, now_fits, True
-    if turned:
-        moves.reverse_block(plant, row, new, end)
-    moves.move_block(plant, row, new, end, z if new < a else a - 1)
-    _measure(row, spacing, gauge, min(a, new), max(z, end))
-    space, fits = space_cost(row, spacing, gauge)
-    return space, fits, False
+    before, origin, is_trial = space + moves.fines(plant, row), a, True
+    while True:  # a second turn undoes a rejected move, so that this code is compiled only once
+        new = moves.move_block(plant, row, origin, origin + z - a, target)
+        end = new + z - a
+        if turned and is_trial:
+            turned = moves.reversal_price(plant, row, new, end) < np.inf
+        if turned:
+            moves.reverse_block(plant, row, new, end)
+        packed = _measure(row, spacing, gauge, min(origin, new), max(origin, new) + z - a)
+        if is_trial:
+            _watch_block(row, spacing, gauge, new, end)
+        space, now_fits = space_cost(row, spacing, gauge)
+        if not is_trial:
+            return space, now_fits, False
+        change = packed + space + moves.fines(plant, row) - before
+        if change < -noise * (before + gauge.toll[a]) or (
+            temperature > 0
+            and change - foreseen < -temperature * np.log(1 - moves.uniform(row.random))
+        ):
+            gauge.state[0] += packed
+            _note(plant, row, gauge, space, now_fits and not fits)
+            return space, now_fits, True
+        origin, target, is_trial = new, z if new < a else a - 1, False
 
 
-@inline
+@routine
 def price_places(
     plant: Plant, row: RowState, spacing: Spacing, gauge: Gauge, a: int, z: int, lo: int, hi: int
 ) -> float:
@@ -114,7 +118,8 @@ def price_places(
             row.extra[right] -= step
     for place in range(a, z + 1):
         for e in moves.entries(spacing.rules, row.order[place]):
-            _add_own_limit(row, spacing, gauge, spacing.rules.items[e], (a, place, z), lo, hi)
+            limit = int(np.int64(spacing.rules.items[e]))
+            _add_own_limit(row, spacing, gauge, limit, (a, place, z), lo, hi)
     lowest = moves.scan(row, a, lo, hi, length, balance)
     return _add_chart(row, spacing, gauge, a, z, lo, hi, balance) if len(spacing.chart) else lowest
 
@@ -198,7 +203,7 @@ def _add_chart(
     return float(least(lowest))
 
 
-@inline
+@routine
 def _measure(row: RowState, spacing: Spacing, gauge: Gauge, first: int, final: int) -> float:
     """Bring the gauge up to date after a change at these places. Return the change in tolls."""
     n, has_chart = len(row.place), len(spacing.chart) > 0
@@ -234,7 +239,7 @@ def _watch(gauge: Gauge, limit: int) -> None:
     gauge.watched[-1] += 1
 
 
-@inline
+@routine
 def _watch_anew(row: RowState, spacing: Spacing, gauge: Gauge) -> None:
     count, margin = len(spacing.one), 2 * gauge.edge[len(row.place) + 1] / len(row.place)
     gauge.watched[-1] = 0

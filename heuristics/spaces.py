@@ -13,7 +13,7 @@ import numpy as np
 from srflp.heuristics.plant import Lists, RowState, make_lists
 from srflp.instance import Instance
 from srflp.problem.derived import derived
-from srflp.runtime.compiled import inline
+from srflp.runtime.compiled import inline, routine
 from srflp.runtime.lanes import WIDTH, fill, least, load, split
 from srflp.spacing import may_reach_across, neighbour_spaces
 from srflp.support.arrays import Array, Floats
@@ -129,10 +129,10 @@ def shortfall(row: RowState, spacing: Spacing, gauge: Gauge, limit: int) -> floa
     return float(spacing.amount[limit] - gauge.edge[b] + right_edge(row, spacing, gauge, a))
 
 
-@inline
+@routine
 def space_cost(row: RowState, spacing: Spacing, gauge: Gauge) -> tuple[float, bool]:
     """Return the cost of spaces and fines for the watched limits, and whether all can be met."""
-    count, lacking, spans = 0, 0.0, gauge.spans
+    count, lacking, spans = np.int64(0), 0.0, gauge.spans
     for upper in (False, True):
         for limit in gauge.watched[: gauge.watched[-1]]:
             if spacing.upper[limit] != upper:

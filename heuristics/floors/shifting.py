@@ -27,6 +27,7 @@ from srflp.heuristics.moves import entries, uniform
 from srflp.heuristics.plant import Plant
 from srflp.runtime.compiled import inline, kernel, routine
 from srflp.runtime.lanes import WIDTH, fill, load, total
+from srflp.runtime.references import by_reference
 from srflp.support.arrays import Floats
 
 _OVERDRAFT = 8  # moves beyond the limit, which a proposal may reach on its way
@@ -45,6 +46,7 @@ def shuffle(
     plant: Plant, site: Site, scene: Scene, allowance: Allowance, temperatures: Floats, steps: int
 ) -> None:
     """Make so many proposals at each temperature, and keep the best layout that breaks no rule."""
+    plant, site, scene = by_reference(plant), by_reference(site), by_reference(scene)
     totals = scene.totals
     _recount(plant, site, scene)
     in_order = _order_breach(site, scene)

@@ -16,8 +16,8 @@ from numpy.linalg import norm
 
 from srflp.models.sdp import serial
 from srflp.models.sdp.cone import Cone
-from srflp.models.sdp.cuts.families import Cuts, no_cuts, project_on_cuts, trimmed
-from srflp.models.sdp.cuts.search import make_finder, renew_cuts
+from srflp.models.sdp.cuts.families import Cuts, drop_idle_cuts, no_cuts, project_on_cuts, trimmed
+from srflp.models.sdp.cuts.search import Quest, add_violated_cuts, make_finder
 from srflp.models.sdp.distances import Distance
 from srflp.models.sdp.linear import project_on_linear
 from srflp.models.sdp.problem import Multipliers, Problem
@@ -32,18 +32,21 @@ class Pace(NamedTuple):
     iterations: int
     tries: int  # at a clique, per anchor and facility
     violation: float  # of a cut worth adding
+    lenders: int = 0  # the neighbours whose cliques an anchor tries
 
 
 # At first the cuts are what is missing. Later, idle cuts only hold the multipliers back.
-LINEAR, SEMIDEFINITE = Pace(6, 4, 1e-3), Pace(15, 8, 1e-2)
+LINEAR, SEMIDEFINITE = Pace(6, 4, 1e-3, 2), Pace(15, 6, 1e-2, 3)
 # Below a branch on a distance, the next branch gains more than a search for cliques.
 BRANCHED = Pace(20, 0, 1e-2)
 # In a long row, constraint (b) closes most of the gap far sooner than cuts do.
 LONG = Pace(8, 1, 0.3)
 CLIQUES_FROM = 7  # the round from which cuts larger than triangles are sought
 FADING_FROM = 100  # the round from which the violation falls as 1 / round
-CONE_STEP = 0.7  # the step with constraint (b), as a share of that without
+CONE_STEP = 0.6  # the step with constraint (b), as a share of that without
+STRETCH = 1.7  # with (b), the point and all multipliers go this many times as far in an iteration
 DRIFT = 0.8  # the cosine between two rounds' moves from which X is said to drift
+_NEIGHBOURS = 6  # of an anchor, which see the row much as it does
 _IDLE_KEPT = 12  # distances, lest X swing to and fro between two of them
 _CACHED = 40_000  # entries of the blocks that are projected on the cone together
 _BRIEF_BELOW = 64  # facilities, for which a whole round does not keep Ctrl-C waiting
@@ -94,17 +97,16 @@ class Admm:
         self.x = x.astype(np.float64)
         self.steps = np.ones(problem.m)
         self.ease = problem.ease
+        self._uneven_ease = None if (self.ease == 1).all() else self.ease
         self.w = self.x - problem.residual(start)[0] * self.ease
-        self._caps = np.zeros((comb(problem.m, 3), 3))
+        self._kept = np.zeros((2, comb(problem.m, 3), 3))
         self.families = no_cuts(problem.m)
         for cuts, kept in zip(self.families, start.families, strict=True):
             cuts.used[:] = kept.used
             for array, values in zip(cuts[1:], kept[1:], strict=True):
                 array[:, : values.shape[1]] = values
         self.prices = start.prices.copy()
-        self.cone = (
-            Cone(start.factor.copy(), problem.entries, self.ease) if start.factor.size else None
-        )
+        self.cone = Cone(start.factor.copy(), self.ease) if start.factor.size else None
         self.linear_pace = LINEAR
         self.drifting, self._move = False, np.zeros_like(self.x)
         self._jumped = True  # whether W has left the range in which Z can follow it
@@ -119,8 +121,8 @@ class Admm:
 
     def use_semidefinite(self) -> None:
         """Add constraint (b), which is strong but doubles the cost of an iteration."""
-        self.cone = Cone(np.zeros_like(self.w), self.problem.entries, self.ease)
-        self._caps *= CONE_STEP
+        self.cone = Cone(np.zeros_like(self.w), self.ease)
+        self._kept *= CONE_STEP
         self._scale_steps(np.full(self.problem.m, CONE_STEP))
 
     def renew_distances(self, more: list[Distance]) -> None:
@@ -145,7 +147,7 @@ class Admm:
     def advance(self) -> None:
         """Renew the cuts and iterate for one round, or until the run stops."""
         self.rounds += 1
-        self._share_out(self._renew_cuts, 1 + _CACHED // self.problem.m**2)
+        self._renew_cuts()
         start = self.x.copy()
         self._iterate()
         move, last = self.x - start, self._move
@@ -178,38 +180,48 @@ class Admm:
             self._jumped = True
         for cuts in self.families:
             cuts.weight[:, : cuts.used.max()] *= factors[:, None]
-        self._project_on_triples(advance=False)
+        self._project_on_triples()
 
     def _iterate(self) -> None:
-        if not self.cone:
-            self._sweep(self._pace.iterations, advance=True)
-            return
-        for left in reversed(range(self._pace.iterations)):
-            if self.run.stopped:
-                return
-            self._sweep(1, advance=False)
-            # A bound needs the factor of Z, which only the exact projection gives.
-            self._project_on_cone(self.cone, exact=self._jumped or not left)
-            self._project_on_triples(advance=True)
+        if self.cone:
+            self._iterate_with(self.cone)
+        elif self._shares == 1 and self.problem.m < _BRIEF_BELOW:
+            state = self.w, self.x, self.families, self.allowed, self.steps, self.ease, self._kept
+            serial.iterate(*state, self.problem.linear, self.prices, self._pace.iterations)
+        else:
+            for _ in range(self._pace.iterations):
+                if not self.run.stopped:
+                    self._project_on_cuts(backwards=False)
+                    self._project_on_linear()
+                    self._go_back(stretch=1.0)
 
-    def _sweep(self, count: int, advance: bool) -> None:
-        """Project on all linear constraints, there and back, so many times."""
-        if self._shares == 1 and self.problem.m < _BRIEF_BELOW:
-            state = self.w, self.x, self.families, self.allowed, self.steps, self.ease, self._caps
-            serial.iterate(*state, self.problem.linear, self.prices, count, advance)
-            return
-        for _ in range(count):
+    def _iterate_with(self, cone: Cone) -> None:
+        """The last iteration is exact and not stretched: a bound needs Z's factor, and y >= 0."""
+        count = self._pace.iterations
+        duals = [self.prices, *(cuts.weight[:, : cuts.used.max()] for cuts in self.families)]
+        before = [values.copy() for values in duals]
+        for turn in range(count):
             if self.run.stopped:
                 return
+            stretch = STRETCH if 0 < turn < count - 1 else 1.0
             self._project_on_cuts(backwards=False)
             self._project_on_linear()
-            self._project_on_triples(advance=False)
-            self._project_on_linear()
-            self._project_on_cuts(backwards=True)
-            self._project_on_triples(advance)
+            self._project_on_cone(cone, self._jumped or turn == count - 1, stretch)
+            self._go_back(stretch)
+            for values, old in zip(duals, before, strict=True):
+                values += (stretch - 1) * (values - old)
+                old[:] = values
 
-    def _share_out(self, work: Callable[[slice], None], size: int) -> None:
-        """Work on so many anchors at a time. Each thread keeps to its own, which it has cached."""
+    def _go_back(self, stretch: float) -> None:
+        """Project in the reverse order, and take the ADMM's step."""
+        self._project_on_triples()
+        self._project_on_linear()
+        self._project_on_cuts(backwards=True)
+        self._project_on_triples(stretch)
+
+    def _share_out(self, work: Callable[[slice], None]) -> None:
+        """Work on a few anchors at a time. Each thread keeps to its own, which it has cached."""
+        size = 1 + _CACHED // self.problem.m**2
 
         def share(ends: tuple[int, int]) -> None:
             for first in range(*ends, size):
@@ -218,29 +230,46 @@ class Admm:
 
         self.run.map(share, self._borders)
 
-    def _renew_cuts(self, blocks: slice) -> None:
-        finder = self._finders[max(first for first in self._finders if first <= blocks.start)]
-        tries = self._pace.tries * self.problem.m if self.rounds > CLIQUES_FROM else 0
-        violation = self._pace.violation * min(1.0, FADING_FROM / self.rounds)
-        ends = blocks.start, blocks.stop
-        renew_cuts(self.x, self.families, *ends, finder, self.rounds, violation, tries)
-
-    def _project_on_cuts(self, backwards: bool) -> None:
-        w, families = self.w, self.families
-        self.run.map(
-            lambda ends: project_on_cuts(w, families, self.ease, *ends, backwards), self._borders
+    def _renew_cuts(self) -> None:
+        """Drop all idle cuts first, so that no anchor's cuts move while another reads them."""
+        families, pace, m = self.families, self._pace, self.problem.m
+        self.run.map(lambda ends: drop_idle_cuts(families, *ends), self._borders)
+        has_cliques = self.rounds > CLIQUES_FROM
+        quest = Quest(
+            self._lenders(pace.lenders * has_cliques),
+            np.array([cuts.used for cuts in families]),
+            pace.tries * m * has_cliques,
+            pace.violation * min(1.0, FADING_FROM / self.rounds),
+            self.rounds,
         )
 
-    def _project_on_triples(self, advance: bool) -> None:
+        def add(blocks: slice) -> None:
+            finder = self._finders[max(first for first in self._finders if first <= blocks.start)]
+            add_violated_cuts(self.x, families, blocks.start, blocks.stop, finder, quest)
+
+        self._share_out(add)
+
+    def _lenders(self, count: int) -> Array:
+        """Return for each anchor so many of the nearest others, which take turns."""
+        nearness = self.x.sum(axis=0)
+        nearness = nearness + nearness.T - np.diag(np.full(len(nearness), np.inf))
+        nearest = np.argsort(-nearness, axis=1, kind="stable")[:, :_NEIGHBOURS]
+        turns = (self.rounds * count + np.arange(count)) % nearest.shape[1]
+        return np.ascontiguousarray(nearest[:, turns])
+
+    def _project_on_cuts(self, backwards: bool) -> None:
+        data = self.w, self.families, self._uneven_ease
+        self.run.map(lambda ends: project_on_cuts(*data, *ends, backwards), self._borders)
+
+    def _project_on_triples(self, stretch: float = 0.0) -> None:
         shares = self._shares if self.problem.m >= 50 else 1
-        data = self.w, self.x, self.allowed, self.steps, self.ease, self._caps
-        self.run.map(lambda share: project_on_triples(*data, share, shares, advance), range(shares))
+        data = self.w, self.x, self.allowed, self.steps, self.ease, self._kept
+        self.run.map(lambda share: project_on_triples(*data, share, shares, stretch), range(shares))
 
     def _project_on_linear(self) -> None:
         if len(self.prices):
             project_on_linear(self.w, self.problem.linear, self.steps, self.ease, self.prices)
 
-    def _project_on_cone(self, cone: Cone, exact: bool) -> None:
-        size = 1 + _CACHED // self.problem.m**2
-        self._share_out(lambda anchors: cone.project(self.w, anchors, exact), size)
+    def _project_on_cone(self, cone: Cone, exact: bool, stretch: float) -> None:
+        self._share_out(lambda anchors: cone.project(self.w, anchors, exact, stretch))
         self._jumped = False

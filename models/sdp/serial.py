@@ -18,19 +18,18 @@ def iterate(
     allowed: Array,
     steps: Floats,
     ease: Floats,
-    caps: Floats,
+    kept: Floats,
     linear: Linear,
     prices: Floats,
     count: int,
-    advance: bool,
 ) -> None:
-    """Do what `Admm._sweep` does, so many times."""
+    """Do what `Admm._iterate` does without constraint (b), so many times."""
     zero, one = count - count, count // count  # not literals, which would compile each part anew
     for half in range(2 * count):
         backwards = half % 2 == 1
         project_on_cuts(w, families, ease, zero, len(w), backwards)
         if not backwards:
             project_on_linear(w, linear, steps, ease, prices)
-        project_on_triples(w, x, allowed, steps, ease, caps, zero, one, backwards and advance)
+        project_on_triples(w, x, allowed, steps, ease, kept, zero, one, 1.0 * backwards)
         if not backwards:
             project_on_linear(w, linear, steps, ease, prices)

@@ -12,6 +12,7 @@ import numpy as np
 from srflp.support.arrays import Floats
 
 STEP = 1.8  # over the costs' root mean square is the step size
+_EVEN = 0.5  # if no pair has less ease, all get 1, which makes the projections on cuts cheaper
 
 
 def step_sizes(lengths: Floats, flows: Floats, n: int) -> tuple[Floats, Floats]:
@@ -42,4 +43,5 @@ def _ease(flows: Floats) -> Floats:
     links = flows / np.median(flows[flows > 0]) + 0.01 / len(flows)
     inverse = np.linalg.pinv(np.diag(links.sum(axis=1)) - links, hermitian=True)
     resistance = np.add.outer(inverse.diagonal(), inverse.diagonal()) - 2 * inverse
-    return np.asarray(np.clip(resistance / (np.quantile(resistance, 0.75) or 1), 1e-12, 1))
+    ease: Floats = np.clip(resistance / (np.quantile(resistance, 0.75) or 1), 1e-12, 1)
+    return np.ones(ease.shape) if (ease + np.eye(len(ease))).min() > _EVEN else ease

@@ -16,17 +16,18 @@ def project_on_triples(
     allowed: Array,
     steps: Floats,
     ease: Floats,
-    caps: Floats,
+    kept: Floats,
     share: int,
     shares: int,
-    advance: bool,
+    stretch: float,
 ) -> None:
     """Project one share of the triples on (a) and on X <= 1, with barred entries at +1.
 
-    `caps` has a row for each triple in turn, with the multipliers of X <= 1, which take up a heavy
-    flow's cost at once. With `advance`, also take the ADMM's step  X, W = W, 2 W - X.
+    Both halves of `kept` have a row for each triple in turn. The *caps* are the multipliers of
+    X <= 1, which take up a heavy flow's cost at once. With a `stretch`, also take the ADMM's step
+    X, W = W, 2 W - X, and let it go so many times as far from the `last` X and W + caps.
     """
-    m = len(w)
+    m, caps, last = len(w), kept[0], kept[1]
     for i in range(share, m, shares):
         row = np.uint64(len(caps) - (m - i) * (m - i - 1) * (m - i - 2) // 6)
         for j in range(i + 1, m):
@@ -44,12 +45,20 @@ def project_on_triples(
                 caps[row, 0], a = max(a - 1, 0.0), min(a, 1.0)
                 caps[row, 1], b = max(b - 1, 0.0), min(b, 1.0)
                 caps[row, 2], c = max(c - 1, 0.0), min(c, 1.0)
-                if advance:
-                    x[i, j, k], a = a, 2 * a - x[i, j, k]
-                    x[j, i, k], b = b, 2 * b - x[j, i, k]
-                    x[k, i, j], c = c, 2 * c - x[k, i, j]
+                if stretch:
+                    x[i, j, k], a = _step(x[i, j, k], a, last[row, 0] - caps[row, 0], stretch)
+                    x[j, i, k], b = _step(x[j, i, k], b, last[row, 1] - caps[row, 1], stretch)
+                    x[k, i, j], c = _step(x[k, i, j], c, last[row, 2] - caps[row, 2], stretch)
+                    last[row, 0], last[row, 1] = a + caps[row, 0], b + caps[row, 1]
+                    last[row, 2] = c + caps[row, 2]
                 w[i, j, k], w[j, i, k], w[k, i, j] = a, b, c
                 row += np.uint64(1)
+
+
+@inline
+def _step(x: float, w: float, last_w: float, stretch: float) -> tuple[float, float]:
+    """Return the new X and W."""
+    return w + (stretch - 1) * (w - x), 2 * w - x + (stretch - 1) * (2 * w - x - last_w)
 
 
 @inline

@@ -33,7 +33,7 @@ def inline(function: F) -> F:
 
 
 def routine(function: F) -> F:
-    """Compile a part of a kernel that is called from too many places to copy it into each."""
+    """Compile a part of a kernel that is too large to copy into each of its callers."""
     options = saving_options(called_from_python=False) | linking_options()
     return cast(F, numba.njit(error_model="numpy", **options)(function))
 

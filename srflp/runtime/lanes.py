@@ -2,7 +2,7 @@
 
 Compilers do not vectorise running sums by themselves. With these functions a kernel says
 so directly, and LLVM maps the lanes to whatever registers the processor has. `+`, `-`, `*`,
-`min` and `max` work lane by lane, and a scalar on their right stands for all lanes.
+`abs`, `min` and `max` work lane by lane, and a scalar on their right stands for all lanes.
 Loads and stores are not checked, so arrays need `WIDTH` spare entries at their end.
 """
 
@@ -71,6 +71,14 @@ class _Emitter:
 
     def pick(self, test: str, a: Any, b: Any) -> Any:
         return self.builder.select(self.builder.fcmp_ordered(test, a, b), a, b)
+
+    def magnitude(self) -> Any:
+        """Clear the sign bits."""
+        width = self.dtype.bitwidth
+        whole = ir.VectorType(ir.IntType(width), WIDTH)
+        bits = self.builder.bitcast(self.lanes(0), whole)
+        cleared = self.builder.and_(bits, ir.Constant(whole, [2 ** (width - 1) - 1] * WIDTH))
+        return self.builder.bitcast(cleared, self.vector)
 
     def fold(self, combine: Callable[[Any, Any], Any]) -> Any:
         vector = self.lanes(0)
@@ -207,3 +215,5 @@ _lane_by_lane(operator.sub, lambda e, a, b: e.builder.fsub(a, b))
 _lane_by_lane(operator.mul, lambda e, a, b: e.builder.fmul(a, b))
 _lane_by_lane(min, lambda e, a, b: e.pick("<", a, b))
 _lane_by_lane(max, lambda e, a, b: e.pick(">", a, b))
+type_callable(abs)(lambda _: lambda a: a if isinstance(a, Lanes) else None)
+lower_builtin(abs, Lanes)(_lowering(_Emitter.magnitude))

@@ -48,8 +48,22 @@ def trimmed(cuts: Cuts, scale: Floats) -> Cuts:
 
 
 @kernel
+def drop_idle_cuts(families: Families, first: int, end: int) -> None:
+    """Keep only those cuts of some anchors that have a weight."""
+    for cuts in families:
+        for k in range(first, end):
+            members, signs, weight, count = cuts.members[k], cuts.signs[k], cuts.weight[k], 0
+            for c in range(cuts.used[k]):
+                for a in range(members.shape[1]):
+                    members[count, a], signs[count, a] = members[c, a], signs[c, a]
+                weight[count] = weight[c]
+                count += weight[c] > 0
+            cuts.used[k] = count
+
+
+@kernel
 def project_on_cuts(
-    w: Floats, families: Families, ease: Floats, first: int, end: int, backwards: bool
+    w: Floats, families: Families, ease: Floats | None, first: int, end: int, backwards: bool
 ) -> None:
     """Project some anchors' blocks on each cut in turn, keeping multipliers >= 0 (Hildreth)."""
     for k in range(first, end):
@@ -59,7 +73,7 @@ def project_on_cuts(
 
 
 @inline
-def _project_on_family(block: Floats, cuts: Cuts, ease: Floats, k: int, backwards: bool) -> None:
+def _project_on_family(block: Floats, cuts: Cuts, ease: Floats | None, k: int, backwards: bool) -> None:
     members, signs, weight, count = cuts.members[k], cuts.signs[k], cuts.weight[k], cuts.used[k]
     q = members.shape[1]
     for number in range(count):

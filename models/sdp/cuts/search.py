@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.models.sdp.cuts.families import SIZES, Cuts, Families
-from srflp.runtime.compiled import inline, kernel
+from srflp.runtime.compiled import inline, kernel, routine
 from srflp.runtime.lanes import WIDTH, fill, find, greatest, load, store
+from srflp.runtime.references import by_reference
 from srflp.support.arrays import Array, Floats
 
 
@@ -31,55 +32,78 @@ def make_finder(m: int) -> Finder:
     return Finder(x[:m], x[m], x[m + 1], members, signs, seen, np.zeros(1, np.uint64))
 
 
+class Quest(NamedTuple):
+    """What one round looks for."""
+
+    lenders: Array  # (m, count) for each anchor, others whose cliques it tries as they are
+    in_use: Array  # (families, m) how many cuts there were when the round began
+    tries: int  # at a new clique
+    violation: float
+    seed: int
+
+
 @kernel
-def renew_cuts(
-    x: Floats,
-    families: Families,
-    first: int,
-    end: int,
-    finder: Finder,
-    seed: int,
-    violation: float,
-    tries: int,
+def add_violated_cuts(
+    x: Floats, families: Families, first: int, end: int, finder: Finder, quest: Quest
 ) -> None:
-    """Renew the cuts of some blocks of X."""
+    """Add cliques, and the worst triangle on each pair, to some blocks of X."""
+    finder, m = by_reference(finder), len(x)
     for k in range(first, end):
-        for i in range(len(x)):
-            finder.x[i, i], finder.taken[i] = 1, np.inf if i == k else 0
-            for j in range(i + 1, len(x)):
-                finder.x[i, j] = finder.x[j, i] = x[k, i, j]
-        for slot in range(len(finder.seen)):
-            finder.seen[slot] = 0
-        finder.random[0] = seed * len(x) + k
-        _renew_block(families, k, finder, violation, tries)
+        _load_block(x, families, k, finder)
+        for lender in quest.lenders[k]:
+            for family in range(1, len(families)):
+                count = quest.in_use[family, lender]
+                _borrow(families[family], lender, count, k, finder, quest.violation)
+        finder.random[0] = quest.seed * m + k
+        for _ in range(quest.tries):
+            _try_a_clique(families, k, finder, quest.violation)
+        for i in range(m):
+            for j in range(i + 1, m):
+                if i != k and j != k and _worst_triangle(finder, i, j, quest.violation):
+                    _keep(families[0], k, finder)
 
 
 @inline
-def _renew_block(families: Families, k: int, finder: Finder, violation: float, tries: int) -> None:
-    """Drop anchor k's cuts of weight 0, and add the worst triangle on each pair and cliques.
-
-    Each try at a clique starts from a cut in use, since violated ones lie close to those.
-    """
-    m, triangles = len(finder.x), families[0]
+def _load_block(x: Floats, families: Families, k: int, finder: Finder) -> None:
+    for i in range(len(x)):
+        finder.x[i, i], finder.taken[i] = 1, np.inf if i == k else 0
+        for j in range(i + 1, len(x)):
+            finder.x[i, j] = finder.x[j, i] = x[k, i, j]
+    for slot in range(len(finder.seen)):
+        finder.seen[slot] = 0
     for cuts in families:
-        count, cuts.used[k] = cuts.used[k], 0
-        for c in range(count):
-            if cuts.weight[k, c] > 0:
-                _recall(cuts, k, c, finder)
-                _keep(cuts, k, finder, cuts.weight[k, c])
-    for _ in range(tries):
-        family = _random_below(finder, len(families))
-        seeds, grown = families[family], family + _random_below(finder, 2)
-        cuts = families[max(min(grown, len(families) - 1), 1)]
-        q, wanted = seeds.members.shape[2], cuts.members.shape[2]
-        if seeds.used[k] and wanted < m:
-            _recall(seeds, k, _random_below(finder, seeds.used[k]), finder)
-            if _improve_clique(finder, q, wanted) > violation:
-                _keep(cuts, k, finder, 0.0)
-    for i in range(m):
-        for j in range(i + 1, m):
-            if i != k and j != k and _worst_triangle(finder, i, j, violation):
-                _keep(triangles, k, finder, 0.0)
+        for c in range(cuts.used[k]):
+            _is_new(cuts, k, c, finder.seen)
+
+
+@inline
+def _borrow(cuts: Cuts, lender: int, count: int, k: int, finder: Finder, violation: float) -> None:
+    """Take those of a neighbour's cuts that are violated here."""
+    x, members, signs = finder.x, cuts.members[lender], cuts.signs[lender]
+    for c in range(count):
+        slack, holds_anchor = (members.shape[1] - 1) / 2, members[c, 0] == k
+        for a in range(1, members.shape[1]):
+            row, part = x[members[c, a]], np.float32(0)
+            for b in range(a):
+                part += row[members[c, b]] * signs[c, b]
+            slack += part * signs[c, a]
+            holds_anchor |= members[c, a] == k
+        if slack < -violation and not holds_anchor:
+            _recall(cuts, lender, c, finder)
+            _keep(cuts, k, finder)
+
+
+@inline
+def _try_a_clique(families: Families, k: int, finder: Finder, violation: float) -> None:
+    """Start from a cut in use, since violated ones lie close to those."""
+    family = _random_below(finder, len(families))
+    seeds, grown = families[family], family + _random_below(finder, 2)
+    cuts = families[max(min(grown, len(families) - 1), 1)]
+    q, wanted = seeds.members.shape[2], cuts.members.shape[2]
+    if seeds.used[k] and wanted < len(finder.x):
+        _recall(seeds, k, _random_below(finder, seeds.used[k]), finder)
+        if _improve_clique(finder, q, wanted) > violation:
+            _keep(cuts, k, finder)
 
 
 @inline
@@ -94,10 +118,10 @@ def _recall(cuts: Cuts, k: int, c: int, finder: Finder) -> None:
         finder.members[a], finder.signs[a] = cuts.members[k, c, a], cuts.signs[k, c, a]
 
 
-@inline
-def _keep(cuts: Cuts, k: int, finder: Finder, weight: float) -> None:
+@routine
+def _keep(cuts: Cuts, k: int, finder: Finder) -> None:
     """Append the finder's clique to the anchor's cuts, unless it is there or they are full."""
-    members, signs, seen, c = finder.members, finder.signs, finder.seen, cuts.used[k]
+    members, signs, c = finder.members, finder.signs, cuts.used[k]
     _, room, q = cuts.members.shape
     if c == room:
         return
@@ -106,35 +130,40 @@ def _keep(cuts: Cuts, k: int, finder: Finder, weight: float) -> None:
             members[a - 1], members[a] = members[a], members[a - 1]
             signs[a - 1], signs[a] = signs[a], signs[a - 1]
             a -= 1
-    key = np.uint64(0)
     for a in range(q):
         cuts.members[k, c, a], cuts.signs[k, c, a] = members[a], signs[a] * signs[0]
-        key += np.uint64(4 * members[a] + signs[a] * signs[0] + 2)
+    cuts.weight[k, c] = 0
+    cuts.used[k] += _is_new(cuts, k, c, finder.seen)
+
+
+@inline
+def _is_new(cuts: Cuts, k: int, c: int, seen: Array) -> bool:
+    """Enter a cut in the hash set, and say whether it was missing there."""
+    key = np.uint64(0)
+    for a in range(cuts.members.shape[2]):
+        key += np.uint64(4 * cuts.members[k, c, a] + cuts.signs[k, c, a] + 2)
         key *= np.uint64(0x9E3779B97F4A7C15)
         key ^= key >> np.uint64(29)
     mark, slot = np.int64(key >> np.uint64(33)) | 1, np.int64(key) & (len(seen) - 1)
     while seen[slot] and seen[slot] != mark:
         slot = (slot + 1) & (len(seen) - 1)
-    if weight > 0 or not seen[slot]:
-        seen[slot], cuts.weight[k, c] = mark, weight
-        cuts.used[k] += 1
+    was_free, seen[slot] = not seen[slot], mark
+    return was_free
 
 
 @inline
 def _worst_triangle(finder: Finder, i: int, j: int, violation: float) -> bool:
     """Choose the third member and the signs that violate most. Say if that is enough."""
     x, values = finder.x, finder.pull
-    worst = fill(values, -np.inf)
+    one, other, worst = x[i], x[j], fill(values, -np.inf)
     for h in range(0, len(x), WIDTH):
-        both, apart = load(x[i], h) + load(x[j], h), load(x[i], h) - load(x[j], h)
-        value = max(max(both, both * -1) - x[i, j], max(apart, apart * -1) + x[i, j])
-        value = value - load(finder.taken, h)
+        both, apart = load(one, h) + load(other, h), load(one, h) - load(other, h)
+        value = max(abs(both) - one[j], abs(apart) + one[j]) - load(finder.taken, h)
         store(values, h, value)
         worst = max(worst, value)
-    top = greatest(worst)
-    if not top > 1 + violation:
+    if find(worst, 1 + violation) == WIDTH:
         return False
-    h = 0
+    h, top = 0, greatest(worst)
     while not values[h] >= top:
         h += find(load(values, h), top)
     sign = 1 if abs(x[i, h] + x[j, h]) - x[i, j] > abs(x[i, h] - x[j, h]) + x[i, j] else -1
@@ -162,12 +191,8 @@ def _improve_clique(finder: Finder, q: int, wanted: int) -> float:
         _count_in(finder, members[a], signs[a], np.inf)
     a = settled = 0
     for _ in range(10 * wanted):
-        _count_in(finder, members[a], -signs[a], 0.0)
-        better = _strongest(finder, 1e-5 - signs[a] * finder.pull[members[a]])
-        if better >= 0:
-            members[a], signs[a], settled = better, -1 if finder.pull[better] > 0 else 1, 0
-        _count_in(finder, members[a], signs[a], np.inf)
-        a, settled = a + 1 if a + 1 < wanted else 0, settled + 1
+        settled = 1 if _exchange(finder, a) else settled + 1
+        a = a + 1 if a + 1 < wanted else 0
         if settled == wanted:
             break
     square = 0.0  # t X t, which the cut wants to be at least 1
@@ -185,17 +210,22 @@ def _count_in(finder: Finder, i: int, sign: int, taken: float) -> None:
 
 
 @inline
-def _strongest(finder: Finder, to_beat: float) -> int:
-    """Return the outsider with the largest pull of either sign, or -1 if it is no gain."""
-    best = fill(finder.pull, -np.inf)
+def _exchange(finder: Finder, a: int) -> bool:
+    """Replace member a by the facility with the strongest pull, of either sign, if that gains.
+
+    Mostly none does, so nothing is stored until that is known.
+    """
+    old, sign, pull, taken = finder.members[a], finder.signs[a], finder.pull, finder.taken
+    row, best = finder.x[old], fill(pull, sign * pull[old] - 1)  # the member with the other sign
     for j in range(0, len(finder.x), WIDTH):
-        pull = load(finder.pull, j)
-        best = max(best, max(pull, pull * -1) - load(finder.taken, j))
-    top = greatest(best)
-    if top > to_beat:
-        for j in range(0, len(finder.x), WIDTH):
-            pull = load(finder.pull, j)
-            lane = find(max(pull, pull * -1) - load(finder.taken, j), top)
-            if lane < WIDTH:
-                return int(j + lane)
-    return -1
+        best = max(best, abs(load(pull, j) - load(row, j) * sign) - load(taken, j))
+    if find(best, 1 + 1e-5 - sign * pull[old]) == WIDTH:
+        return False
+    _count_in(finder, old, -sign, 0.0)
+    new, top = old, greatest(best)
+    for j in range(0, len(finder.x), WIDTH):
+        lane = find(abs(load(pull, j)) - load(taken, j), top)
+        new = j + lane if lane < WIDTH else new
+    finder.members[a], finder.signs[a] = new, -1 if pull[new] > 0 else 1
+    _count_in(finder, new, finder.signs[a], np.inf)
+    return True

@@ -24,11 +24,16 @@ def project_on_cut(
 
     move = max(((1 - q) / 2 - sum of t_i t_j X_ij) / p, -weight[c]),
     weight[c] += move,   X_ij += move t_i t_j ease_ij.
+
+    An ease of None is 1 for all pairs.
     """
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kinds = zip(signature.args[:5], values[:5], strict=True)
-        arrays = [context.make_array(kind)(context, builder, value) for kind, value in kinds]
+        arrays = [
+            None if kind == types.none else context.make_array(kind)(context, builder, value)
+            for kind, value in kinds
+        ]
         _Cut(builder, arrays, values[5], q.literal_value).project()
         return context.get_dummy_value()
 
@@ -43,7 +48,9 @@ class _Cut:
         block, members, signs, weights, ease = arrays
         index = [builder.zext(member, _INDEX) for member in self._row(members, c)]
         self.x = self._addresses(block, index)
-        self.ease = {pair: builder.load(at) for pair, at in self._addresses(ease, index).items()}
+        self.ease = dict.fromkeys(self.x, _FLOAT(1))  # which the optimiser folds away
+        if ease is not None:
+            self.ease = {pair: builder.load(at) for pair, at in self._addresses(ease, index).items()}
         self.t = [_FLOAT(1), *(builder.sitofp(sign, _FLOAT) for sign in self._row(signs, c)[1:])]
         self.weight = builder.gep(weights.data, [c])
 
