@@ -140,9 +140,8 @@ class Admm:
         families = tuple(trimmed(cuts, 1 / self.steps) for cuts in self.families)
         factor = self.cone.factor if self.cone else self.w[:, :, :0]
         factor = factor / np.sqrt(self.steps)[:, None, None]
-        return Multipliers(
-            families, factor, self.prices.copy(), self.problem.distances, self.problem.spacer
-        )
+        prices = np.maximum(self.prices, self.problem.linear.floors)  # a stop may find them stretched
+        return Multipliers(families, factor, prices, self.problem.distances, self.problem.spacer)
 
     def advance(self) -> None:
         """Renew the cuts and iterate for one round, or until the run stops."""

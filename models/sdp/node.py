@@ -16,7 +16,7 @@ from srflp.models.sdp.problem import Branch, Multipliers, Problem
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array
 
-LINEAR_ROUNDS = 25  # without constraint (b), in which most small instances are closed
+LINEAR_ROUNDS = 20  # without constraint (b), in which most small instances are closed
 PATIENCE = 30  # the least number of rounds over which progress is judged
 STALLED = 0.95  # the share of its gap that a stalled node keeps over the last third of its rounds
 # Long before that, X shows where the bound will end: by the share of its own gap that it keeps.

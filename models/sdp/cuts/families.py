@@ -73,7 +73,9 @@ def project_on_cuts(
 
 
 @inline
-def _project_on_family(block: Floats, cuts: Cuts, ease: Floats | None, k: int, backwards: bool) -> None:
+def _project_on_family(
+    block: Floats, cuts: Cuts, ease: Floats | None, k: int, backwards: bool
+) -> None:
     members, signs, weight, count = cuts.members[k], cuts.signs[k], cuts.weight[k], cuts.used[k]
     q = members.shape[1]
     for number in range(count):

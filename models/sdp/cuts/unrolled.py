@@ -50,7 +50,9 @@ class _Cut:
         self.x = self._addresses(block, index)
         self.ease = dict.fromkeys(self.x, _FLOAT(1))  # which the optimiser folds away
         if ease is not None:
-            self.ease = {pair: builder.load(at) for pair, at in self._addresses(ease, index).items()}
+            self.ease = {
+                pair: builder.load(at) for pair, at in self._addresses(ease, index).items()
+            }
         self.t = [_FLOAT(1), *(builder.sitofp(sign, _FLOAT) for sign in self._row(signs, c)[1:])]
         self.weight = builder.gep(weights.data, [c])
 

@@ -19,7 +19,7 @@ from srflp.support.arrays import Array, Floats
 from srflp.support.atomic import PathLike, atomic_path
 
 _BITS = 48  # of the largest multiplier; the bound's margin covers what is cut off
-_FEWER_BITS = range(10, 40, 2)
+_FEWER_BITS = range(10, 41)
 _SHORTENED_FROM = 30  # facilities, below which a proof is small anyway
 _MOST_SPELLED = 10_000  # leaves
 
@@ -126,7 +126,7 @@ def _in_integers(multipliers: Multipliers, bits: int) -> tuple[dict[str, Any], d
         if used.any():
             groups.append([q, int(used.sum())])
             anchors, members, signs = used.nonzero()[0], cuts.members[used], cuts.signs[used]
-            order = np.lexsort([*members.T[::-1], *signs.T, anchors])  # which deflates better
+            order = np.lexsort([anchors, *members.T[::-1], *signs.T])  # which deflates better
             arrays[f"{q}/anchors"] = anchors[order].astype("u1")
             arrays[f"{q}/members"], arrays[f"{q}/signs"] = members[order], signs[order]
             arrays[f"{q}/weights"] = whole[used][order]
@@ -156,9 +156,8 @@ def _exponents(multipliers: Multipliers, bits: int) -> tuple[int, int]:
         *(c.weight for c in multipliers.families),
     ]
     largest = max(abs(array).max(initial=0) for array in weights)
-    return math.frexp(largest)[1] - bits, math.frexp(abs(multipliers.factor).max(initial=0))[
-        1
-    ] - bits
+    largest_entry = abs(multipliers.factor).max(initial=0)
+    return math.frexp(largest)[1] - bits, math.frexp(largest_entry)[1] - bits
 
 
 def _counted(values: Floats, exponent: int) -> Array:

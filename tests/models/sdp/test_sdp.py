@@ -36,7 +36,7 @@ def test_no_bound_passes_the_optimum(batch, branching, request, monkeypatch, tmp
         instance = ruled_instance(seed)
         optimum, rounds = solve(instance, "dp").cost, iter(range(seed % 37, -1, -1))
         for pace in ("LINEAR", "SEMIDEFINITE"):
-            monkeypatch.setattr(admm, pace, admm.Pace(1 + seed % 13, 4, 1e-3))
+            monkeypatch.setattr(admm, pace, admm.Pace(1 + seed % 13, 4, 1e-3, seed % 4))
         with Run(instance) as run:
             run.offer(solve(instance, time_limit=0).layout.order)
             proof = tree.Tree(run, lambda _: None, keep_proofs=True)
@@ -99,7 +99,7 @@ def test_the_cone_projects_exactly_and_then_to_first_order():
     start, nudge = rng.uniform(-1, 1, (2, 9, 9, 9)) * entries
     ends = []
     for exact in (True, False):
-        w, cone = start.copy(), Cone(np.zeros((9, 9, 9)), entries, np.ones((9, 9)))
+        w, cone = start.copy(), Cone(np.zeros((9, 9, 9)), np.ones((9, 9)))
         cone.project(w, anchors, exact=True)
         z = cone.factor[3] @ cone.factor[3].T
         values, vectors = np.linalg.eigh(start[3] + start[3].T + np.eye(9))
@@ -136,27 +136,87 @@ def test_x_jumps_only_to_a_cheaper_layout_of_its_leaf():
         assert not jumps()
 
 
-def test_cuts_are_violated_and_projected_as_by_hand():
-    """All that is found is violated and new, and a pass equals a plain one."""
-    m, families = 14, cuts.no_cuts(14)
-    w = np.triu(np.random.default_rng(0).uniform(-1, 1, (m, m, m)), 1)
-    cut_search.renew_cuts(w, families, 3, 4, cut_search.make_finder(m), 0, 1e-3, 0)
-    families[0].weight[3] = 1e-12
-    cut_search.renew_cuts(w, families, 3, 4, cut_search.make_finder(m), 0, 1e-3, 300)
-    block, seen, ease = w[3].copy(), set(), np.random.default_rng(1).uniform(0.1, 1, (m, m))
+def add_cuts(x, families, k, tries=0, lender=None):
+    lenders = np.zeros((len(x), 0), int) if lender is None else np.full((len(x), 1), lender)
+    quest = cut_search.Quest(lenders, np.array([f.used for f in families]), tries, 1e-3, 0)
+    cut_search.add_violated_cuts(x, families, k, k + 1, cut_search.make_finder(len(x)), quest)
+
+
+def rows_of(families, k):
+    """Each of an anchor's cuts as its members, its coefficients and its right side."""
+    m = len(families[0].used)
     for q, family in zip(cuts.SIZES, families, strict=True):
-        assert family.used[3] > 0
-        for c in range(family.used[3]):
-            members, signs, row = family.members[3, c], family.signs[3, c], np.zeros((m, m))
+        for c in range(family.used[k]):
+            members, signs, row = family.members[k, c], family.signs[k, c], np.zeros((m, m))
             for a, b in combinations(range(q), 2):
                 row[members[a], members[b]] = signs[a] * signs[b]
-            assert (row * w[3]).sum() < (1 - q) / 2
-            assert 3 not in members
-            assert row.tobytes() not in seen
-            seen.add(row.tobytes())
-            block += max((1 - q) / 2 - (row * block).sum(), 0) / (row**2 * ease).sum() * row * ease
-    cuts.project_on_cuts(w, families, ease, 3, 4, False)
+            yield members, row, (1 - q) / 2
+
+
+@pytest.fixture
+def searched():
+    """Random blocks, and the cuts that two searches find for anchor 3."""
+    w, families = np.triu(np.random.default_rng(0).uniform(-1, 1, (14,) * 3), 1), cuts.no_cuts(14)
+    add_cuts(w, families, 3)
+    add_cuts(w, families, 3, tries=300)
+    return w, families
+
+
+@pytest.mark.parametrize("is_even", [False, True])
+def test_cuts_are_violated_and_projected_as_by_hand(searched, is_even):
+    """All that is found is violated and new, and a pass equals a plain one."""
+    w, families = searched
+    ease = np.random.default_rng(1).uniform(1 if is_even else 0.1, 1, w.shape[1:])
+    block, seen = w[3].copy(), set()
+    assert all(family.used[3] for family in families)
+    for members, row, side in rows_of(families, 3):
+        assert (row * w[3]).sum() < side
+        assert 3 not in members
+        assert row.tobytes() not in seen
+        seen.add(row.tobytes())
+        block += max(side - (row * block).sum(), 0) / (row**2 * ease).sum() * row * ease
+    cuts.project_on_cuts(w, families, None if is_even else ease, 3, 4, False)
     assert w[3] == pytest.approx(block, abs=1e-9)
+
+
+def test_only_cuts_with_a_weight_are_kept(searched):
+    w, families = searched
+    cuts.project_on_cuts(w, families, None, 3, 4, False)
+    weights = np.concatenate([family.weight[3, : family.used[3]] for family in families])
+    rows = np.array([row for _, row, _ in rows_of(families, 3)])
+    cuts.drop_idle_cuts(families, 0, len(w))
+    assert 0 < np.count_nonzero(weights) < len(weights)
+    assert np.array_equal([row for _, row, _ in rows_of(families, 3)], rows[weights > 0])
+
+
+def test_an_anchor_borrows_just_the_cliques_that_it_violates(searched):
+    """Those that hold the anchor itself would be false cuts."""
+    w, families = searched
+    lent = [cut for cut in rows_of(families, 3) if len(cut[0]) > 3]
+    k = int(lent[0][0][0])
+    w[k] = 0.4 * w[3] + 0.2 * w[k]
+    add_cuts(w, families, k, lender=3)
+    violated = [(members, row) for members, row, side in lent if (row * w[k]).sum() < side - 1e-3]
+    wanted = [row for members, row in violated if k not in members]
+    assert 0 < len(wanted) < len(violated) < len(lent)
+    assert np.array_equal([row for own, row, _ in rows_of(families, k) if len(own) > 3], wanted)
+
+
+@pytest.mark.parametrize("kind", ["dense", "uneven"])
+def test_stretched_steps_keep_w_true_to_the_multipliers(kind):
+    """A fresh start from the same point and multipliers finds the same W."""
+    rng = np.random.default_rng(0)
+    flows = rng.integers(1, 9, (16, 16)) if kind == "dense" else rng.pareto(0.6, (16, 16))
+    instance = Instance(rng.integers(1, 9, 16), flows, rules=[srflp.Rule.position(2, 5)])
+    with Run(instance) as run:
+        problem = Problem(instance)
+        state = admm.Admm(problem, problem.allowed(()), *admm.origin(problem), run)
+        state.use_semidefinite()
+        state.advance()
+        state.advance()
+        fresh = admm.Admm(problem, state.allowed, state.x, state.multipliers(), run)
+        state._project_on_triples()
+    assert state.w == pytest.approx(fresh.w, abs=1e-5)
 
 
 def test_real_numbers_are_proved_on_any_threads():
@@ -238,7 +298,7 @@ def test_triples_are_projected_as_by_a_general_solver():
     rng = np.random.default_rng(0)
     for bits in [*range(1, 8), *[7] * 20]:
         w, steps, ease = rng.normal(0, 2, (3, 3, 3)), rng.uniform(0.1, 2, 3), rng.random((3, 3))
-        at, caps = ([0, 1, 2], [1, 0, 0], [2, 2, 1]), np.zeros((1, 3))
+        at, kept = ([0, 1, 2], [1, 0, 0], [2, 2, 1]), np.zeros((2, 1, 3))
         start, sizes = w[at], steps * ease[at[1:]]
         plain = minimize(
             lambda x, start=start, sizes=sizes: ((x - start) ** 2 / sizes).sum(),
@@ -248,7 +308,7 @@ def test_triples_are_projected_as_by_a_general_solver():
             tol=1e-10,
         )
         allowed = np.full((3, 3, 3), bits, np.uint8)
-        triples.project_on_triples(w, w.copy(), allowed, steps, ease, caps, 0, 1, False)
+        triples.project_on_triples(w, w.copy(), allowed, steps, ease, kept, 0, 1, 0.0)
         assert w[at] == pytest.approx(plain.x, abs=1e-4)
 
 
