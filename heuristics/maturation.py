@@ -18,8 +18,8 @@ from srflp.problem.derived import derived
 from srflp.sequencing import Stop
 from srflp.support.arrays import Array, Floats
 
-LARGEST_FLAT = 3000  # facilities with sparse flows, for a scan of the whole row
-_QUENCH_SWEEPS = 2000
+LARGEST_FLAT = 3000  # facilities, beyond which a scan of the whole row is dear
+_QUENCH, _BRIEF_QUENCH = 2000, 5  # sweeps
 
 
 @dataclass(frozen=True)
@@ -115,8 +115,14 @@ class Maturation:
     def _anneal(self, level: Level, clone: Clone, stop: Stop) -> Antibody:
         temperatures = self._temperatures(clone)
         fine = temperatures[0] if clone.sweeps else 1e4 * self.hot
-        quench = np.zeros(min(_QUENCH_SWEEPS, 30 + self.n) if self.scans_all else 5)
+        quench = np.zeros(self._quench_sweeps(level, clone))
         return anneal(level, clone.order, np.append(temperatures, quench), fine, clone.seed, stop)
+
+    def _quench_sweeps(self, level: Level, clone: Clone) -> int:
+        """A long row takes dozens of sweeps to rest, which is left to the polish of the best."""
+        has_fines = len(level.plant.pins) or level.spacing  # which rise during the quench
+        is_hasty = self.n > LARGEST_FLAT and clone.sweeps and not has_fines
+        return _BRIEF_QUENCH if is_hasty or not self.scans_all else min(_QUENCH, 30 + self.n)
 
     def _temperatures(self, clone: Clone) -> Floats:
         """Spend most sweeps in the first decade, where the row's large features settle."""

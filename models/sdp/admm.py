@@ -140,7 +140,9 @@ class Admm:
         families = tuple(trimmed(cuts, 1 / self.steps) for cuts in self.families)
         factor = self.cone.factor if self.cone else self.w[:, :, :0]
         factor = factor / np.sqrt(self.steps)[:, None, None]
-        prices = np.maximum(self.prices, self.problem.linear.floors)  # a stop may find them stretched
+        prices = np.maximum(
+            self.prices, self.problem.linear.floors
+        )  # a stop may find them stretched
         return Multipliers(families, factor, prices, self.problem.distances, self.problem.spacer)
 
     def advance(self) -> None:
