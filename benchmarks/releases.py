@@ -35,8 +35,8 @@ row = srflp.instances.generate(10_000, density=0.9)
 answer = [srflp.solve(row, "hcsa", iterations=1).runtime]
 """
 BOUND = """
-name = sys.argv[1]
-row = srflp.instances.generate(int(name), seed=1, clustered=True) if name.isdigit() else srflp.read(name)
+name, generate = sys.argv[1], srflp.instances.generate
+row = generate(int(name), seed=1, clustered=True) if name.isdigit() else srflp.read(name)
 result = srflp.solve(row, time_limit=60)
 answer = [int(result.cost), int(result.lower_bound), result.gap]
 """
@@ -71,7 +71,14 @@ def proofs(checkouts: list[Path], names: list[str]) -> None:
 def wait(checkouts: list[Path], _: list[str]) -> None:
     """From an empty cache to the proof for the workshop in its hall."""
     print_header("Turn", *titles(checkouts, "s"))
-    command = "-m srflp solve workshop --rules instances/examples/workshop-hall.toml".split()
+    command = [
+        "-m",
+        "srflp",
+        "solve",
+        "workshop",
+        "--rules",
+        "instances/examples/workshop-hall.toml",
+    ]
     for turn in (1, 2, 3):
         seconds = []
         for checkout in checkouts:

@@ -132,7 +132,7 @@ def shortfall(row: RowState, spacing: Spacing, gauge: Gauge, limit: int) -> floa
 @routine
 def space_cost(row: RowState, spacing: Spacing, gauge: Gauge) -> tuple[float, bool]:
     """Return the cost of spaces and fines for the watched limits, and whether all can be met."""
-    count, lacking, spans = np.int64(0), 0.0, gauge.spans
+    count, lacking, spans = int(np.int64(0)), 0.0, gauge.spans  # a literal would compile twice
     for upper in (False, True):
         for limit in gauge.watched[: gauge.watched[-1]]:
             if spacing.upper[limit] != upper:

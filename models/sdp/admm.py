@@ -36,7 +36,7 @@ class Pace(NamedTuple):
 
 
 # At first the cuts are what is missing. Later, idle cuts only hold the multipliers back.
-LINEAR, SEMIDEFINITE = Pace(6, 4, 1e-3, 2), Pace(15, 6, 1e-2, 3)
+LINEAR, SEMIDEFINITE = Pace(6, 4, 1e-3, 2), Pace(15, 8, 1e-2, 4)
 # Below a branch on a distance, the next branch gains more than a search for cliques.
 BRANCHED = Pace(20, 0, 1e-2)
 # In a long row, constraint (b) closes most of the gap far sooner than cuts do.
@@ -140,9 +140,8 @@ class Admm:
         families = tuple(trimmed(cuts, 1 / self.steps) for cuts in self.families)
         factor = self.cone.factor if self.cone else self.w[:, :, :0]
         factor = factor / np.sqrt(self.steps)[:, None, None]
-        prices = np.maximum(
-            self.prices, self.problem.linear.floors
-        )  # a stop may find them stretched
+        # A stop may find the prices stretched below 0.
+        prices = np.maximum(self.prices, self.problem.linear.floors)
         return Multipliers(families, factor, prices, self.problem.distances, self.problem.spacer)
 
     def advance(self) -> None:

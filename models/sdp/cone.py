@@ -73,8 +73,8 @@ def _take_out(w: Floats, z: Floats, block: Floats, change: Array, stretch: float
                 move = change[k, i, j] = w[k, i, j] - z[k, i, j] - block[k, i, j]
                 block[k, i, j] += stretch * move
         for i in range(m):
-            for j in range(i):
-                change[k, i, j] = change[k, j, i]
+            for h in range(i):
+                change[k, i, h] = change[k, h, i]
 
 
 @kernel
@@ -85,8 +85,8 @@ def _put_in(w: Floats, z: Floats, half: Array, ease: Floats, first: int, stretch
         for i in range(m):
             half[k, i, first + k] = half[k, first + k, i] = 0
         for i in range(m):
-            for j in range(i + 1):
-                half[k, j, i] += half[k, i, j]
+            for h in range(i + 1):
+                half[k, h, i] += half[k, i, h]
         for i in range(m):
             z[k, i, i] += stretch * half[k, i, i]
             for signed in range(i + 1, m):

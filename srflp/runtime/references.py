@@ -12,35 +12,35 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
 
-class Reference(types.Type):  # type: ignore[misc]
+class Address(types.Type):  # type: ignore[misc]
     """The numba type of a named tuple's address."""
 
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"Reference({target})")
+        super().__init__(f"Address({target})")
 
 
-class _ReferenceModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, reference: Reference) -> None:
-        pointer = manager.lookup(reference.target).get_value_type().as_pointer()
-        super().__init__(manager, reference, pointer)
+class _AddressModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: Address) -> None:
+        pointer = manager.lookup(kind.target).get_value_type().as_pointer()
+        super().__init__(manager, kind, pointer)
 
 
 class _Fields(AttributeTemplate):  # type: ignore[misc]
-    key = Reference
+    key = Address
 
-    def generic_resolve(self, reference: Reference, name: str) -> Any:
-        return dict(zip(reference.target.fields, reference.target, strict=True)).get(name)
+    def generic_resolve(self, kind: Address, name: str) -> Any:
+        return dict(zip(kind.target.fields, kind.target, strict=True)).get(name)
 
 
-def _load_field(_: Any, builder: Any, reference: Reference, address: Any, name: str) -> Any:
-    place = reference.target.fields.index(name)
+def _load_field(_: Any, builder: Any, kind: Address, address: Any, name: str) -> Any:
+    place = kind.target.fields.index(name)
     return builder.load(cgutils.gep_inbounds(builder, address, 0, place))
 
 
-register_model(Reference)(_ReferenceModel)
+register_model(Address)(_AddressModel)
 infer_getattr(_Fields)
-lower_getattr_generic(Reference)(_load_field)
+lower_getattr_generic(Address)(_load_field)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -50,4 +50,4 @@ def by_reference(_: Any, named: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         return cgutils.alloca_once_value(builder, values[0])
 
-    return Reference(named)(named), emit
+    return Address(named)(named), emit

@@ -4,11 +4,15 @@ import pkgutil
 import subprocess
 import sys
 from importlib import import_module
+from typing import NamedTuple
 
+import numba
+import numpy as np
 import pytest
 from numba.core.dispatcher import Dispatcher
 
 from srflp.runtime import compiled, lanes
+from srflp.runtime.references import by_reference
 
 SOLVERS = ("srflp.heuristics", "srflp.models")
 SCRIPT = """
@@ -99,3 +103,22 @@ def test_heavy_libraries_load_only_when_used():
     heavy = "{'numba', 'pyomo', 'scipy', 'matplotlib', 'openpyxl', 'dask', 'networkx'}"
     code = f"import sys, srflp.cli, srflp.models; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+class Pair(NamedTuple):
+    values: np.ndarray
+    factor: float
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_a_part_reads_and_writes_through_a_reference(dtype):
+    """It is not copied into its caller, so it really gets an address."""
+
+    @compiled.routine
+    def scale(pair):
+        lanes.store(pair.values, 0, abs(lanes.load(pair.values, 0)) * pair.factor)
+
+    values = np.arange(-8, lanes.WIDTH - 8).astype(dtype)
+    wanted = abs(values) * 1.5
+    numba.njit(lambda pair: scale(by_reference(pair)))(Pair(values, 1.5))
+    assert (values == wanted).all()
