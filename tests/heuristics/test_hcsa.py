@@ -5,7 +5,7 @@ import pytest
 from srflp import Instance, Layout, Rule, solve, verify
 from srflp.heuristics import classic, hcsa
 from srflp.heuristics.annealing import Antibody
-from srflp.heuristics.maturation import Maturation
+from srflp.heuristics.maturation import Clone, Maturation
 from srflp.heuristics.population import Population
 from srflp.heuristics.starts import length_based_order
 from srflp.instances import generate
@@ -123,3 +123,18 @@ def test_sparse_flows_keep_all_rules_on_any_threads():
     assert results[0].layout == results[1].layout
     assert verify(instance, results[0], time_limit=0).valid
     assert results[0].cost < results[0].start_cost / 2
+
+
+@pytest.mark.parametrize("rules", [[], [Rule.position(3, 20)], [Rule.separation(0, 1, at_most=2)]])
+def test_a_long_row_is_quenched_briefly_and_still_ends_at_rest(rules, monkeypatch):
+    """The polish makes up for it. Fines need the whole quench."""
+    monkeypatch.setattr("srflp.heuristics.maturation.LARGEST_FLAT", 10)
+    monkeypatch.setattr("srflp.heuristics.maturation._BRIEF_QUENCH", 0)
+    instance = random_instance(0, 60, rules=rules)
+    maturation, clone = Maturation(instance), Clone(np.arange(60), 1.0, 1, 0)
+    hasty = maturation.mature(clone, lambda: False)
+    polished = maturation.polish(hasty.order, lambda: False)
+    assert hasty.cost < np.inf
+    assert (polished.cost < 0.97 * hasty.cost) == (not rules)
+    best = solve(instance, "hcsa", iterations=1).layout
+    assert maturation.polish(np.array(best.order), lambda: False).cost == pytest.approx(best.cost)
