@@ -2,7 +2,6 @@
 
 import queue
 import threading
-import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -64,13 +63,13 @@ class _Worker:
             if self._closed:
                 return task.failure("the bench was stopped")
             child = self._child = self._child or Child()
-        began = time.monotonic()
         outcome: Outcome
         try:
             (outcome,) = child.replies(partial(_attempt, task))
         except ChildEndedError as error:
             outcome = task.failure(f"the run's process {error}")
-        was_long = time.monotonic() - began > _RENEW_AFTER_SECONDS
+        # The process's start does not count, or a slow one would be repeated for every run.
+        was_long = (outcome.run.runtime or 0) > _RENEW_AFTER_SECONDS
         if outcome.run.error or (was_long and task.solves_in_place):
             self._end_child()
         return outcome

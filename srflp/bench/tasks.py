@@ -130,6 +130,8 @@ class BoundTask(Task):
     threads: int | None
 
     def _perform(self, callback: Callback | None) -> Outcome:
+        _warm_up("hcsa")
+        began = time.perf_counter()
         verdict = verify(
             self.instance,
             self.layout,
@@ -140,9 +142,8 @@ class BoundTask(Task):
         if verdict.interrupted or not verdict.valid:
             return self.failure(" ".join(verdict.problems) or "the bound was interrupted")
         status = "optimal" if verdict.optimal else "feasible"
-        return Outcome(
-            RunRecord(status=status, lower_bound=verdict.lower_bound, environment=environment())
-        )
+        run = RunRecord(status=status, lower_bound=verdict.lower_bound, environment=environment())
+        return Outcome(replace(run, runtime=time.perf_counter() - began))
 
 
 def _improvements(result: Result) -> list[list[float]]:
