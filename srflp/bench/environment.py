@@ -13,7 +13,10 @@ from srflp.runtime.run import available_cores
 from srflp.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pyomo", "highspy")
-_SOLVER_FOLDERS = ("api", "heuristics", "methods", "models", "runtime", "support", "verifier")
+_SOLVER_FOLDERS = (
+    *("api", "heuristics", "methods", "models", "problem"),
+    *("runtime", "support", "sweeps", "verifier"),
+)
 
 
 @cache
