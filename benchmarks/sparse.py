@@ -1,6 +1,6 @@
-"""Search and bounds on sparse flows.
+"""Search on sparse flows.
 
-usage: sparse.py [petit] [bounds] [size] [stopping] [cells]
+usage: sparse.py [petit] [size] [stopping] [cells]
 
 `petit` saves each layout that beats a published cost in the present folder.
 """
@@ -17,7 +17,6 @@ import numpy as np
 import psutil
 from common import (
     data_folder,
-    instance,
     load_kernels,
     outcome,
     percent,
@@ -47,17 +46,6 @@ def petit() -> None:
             names = [graph.names[f] for f in np.argsort(label)[list(result.layout.order)]]
             Path(f"{path.stem}.txt").write_text(" ".join(names) + "\n")
     print_row(["Mean", "", "", "", percent(mean(excesses))])
-
-
-def bounds() -> None:
-    """The gap that `auto` states after a minute on one core."""
-    print_header("Instance", "Facilities", "Cost", "Bound", "Gap")
-    graphs = [instance(f"{name}.gra") for name in ("c1y", "c3y", "gd96a")]
-    plants = [generate(n, seed=1, clustered=True) for n in (1000, 10_000)]
-    for row in graphs + plants:
-        result = srflp.solve(row, time_limit=60, threads=1)
-        figures = int(result.cost), int(result.lower_bound), percent(result.gap)
-        print_row([row.name, row.num_facilities, *figures])
 
 
 def size() -> None:
@@ -100,4 +88,4 @@ def cells() -> None:
 
 if __name__ == "__main__":
     load_kernels()
-    run_parts({part.__name__: part for part in (petit, bounds, size, stopping, cells)})
+    run_parts({part.__name__: part for part in (petit, size, stopping, cells)})
