@@ -269,10 +269,8 @@ class Result:
             return optimal_sentence(self.gap, self.instance)
         if not self.lower_bound or self.gap is None:
             return "Not proved optimal: this run has no lower bound."
-        return (
-            f"Not proved optimal: no layout can be more than {format_gap(self.gap)} cheaper "
-            f"(lower bound {format_number(self.lower_bound)})."
-        )
+        room = gap_clause(self.gap, format_number(self.lower_bound), self.instance)
+        return f"Not proved optimal: no {room}."
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that ``--json`` prints and a result file holds."""
@@ -352,12 +350,24 @@ def value_of(result: Result) -> float | None:
 def optimal_sentence(gap: float | None, instance: Instance | None = None) -> str:
     """Say what the word optimal means at this gap, and for this instance."""
     terms = " under these rules" if instance and instance.rules else ""
-    if instance and instance.years:
-        terms += f", counting the outlay and {format_number(instance.years)} years of handling"
-        terms = terms.replace(" 1 years", " 1 year")
+    terms += _horizon(instance)
     if gap:
         return f"Proved optimal within 1e-9: no layout is cheaper by more than a billionth{terms}."
     return f"Proved optimal: no layout costs less{terms}."
+
+
+def gap_clause(gap: float, bound: str, instance: Instance | None) -> str:
+    """Say what a bound rules out, in words that follow "No"."""
+    terms = _horizon(instance)
+    return f"layout can be more than {format_gap(gap)} cheaper{terms} (lower bound {bound})"
+
+
+def _horizon(instance: Instance | None) -> str:
+    """With `years`, bounds and proofs are on the objective, and not on the cost alone."""
+    if not (instance and instance.years):
+        return ""
+    span = f"{format_number(instance.years)} year{'s' * (instance.years != 1)}"
+    return f", counting the outlay and {span} of handling"
 
 
 def format_gap(gap: float) -> str:

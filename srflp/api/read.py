@@ -204,7 +204,7 @@ def _catalog_note(entry: catalog.Entry, instance: Instance) -> str:
         flags = f"--rows {entry.rows}{' --no-spaces' * (not entry.spaces)}"
         return f"{note}. That is for another problem: it holds with {flags}."
     if not entry.describes(instance):
-        return f"{note}, without the rules."
+        return f"{note}, without the rules." if instance.rules else f"{note}, for other settings."
     return (
         f"{note}, with the clearance of {clearance} used here." if entry.clearance else f"{note}."
     )

@@ -11,6 +11,11 @@ from srflp.result import format_gap
 from srflp.support.text import format_number, printable, suggestion
 
 FIELDS = tuple(name for name in Row.__dataclass_fields__ if name != "results")
+# Scripts read a CSV's columns by their places, which those of earlier releases therefore keep.
+LAST_IN_CSV = (
+    *("median_cost", "std_cost", "late_runs"),
+    *("our_reference", "our_reference_bound", "our_reference_gap"),
+)
 
 _Show = Callable[[Any, Row], str]
 

@@ -26,9 +26,7 @@ def notes_on(
         notes.append(f"With the catalog's clearance, as published: {', '.join(padded)}.")
     void = [s.name for s in subjects if s.entry and s.entry.best_cost and not s.published]
     if void:
-        notes.append(
-            f"Published values do not hold for this clearance or rules: {', '.join(void)}."
-        )
+        notes.append(f"Published values are for other settings or rules: {', '.join(void)}.")
     num_instances = len({row.name for row in rows})
     notes += (_verdict(pair, num_instances, len(comparisons) > 1) for pair in comparisons)
     notes += _incidents(rows)

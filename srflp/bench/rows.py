@@ -7,8 +7,7 @@ from statistics import mean, median, stdev
 from srflp.bench.records import RunRecord
 from srflp.bench.subjects import Subject
 from srflp.result import Status, relative_gap
-
-_TOLERANCE = 1e-12  # relative: the rounding in a cost, far below the step of any public instance
+from srflp.support.tolerances import RESOLUTION
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +64,7 @@ class Row:
 
 def is_below(cost: float | None, other: float | None) -> bool:
     """Whether both are known and `cost` is lower by more than rounding."""
-    return cost is not None and other is not None and cost < other * (1 - _TOLERANCE)
+    return cost is not None and other is not None and cost < other * (1 - RESOLUTION)
 
 
 def adds_our_reference(row: Row) -> bool:
@@ -156,7 +155,7 @@ def _excess(cost: float | None, reference: float | None) -> float | None:
 
 def _gap(cost: float | None, bound: float | None) -> float | None:
     gap = relative_gap(cost, bound)
-    return 0.0 if gap is not None and abs(gap) < _TOLERANCE else gap
+    return 0.0 if gap is not None and abs(gap) < RESOLUTION else gap
 
 
 def _best_status(runs: Sequence[RunRecord]) -> str:

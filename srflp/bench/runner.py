@@ -21,10 +21,11 @@ from srflp.bench.table import TABLE_SUFFIXES, Table
 from srflp.bench.tasks import Outcome, Task
 from srflp.errors import InputError
 from srflp.instance import Instance
+from srflp.readers.rule_files import side_files
 from srflp.runtime.run import available_cores
 from srflp.runtime.signals import listening
 from srflp.support.atomic import PathLike, check_writable
-from srflp.support.preflight import check_outputs, check_suffix, make_folder, side_files
+from srflp.support.preflight import check_outputs, check_suffix, make_folder
 
 
 @dataclass(frozen=True)

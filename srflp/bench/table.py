@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from itertools import takewhile
 from typing import Any
 
-from srflp.bench.columns import FIELDS, TEXT_COLUMNS, checked_fields, columns
+from srflp.bench.columns import FIELDS, LAST_IN_CSV, TEXT_COLUMNS, checked_fields, columns
 from srflp.bench.comparisons import Comparison
 from srflp.bench.environment import describe
 from srflp.bench.rows import Row
@@ -131,7 +131,6 @@ class Table:
         """Unless fields are chosen, settings and machines are columns too: a CSV has no notes."""
         from srflp.writers.tables import spreadsheet_text
 
-        names = self.fields or FIELDS
         machines = [describe(machine) for machine in self.environments]
         context = {
             "settings": json.dumps(self.settings),
@@ -139,13 +138,12 @@ class Table:
             "versions": "; ".join(versions for versions, _ in machines),
             "hardware": "; ".join(hardware for _, hardware in machines),
         }
-        if self.fields:
-            context.clear()
         text = io.StringIO()
         writer = csv.writer(text)
-        writer.writerow([*names, *context])
+        headings = self.fields or sorted([*FIELDS, *context], key=LAST_IN_CSV.__contains__)
+        writer.writerow(headings)
         for row in self.rows:
-            cells = [*(getattr(row, name) for name in names), *context.values()]
+            cells = [context[name] if name in context else getattr(row, name) for name in headings]
             writer.writerow(spreadsheet_text(c) if isinstance(c, str) else c for c in cells)
         return text.getvalue()
 

@@ -31,7 +31,8 @@ def convert(file: str, output: str, form: str | None, **read_options: Any) -> No
 
     FILE is the instance, as for `srflp solve`. Whatever the form cannot hold is pointed out.
     """
-    from srflp.support.preflight import check_outputs, side_files
+    from srflp.readers.rule_files import side_files
+    from srflp.support.preflight import check_outputs
     from srflp.writers import write_instance
 
     check_outputs([output], [file, *side_files(read_options)])
@@ -66,7 +67,8 @@ def export(
     FILE is the instance, as for `srflp solve`. `srflp verify` reads the solver's solution file.
     """
     from srflp import models
-    from srflp.support.preflight import check_outputs, check_suffix, side_files
+    from srflp.readers.rule_files import side_files
+    from srflp.support.preflight import check_outputs, check_suffix
 
     check_outputs([output], [file, *side_files(read_options)])
     check_suffix(output, (".lp", ".mps"))

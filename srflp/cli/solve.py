@@ -63,8 +63,9 @@ def solve(
     input; or a name from `srflp instances list`. Ctrl-C ends the run with its best layout.
     """
     from srflp import readers
+    from srflp.readers.rule_files import side_files
     from srflp.report import DRAWING_SUFFIXES, terminal
-    from srflp.support.preflight import check_outputs, check_suffix, side_files
+    from srflp.support.preflight import check_outputs, check_suffix
     from srflp.writers.results import RESULT_SUFFIXES
 
     read_options = options.take_reader_flags(flags)

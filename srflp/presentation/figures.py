@@ -98,9 +98,9 @@ class Figures:
         return f"{self.amount(value)} {self.currency}".strip()
 
 
-def plain_figures(instance: Instance) -> Figures:
+def plain_figures(instance: Instance | None) -> Figures:
     """Return those for a terminal, where a number without a unit can be pasted as it is."""
-    return Figures(instance.units, format_number)
+    return Figures(instance.units if instance else None, format_number)
 
 
 def headed(heading: str, unit: str) -> str:

@@ -36,8 +36,9 @@ def moves_sentence(result: Result, figures: Figures) -> str:
     if result.moves is None or result.instance.today is None:
         return ""
     if not result.moves:
-        still = "Change nothing." if result.today else "Nothing that stands today has to move."
-        return still + _new_places(result, figures)
+        if not result.today:
+            return f"Nothing that stands today has to move.{_new_places(result, figures)}"
+        return "Change nothing." if result.status == Status.OPTIMAL else "No better plan was found."
     sentence = f"Move {counted(len(result.moves), 'facility')}"
     sentence += (
         "." if result.outlay is None else f" for an outlay of {figures.money(result.outlay)}."

@@ -1,9 +1,10 @@
 """Rules from a TOML file, or from the three counted lists of the literature."""
 
+import os
 import re
 import tomllib
-from collections.abc import Container, Iterator
-from contextlib import nullcontext
+from collections.abc import Container, Iterator, Mapping
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -86,6 +87,20 @@ class RuleFile:
                         if kind not in besides
                     ]
             return instance.replace(rules=rules) if self._path else instance
+
+
+def side_files(read_options: Mapping[str, Any]) -> list[PathLike]:
+    """Return the files that `read` opens for these keywords, besides the instance's own."""
+    files = [
+        path
+        for key in ("lengths", "rules", "today")
+        if isinstance(path := read_options.get(key), str | os.PathLike)
+    ]
+    if (rules := read_options.get("rules", "")) in files and os.path.isfile(rules):
+        with suppress(InputError, TypeError):  # `read` says why
+            table = _parse_toml(decode_beside(read_bytes(rules), read_options.get("encoding")))
+            files += [Path(rules).parent / table[key] for key in table.keys() & _FILES]
+    return files
 
 
 def _parse_toml(text: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Today's layout from a file, with the sides' names, the prices and any idle facilities."""
 
+import math
 import os
 from collections.abc import Iterator
 from typing import Any
@@ -32,15 +33,25 @@ def with_today(
         names = named_sides([*stated.side_names, *map(str, stated.sides or ()), *labels], bare)
         for doubt in _doubts(instance, stated):
             warn(today, doubt)
+        prices = _prices(instance, stated)
         instance = _with_idle(instance, stated)
-        prices = {f: p for f, p in zip(stated.order, stated.prices or (), strict=False) if p == p}
         priced = instance.replace(
             side_names=names, today=_places(stated, bare, names), move_cost=prices, **changes
         )
     return priced.replace(move_cost=instance.move_cost), [*_notes(priced, stated, label(today))]
 
 
+def _prices(instance: Instance, stated: Proposal) -> dict[Any, float]:
+    """Return the file's prices or, if it has no such column, those that the instance has."""
+    known = zip(instance.names, (instance.today and instance.today.move_costs) or (), strict=False)
+    pairs = zip(stated.order, stated.prices, strict=True) if stated.prices else known
+    return {f: price for f, price in pairs if price is not None and not math.isnan(price)}
+
+
 def _places(stated: Proposal, instance: Instance, names: tuple[str, str]) -> Any:
+    for what, entries in (("positions", stated.positions), ("sides", stated.sides)):
+        if entries is not None and len(entries) != len(stated.order):
+            raise InputError(f"there are {len(entries)} {what} for {len(stated.order)} names")
     if stated.positions is None:
         sides = [side_number(side, names) for side in stated.sides or [1] * len(stated.order)]
         rows = [
@@ -48,10 +59,6 @@ def _places(stated: Proposal, instance: Instance, names: tuple[str, str]) -> Any
             for side in (1, 2)
         ]
         return rows if stated.sides else rows[0]
-    if len(stated.positions) != len(stated.order):
-        raise InputError(
-            f"there are {len(stated.positions)} positions for {len(stated.order)} names"
-        )
     return stated
 
 
@@ -59,9 +66,7 @@ def _doubts(instance: Instance, stated: Proposal) -> Iterator[str]:
     """Yield what looks like a slip: another length, or an idle name much like a missing one."""
     lengths = dict(zip(instance.names, instance.lengths.tolist(), strict=True))
     sized = dict(zip(map(str, stated.order), stated.lengths or (), strict=False))
-    if other := [
-        f for f, size in sized.items() if abs(size / lengths.get(f, size or 1) - 1) > 1e-6
-    ]:
+    if other := [f for f in sized if f in lengths and abs(sized[f] / lengths[f] - 1) > 1e-6]:
         here, there = format_number(sized[other[0]]), format_number(lengths[other[0]])
         more = f"; {len(other) - 1} more differ too" * (len(other) > 1)
         yield f"{other[0]!r} is {here} long here, but the plant's {there} is used{more}"

@@ -38,7 +38,7 @@ _WIDE_COVERAGE_FONTS = (
 
 
 @cache
-def _font_families() -> list[str]:
+def font_families() -> list[str]:
     installed = set(fontManager.get_font_names())
     return ["DejaVu Sans", *(f for f in _WIDE_COVERAGE_FONTS if f in installed), "sans-serif"]
 
@@ -46,12 +46,12 @@ def _font_families() -> list[str]:
 def write(ax: Axes, x: float, y: float, text: str, **style: Any) -> None:
     """Draw text as it is, never as mathematics or TeX."""
     style = {"size": TEXT_SIZE, "color": INK, "va": "baseline", **style}
-    ax.text(x, y, text, parse_math=False, usetex=False, family=_font_families(), **style)
+    ax.text(x, y, text, parse_math=False, usetex=False, family=font_families(), **style)
 
 
 def text_width(text: str, size: float) -> float:
     """Return the width of a line of text."""
-    font = FontProperties(family=_font_families(), size=size)
+    font = FontProperties(family=font_families(), size=size)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", MISSING_GLYPH)
         width = text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]

@@ -15,11 +15,11 @@ from srflp.report.canvas import HAIRLINE, INK, MUTED, SMALL_SIZE
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.preflight import check_suffix
 from srflp.support.text import printable
+from srflp.support.tolerances import RESOLUTION
 
 _SIZE = (330, 250)
 _COLOURS = ("#23639a", "#c8641e", "#2f7d5b", "#8a4f9e", "#b23a48", "#7f8b98", "#9a8420")
 _DASHES = ("-", "--", "-.", ":")  # they tell the curves apart in print, and where they coincide
-_ROUNDING = 1e-12
 _NEAR = 0.01
 _NOTHING = "No run gave a layout."
 
@@ -144,7 +144,7 @@ def _least_by_instance(costs: Sequence[tuple[str, float | None]]) -> dict[str, f
 
 
 def _excess(cost: float | None, best: float) -> float:
-    if cost is not None and cost <= best * (1 + _ROUNDING):
+    if cost is not None and cost <= best * (1 + RESOLUTION):
         return 0.0
     return (cost - best) / best if cost and best else math.inf
 
@@ -172,4 +172,4 @@ def _draw_shares(
     style: dict[str, Any] = {"frameon": False, "fontsize": SMALL_SIZE, "labelcolor": INK}
     legend = ax.legend(lines, names, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, **style)
     for text in legend.get_texts():
-        text.set(parse_math=False, usetex=False, family=canvas._font_families())
+        text.set(parse_math=False, usetex=False, family=canvas.font_families())

@@ -18,7 +18,7 @@ from srflp.layout import Layout
 from srflp.presentation import wording
 from srflp.presentation.figures import Figures, counted, headed, plain_figures
 from srflp.problem.derived import derived
-from srflp.result import Progress, Result, Status, format_gap, optimal_sentence
+from srflp.result import Progress, Result, Status, format_gap, gap_clause, optimal_sentence
 from srflp.support.text import format_number, printable
 
 if TYPE_CHECKING:
@@ -128,7 +128,7 @@ def print_verdict(verdict: Verdict, instance: Instance | None = None) -> None:
         _say(console, f"- {problem}")
     if (more := len(verdict.problems) - _MOST_PROBLEMS) > 0:
         _say(console, f"--json lists {counted(more, 'more problem')}.")
-    figures = Figures(instance.units if instance else None, format_number)
+    figures = plain_figures(instance)
     if verdict.cost is not None:
         _say(console, f"Cost: {figures.cost(verdict.cost)}", "bold")
         if verdict.num_moves is not None:
@@ -140,9 +140,8 @@ def print_verdict(verdict: Verdict, instance: Instance | None = None) -> None:
     if verdict.optimal:
         _say(console, optimal_sentence(verdict.gap, instance), "green")
     elif verdict.valid and verdict.lower_bound is not None and verdict.gap is not None:
-        gap, bound = format_gap(verdict.gap), format_number(verdict.lower_bound)
-        bound = f"{bound} {figures.cost_unit}".strip()
-        _say(console, f"No layout can be more than {gap} cheaper (lower bound {bound}).", "yellow")
+        bound = f"{format_number(verdict.lower_bound)} {figures.cost_unit}".strip()
+        _say(console, f"No {gap_clause(verdict.gap, bound, instance)}.", "yellow")
     elif verdict.valid:
         _say(console, "Not proved optimal: there is no lower bound.", "yellow")
     for note in verdict.notes:

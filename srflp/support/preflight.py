@@ -1,11 +1,8 @@
 """Checks on the files that a command will write, made before its long work."""
 
 import os
-import tomllib
-from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import Any
 
 from srflp.errors import InputError, OutputError
 from srflp.support.atomic import PathLike, check_writable
@@ -33,23 +30,6 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike 
         if (identity := _identity(path)) in taken:
             raise InputError(f"{path}: cannot be written: it is also {taken[identity]}")
         taken[identity] = "another output"
-
-
-def side_files(read_options: Mapping[str, Any]) -> list[PathLike]:
-    """Return the files that `read` opens for these keywords, besides the instance's own."""
-    files = [
-        path
-        for key in ("lengths", "rules", "today")
-        if isinstance(path := read_options.get(key), str | os.PathLike)
-    ]
-    if (rules := read_options.get("rules")) and os.path.isfile(rules):
-        with suppress(OSError, ValueError, KeyError, TypeError, RecursionError):  # `read` says why
-            text = Path(rules).read_text(encoding="utf-8-sig", errors="replace")
-            table = tomllib.loads(text)
-            files += [
-                Path(rules).parent / table[key] for key in table.keys() & {"separations", "today"}
-            ]
-    return files
 
 
 def make_folder(folder: PathLike) -> Path:

@@ -175,3 +175,46 @@ def test_a_new_facility_and_what_is_not_used(three):
     assert "New, with these centres: C at 3." in said
     assert "'Price' is not read" in said
     assert "need both --rate and --periods" in said
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_survey_that_the_rules_name_is_not_overwritten(three, encoding):
+    Path("today.csv").write_text(survey := "Name,Length,Start\nA,2,0\nB,2,2\nC,2,4\n")
+    Path("rules.toml").write_text('today\xa0= "today.csv"\n', encoding)
+    assert "also an input" in run("convert flows.csv --rules rules.toml -o today.csv", 2).stderr
+    assert Path("today.csv").read_text() == survey
+
+
+def test_a_layout_without_prices_keeps_those_of_the_instance():
+    run("convert shop -o shop.json")
+    run("solve shop --max-moves 0 -o same.json")
+    result = answer("solve shop.json --today same.json --move-cost 1 --budget 30000")
+    assert (result["cost"], result["outlay"]) == (48506.5, 25800)
+
+
+@pytest.mark.parametrize(
+    ("today", "words"),
+    [
+        ("Name,Start,Move cost\nA,0,1\nB,3,-\nC,6,1\n", "cell C3: '-' could mean 0"),
+        ("Name,Start\nA,-\nB,3\nC,6\n", "cell B2: '-' could mean 0"),
+        ("Name,Start,Length\nA,0,1\nB,3,1\nC,6,1\nDoor,5,0\n", "'Door'"),
+        ('{"order": ["A", "B", "C"], "sides": [1, 1]}', "2 sides for 3 names"),
+        ('{"order": ["A", "B"], "positions": [1, 3], "sides": [1]}', "1 sides for 2 names"),
+    ],
+)
+def test_faults_in_todays_file_are_named(three, today, words):
+    Path("today.txt").write_text(today)
+    assert words in run("solve flows.csv --today today.txt", 2).stderr
+
+
+def test_changing_nothing_is_advised_only_with_a_proof():
+    said = run("solve shop --max-moves 3 --time-limit 0 --report plan.html").stdout
+    assert "No better plan was found." in said
+    assert "100% gap" not in Path("plan.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["Status", "Format", "Outlay", "Lower bound"])
+def test_a_saved_table_opens_when_a_facility_is_named_like_a_heading(name):
+    Path("flows.csv").write_text(f"From,To,Trips\nA,{name},9\nA,B,1\n")
+    cost = answer("solve flows.csv -o row.csv")["cost"]
+    assert answer("verify flows.csv row.csv")["cost"] == cost

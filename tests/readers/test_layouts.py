@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from srflp import InputError, Instance
+from srflp import InputError, InputWarning, Instance
 from srflp.readers import read_layout
 
 PLANT = Instance([4, 2, 6], np.ones((3, 3)), ["Saw", "Heat treat", "Pack, ship"])
@@ -106,3 +106,26 @@ def test_refusal(save, content, message):
     """What is no layout, or from a later version, is refused."""
     with pytest.raises(InputError, match=message):
         read_layout(save(content), PLANT)
+
+
+def test_the_keys_of_other_tools_are_no_claims(save):
+    text = '{"order": [2, 3, 1], "moves": 12, "objective": "min", "sides": 4}'
+    assert read_layout(save(text), PLANT).order == ORDER
+
+
+@pytest.mark.parametrize(
+    ("content", "doubt"),
+    [
+        ("Name,Side\n2,left\n3,right\n1,both\n", "only with --rows 2"),
+        ("Name,Offset\n2,0\n3,2\n1,\n", "only the order is read"),
+        ("Name,Start,Start\n2,0,8\n3,2,2\n1,8,0\n", "column C, 'Start', is not read"),
+        (
+            {"Now": [["Name"], [2], [3], [1]], "Then": [["Name"], [1], [2], [3]]},
+            "sheet 'Now' is read; there is another layout on 'Then'",
+        ),
+    ],
+)
+def test_what_is_not_read_is_pointed_out(save, content, doubt):
+    with pytest.warns(InputWarning, match=doubt):
+        proposal = read_layout(save(content), NUMBERED)
+    assert (proposal.order, proposal.sides) == (("2", "3", "1"), None)

@@ -139,6 +139,6 @@ def test_bench_tables_and_journals(release, tmp_path):
         next(csv.reader((folder / "table.csv").read_text("utf-8-sig").splitlines()))
         for folder in (release, tmp_path)
     )
-    assert [heading for heading in now if heading in then] == then
+    assert now[: len(then)] == then
     run = Journal(release / "runs.journal").read()["clinic"]
     assert asdict(run).items() >= load(release / "runs.journal")["run"].items()

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 from rich.cells import cell_len
 
-from srflp import Progress, Rule, RuleCost, Status, Verdict
+from srflp import Progress, Rule, RuleCost, Status, Verdict, read
 from srflp.report import terminal
 from tests.report.results import (
     AWKWARD_NAMES,
@@ -207,3 +207,8 @@ def test_a_very_long_row_shows_its_ends(capsys):
 def test_a_flood_of_problems_is_cut(capsys):
     terminal.print_verdict(Verdict(problems=("Saw is missing.",) * 150))
     assert capsys.readouterr().out.splitlines()[101:] == ["--json lists 50 more problems."]
+
+
+def test_with_years_a_gap_is_said_to_count_the_outlay(capsys):
+    terminal.print_verdict(Verdict(cost=8, lower_bound=6), read("shop", years=1))
+    assert "25% cheaper, counting the outlay and 1 year of handling" in capsys.readouterr().out

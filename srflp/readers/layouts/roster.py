@@ -1,0 +1,59 @@
+"""The names that a layout file may use for the facilities."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from srflp.instance import Instance
+from srflp.layout import Proposal
+from srflp.readers.draft import is_whole_number
+from srflp.readers.sources.cells import clean_name
+from srflp.support.text import name_key, printable
+
+
+class Roster:
+    """The facilities of an instance, under any spelling, and how to read a file of them."""
+
+    def __init__(self, instance: Instance, decimal: str | None, is_today: bool) -> None:
+        self.instance, self.decimal, self.is_today = instance, decimal, is_today
+        self._doubts: dict[object, list[str]] = {}
+        self._exact = {name: k for k, name in enumerate(instance.names)}
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        names = list(enumerate(self.instance.names))
+        spelled_out = {name_key(printable(clean_name(name))): k for k, name in names}
+        return spelled_out | {name_key(name): k for k, name in names}
+
+    def doubts(self, reading: Proposal) -> list[str]:
+        """Return the list of what to warn of, should this reading be the one that is taken."""
+        return self._doubts.setdefault((reading.order, reading.positions), [])
+
+    def index(self, word: str) -> int | None:
+        if word in self._exact:
+            return self._exact[word]
+        spellings = (word, clean_name(word), printable(clean_name(word)), word.strip("\"' "))
+        return next(
+            (self._indices[k] for k in map(name_key, spellings) if k in self._indices), None
+        )
+
+    def fit(self, words: Sequence[str]) -> tuple[int, int]:
+        """Rate a reading: the more known names the better, then the fewer others."""
+        known = [self.index(word) for word in self.counted(words)[0]]
+        return len(set(known) - {None}), -known.count(None)
+
+    def counted(self, words: Sequence[str]) -> tuple[Sequence[str], str | None]:
+        """Replace numbers that count the facilities by their names, and say so."""
+        names, plain = self.instance.names, [clean_name(word) for word in words]
+        if not plain or not all(map(is_whole_number, plain)):
+            return words, None
+        counts, n = [int(word) for word in plain], len(names)
+        are_numbered = names == tuple(str(k + 1) for k in range(n))
+        first = 0 if 0 in counts and n not in counts else 1
+        if first if are_numbered else any(map(is_whole_number, names)):  # they are names
+            return words, None
+        named = [names[k - first] if 0 <= k - first < n else str(k) for k in counts]
+        return named, f"The layout counts from {first}: {first} is read as {names[0]!r}, and so on."
+
+
+def words_of(proposal: Proposal) -> list[str]:
+    return [str(word) for word in proposal.order]
