@@ -9,7 +9,7 @@ import time
 from typing import NamedTuple
 from unittest.mock import patch
 
-from common import data_folder, instance, load_kernels, print_header, print_row
+from common import OWN_DATA, instance, load_kernels, print_header, print_row
 from distributed import LocalCluster
 
 import srflp
@@ -34,7 +34,7 @@ def on_workers(problem: srflp.Instance, count: int) -> float:
 
 
 def rules(name: str) -> object:
-    return data_folder() / "separations" / f"{name}_3_pairs.toml"
+    return OWN_DATA / "separations" / f"{name}_3_pairs.toml"
 
 
 def recorded(problem: srflp.Instance) -> dict[tuple, Work]:
@@ -75,7 +75,7 @@ def main() -> None:
     print_row(["1, measured", one, 1])
     print_row(["2, measured", two, one / two])
     nodes = recorded(problem)
-    for count in (2, 16, 128):
+    for count in (1, 2, 16, 128):
         seconds = simulated(nodes, count)
         print_row([f"{count}, simulated", seconds, simulated(nodes, 1) / seconds])
     print(f"\n{len(nodes)} nodes, {sum(node.size for node in nodes.values()) >> 20} MB of messages")

@@ -7,7 +7,6 @@ corridor.py. All facilities are shuffled, so that no file's own order helps.
 """
 
 import argparse
-import csv
 import json
 import subprocess
 import sys
@@ -19,7 +18,7 @@ import numpy as np
 from common import data_folder
 
 import srflp
-from srflp.instances import generate, list_instances
+from srflp.instances import generate, list_instances, references
 from srflp.writers import write_instance
 
 
@@ -41,13 +40,12 @@ def baseline(folder, spaces, *words):
 
 
 def costs(options):
-    """Seconds to the lower of the published cost and the best that the baseline has found."""
+    """Seconds to the lower of the published cost and our own reference."""
     totals, reached, worst, count = np.zeros(2), 0, 0.0, 0
-    with (data_folder() / "two-rows.csv").open(encoding="utf-8") as file:
-        known = {r["name"]: float(r["baseline_cost"] or "inf") for r in csv.DictReader(file)}
+    known = {name: own.cost for name, own in references.by_name().items()}
     for entry in (e for e in list_instances("double-row", "corridor") if e["file"]):
         instance, theirs = srflp.read(entry["name"]), 0
-        target = min(entry["best_cost"], known.get(entry["name"].partition("/")[2], np.inf))
+        target = min(entry["best_cost"], known.get(entry["name"], np.inf))
         if options.baseline:
             found = baseline(options.baseline, instance.spaces, entry["file"], 2, target)
             theirs = found["time_to_best"] if found["cost"] <= target else 2

@@ -50,7 +50,7 @@ def write_instance(instance: Instance, path: PathLike, form: str | None = None) 
         _WRITERS[form](instance, scratch)
         losses = [] if form == "json" else _losses(instance, scratch, form, path)
     if losses:
-        message = f"{path}: the {form} form leaves out {', '.join(losses)}; JSON keeps everything"
+        message = f"{path}: the {form} form leaves out {', '.join(losses)}; JSON keeps that"
         warnings.warn(message, InputWarning, stacklevel=2)
 
 
