@@ -18,8 +18,7 @@ from srflp.instance import Instance, missing_prices
 from srflp.layout import Layout, lay_out
 from srflp.methods import METHODS, Method, Way
 from srflp.methods.floor_conflicts import explain
-from srflp.methods.floors import WEAK_BOUND
-from srflp.methods.stages import Request
+from srflp.methods.stages import WEAK_BOUND, Request
 from srflp.moves import merit_of, today_layout
 from srflp.problem.derived import derived
 from srflp.result import Result, Status

@@ -33,8 +33,7 @@ def run_auto(run: Run, options: Request) -> None:
             apart.Apart(run, groups).solve(_solve_whole, options)
     if len(groups) <= 1:
         _solve_whole(run, options)
-    if not run.proved and run.bound and run.bound < 0.999 * run.cost:
-        run.notes.append("The gap may be mostly the bound's: a better layout may save far less.")
+    stages.note_a_wide_gap(run)
 
 
 def _solve_whole(run: Run, options: Request) -> None:

@@ -27,7 +27,6 @@ LARGEST_MOVES, LARGEST_TWO_ROWS = 2000, 26  # facilities, for the subset program
 _LARGEST_ABSMODEL, _FEW_MOVES = 14, 8
 _TWO_ROW_SETS_PER_SECOND = 3e5  # on one core
 _AT_ONCE = 1.0  # seconds of a proof, which no search could shorten by much
-WEAK_BOUND = "The gap may be mostly the bound's: a better layout may save far less."
 
 
 def run_dp(run: Run, request: Request) -> None:
@@ -44,7 +43,7 @@ def run_dp(run: Run, request: Request) -> None:
 
 def run_auto(run: Run, request: Request) -> None:
     """Prove the optimum if the time allows, and otherwise bound it."""
-    seconds = math.inf if request.saves_proof else _seconds_for_dp(run) / run.threads
+    seconds = math.inf if request.certificate else _seconds_for_dp(run) / run.threads
     if is_quick := seconds < _AT_ONCE and run.instance.rows == 1:
         _prove_by_dp(run)
     if run.stopped and not request.saves_proof:
@@ -53,16 +52,15 @@ def run_auto(run: Run, request: Request) -> None:
         stages.warm_up(run, search, request, patience=2 if seconds < run.remaining else math.inf)
         if not request.certificate:  # which could not vouch for this bound
             _bound_by_gains(run)
-        if not is_quick and seconds < run.remaining and not run.stopped:
+        if has_time := not is_quick and seconds < run.remaining and not run.stopped:
             _prove_by_dp(run, 0.8 * run.remaining)
-        elif not is_quick:
+        if request.saves_proof or not (is_quick or has_time):
             _bound_by_a_row(run, request)
         if not request.certificate:
             _prove_by_refitting(run, run.remaining * (0.6 if _has_few_moves(run) else 0.1))
         if request.iterations is None:
             _go_on(run, search, request)
-    if not run.proved and run.best and (run.bound or 0) < 0.999 * run.cost:
-        run.notes.append(WEAK_BOUND)
+    stages.note_a_wide_gap(run)
 
 
 def _go_on(run: Run, search: Breeding, request: Request) -> None:
@@ -155,7 +153,7 @@ def solve_row(
                 run.offer_centres(
                     floor.in_units(inner.best.centres), np.zeros(len(floor.reach), np.int64)
                 )
-            if progress.lower_bound:
+            if progress.lower_bound is not None:
                 run.raise_bound(as_bound(progress.lower_bound * (1 - 1e-14)))
 
     inner = Run(

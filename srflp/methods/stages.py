@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 DP_SUPPORTS = ORDERS | {SEPARATIONS}
 LARGEST_MILP, LARGEST_SAVED = 60, 200
 _SECONDS_BETWEEN_SAVES = 120
+WEAK_BOUND = "The gap may be mostly the bound's: a better layout may save far less."
 _FIRST_SEARCH, _SEARCH_SHARE = 1.0, 0.02  # after so many seconds, a proof gives up this share
 
 
@@ -250,3 +251,9 @@ def _bound_exactly(tree: Tree) -> None:
         run.raise_bound(
             lifted(run.instance, certified_bound(run.instance, path), run.best, centres)
         )
+
+
+def note_a_wide_gap(run: Run) -> None:
+    """Warn against reading a gap as a saving. Without a bound, no gap is shown."""
+    if not run.proved and run.best and run.bound and run.bound < 0.999 * run.cost:
+        run.notes.append(WEAK_BOUND)

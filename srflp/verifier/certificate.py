@@ -19,7 +19,7 @@ from srflp.problem.twins import unfolded
 from srflp.support.arrays import Array
 from srflp.support.atomic import PathLike
 from srflp.verifier.certificate_file import LimitInUse, Proof, open_certificate, require
-from srflp.verifier.exact import gcd
+from srflp.verifier.exact import gcd, next_cost
 from srflp.verifier.facing import two_row_bound
 from srflp.verifier.premises import Middles, Premises
 
@@ -48,7 +48,10 @@ def certified_bound(instance: Instance, path: PathLike) -> Fraction:
                 _check_spacer(premises, proof, ChainMap(narrowed, premises.middles))
             bounds.append(_least(inequality, sharing, premises))
     require(bounds, "it has no leaf")
-    return min(bounds) if row is instance else two_row_bound(instance, row, min(bounds), prices)
+    if row is instance:
+        return min(bounds)
+    least = next_cost(row, min(bounds), range(row.num_facilities))
+    return two_row_bound(instance, row, least, prices)
 
 
 def _leaves(node: Any, middles: Middles, narrowed: Middles) -> Iterator[tuple[int, Middles]]:

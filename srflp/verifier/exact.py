@@ -64,21 +64,25 @@ def exact_cost(instance: Instance, order: Sequence[int], centres: Iterable[Any])
     return sum(costs, Fraction(0))
 
 
-def lifted(instance: Instance, bound: Fraction, layout: Layout, centres: Array) -> float:
-    """Round a bound up to the next cost that an order can have, and then down to a float.
-
-    It is the layout's cost only if it reaches that exactly, at these centres, which are decimals.
-    """
-    n, clearance = len(layout.order), exact(instance.clearance)
-    strides = [exact(instance.lengths[f]) + clearance for f in layout.order]
+def next_cost(instance: Instance, bound: Fraction, order: Sequence[int]) -> Fraction:
+    """Round a bound up to the next cost that an order can have. Any `order` fixes the steps."""
+    n, clearance = len(order), exact(instance.clearance)
+    strides = [exact(instance.lengths[f]) + clearance for f in order]
     packed = [end - stride / 2 for end, stride in zip(accumulate(strides), strides, strict=True)]
     # The cheapest spaces of an order are whole combinations of these lengths.
     lengths = [stride / (1 if instance.backtracking == 1 else 2) for stride in strides]
     lengths += [length - (clearance if b < n else 0) for _, b, _, length in limits(instance)]
     unit = gcd(lengths) * gcd(rates(instance).values())
-    base, bound = exact_cost(instance, layout.order, packed), max(bound, Fraction(0))
-    if unit:
-        bound = base + math.ceil((bound - base) / unit) * unit
+    base, bound = exact_cost(instance, order, packed), max(bound, Fraction(0))
+    return base + math.ceil((bound - base) / unit) * unit if unit else bound
+
+
+def lifted(instance: Instance, bound: Fraction, layout: Layout, centres: Array) -> float:
+    """Round a bound up to the next cost, and then down to a float.
+
+    It is the layout's cost only if it reaches that exactly, at these centres, which are decimals.
+    """
+    bound = next_cost(instance, bound, layout.order)
     if bound >= exact_cost(instance, layout.order, centres):
         return layout.cost
     return min(rounded_down(bound), layout.cost * (1 - NOISE))

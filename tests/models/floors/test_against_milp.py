@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import srflp
-from srflp import Rule
+from srflp import Instance, Rule
 from srflp.methods import METHODS
 from srflp.models.floors import moves
 from tests.floors import floor_case, optimum_by_milp, surveyed
@@ -100,8 +100,20 @@ def test_a_certificate_for_two_rows(seed, tmp_path):
     verdict = srflp.verify(instance, result, certificate=tmp_path / "proof.cert")
     assert best.status == "optimal"
     assert 0.3 * best.cost < verdict.lower_bound <= best.cost
+    assert result.lower_bound <= verdict.lower_bound * (1 + 1e-9)
     other = instance.with_flow(*map(int, np.argwhere(instance.flows)[0]), 0)
     verdict = srflp.verify(
         other, srflp.solve(other, "hcsa", iterations=1), certificate=tmp_path / "proof.cert"
     )
     assert "certificate" in " ".join(verdict.problems)
+
+
+def test_a_checkpoint_does_not_cost_two_rows_their_proof(tmp_path):
+    result = srflp.solve(random_instance(0, 15, rows=2), checkpoint=tmp_path / "tree.npz")
+    assert result.status == "optimal"
+    assert (tmp_path / "tree.npz").exists()
+
+
+def test_a_certificate_for_two_rows_without_flows(tmp_path):
+    instance = Instance([2, 3, 4], np.zeros((3, 3)), rows=2)
+    assert srflp.solve(instance, certificate=tmp_path / "proof.cert").status == "optimal"
