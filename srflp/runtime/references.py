@@ -8,6 +8,7 @@ from typing import Any
 
 from numba import types
 from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
@@ -33,9 +34,10 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return dict(zip(kind.target.fields, kind.target, strict=True)).get(name)
 
 
-def _load_field(_: Any, builder: Any, kind: Address, address: Any, name: str) -> Any:
+def _load_field(context: Any, builder: Any, kind: Address, address: Any, name: str) -> Any:
     place = kind.target.fields.index(name)
-    return builder.load(cgutils.gep_inbounds(builder, address, 0, place))
+    field = builder.load(cgutils.gep_inbounds(builder, address, 0, place))
+    return impl_ret_borrowed(context, builder, kind.target[place], field)
 
 
 register_model(Address)(_AddressModel)

@@ -122,3 +122,12 @@ def test_a_part_reads_and_writes_through_a_reference(dtype):
     wanted = abs(values) * 1.5
     numba.njit(lambda pair: scale(by_reference(pair)))(Pair(values, 1.5))
     assert (values == wanted).all()
+
+
+def test_a_reference_only_borrows_its_arrays():
+    """That matters where numba counts references, as it does without our private options."""
+    take, values = numba.njit(lambda pair: by_reference(pair).values), np.ones(3)
+    take(Pair(values, 1.0))
+    before = sys.getrefcount(values)
+    assert take(Pair(values, 1.0)) is values
+    assert sys.getrefcount(values) == before
