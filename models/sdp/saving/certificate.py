@@ -52,8 +52,8 @@ def write_certificate(
         zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive,
     ):
         for number, (multipliers, sharing) in enumerate(proofs.values()):
-            bits = _BITS if two_rows else _fewest_bits(tree, multipliers, sharing)
-            entry, arrays = _in_integers(multipliers, bits)
+            shorter = None if two_rows else _shortened(tree, multipliers, sharing)
+            entry, arrays = _in_integers(*shorter or (multipliers, _BITS))
             header["proofs"].append(entry)
             for name, array in arrays.items():
                 archive.writestr(f"{number}/{name}", array.tobytes())
@@ -79,8 +79,10 @@ def _node(
     return {"triple": triple, "children": [below.get(f, below.get(~k)) for f in triple]}
 
 
-def _fewest_bits(tree: Tree, multipliers: Multipliers, leaves: Sequence[Leaf]) -> int:
-    """Return a precision at which multipliers that close their leaves still do, with no margin."""
+def _shortened(
+    tree: Tree, multipliers: Multipliers, leaves: Sequence[Leaf]
+) -> tuple[Multipliers, int] | None:
+    """Return multipliers and a low precision at which they still close their leaves, if any."""
     run = tree.run
 
     def closes(bound: float) -> bool:
@@ -93,9 +95,13 @@ def _fewest_bits(tree: Tree, multipliers: Multipliers, leaves: Sequence[Leaf]) -
         return all(closes(bound.value) for bound in bounds)
 
     if tree.problem.n < _SHORTENED_FROM or not all(closes(leaf.bound) for leaf in leaves):
-        return _BITS
+        return None
+    # Turning V leaves V V^T as it is, and can make a triangle of it 0.
+    turned = np.asarray(np.linalg.qr(multipliers.factor.mT, mode="r")).mT
+    multipliers = multipliers._replace(factor=turned)
     # Even if more bits should do worse, bisection ends on a precision that it has tried.
-    return [*_FEWER_BITS, _BITS][bisect_left(_FEWER_BITS, True, key=suffice)]
+    place = bisect_left(_FEWER_BITS, True, key=suffice)
+    return (multipliers, _FEWER_BITS[place]) if place < len(_FEWER_BITS) else None
 
 
 def _rounded(multipliers: Multipliers, bits: int) -> Multipliers:
