@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,8 @@ def data_folder() -> Path:
 
 
 def data_file(name: str) -> Path:
-    found = next(data_folder().rglob(name), None)
+    """Find a file by its catalog name, which `fetch` gives it, or with Petit's suffix."""
+    found = next(chain(data_folder().rglob(name), data_folder().rglob(f"{name}.gra")), None)
     return found or sys.exit(f"There is no {name} under {data_folder()}.")
 
 

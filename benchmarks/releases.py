@@ -99,7 +99,7 @@ def bounds(checkouts: list[Path], names: list[str]) -> None:
     """What `auto` states after a minute on sparse flows. A number is a generated plant's size."""
     print_header("Instance", *titles(checkouts, "cost", "bound", "gap"))
     for name in names:
-        source = name if name.isdigit() else data_file(f"{name}.gra")
+        source = name if name.isdigit() else data_file(name)
         answers = (answer_of(checkout, BOUND, source) for checkout in checkouts)
         print_row([name, *(x for *costs, gap in answers for x in (*costs, percent(gap)))])
 

@@ -34,8 +34,10 @@ def petit() -> None:
     """The files' own order is often nearly the answer, so the labels are shuffled."""
     print_header("Graph", "Facilities", "Published", "`hcsa` in 20 s", "Excess")
     excesses = []
-    for path in sorted((data_folder() / "petit").glob("*.gra")):
-        graph, published = srflp.read(path), catalog.entries()[path.stem].best_cost
+    for path in sorted((data_folder() / "petit").iterdir()):
+        if not (published := catalog.entries()[path.stem].best_cost):
+            continue
+        graph = srflp.read(path)
         n, (first, second, flows) = graph.num_facilities, graph.pairs
         label = np.random.default_rng(0).permutation(n)
         shuffled = srflp.Instance(None, coo_array((flows, (label[first], label[second])), (n, n)))
