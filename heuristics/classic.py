@@ -150,6 +150,5 @@ def _cost(lengths: Floats, flows: Floats, order: Array, centres: Floats) -> floa
     cost = fill(centres, 0)
     for f in range(len(order)):
         for g in range(f + 1, len(order), WIDTH):
-            offset = load(centres, g) - centres[f]
-            cost = cost + load(flows[f], g) * max(offset, offset * -1)
+            cost = cost + load(flows[f], g) * abs(load(centres, g) - centres[f])
     return float(total(cost))

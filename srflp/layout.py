@@ -181,8 +181,10 @@ def standing(instance: Instance, centres: Floats, sides: Sequence[int] | Ints | 
     )
 
 
-def lay_out_rows(instance: Instance, rows: Sequence[Sequence[Any]]) -> Layout:
-    """Return the layout with these orders on its sides, at the best positions."""
+def lay_out_rows(
+    instance: Instance, rows: Sequence[Sequence[Any]], seconds: float | None = None
+) -> Layout:
+    """Return the layout with these orders on its sides, at the best positions found in time."""
     if len(rows) != instance.rows:
         raise InputError("two rows need two lists of names, or one with '|' between the sides")
     if derived(instance).is_free_row:
@@ -192,7 +194,7 @@ def lay_out_rows(instance: Instance, rows: Sequence[Sequence[Any]]) -> Layout:
     order = _permutation(instance, [facility for row in rows for facility in row])
     sides = np.where(np.argsort(order) < len(rows[0]), 1, 2)
     parts = [part.tolist() for part in np.split(order, [len(rows[0])])]
-    return standing(instance, best_centres(instance, parts), sides)
+    return standing(instance, best_centres(instance, parts, seconds), sides)
 
 
 @exact_arithmetic

@@ -14,7 +14,7 @@ from srflp.moves import Move, moves_of, outlay_of, today_layout
 from srflp.problem.derived import derived
 from srflp.problem.fields import lowest_format
 from srflp.rules import Rule, described
-from srflp.support.text import format_number, html_table
+from srflp.support.text import format_number, format_years, html_table
 from srflp.support.tolerances import difference
 
 RESULT_FORMAT = 3  # the newest; a result has the lowest that can hold it
@@ -366,8 +366,7 @@ def _horizon(instance: Instance | None) -> str:
     """With `years`, bounds and proofs are on the objective, and not on the cost alone."""
     if not (instance and instance.years):
         return ""
-    span = f"{format_number(instance.years)} year{'s' * (instance.years != 1)}"
-    return f", counting the outlay and {span} of handling"
+    return f", counting the outlay and {format_years(instance.years)} of handling"
 
 
 def format_gap(gap: float) -> str:

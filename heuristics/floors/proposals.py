@@ -5,10 +5,11 @@ A proposal works on `new_x`, `new_side` and the links, and leaves no two too clo
 
 import numpy as np
 
-from srflp.heuristics.floors.site import IS_VOID, NEW_MOVES, NEW_OUTLAY, NOWHERE, Scene, Site
+from srflp.heuristics.floors.site import IS_VOID, NEW_MOVES, NEW_OUTLAY, Scene, Site
 from srflp.heuristics.moves import uniform
 from srflp.heuristics.plant import Plant
 from srflp.runtime.compiled import inline, routine
+from srflp.sweeps.links import NOWHERE, relink
 
 _LONGEST_RUN, _LONGEST_CHAIN = 3, 8
 _FURTHEST_LOOK = 10  # facilities that have moved anyway, and may be pushed for free
@@ -51,22 +52,10 @@ def _set(site: Site, scene: Scene, f: int, x: float, side: int) -> None:
 
 
 @inline
-def relink(scene: Scene, f: int, left: int) -> None:
-    """Put f to the right of `left`, or lift it out if that is NOWHERE."""
-    links = scene.links
-    if left == NOWHERE:
-        links[1, links[0, f]], links[0, links[1, f]] = links[1, f], links[0, f]
-        links[0, f] = NOWHERE
-    else:
-        links[0, f], links[1, f] = left, links[1, left]
-        links[0, links[1, left]] = links[1, left] = f
-
-
-@inline
 def _logged(scene: Scene, f: int, left: int) -> None:
     k = scene.journal[-1, 0]
     scene.journal[k, 0], scene.journal[k, 1], scene.journal[-1, 0] = f, scene.links[0, f], k + 1
-    relink(scene, f, left)
+    relink(scene.links, f, left)
 
 
 @inline

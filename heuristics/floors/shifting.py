@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srflp.heuristics.floors.proposals import has_moved, pack, propose, relink
+from srflp.heuristics.floors.proposals import has_moved, pack, propose
 from srflp.heuristics.floors.site import (
     BEST,
     BREACH,
@@ -29,6 +29,7 @@ from srflp.runtime.compiled import inline, kernel, routine
 from srflp.runtime.lanes import WIDTH, fill, load, total
 from srflp.runtime.references import by_reference
 from srflp.support.arrays import Floats
+from srflp.sweeps.links import relink
 
 _OVERDRAFT = 8  # moves beyond the limit, which a proposal may reach on its way
 
@@ -121,7 +122,7 @@ def _settle(scene: Scene) -> None:
 def _undo(scene: Scene) -> None:
     """Take back what has not been settled."""
     for k in range(scene.journal[-1, 0] - 1, -1, -1):
-        relink(scene, scene.journal[k, 0], scene.journal[k, 1])
+        relink(scene.links, scene.journal[k, 0], scene.journal[k, 1])
     for f in scene.touched[: scene.touched[-1]]:
         scene.new_x[f], scene.new_side[f], scene.is_touched[f] = scene.x[f], scene.side[f], False
     scene.journal[-1, 0] = scene.touched[-1] = 0
@@ -140,9 +141,7 @@ def _change(plant: Plant, x: Floats, f: int, new: float) -> float:
     change, lanes = plant.drift[f] * (new - old), fill(x, 0)
     for g in range(0, n - n % WIDTH, WIDTH):
         there = load(x, g)
-        lanes = lanes + load(plant.flows[f], g) * (
-            max(there - new, there * -1 + new) - max(there - old, there * -1 + old)
-        )
+        lanes = lanes + load(plant.flows[f], g) * (abs(there - new) - abs(there - old))
     for g in range(n - n % WIDTH, n):
         change += plant.flows[f, g] * (abs(x[g] - new) - abs(x[g] - old))
     for e in entries(plant.partners, f):

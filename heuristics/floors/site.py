@@ -12,8 +12,6 @@ from srflp.problem.derived import derived
 from srflp.runtime.lanes import WIDTH
 from srflp.support.arrays import Array, Floats
 
-NOWHERE = -2  # the neighbour of a facility that is lifted out
-
 
 class Site(NamedTuple):
     """What stays the same. Costs are those of the plant, in the floor's units."""

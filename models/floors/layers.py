@@ -13,6 +13,7 @@ from srflp.runtime.memory import available_memory
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats
 
+TOO_LARGE = "The table of subsets would not fit into the memory."
 FRONT = 2**13  # labels of one set; more than that end the sweep
 _SETS_PER_CALL, _LABELS_PER_CALL = 2**9, 2**15
 _SURE_SETS = 300  # a layer with so few is finished even when time is up
@@ -59,7 +60,7 @@ def sweep(run: Run, bits: int, depth: int, root: Floats, grow: Grow) -> Iterator
         )
         yield layer
         if labels.nbytes > 2**24 and 6 * labels.nbytes > available_memory():
-            run.notes.append("The table of subsets would not fit into the memory.")
+            run.notes.append(TOO_LARGE)
             return
 
 

@@ -9,26 +9,24 @@ import numpy as np
 
 from srflp.models.floors.moved_sets import StandingRow, hopeful_sets, survey_of
 from srflp.models.floors.plans import Purse, Stairs, purse_of, report
-from srflp.models.floors.row import UNKNOWN, Refilling
+from srflp.models.floors.row import UNKNOWN, Refilling, table_cells
 from srflp.problem.floor import Floor
-from srflp.runtime.memory import available_memory
 from srflp.runtime.run import Run
 from srflp.support.arrays import Floats
 
 _CELLS_PER_SECOND, _SETS_PER_SECOND = 1e7, 5e5  # on one core
 _LABELS_PER_CELL = 20  # times the work, where a limit or the plans tell labels apart
-_MOST_CELLS = 2**27
 
 
 def seconds_needed(floor: Floor, has_plans: bool) -> float:
     """Return a rough guess of the time for a proof, on one core."""
-    return min(_sweep_seconds(floor, has_plans), _count_sets(floor) / _SETS_PER_SECOND)
+    return min(_sweep_seconds(floor, has_plans), _sets_seconds(floor))
 
 
 def prove_moves(run: Run, floor: Floor) -> None:
     """Offer the best plans and raise the bounds to them, as far as the time allows."""
     refilling, has_plans = Refilling(run), run.incumbent.frontier is not None
-    if _sweep_seconds(floor, has_plans) < _count_sets(floor) / _SETS_PER_SECOND:
+    if _sweep_seconds(floor, has_plans) < _sets_seconds(floor):
         least, is_finished = refilling.solve(np.flatnonzero(~floor.stays).tolist())
     else:
         least, is_finished = _try_sets(run, floor, refilling)
@@ -42,12 +40,15 @@ def most_moves(floor: Floor) -> int:
 
 
 def _sweep_seconds(floor: Floor, has_plans: bool) -> float:
-    loose = int((~floor.stays).sum())
-    cells = 2 ** min(loose, 60) * (1 + int(floor.stays.sum()))
-    if cells > _MOST_CELLS or (cells > 2**20 and 60 * cells > available_memory()):
-        return math.inf
+    cells = table_cells(int((~floor.stays).sum()), len(floor.stays))
     is_limited = has_plans or most_moves(floor) < (~floor.stays & ~floor.is_new).sum()
-    return float(cells) / _CELLS_PER_SECOND * (_LABELS_PER_CELL if is_limited else 1)
+    return cells / _CELLS_PER_SECOND * (_LABELS_PER_CELL if is_limited else 1)
+
+
+def _sets_seconds(floor: Floor) -> float:
+    """The new facilities are loose in every set, and first of all alone."""
+    cells = table_cells(int(floor.is_new.sum()), len(floor.stays))
+    return _count_sets(floor) / _SETS_PER_SECOND + cells / _CELLS_PER_SECOND
 
 
 def _count_sets(floor: Floor) -> float:

@@ -22,11 +22,12 @@ from srflp.problem.floor import Floor
 from srflp.problem.positioning import placements
 from srflp.runtime.compiled import kernel, routine
 from srflp.runtime.run import Run
+from srflp.sequencing import UndecidedError
 from srflp.support.arrays import Array, Floats
+from srflp.sweeps.links import NOWHERE, relink
 
 _LARGEST, _MOST_SEPARATIONS = 300, 4  # each separation across the aisle doubles the LPs
 _STEPS_PER_CALL = 5000
-_OUT = -1  # the left neighbour of a mover that is not inserted
 _DONE, _FOUND, _PAUSED = range(3)
 
 
@@ -109,15 +110,18 @@ def _refit_of(run: Run) -> Refit:
 
 
 def _place(run: Run, refit: Refit) -> float:
-    """Offer the best positions for the rows as they are linked, and return their cost."""
+    """Offer the best positions for the rows as they are linked, and return a bound on them."""
     n, cost = len(refit.reach), math.inf
     rows: list[list[int]] = [[], []]
     for side, row in enumerate(rows):
         while (f := int(refit.links[1, row[-1] if row else n + side])) < n:
             row.append(f)
-    for x in placements(run.instance, rows, refit.is_mover[:n]):
-        run.offer_centres(x, refit.side[:n].copy())
-        cost = min(cost, (refit.weights * abs(x - x[:, None])).sum() / 2 + refit.pull @ x)
+    try:
+        for x in placements(run.instance, rows, refit.is_mover[:n]):
+            run.offer_centres(x, refit.side[:n].copy())
+            cost = min(cost, (refit.weights * abs(x - x[:, None])).sum() / 2 + refit.pull @ x)
+    except UndecidedError:
+        return 0.0
     return cost
 
 
@@ -128,7 +132,7 @@ def _begin(refit: Refit, home_side: Array, movers: Array) -> float:
     for f in range(n + 2):
         refit.is_mover[f], links[0, f], links[1, f] = False, f, f
     for f in movers:
-        refit.is_mover[f], links[0, f] = True, _OUT
+        refit.is_mover[f], links[0, f] = True, NOWHERE
     for f in refit.by_home:
         if refit.is_mover[f]:
             continue
@@ -145,7 +149,7 @@ def _begin(refit: Refit, home_side: Array, movers: Array) -> float:
             if not refit.is_mover[left]:
                 _relink(refit, movers[t], left)
                 refit.least[t] = min(refit.least[t], _bound(refit, movers[t : t + 1]))
-                _relink(refit, movers[t], _OUT)
+                _relink(refit, movers[t], NOWHERE)
     refit.tried[0], refit.tried[-1] = -1, 0
     return cost
 
@@ -158,14 +162,14 @@ def _advance(refit: Refit, movers: Array, most: float) -> int:
         tried[0] += 1
         return _FOUND if tried[0] == 0 and most >= 0 else _DONE
     for _ in range(_STEPS_PER_CALL):
-        if refit.links[0, movers[t]] != _OUT:
-            _relink(refit, movers[t], _OUT)
+        if refit.links[0, movers[t]] != NOWHERE:
+            _relink(refit, movers[t], NOWHERE)
         tried[t] += 1
         if tried[t] == len(refit.side):
             tried[-1] = t = t - 1
             if t < 0:
                 return _DONE
-        elif refit.links[0, tried[t]] != _OUT:
+        elif refit.links[0, tried[t]] != NOWHERE:
             _relink(refit, movers[t], tried[t])
             bound = _bound(refit, movers[: t + 1])
             for later in range(t + 1, len(movers)):
@@ -180,13 +184,9 @@ def _advance(refit: Refit, movers: Array, most: float) -> int:
 
 @routine
 def _relink(refit: Refit, f: int, left: int) -> None:
-    links = refit.links
-    if left == _OUT:
-        links[1, links[0, f]], links[0, links[1, f]] = links[1, f], links[0, f]
-        links[0, f] = _OUT
-    else:
-        links[0, f], links[1, f], refit.side[f] = left, links[1, left], refit.side[left]
-        links[0, links[1, left]] = links[1, left] = f
+    relink(refit.links, f, left)
+    if left != NOWHERE:
+        refit.side[f] = refit.side[left]
 
 
 @routine

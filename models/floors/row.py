@@ -10,7 +10,7 @@ import numpy as np
 
 from srflp.models.dp import make_tables
 from srflp.models.floors import row_steps as steps
-from srflp.models.floors.layers import rounding_of, sweep
+from srflp.models.floors.layers import TOO_LARGE, rounding_of, sweep
 from srflp.models.floors.plans import Stairs, purse_of
 from srflp.models.floors.row_outlook import Outlook, fill_outlook, margin_of
 from srflp.problem.derived import derived
@@ -21,6 +21,7 @@ from srflp.sequencing import OrderRules
 from srflp.support.arrays import Array, Floats
 
 _CELLS_PER_CALL = 2**17
+_MOST_CELLS = 2**27
 _MOST_SPLITS = 3  # separations that are settled case by case
 NOTHING = Stairs(np.empty(0), np.empty(0))
 UNKNOWN = Stairs(np.zeros(1), np.zeros(1))
@@ -29,6 +30,13 @@ _SPARES, _NONE = np.zeros(WIDTH, np.float32), np.empty(0)
 _NO_OUTLOOK = Outlook(
     _SPARES, 0, 1.0, 0.0, _NONE, _NONE, _NONE, np.empty(0, np.int64), _NONE, 0.0, _SPARES, 0.0
 )
+
+
+def table_cells(num_loose: int, n: int) -> float:
+    """Return the cells of a sweep's tables, or infinity where they would not fit the memory."""
+    cells = 2 ** min(num_loose, 60) * (1 + n - num_loose)
+    is_too_large = cells > _MOST_CELLS or (cells > 2**20 and 60 * cells > available_memory())
+    return np.inf if is_too_large else float(cells)
 
 
 class Refilling:
@@ -66,6 +74,9 @@ class Refilling:
     def _sweep(
         self, loose: Collection[int], leaving: Collection[int]
     ) -> tuple[Stairs, bool, Sequence[int]]:
+        if table_cells(len(loose), self.data.n) == np.inf:
+            self.run.notes.append(TOO_LARGE)
+            return UNKNOWN, False, ()
         lattice = self._lattice(loose, leaving)
         if not lattice.may_stay[lattice.fixed].all():
             return NOTHING, True, ()

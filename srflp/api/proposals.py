@@ -30,7 +30,9 @@ def as_proposal(instance: Instance, layout: LayoutLike) -> Proposal:
     return proposal_of(instance, layout)
 
 
-def start_layout(instance: Instance, start: LayoutLike, notes: list[str]) -> Layout:
+def start_layout(
+    instance: Instance, start: LayoutLike, notes: list[str], seconds: float | None = None
+) -> Layout:
     """Return a start where it stands. An order alone gets the spaces that the rules call for."""
     proposal = as_proposal(instance, start)
     order, problems = check_order(instance, proposal.order)
@@ -45,7 +47,7 @@ def start_layout(instance: Instance, start: LayoutLike, notes: list[str]) -> Lay
         if not (crowding := overlap(instance, centres, sides)):
             return standing(instance, centres, sides)
         notes.append(f"In the start, {crowding}, so only its order is kept.")
-    placed = lay_out_rows(instance, rows)
+    placed = lay_out_rows(instance, rows, seconds)
     if {*rules_broken_by(instance, placed)} & {*derived(instance).distance_rules}:
         return standing(instance, packed(instance, rows), sides)
     return placed

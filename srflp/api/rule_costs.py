@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from srflp.errors import InputError
 from srflp.methods.stages import Request
 from srflp.problem.derived import derived
 from srflp.result import Progress, Result, RuleCost, Status, value_of
@@ -35,10 +34,7 @@ def with_rule_costs(
     if math.isinf(limit) and options.self_stopping:
         limit = run.elapsed + min(run.elapsed * len(rules), _LONGEST_UNASKED)
 
-    def report(progress: Progress) -> None:
-        if callback and progress.phase != "compiling":  # which the open run announces
-            callback(Progress("rules", run.elapsed, value_of(result), result.lower_bound))
-
+    report = relay(callback, run, lambda: result, "rules")
     solve = partial(
         solve, seed=run.seed, threads=run.threads, iterations=options.iterations, callback=report
     )
@@ -46,10 +42,7 @@ def with_rule_costs(
     untried = Status.INFEASIBLE if result.conflict else None
     lines = {r: RuleCost(r, None if r in result.conflict else untried) for r in instance.rules}
     for rule, seconds in _turns(rules, lines, run, limit):
-        try:
-            others = instance.replace(rules=[other for other in instance.rules if other != rule])
-        except InputError:  # a facility that stays needs no price, and has none
-            continue
+        others = instance.replace(rules=[other for other in instance.rules if other != rule])
         freed = solve(others, time_limit=seconds, start=result.layout)
         lines[rule] = _merged(lines[rule], freed)
         result = _improved(result, freed, run)
@@ -63,10 +56,23 @@ def with_rule_costs(
     )
 
 
+def relay(
+    callback: Callback | None, run: Run, result: Callable[[], Result], phase: str
+) -> Callback:
+    """Return the callback of a later run on another instance, whose own costs would mislead."""
+
+    def report(progress: Progress) -> None:
+        if callback and progress.phase != "compiling":  # which the open run announces
+            callback(Progress(phase, run.elapsed, value_of(result()), result().lower_bound))
+
+    return report
+
+
 def _worth_trying(result: Result) -> list[Rule]:
     """Separations come last, since a chart may hold more of them than there is time for."""
-    rules, charted = result.conflict or result.instance.rules, derived(result.instance).separations
-    return sorted(rules, key=lambda rule: rule.indices in charted and rule.upper is None)
+    data = derived(result.instance)
+    rules = [r for r in result.conflict or result.instance.rules if r not in data.unpriced_stays]
+    return sorted(rules, key=lambda rule: rule.indices in data.separations and rule.upper is None)
 
 
 def _turns(

@@ -12,12 +12,12 @@ from textwrap import shorten
 from typing import Any, cast
 
 from srflp.api.proposals import LayoutLike, start_layout
-from srflp.api.rule_costs import with_rule_costs
+from srflp.api.rule_costs import relay, with_rule_costs
 from srflp.errors import InputError, InternalError, OutputError, check_callback, expect
 from srflp.instance import Instance, missing_prices
 from srflp.layout import Layout, lay_out
 from srflp.methods import METHODS, Method, Way
-from srflp.methods.floor_conflicts import explain
+from srflp.methods.floor_conflicts import explain, seconds_for_placing
 from srflp.methods.stages import WEAK_BOUND, Request
 from srflp.moves import merit_of, today_layout
 from srflp.problem.derived import derived
@@ -150,13 +150,17 @@ def solve(
         if (instance.rate is None) != (instance.periods is None):
             run.notes.append("A yearly saving and a payback need both --rate and --periods.")
         given = (
-            today_layout(instance) if start is None else start_layout(instance, start, run.notes)
+            today_layout(instance)
+            if start is None
+            else start_layout(instance, start, run.notes, seconds_for_placing(run))
         )
         result = _outcome(run, method, way, request, given)
         try:
             if plans and plans_apart:
                 seconds = max(2 * first_limit - run.elapsed, 0)
-                result = _with_plans(result, run, partial(again, plans=plans), request, seconds)
+                report = relay(callback, run, lambda: result, "plans")
+                solve_plans = partial(again, plans=plans, callback=report)
+                result = _with_plans(result, run, solve_plans, request, seconds)
             if rule_costs:
                 result = with_rule_costs(result, run, again, request, limit, callback)
         except InternalError as error:  # it carries the result of another instance

@@ -38,7 +38,7 @@ def run_dp(run: Run, request: Request) -> None:
     _prove_by_dp(run)
     _prove_by_refitting(run)
     if not (run.stopped or run.proved):
-        run.notes.append("The subset program leaves out a rule that binds here; try auto.")
+        run.notes.append("The subset program cannot settle this instance; try auto.")
 
 
 def run_auto(run: Run, request: Request) -> None:
@@ -161,9 +161,11 @@ def solve_row(
     )
     with run.phase("bound"), inner:
         start = run.best and Layout.from_order(row, [row.names[f] for f in run.best.order])
-        if find_first_layout(inner, start, complete=True):
+        conflict = find_first_layout(inner, start, complete=True)
+        inner.notes.clear()  # they are about a start that the user did not give
+        if conflict:
             run.rule_out()
         elif inner.best:
             auto.run_auto(inner, request)
-    run.notes += [note for note in inner.notes if "went on from" in note]
+    run.notes += [note for note in inner.notes if note not in (stages.WEAK_BOUND, *run.notes)]
     run.failed_outputs += inner.failed_outputs

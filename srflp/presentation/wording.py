@@ -5,9 +5,10 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from srflp.presentation.figures import Figures, counted, headed, percent, years
 from srflp.presentation.findings import plan_figures
+from srflp.problem.derived import derived
 from srflp.result import Result, RuleCost, Status, format_gap, value_of
 from srflp.rules import described
-from srflp.support.text import format_number
+from srflp.support.text import format_number, format_years
 from srflp.support.tolerances import difference
 from srflp.verifier import rules_broken_by
 
@@ -69,7 +70,7 @@ def objective_sentence(result: Result, figures: Figures) -> str:
     """Say what was minimised, if that is more than the cost."""
     if result.objective is None or not result.instance.years:
         return ""
-    span = years(result.instance.years)
+    span = format_years(result.instance.years)
     return f"With the outlay spread over {span}, the objective is {figures.cost(result.objective)}."
 
 
@@ -179,7 +180,8 @@ def plan_table(result: Result, figures: Figures) -> Lines:
 def rule_cost_table(result: Result, most: int, figures: Figures) -> tuple[Lines, list[str]]:
     """Return a heading and at most so many lines on what the rules cost, and remarks on them."""
     known = [line for line in result.rule_costs or () if line.status]
-    untried, shown = len(result.rule_costs or ()) - len(known), known[:most]
+    untried = {line.rule for line in result.rule_costs or () if not line.status}
+    shown = known[:most]
     value = headed("Objective" if result.instance.years else "Cost", figures.cost_unit)
     table = [["Without the rule that", "Saving" if result.layout else "A layout", value]]
     for line in shown:
@@ -195,9 +197,11 @@ def rule_cost_table(result: Result, most: int, figures: Figures) -> tuple[Lines,
         )
     if len(known) > most:
         remarks.append(f"The JSON result lists {counted(len(known) - most, 'more rule')}.")
-    if untried:
+    if unpriced := untried & derived(result.instance).unpriced_stays:
+        remarks.append(f"A missing price of a move left {counted(len(unpriced), 'rule')} untried.")
+    if untried := untried - unpriced:
         cause = "The run was interrupted" if result.interrupted else "Time ran out"
-        remarks.append(f"{cause} with {counted(untried, 'rule')} not tried.")
+        remarks.append(f"{cause} with {counted(len(untried), 'rule')} not tried.")
     return table if shown else [], remarks
 
 

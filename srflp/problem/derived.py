@@ -185,6 +185,13 @@ class Derived:
         return [f for f in np.flatnonzero(np.isnan(self.prices)).tolist() if f not in staying]
 
     @cached_property
+    def unpriced_stays(self) -> set[Rule]:
+        """The rules without which a budget or the years would lack a facility's price."""
+        if not self._instance.years and self._instance.budget is None:
+            return set()
+        return {r for r in self._rules_about("moves") if np.isnan(self.prices[[*r.indices]]).any()}
+
+    @cached_property
     def charges(self) -> Floats:
         """What a search adds for moving each facility, in the floor's units.
 

@@ -13,30 +13,42 @@ import numpy as np
 
 from srflp.instance import Instance
 from srflp.problem.derived import derived
+from srflp.sequencing import UndecidedError
 from srflp.support.arrays import Array, Floats
 from srflp.today import packed
 
 Terms = dict[int, float]  # a coefficient for each column
 
 _SECONDS = 10.0
+_PAIRS_PER_SECOND = 1e4  # in two rows, where every second pair has a column
+_OPTIMAL, _INFEASIBLE = 0, 2  # SciPy's
 
 
-def best_centres(instance: Instance, rows: Sequence[Sequence[int]]) -> Floats:
-    """Return the best centres by index; or, if none keep the rules, those of the packed rows."""
-    x = place_rows(instance, rows)
+def best_centres(
+    instance: Instance, rows: Sequence[Sequence[int]], seconds: float | None = None
+) -> Floats:
+    """Return the best centres by index that are found in time, or else those of the packed rows."""
+    seconds = seconds or _SECONDS
+    is_hopeless = len(rows) > 1 and derived(instance).store.num_pairs > _PAIRS_PER_SECOND * seconds
+    x = None if is_hopeless else place_rows(instance, rows, seconds=seconds)
     return packed(instance, rows) if x is None else derived(instance).floor.in_lengths(x)
 
 
 def place_rows(
-    instance: Instance, rows: Sequence[Sequence[int]], like: Floats | None = None
+    instance: Instance,
+    rows: Sequence[Sequence[int]],
+    like: Floats | None = None,
+    seconds: float = _SECONDS,
 ) -> Floats | None:
     """Return the best centres in the floor's units, or None if none are found.
 
     `like` holds centres whose choices are kept: who stays, and which way separations run.
     """
-    program = _Placing(instance, rows)
+    program = _Placing(instance, rows, seconds)
     if like is not None:
         choices = program.choices_in(like)
+    elif not program.binaries:
+        choices = np.empty(0)
     elif (rough := program.solve(None)) is None:
         return None
     else:
@@ -45,18 +57,24 @@ def place_rows(
 
 
 def placements(instance: Instance, rows: Sequence[Sequence[int]], moved: Array) -> Iterator[Floats]:
-    """Yield the best centres if only these may move, for each way that separations can run."""
-    program = _Placing(instance, rows)
+    """Yield the best centres if only these may move, for each way that separations can run.
+
+    Raise UndecidedError where HiGHS neither solves a program nor shows that it has no solution.
+    """
+    program = _Placing(instance, rows, _SECONDS)
     for turns in product((0, 1), repeat=len(program.turns)):
         if (x := program.centres(np.append(moved[list(program.moved)], turns))) is not None:
             yield x
+        if program.status not in (_OPTIMAL, _INFEASIBLE):
+            raise UndecidedError
 
 
 class _Placing:
     """The program. Its first columns are the centres, over `scale`."""
 
-    def __init__(self, instance: Instance, rows: Sequence[Sequence[int]]) -> None:
+    def __init__(self, instance: Instance, rows: Sequence[Sequence[int]], seconds: float) -> None:
         self.data, self.floor = derived(instance), derived(instance).floor
+        self.seconds, self.status = seconds, _OPTIMAL  # for each solve, and of the last
         floor, self.scale = self.floor, 2.0 ** np.round(np.log2(self.floor.reach.mean()))
         self.sides = np.isin(np.arange(self.data.n), rows[1:] and rows[1]).astype(np.int64)
         self.places = np.argsort([f for row in rows for f in row])
@@ -177,6 +195,7 @@ class _Placing:
             integrality=whole,
             bounds=(lower, upper),
             constraints=(matrix, np.array(least, float), np.array(most, float)),
-            options={"time_limit": _SECONDS, "mip_rel_gap": 0},
+            options={"time_limit": self.seconds, "mip_rel_gap": 0},
         )
+        self.status = answer.status
         return answer.x  # type: ignore[no-any-return]

@@ -97,7 +97,7 @@ def side_files(read_options: Mapping[str, Any]) -> list[PathLike]:
         if isinstance(path := read_options.get(key), str | os.PathLike)
     ]
     if (rules := read_options.get("rules", "")) in files and os.path.isfile(rules):
-        with suppress(InputError, TypeError):  # `read` says why
+        with suppress(InputError, LookupError, TypeError):  # `read` says why
             table = _parse_toml(decode_beside(read_bytes(rules), read_options.get("encoding")))
             files += [Path(rules).parent / table[key] for key in table.keys() & _FILES]
     return files

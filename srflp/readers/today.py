@@ -33,12 +33,12 @@ def with_today(
         names = named_sides([*stated.side_names, *map(str, stated.sides or ()), *labels], bare)
         for doubt in _doubts(instance, stated):
             warn(today, doubt)
-        prices = _prices(instance, stated)
-        instance = _with_idle(instance, stated)
-        priced = instance.replace(
-            side_names=names, today=_places(stated, bare, names), move_cost=prices, **changes
+        places, prices = _places(stated, bare, names), _prices(instance, stated)
+        placed = _with_idle(bare, stated).replace(side_names=names, today=places, move_cost=prices)
+        whole = placed.replace(
+            rules=instance.rules, move_cost=instance.move_cost, years=instance.years
         )
-    return priced.replace(move_cost=instance.move_cost), [*_notes(priced, stated, label(today))]
+    return whole, _notes(whole, stated, label(today))
 
 
 def _prices(instance: Instance, stated: Proposal) -> dict[Any, float]:

@@ -26,6 +26,12 @@ def format_number(value: float) -> str:
     return f"{value:.13g}"
 
 
+def format_years(value: float) -> str:
+    """Return "1 year" or "12.5 years"."""
+    number = format_number(value)
+    return f"{number} year{'s' * (number != '1')}"
+
+
 def printable(text: str) -> str:
     """Spell out the characters that would steer a terminal or break a line."""
     if text.isprintable():

@@ -1,1 +1,1 @@
-"""The steps of a dynamic program that both a search and a proof take."""
+"""The steps on a floor that both a search and a proof take."""

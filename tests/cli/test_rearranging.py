@@ -7,6 +7,7 @@ import ezdxf
 import openpyxl
 import pytest
 
+import srflp
 from tests.cli.test_commands import run
 
 
@@ -218,3 +219,34 @@ def test_a_saved_table_opens_when_a_facility_is_named_like_a_heading(name):
     Path("flows.csv").write_text(f"From,To,Trips\nA,{name},9\nA,B,1\n")
     cost = answer("solve flows.csv -o row.csv")["cost"]
     assert answer("verify flows.csv row.csv")["cost"] == cost
+
+
+def test_another_today_for_a_saved_plant_keeps_its_general_price_and_may_add_an_idle_one(three):
+    Path("today.csv").write_text("Name,Start,Length\nA,0,1\nB,1,1\nC,2,1\n")
+    run(f"convert {three} --move-cost 5 --budget 10 -o plant.json")
+    Path("later.csv").write_text("Name,Start,Length\nA,0,1\nB,1,1\nC,2,1\nPillar,3,1\n")
+    result = answer("solve plant.json --today later.csv")
+    assert (result["cost"], result["outlay"], len(result["order"])) == (10, 10, 4)
+
+
+def test_an_unknown_encoding_beside_a_rules_file():
+    Path("rules.toml").write_bytes("# Säge\n".encode("cp1252"))
+    assert "foo" in run("solve workshop --rules rules.toml --encoding foo", 2).stderr
+
+
+def test_the_years_are_quoted_as_given():
+    assert "spread over 12.5 years" in " ".join(run("solve shop --years 12.5").stdout.split())
+
+
+def test_a_stay_without_a_price_is_not_blamed_on_the_time(three):
+    Path("today.csv").write_text("Name,Start,Length,Move cost\nA,0,1,\nB,1,1,1\nC,2,1,1\n")
+    Path("rules.toml").write_text('stay = ["A"]\nbudget = 1\n')
+    said = run(f"solve {three} --rules rules.toml --rule-costs").stdout
+    assert "A missing price of a move left 1 rule untried." in said
+    assert "Time ran out" not in said
+
+
+def test_progress_goes_on_while_the_plans_are_found_apart():
+    heard = []
+    result = srflp.solve(srflp.read("shop", years=2), plans="moves", callback=heard.append)
+    assert {state.cost for state in heard if state.phase == "plans"} == {result.objective}

@@ -4,11 +4,13 @@ from functools import cache
 
 import numpy as np
 import pytest
+import scipy.optimize
 
 import srflp
 from srflp import Instance, Rule
-from srflp.methods import METHODS
-from srflp.models.floors import moves
+from srflp.methods import METHODS, auto, stages
+from srflp.models.floors import layers, moves
+from srflp.problem.derived import derived
 from tests.floors import floor_case, optimum_by_milp, surveyed
 from tests.support import random_instance
 
@@ -85,7 +87,7 @@ def test_the_two_proofs_of_few_moves_agree(seed, monkeypatch):
     """One sweeps over all facilities at once, the other takes one set of movers at a time."""
     instance = plant(seed, 11, kind=("decimal", "sparse")[seed % 2]).replace(max_moves=2 + seed % 3)
     swept = srflp.solve(instance, "dp")
-    monkeypatch.setattr(moves, "_MOST_CELLS", 0)
+    monkeypatch.setattr(moves, "_sweep_seconds", lambda *_: np.inf)
     by_sets, searched = srflp.solve(instance, "dp"), srflp.solve(instance, "hcsa", iterations=20)
     assert swept.status == by_sets.status == "optimal"
     assert by_sets.cost == near(swept.cost) == searched.cost
@@ -117,3 +119,34 @@ def test_a_checkpoint_does_not_cost_two_rows_their_proof(tmp_path):
 def test_a_certificate_for_two_rows_without_flows(tmp_path):
     instance = Instance([2, 3, 4], np.zeros((3, 3)), rows=2)
     assert srflp.solve(instance, certificate=tmp_path / "proof.cert").status == "optimal"
+
+
+def test_too_many_new_facilities_for_the_table():
+    instance = random_instance(1, 70).replace(today=[0, 1, 2])
+    result = srflp.solve(instance, "dp", iterations=0, time_limit=20)
+    assert (result.status, layers.TOO_LARGE in result.notes) == ("feasible", True)
+    crowded = random_instance(1, 300).replace(today=range(280), max_moves=0)
+    assert moves.seconds_needed(derived(crowded).floor, False) == np.inf
+
+
+def test_a_failed_linear_program_proves_nothing(monkeypatch):
+    instance = random_instance(1, 28, rows=2, today=[range(14), range(14, 28)], max_moves=1)
+    assert srflp.solve(instance, iterations=0).status == "optimal"
+    failure = scipy.optimize.OptimizeResult(status=4, x=None)
+    monkeypatch.setattr(scipy.optimize, "milp", lambda *_, **__: failure)
+    assert srflp.solve(instance, iterations=0, time_limit=1).status == "feasible"
+
+
+def test_a_long_start_in_two_rows_stands_packed_where_time_is_short(monkeypatch):
+    """Its linear program would take many times the limit."""
+    instance, start = random_instance(1, 300, rows=2), [range(150), range(150, 300)]
+    monkeypatch.delattr(scipy.optimize, "milp")
+    result = srflp.solve(instance, "hcsa", start=start, time_limit=0)
+    assert result.start_cost == srflp.solve(instance.replace(today=start), time_limit=0).today.cost
+
+
+def test_the_single_row_behind_a_bound_passes_its_notes_on(monkeypatch):
+    notes = ["The cluster failed.", stages.WEAK_BOUND]
+    monkeypatch.setattr(auto, "run_auto", lambda run, _: run.notes.extend(notes))
+    result = srflp.solve(random_instance(0, 30, rows=2), iterations=0)
+    assert [result.notes.count(note) for note in notes] == [1, 0]
