@@ -10,6 +10,7 @@ import numba
 import numpy as np
 import pytest
 from numba.core.dispatcher import Dispatcher
+from numba.core.unsafe.refcount import get_refcount
 
 from srflp.runtime import compiled, lanes
 from srflp.runtime.references import by_reference
@@ -126,8 +127,13 @@ def test_a_part_reads_and_writes_through_a_reference(dtype):
 
 def test_a_reference_only_borrows_its_arrays():
     """That matters where numba counts references, as it does without our private options."""
-    take, values = numba.njit(lambda pair: by_reference(pair).values), np.ones(3)
-    take(Pair(values, 1.0))
-    before = sys.getrefcount(values)
-    assert take(Pair(values, 1.0)) is values
-    assert sys.getrefcount(values) == before
+    first = numba.njit(lambda pair: pair.values[0])
+
+    @numba.njit
+    def counts(pair):
+        held = [pair.values] * 9  # so that a fault shows in the count, and frees nothing
+        before = get_refcount(held[0])
+        return before, first(by_reference(pair)), get_refcount(held[0]), pair, len(held)
+
+    before, value, after, *_ = counts(Pair(np.ones(3), 1.0))
+    assert (value, after) == (1, before)
