@@ -16,7 +16,14 @@ from numpy.linalg import norm
 
 from srflp.models.sdp import serial
 from srflp.models.sdp.cone import Cone
-from srflp.models.sdp.cuts.families import Cuts, drop_idle_cuts, no_cuts, project_on_cuts, trimmed
+from srflp.models.sdp.cuts.families import (
+    Cuts,
+    drop_idle_cuts,
+    no_cuts,
+    project_on_cuts,
+    stretch_weights,
+    trimmed,
+)
 from srflp.models.sdp.cuts.search import Quest, add_violated_cuts, make_finder
 from srflp.models.sdp.distances import Distance
 from srflp.models.sdp.linear import project_on_linear
@@ -24,6 +31,8 @@ from srflp.models.sdp.problem import Multipliers, Problem
 from srflp.models.sdp.triples import project_on_triples
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats
+
+Threads = Callable[[], int]  # how many of the run's threads a node may use just now
 
 
 class Pace(NamedTuple):
@@ -91,7 +100,7 @@ class Admm:
         x: Floats,
         start: Multipliers,
         run: Run,
-        threads: int | None = None,
+        threads: Threads | None = None,
     ) -> None:
         self.problem, self.allowed, self.run = problem, allowed, run
         self.x = x.astype(np.float64)
@@ -111,9 +120,8 @@ class Admm:
         self.drifting, self._move = False, np.zeros_like(self.x)
         self._jumped = True  # whether W has left the range in which Z can follow it
         self.rounds = CLIQUES_FROM if any(cuts.used.any() for cuts in start.families[1:]) else 0
-        self._shares = (
-            1 if problem.m < _SERIAL_BELOW else min(threads or run.threads, problem.m // 10)
-        )
+        self._threads = threads or (lambda: run.threads)
+        self._shares = 1 if problem.m < _SERIAL_BELOW else min(run.threads, problem.m // 10)
         ends = [problem.m * share // self._shares for share in range(self._shares + 1)]
         self._borders = list(pairwise(ends))
         self._finders = {first: make_finder(problem.m) for first, _ in self._borders}
@@ -185,7 +193,7 @@ class Admm:
     def _iterate(self) -> None:
         if self.cone:
             self._iterate_with(self.cone)
-        elif self._shares == 1 and self.problem.m < _BRIEF_BELOW:
+        elif min(self._shares, self._threads()) == 1 and self.problem.m < _BRIEF_BELOW:
             state = self.w, self.x, self.families, self.allowed, self.steps, self.ease, self._kept
             serial.iterate(*state, self.problem.linear, self.prices, self._pace.iterations)
         else:
@@ -198,8 +206,8 @@ class Admm:
     def _iterate_with(self, cone: Cone) -> None:
         """The last iteration is exact and not stretched: a bound needs Z's factor, and y >= 0."""
         count = self._pace.iterations
-        duals = [self.prices, *(cuts.weight[:, : cuts.used.max()] for cuts in self.families)]
-        before = [values.copy() for values in duals]
+        prices = self.prices.copy()
+        weights = tuple(cuts.weight[:, : cuts.used.max()].copy() for cuts in self.families)
         for turn in range(count):
             if self.run.stopped:
                 return
@@ -208,9 +216,12 @@ class Admm:
             self._project_on_linear()
             self._project_on_cone(cone, self._jumped or turn == count - 1, stretch)
             self._go_back(stretch)
-            for values, old in zip(duals, before, strict=True):
-                values += (stretch - 1) * (values - old)
-                old[:] = values
+            self._stretch(prices, weights, stretch)
+
+    def _stretch(self, prices: Floats, weights: tuple[Floats, ...], stretch: float) -> None:
+        """Stretch the multipliers' moves from these values, which then catch up."""
+        prices[:] = self.prices = self.prices + (stretch - 1) * (self.prices - prices)
+        self._on_each_share(lambda *ends: stretch_weights(self.families, weights, *ends, stretch))
 
     def _go_back(self, stretch: float) -> None:
         """Project in the reverse order, and take the ADMM's step."""
@@ -223,17 +234,20 @@ class Admm:
         """Work on a few anchors at a time. Each thread keeps to its own, which it has cached."""
         size = 1 + _CACHED // self.problem.m**2
 
-        def share(ends: tuple[int, int]) -> None:
-            for first in range(*ends, size):
+        def share(start: int, end: int) -> None:
+            for first in range(start, end, size):
                 if not self.run.stopped:
-                    work(slice(first, min(first + size, ends[1])))
+                    work(slice(first, min(first + size, end)))
 
-        self.run.map(share, self._borders)
+        self._on_each_share(share)
+
+    def _on_each_share(self, work: Callable[[int, int], None]) -> None:
+        self.run.map(lambda ends: work(*ends), self._borders, self._threads())
 
     def _renew_cuts(self) -> None:
         """Drop all idle cuts first, so that no anchor's cuts move while another reads them."""
         families, pace, m = self.families, self._pace, self.problem.m
-        self.run.map(lambda ends: drop_idle_cuts(families, *ends), self._borders)
+        self._on_each_share(lambda *ends: drop_idle_cuts(families, *ends))
         has_cliques = self.rounds > CLIQUES_FROM
         quest = Quest(
             self._lenders(pace.lenders * has_cliques),
@@ -259,10 +273,10 @@ class Admm:
 
     def _project_on_cuts(self, backwards: bool) -> None:
         data = self.w, self.families, self._uneven_ease
-        self.run.map(lambda ends: project_on_cuts(*data, *ends, backwards), self._borders)
+        self._on_each_share(lambda *ends: project_on_cuts(*data, *ends, backwards))
 
     def _project_on_triples(self, stretch: float = 0.0) -> None:
-        shares = self._shares if self.problem.m >= 50 else 1
+        shares = min(self._shares, self._threads()) if self.problem.m >= 50 else 1
         data = self.w, self.x, self.allowed, self.steps, self.ease, self._kept
         self.run.map(lambda share: project_on_triples(*data, share, shares, stretch), range(shares))
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from srflp.models.middles import order_from_middles
 from srflp.models.sdp import branching
-from srflp.models.sdp.admm import BRANCHED, Admm, with_spacer
+from srflp.models.sdp.admm import BRANCHED, Admm, Threads, with_spacer
 from srflp.models.sdp.distances import Distance
 from srflp.models.sdp.problem import Branch, Multipliers, Problem
 from srflp.runtime.run import Run
@@ -67,7 +67,7 @@ class Node:
         leaf: Leaf,
         run: Run,
         suggest: Callable[[Array], None],
-        threads: int = 1,
+        threads: Threads | None = None,
         may_split: bool = True,
     ) -> None:
         self.leaf, self.run, self.suggest = leaf, run, suggest

@@ -7,14 +7,14 @@ import itertools
 import math
 import queue
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from typing import Any, Protocol
 
 from threadpoolctl import threadpool_limits
 
-from srflp.models.sdp.admm import origin
+from srflp.models.sdp.admm import Threads, origin
 from srflp.models.sdp.node import Leaf, Node
 from srflp.models.sdp.problem import Problem
 from srflp.problem.features import LEAST_DISTANCES, ORDER, PLACES, supports
@@ -41,19 +41,29 @@ class Crew(Protocol):
         """Give up the work under way."""
 
 
-def explore(problem: Problem, leaf: Leaf, run: Run, may_split: bool) -> Outcome:
-    """Work on a leaf with one thread."""
+def explore(
+    problem: Problem, leaf: Leaf, run: Run, may_split: bool, threads: Threads | None = None
+) -> Outcome:
+    """Work on a leaf away from the tree."""
     orders: list[Array] = []
-    return Node(problem, leaf, run, orders.append, 1, may_split).work(), orders[-3:]
+    return Node(problem, leaf, run, orders.append, threads, may_split).work(), orders[-3:]
 
 
 class _Threads:
+    """A thread for each leaf. Where the leaves are fewer, they share the idle ones."""
+
     def __init__(self, problem: Problem, run: Run) -> None:
         self._problem, self._run, self.size = problem, run, run.threads
-        self._pool = ThreadPoolExecutor(run.threads)
+        self._pool, self._at_work = ThreadPoolExecutor(run.threads), set[Future[Outcome]]()
 
     def start(self, leaf: Leaf, may_split: bool) -> Any:
-        return self._pool.submit(explore, self._problem, leaf, self._run, may_split)
+        future = self._pool.submit(explore, self._problem, leaf, self._run, may_split, self._share)
+        self._at_work.add(future)
+        future.add_done_callback(self._at_work.discard)
+        return future
+
+    def _share(self) -> int:
+        return self.size // max(len(self._at_work), 1)
 
     def close(self) -> None:
         self._pool.shutdown(wait=False)
@@ -137,7 +147,7 @@ class Tree:
     def _work_here(self, report: Callable[[], None]) -> None:
         """A single leaf gets all threads, each with its own blocks."""
         leaf, may_split = self._next(), self._bytes <= self._budget
-        self._here = Node(self.problem, leaf, self.run, self.polish, self.run.threads, may_split)
+        self._here = Node(self.problem, leaf, self.run, self.polish, may_split=may_split)
         leaves = self._here.work(report)
         self._here = None
         self._file(leaves)

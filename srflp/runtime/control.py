@@ -106,8 +106,8 @@ class Control:
     def stopped(self) -> bool:
         """Whether to return now. Asking also keeps the progress reports coming."""
         elapsed = self.elapsed
-        if elapsed > self._reported + _HEARTBEAT and threading.current_thread() is self._owner:
-            self._report()
+        if elapsed > self._reported + _HEARTBEAT:
+            self._beat()
         if self._parent and self._parent.stopped:
             return True
         return self._finished or self.interrupted or elapsed >= self._deadline
@@ -123,9 +123,11 @@ class Control:
         finally:
             self._deadline = outer
 
-    def map(self, function: Callable[[T], U], items: Sequence[T]) -> list[U]:
-        """Apply a function that releases the GIL to all items, on the run's threads."""
-        if min(self.threads, len(items)) <= 1:
+    def map(
+        self, function: Callable[[T], U], items: Sequence[T], threads: int | None = None
+    ) -> list[U]:
+        """Apply a function that releases the GIL to all items, on some or all of the threads."""
+        if (threads := min(threads or self.threads, len(items))) <= 1:
             return list(map(function, items))
         results: list[Any] = [None] * len(items)
         queue = iter(range(len(items)))
@@ -134,10 +136,10 @@ class Control:
             for index in queue:
                 results[index] = function(items[index])
 
-        others = [self._pool.submit(work) for _ in range(min(self.threads, len(items)) - 1)]
+        others = [self._pool.submit(work) for _ in range(threads - 1)]
         work()
         while wait(others, timeout=_HEARTBEAT).not_done:
-            self._report()
+            self._beat()
         for other in others:
             other.result()
         return results
@@ -148,6 +150,11 @@ class Control:
     def _report(self) -> None:
         self._reported = self.elapsed
         self._tell(self._phase)
+
+    def _beat(self) -> None:
+        """Report, but only from the caller's thread."""
+        if threading.current_thread() is self._owner:
+            self._report()
 
     def _announce_compilation(self) -> None:
         if not self._announced:

@@ -62,6 +62,18 @@ def drop_idle_cuts(families: Families, first: int, end: int) -> None:
 
 
 @kernel
+def stretch_weights(
+    families: Families, before: tuple[Floats, ...], first: int, end: int, stretch: float
+) -> None:
+    """Take some anchors' weights so many times as far from `before`, which gets the result."""
+    for family in range(len(families)):
+        for k in range(first, end):
+            weight, old = families[family].weight[k], before[family][k]
+            for c in range(families[family].used[k]):
+                old[c] = weight[c] = weight[c] + (stretch - 1) * (weight[c] - old[c])
+
+
+@kernel
 def project_on_cuts(
     w: Floats, families: Families, ease: Floats | None, first: int, end: int, backwards: bool
 ) -> None:
