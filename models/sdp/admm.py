@@ -7,6 +7,7 @@ Each projection of W changes one multiplier to its best value given all others.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from math import comb
 from typing import NamedTuple
@@ -221,7 +222,7 @@ class Admm:
     def _stretch(self, prices: Floats, weights: tuple[Floats, ...], stretch: float) -> None:
         """Stretch the multipliers' moves from these values, which then catch up."""
         prices[:] = self.prices = self.prices + (stretch - 1) * (self.prices - prices)
-        self._on_each_share(lambda *ends: stretch_weights(self.families, weights, *ends, stretch))
+        self._on_each_share(partial(stretch_weights, self.families, weights, stretch=stretch))
 
     def _go_back(self, stretch: float) -> None:
         """Project in the reverse order, and take the ADMM's step."""
@@ -247,7 +248,7 @@ class Admm:
     def _renew_cuts(self) -> None:
         """Drop all idle cuts first, so that no anchor's cuts move while another reads them."""
         families, pace, m = self.families, self._pace, self.problem.m
-        self._on_each_share(lambda *ends: drop_idle_cuts(families, *ends))
+        self._on_each_share(partial(drop_idle_cuts, families))
         has_cliques = self.rounds > CLIQUES_FROM
         quest = Quest(
             self._lenders(pace.lenders * has_cliques),
@@ -273,7 +274,7 @@ class Admm:
 
     def _project_on_cuts(self, backwards: bool) -> None:
         data = self.w, self.families, self._uneven_ease
-        self._on_each_share(lambda *ends: project_on_cuts(*data, *ends, backwards))
+        self._on_each_share(partial(project_on_cuts, *data, backwards=backwards))
 
     def _project_on_triples(self, stretch: float = 0.0) -> None:
         shares = min(self._shares, self._threads()) if self.problem.m >= 50 else 1

@@ -219,6 +219,20 @@ def test_stretched_steps_keep_w_true_to_the_multipliers(kind):
     assert state.w == pytest.approx(fresh.w, abs=1e-5)
 
 
+def test_threads_may_come_and_go_within_a_round():
+    """As they do when other leaves begin and end. The iteration stays the same."""
+    instance, rng, points = random_instance(0, 52), np.random.default_rng(0), []
+    for threads in (lambda: 1, lambda: int(rng.integers(1, 4))):
+        with Run(instance, threads=3) as run:
+            problem = Problem(instance)
+            state = admm.Admm(problem, problem.allowed(()), *admm.origin(problem), run, threads)
+            state.advance()
+            state.use_semidefinite()
+            state.advance()
+        points.append(state.x)
+    assert points[0] == pytest.approx(points[1], abs=1e-6)
+
+
 def test_real_numbers_are_proved_on_any_threads():
     """There is no step to help, so the bound has to come within 1e-9."""
     instance = random_instance(0, 30, "real")
