@@ -182,7 +182,10 @@ def standing(instance: Instance, centres: Floats, sides: Sequence[int] | Ints | 
 
 
 def lay_out_rows(
-    instance: Instance, rows: Sequence[Sequence[Any]], seconds: float | None = None
+    instance: Instance,
+    rows: Sequence[Sequence[Any]],
+    time_left: float | None = None,
+    notes: list[str] | None = None,
 ) -> Layout:
     """Return the layout with these orders on its sides, at the best positions found in time."""
     if len(rows) != instance.rows:
@@ -194,7 +197,7 @@ def lay_out_rows(
     order = _permutation(instance, [facility for row in rows for facility in row])
     sides = np.where(np.argsort(order) < len(rows[0]), 1, 2)
     parts = [part.tolist() for part in np.split(order, [len(rows[0])])]
-    return standing(instance, best_centres(instance, parts, seconds), sides)
+    return standing(instance, best_centres(instance, parts, time_left, notes), sides)
 
 
 @exact_arithmetic

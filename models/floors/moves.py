@@ -66,6 +66,8 @@ def _count_sets(floor: Floor) -> float:
 def _try_sets(run: Run, floor: Floor, refilling: Refilling) -> tuple[Stairs, bool]:
     survey, new = survey_of(floor, refilling.rates), np.flatnonzero(floor.is_new).tolist()
     least, is_finished = refilling.solve(new)
+    if not is_finished:
+        return least.joined(UNKNOWN), False
     for size in range(1, most_moves(floor) + 1):
         # A few first members at a time, so that each better plan soon narrows the search.
         for firsts in np.array_split(np.arange(len(survey.movable) - size + 1)[::-1], 8):

@@ -44,7 +44,7 @@ def build_absmodel(instance: Instance) -> Any:
     if not derived(instance).is_free_row:
         from srflp.models.milp import floor_model
 
-        return floor_model.build(instance)
+        return floor_model.build(instance, whole_hall=True)
     return build_within(instance, hall_or(instance, row_horizon(instance)))
 
 

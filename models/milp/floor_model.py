@@ -14,17 +14,21 @@ from srflp.models.milp import absmodel
 from srflp.models.milp.positions import PairVar, add_places, position_values
 from srflp.moves import moves_of
 from srflp.problem.derived import derived
+from srflp.problem.floor import centre_limits
 from srflp.problem.kinds import KINDS
 from srflp.support.arrays import Floats
 
 ESSENTIAL = absmodel.ESSENTIAL
 
 
-def build(instance: Instance) -> Any:
-    """Return the model. `build_absmodel` describes it."""
-    model = absmodel.with_order(instance)
-    _add_variables(model, instance)
+def build(instance: Instance, whole_hall: bool) -> Any:
+    """Return the model of `build_absmodel`, or one with only the room that best layouts need."""
     data, objective = derived(instance), derived(instance).objective
+    highest = data.floor.highest * float(data.floor.unit)
+    if whole_hall and instance.hall_length is not None:
+        highest = centre_limits(data, instance.lengths / 2, data.spans.length, np.inf)[1]
+    model = absmodel.with_order(instance)
+    _add_variables(model, instance, highest)
     terms = [
         objective.pair_weight * flow * model.distance[i, j]
         for i, j, flow in _listed(*instance.pairs)
@@ -44,7 +48,7 @@ def build(instance: Instance) -> Any:
         _add_moves(model, instance)
     _add_distances(model, instance)
     _add_rows(model, instance)
-    _add_rules(model, instance)
+    _add_rules(model, instance, highest)
     return model
 
 
@@ -52,17 +56,15 @@ def _listed(*columns: Any) -> Any:
     return zip(*(column.tolist() for column in columns), strict=True)
 
 
-def _add_variables(model: Any, instance: Instance) -> None:
-    floor, n = derived(instance).floor, instance.num_facilities
-    unit, halves = float(floor.unit), (instance.lengths / 2).tolist()
-    horizon = model.srflp_horizon = max(
-        float((floor.highest * unit + halves).max()), 2 * max(halves)
-    )
+def _add_variables(model: Any, instance: Instance, highest: Floats) -> None:
+    n, halves = instance.num_facilities, (instance.lengths / 2).tolist()
+    horizon = model.srflp_horizon = max(float((highest + halves).max()), 2 * max(halves))
     if instance.rows > 1:
         model.side = pyo.Var(range(n), domain=pyo.Integers, bounds=(1, 2))
         model.srflp_variables += ("side",)
     if instance.today:
-        model.moved = pyo.Var(range(n), domain=pyo.Binary)
+        # A solver leaves those without a value that are in no constraint, as a new facility is.
+        model.moved = pyo.Var(range(n), domain=pyo.Binary, initialize=0)
         model.srflp_variables += ("moved",)
     model.srflp_choices = len(model.srflp_variables)
     add_places(model)
@@ -159,7 +161,7 @@ def _add_rows(model: Any, instance: Instance) -> None:
         )
 
 
-def _add_rules(model: Any, instance: Instance) -> None:
+def _add_rules(model: Any, instance: Instance, highest: Floats) -> None:
     data, floor = derived(instance), derived(instance).floor
     unit = float(derived(instance).floor.unit)
     if instance.rows == 1:
@@ -167,9 +169,9 @@ def _add_rules(model: Any, instance: Instance) -> None:
     else:
         for a, b in data.sequence.precedences():
             model.rules.add(model.centre[a] <= model.centre[b])
-    for i, (lowest, highest) in enumerate(_listed(floor.lowest * unit, floor.highest * unit)):
-        model.rules.add(model.centre[i] >= lowest)
-        model.rules.add(model.centre[i] <= highest + data.play)
+    for i, (least, most) in enumerate(_listed(floor.lowest * unit, highest)):
+        model.rules.add(model.centre[i] >= least)
+        model.rules.add(model.centre[i] <= most + data.play)
     for rule in instance.rules:
         if KINDS[rule.kind].about == "side":
             model.rules.add(model.side[rule.indices[0]] == rule.value)

@@ -64,9 +64,8 @@ def _take(run: Run, message: str | tuple[Layout | None, float]) -> None:
         run.offer_centres(
             derived(instance).floor.in_units(layout.centres), sides_by_index(layout) - 1
         )
-        run.offer_layout(
-            lay_out_rows(instance, rows_of(instance, list(layout.order), layout.sides))
-        )
+        rows = rows_of(instance, list(layout.order), layout.sides)
+        run.offer_layout(lay_out_rows(instance, rows, run.remaining))
     if bound == math.inf and run.best is None:
         run.rule_out()
     elif bound <= run.cost * (1 + NOISE):  # a higher one is numerical trouble
@@ -87,7 +86,7 @@ def _solve(
     if formulation == "milp":
         model = betweenness.build_betweenness(instance, triangles=False)
     elif not derived(instance).is_free_row:
-        model = floor_model.build(instance)
+        model = floor_model.build(instance, whole_hall=False)
         model.not_overstated.deactivate()
         floor_model.break_symmetry(model, start)
     else:

@@ -63,7 +63,7 @@ class _Threads:
         return future
 
     def _share(self) -> int:
-        return self.size // max(len(self._at_work), 1)
+        return self.size // min(max(len(self._at_work), 1), self.size)
 
     def close(self) -> None:
         self._pool.shutdown(wait=False)

@@ -31,7 +31,7 @@ def as_proposal(instance: Instance, layout: LayoutLike) -> Proposal:
 
 
 def start_layout(
-    instance: Instance, start: LayoutLike, notes: list[str], seconds: float | None = None
+    instance: Instance, start: LayoutLike, notes: list[str], time_left: float | None = None
 ) -> Layout:
     """Return a start where it stands. An order alone gets the spaces that the rules call for."""
     proposal = as_proposal(instance, start)
@@ -47,7 +47,7 @@ def start_layout(
         if not (crowding := overlap(instance, centres, sides)):
             return standing(instance, centres, sides)
         notes.append(f"In the start, {crowding}, so only its order is kept.")
-    placed = lay_out_rows(instance, rows, seconds)
+    placed = lay_out_rows(instance, rows, time_left, notes)
     if {*rules_broken_by(instance, placed)} & {*derived(instance).distance_rules}:
         return standing(instance, packed(instance, rows), sides)
     return placed

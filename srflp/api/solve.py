@@ -17,7 +17,7 @@ from srflp.errors import InputError, InternalError, OutputError, check_callback,
 from srflp.instance import Instance, missing_prices
 from srflp.layout import Layout, lay_out
 from srflp.methods import METHODS, Method, Way
-from srflp.methods.floor_conflicts import explain, seconds_for_placing
+from srflp.methods.floor_conflicts import explain
 from srflp.methods.stages import WEAK_BOUND, Request
 from srflp.moves import merit_of, today_layout
 from srflp.problem.derived import derived
@@ -152,7 +152,7 @@ def solve(
         given = (
             today_layout(instance)
             if start is None
-            else start_layout(instance, start, run.notes, seconds_for_placing(run))
+            else start_layout(instance, start, run.notes, run.remaining)
         )
         result = _outcome(run, method, way, request, given)
         try:

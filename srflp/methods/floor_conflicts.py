@@ -39,7 +39,7 @@ def find_first_floor(run: Run, start: Layout | None) -> None:
         run.offer_layout(start)
         if data.n <= _LARGEST_PLACED and not run.stopped:
             rows = rows_of(instance, list(start.order), start.sides)
-            run.offer_layout(lay_out_rows(instance, rows, seconds_for_placing(run)))
+            run.offer_layout(lay_out_rows(instance, rows, run.remaining))
     if floor.crowding.any():
         run.notes.append(_crowding_sentence(instance))
     if run.best is None:
@@ -48,11 +48,6 @@ def find_first_floor(run: Run, start: Layout | None) -> None:
             run.offer_centres(*floor.completed(np.array(order)))
     if run.best is None and (_is_plainly_impossible(instance) or _has_no_row(run)):
         run.rule_out()
-
-
-def seconds_for_placing(run: Run) -> float:
-    """Return the time for a start's best positions, during which no stop is heard."""
-    return min(max(run.remaining / 8, 0.5), 3.0)
 
 
 def _crowding_sentence(instance: Instance) -> str:

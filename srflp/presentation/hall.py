@@ -44,17 +44,19 @@ def zones(instance: Instance) -> list[Rule]:
     return [rule for rule in derived(instance).distance_rules if len(rule.facilities) == 1]
 
 
+def zone_end(instance: Instance, zone: Rule, right: float) -> float:
+    """Return where a zone is drawn to. One without an end reaches the hall's wall."""
+    return min(zone.upper or max(instance.hall_length or right, zone.value), right)
+
+
 def stretches(instance: Instance, layout: Layout, right: float) -> list[Stretch]:
     """Return what is broken, then the zones, then the tight separations, cut off at `right`."""
     if len(layout.order) < instance.num_facilities:
         return []
     broken, centres = set(rules_broken_by(instance, layout)), layout.centres
     halves = instance.lengths / 2
-    open_end = min(right, instance.hall_length or right)
     found = [
-        Stretch(
-            rule, rule.value, min(rule.upper or max(open_end, rule.value), right), rule in broken
-        )
+        Stretch(rule, rule.value, zone_end(instance, rule, right), rule in broken)
         for rule in zones(instance)
     ]
     for rule in derived(instance).distance_rules:

@@ -127,10 +127,15 @@ def assumptions(result: Result, figures: Figures) -> list[str]:
     return found
 
 
+def has_priced_moves(result: Result) -> bool:
+    """Whether a table of the moves needs a column of prices."""
+    return any(move.price is not None for move in result.moves or ())
+
+
 def move_table(result: Result, figures: Figures) -> Lines:
     """Return what goes from where to where. Positions are centres."""
     instance, moves, unit = result.instance, result.moves or (), figures.length_unit
-    is_priced = any(move.price is not None for move in moves)
+    is_priced = has_priced_moves(result)
 
     def place(centre: float, side: int | None) -> str:
         return f"{f'{instance.side_names[side - 1]}: ' if side else ''}{figures.position(centre)}"

@@ -67,7 +67,7 @@ class Floor:
         is_whole, scale = end < _FINEST, 1 if end < _FINEST else 10 ** (len(str(end)) - 6)
         sizes = np.array([min(count, 4 * end) / scale for count in counts])
         halves, home, limits, (margin,) = np.split(sizes, [n, 2 * n, len(sizes) - 1])
-        lowest, highest, gaps = _limits(data, halves, limits, end / scale)
+        lowest, highest, gaps = centre_limits(data, halves, limits, end / scale)
         side, stays = np.full(n, -1), np.zeros(n, bool)
         for rule in instance.rules:
             if KINDS[rule.kind].about == "side":
@@ -163,7 +163,8 @@ class Floor:
                 yield y + shifts[fits][np.bincount(alike, weights[fits])[alike].argmax()], own
 
 
-def _limits(data: Derived, halves: Floats, limits: Floats, end: float) -> tuple[Floats, ...]:
+def centre_limits(data: Derived, halves: Floats, limits: Floats, end: float) -> tuple[Floats, ...]:
+    """Return a floor's `lowest`, `highest` and `gaps`, in the unit of these lengths."""
     n, lowest, highest, gaps = data.n, halves.copy(), end - halves, []
     for one, other, upper, limit in zip(
         *(part.tolist() for part in data.spans[:3]), limits, strict=True

@@ -25,35 +25,32 @@ _OPTIMAL, _INFEASIBLE = 0, 2  # SciPy's
 
 
 def best_centres(
-    instance: Instance, rows: Sequence[Sequence[int]], seconds: float | None = None
+    instance: Instance,
+    rows: Sequence[Sequence[int]],
+    time_left: float | None,
+    notes: list[str] | None,
 ) -> Floats:
-    """Return the best centres by index that are found in time, or else those of the packed rows."""
-    seconds = seconds or _SECONDS
-    is_hopeless = len(rows) > 1 and derived(instance).store.num_pairs > _PAIRS_PER_SECOND * seconds
-    x = None if is_hopeless else place_rows(instance, rows, seconds=seconds)
+    """Return the best centres by index that are found, or else those of the packed rows.
+
+    No stop is heard meanwhile, so within a run a program gets only a small part of the time left.
+    """
+    seconds = _SECONDS if time_left is None else min(max(time_left / 8, 0.5), 3)
+    x, is_settled = None, False
+    if len(rows) == 1 or derived(instance).store.num_pairs <= _PAIRS_PER_SECOND * seconds:
+        program = _Placing(instance, rows, seconds)
+        x, is_settled = program.best(), program.is_settled
+    if not is_settled and notes is not None:
+        notes.append("The start's order may cost less at other positions: time was too short.")
     return packed(instance, rows) if x is None else derived(instance).floor.in_lengths(x)
 
 
-def place_rows(
-    instance: Instance,
-    rows: Sequence[Sequence[int]],
-    like: Floats | None = None,
-    seconds: float = _SECONDS,
-) -> Floats | None:
+def place_rows(instance: Instance, rows: Sequence[Sequence[int]], like: Floats) -> Floats | None:
     """Return the best centres in the floor's units, or None if none are found.
 
     `like` holds centres whose choices are kept: who stays, and which way separations run.
     """
-    program = _Placing(instance, rows, seconds)
-    if like is not None:
-        choices = program.choices_in(like)
-    elif not program.binaries:
-        choices = np.empty(0)
-    elif (rough := program.solve(None)) is None:
-        return None
-    else:
-        choices = np.rint(rough[program.binaries])
-    return program.centres(choices)
+    program = _Placing(instance, rows, _SECONDS)
+    return program.centres(program.choices_in(like))
 
 
 def placements(instance: Instance, rows: Sequence[Sequence[int]], moved: Array) -> Iterator[Floats]:
@@ -65,7 +62,7 @@ def placements(instance: Instance, rows: Sequence[Sequence[int]], moved: Array) 
     for turns in product((0, 1), repeat=len(program.turns)):
         if (x := program.centres(np.append(moved[list(program.moved)], turns))) is not None:
             yield x
-        if program.status not in (_OPTIMAL, _INFEASIBLE):
+        if not program.is_settled:
             raise UndecidedError
 
 
@@ -74,7 +71,7 @@ class _Placing:
 
     def __init__(self, instance: Instance, rows: Sequence[Sequence[int]], seconds: float) -> None:
         self.data, self.floor = derived(instance), derived(instance).floor
-        self.seconds, self.status = seconds, _OPTIMAL  # for each solve, and of the last
+        self.seconds, self.is_settled = seconds, True  # for each solve; whether all came to an end
         floor, self.scale = self.floor, 2.0 ** np.round(np.log2(self.floor.reach.mean()))
         self.sides = np.isin(np.arange(self.data.n), rows[1:] and rows[1]).astype(np.int64)
         self.places = np.argsort([f for row in rows for f in row])
@@ -167,6 +164,13 @@ class _Placing:
         moved = self.floor.moved(x, self.sides)[list(self.moved)]
         return np.append(moved, [x[a] > x[b] for a, b in self.turns])
 
+    def best(self) -> Floats | None:
+        """Return the best centres over all choices."""
+        if not self.binaries:
+            return self.centres(np.empty(0))
+        rough = self.solve(None)
+        return None if rough is None else self.centres(np.rint(rough[self.binaries]))
+
     def centres(self, choices: Array) -> Floats | None:
         """Return the best centres for these values of the binaries, in the floor's units."""
         if (values := self.solve(choices)) is None:
@@ -197,5 +201,5 @@ class _Placing:
             constraints=(matrix, np.array(least, float), np.array(most, float)),
             options={"time_limit": self.seconds, "mip_rel_gap": 0},
         )
-        self.status = answer.status
+        self.is_settled &= answer.status in (_OPTIMAL, _INFEASIBLE)
         return answer.x  # type: ignore[no-any-return]

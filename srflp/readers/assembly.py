@@ -77,12 +77,9 @@ def read_instance(
         warn(path, doubt)
     factor, today = settings.pop("backtracking"), settings.pop("today", None)
     early: dict[str, Any] = {
-        key: settings.pop(key) for key in ("clearance", "rows") if key in settings
+        key: settings.pop(key) for key in ("clearance", "rows", "move_cost") if key in settings
     }
     instance, notes = with_today(instance, today, early, options, rule_file.side_labels)
-    instance = instance.replace(
-        **{key: settings.pop(key) for key in settings.keys() & {"move_cost"}}
-    )
     instance = rule_file.added_to(instance, besides=given).replace(**settings)
     with blaming(path):
         instance = with_backtracking(instance, factor, draft)

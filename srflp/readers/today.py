@@ -24,9 +24,12 @@ def with_today(
     instance: Instance, today: Any, changes: dict[str, Any], options: ReadOptions, labels: list[str]
 ) -> tuple[Instance, list[str]]:
     """Return the instance with today's layout and the changes that it rests on, and notes."""
+    price = {key: changes[key] for key in changes.keys() & {"move_cost"}}
+    changes = {key: changes[key] for key in changes.keys() - price.keys()}
     if not isinstance(today, str | os.PathLike):
         changes = changes | ({} if today is None else {"today": today})
-        return instance.replace(side_names=named_sides(labels, instance), **changes), []
+        placed = instance.replace(side_names=named_sides(labels, instance), **changes)
+        return placed.replace(**price), []
     bare = instance.replace(today=None, rules=(), move_cost=None, years=None, **changes)
     stated = read_stated(today, bare, options, is_today=True)
     with blaming(today):
@@ -35,9 +38,8 @@ def with_today(
             warn(today, doubt)
         places, prices = _places(stated, bare, names), _prices(instance, stated)
         placed = _with_idle(bare, stated).replace(side_names=names, today=places, move_cost=prices)
-        whole = placed.replace(
-            rules=instance.rules, move_cost=instance.move_cost, years=instance.years
-        )
+        kept = {"rules": instance.rules, "move_cost": instance.move_cost, "years": instance.years}
+        whole = placed.replace(**kept | price)
     return whole, _notes(whole, stated, label(today))
 
 

@@ -111,12 +111,17 @@ def add_axes(figure: Figure, left: float, top: float, width: float, height: floa
     )
 
 
+def label_style() -> dict[str, Any]:
+    """Return the look of an axis's label, which may hold the user's units."""
+    return {"size": SMALL_SIZE, "color": MUTED, "parse_math": False, "family": font_families()}
+
+
 def style_axes(ax: Axes, x_label: str) -> None:
     """Leave a quiet x axis and no frame."""
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.spines["bottom"].set_color(MUTED)
     ax.tick_params(which="both", colors=MUTED, labelsize=SMALL_SIZE, left=False)
-    ax.set_xlabel(x_label, size=SMALL_SIZE, color=MUTED, parse_math=False)
+    ax.set_xlabel(x_label, **label_style())
     for axis, bins in ((ax.xaxis, max(4, int(size_of(ax)[0] / 55))), (ax.yaxis, 6)):
         axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: grouped(value)))

@@ -9,7 +9,7 @@ from srflp.presentation import hall
 from srflp.presentation.figures import Figures, grouped, headed, rounded
 from srflp.presentation.findings import shown_layouts
 from srflp.report import canvas
-from srflp.report.canvas import COLOURS, HAIRLINE, INK, MUTED, SMALL_SIZE
+from srflp.report.canvas import COLOURS, HAIRLINE, INK, SMALL_SIZE
 from srflp.result import Progress, Result, Status, value_of
 
 _BOUND_COLOUR = "#2f7d5b"
@@ -143,7 +143,7 @@ def plot_plans(result: Result, ax: Axes | None = None) -> Axes:
 
 def _finish(ax: Axes, x_label: str, y_label: str) -> None:
     canvas.style_axes(ax, x_label)
-    ax.set_ylabel(y_label, size=SMALL_SIZE, color=MUTED, parse_math=False)
+    ax.set_ylabel(y_label, **canvas.label_style())
     ax.grid(axis="y", color=HAIRLINE, lw=0.6)
     ax.set_axisbelow(True)
     ax.legend(

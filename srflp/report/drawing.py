@@ -125,7 +125,7 @@ class _Drawing:
         for edge in (y - self.aisle / 2, y + self.aisle / 2):
             self.space.add_line((0, edge), (self.length, edge), style | {"linetype": "DASHED"})
         for rule in hall.zones(instance):
-            end, high = min(rule.upper or max(self.length, rule.value), self.length), top + size
+            end, high = hall.zone_end(instance, rule, self.length), top + size
             bracket = [(rule.value, top), (rule.value, high), (end, high), (end, top)]
             self.space.add_lwpolyline(bracket, dxfattribs=style | {"color": _ZONE})
             self._text(

@@ -93,7 +93,7 @@ def _text(sentence: str) -> list[Line]:
 
 def _moves(result: Result, figures: Figures) -> Iterator[Line]:
     instance = result.instance
-    has_sides, has_prices = instance.rows > 1, result.outlay is not None
+    has_sides, has_prices = instance.rows > 1, wording.has_priced_moves(result)
     places = ("Length", "From centre", "To centre", "Shift", "New start", "New end")
     heading = ["Facility", *(headed(word, figures.length_unit) for word in places)]
     yield [
@@ -109,7 +109,7 @@ def _moves(result: Result, figures: Figures) -> Iterator[Line]:
             move.name,
             *(Styled(x, "0.00#") for x in numbers),
             *sides,
-            *[Styled(move.price, "#,##0")] * has_prices,
+            *[_number(move.price)] * has_prices,
         ]
 
 

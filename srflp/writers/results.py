@@ -48,7 +48,8 @@ def write_result(result: Result, path: PathLike) -> None:
 def _layout(result: Result) -> list[Cells]:
     """With its sides and prices, the table can serve as the next round's `today`."""
     instance, layout, prices = result.instance, result.layout, derived(result.instance).prices
-    has_sides, has_prices = instance.rows > 1, result.outlay is not None
+    has_sides = instance.rows > 1
+    has_prices = result.outlay is not None or bool((prices > 0).any())
     heading = ["Position", "Facility", "Length", "Start", "Centre", "End"]
     lines: list[Cells] = [heading + ["Side"] * has_sides + ["Move cost"] * has_prices]
     if layout is None:

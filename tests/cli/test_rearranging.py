@@ -250,3 +250,19 @@ def test_progress_goes_on_while_the_plans_are_found_apart():
     heard = []
     result = srflp.solve(srflp.read("shop", years=2), plans="moves", callback=heard.append)
     assert {state.cost for state in heard if state.phase == "plans"} == {result.objective}
+
+
+def test_a_blank_price_in_another_today_takes_the_flags(three):
+    Path("today.csv").write_text("Name,Start,Length,Move cost\nA,0,1,1\nB,1,1,1\nC,2,1,1\n")
+    run(f"convert {three} --budget 10 -o plant.json")
+    Path("later.csv").write_text("Name,Start,Move cost\nA,0,99\nB,1,\nC,2,1\n")
+    assert answer("solve plant.json --today later.csv --move-cost 5")["outlay"] == 6
+
+
+def test_the_known_prices_are_handed_over_where_one_is_missing(three):
+    Path("today.csv").write_text("Name,Start,Length,Move cost\nA,0,1,\nB,1,1,0.4\nC,2,1,\n")
+    Path("rules.toml").write_text('stay = ["A"]\nhall_length = 3\n')
+    run(f"solve {three} --rules rules.toml -o plan.xlsx")
+    book = openpyxl.load_workbook("plan.xlsx")
+    for sheet in ("Layout", "Moves"):
+        assert 0.4 in [line[-1] for line in book[sheet].values]

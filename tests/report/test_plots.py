@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from srflp import InputError, InputWarning, Instance, Progress, Rule
-from srflp.report import plot_flow_across, plot_layout, plot_progress, save_plot
+from srflp.report import canvas, plot_flow_across, plot_layout, plot_progress, save_plot
 from srflp.support.text import printable
 from tests.report.results import (
     AWKWARD_NAMES,
@@ -168,3 +168,8 @@ def test_a_large_sparse_sheet_needs_no_matrix_and_keeps_the_notes(tmp_path):
     words = " ".join(ElementTree.parse(tmp_path / "row.svg").getroot().itertext())
     assert "Mostly the bound's." in words
     assert "strongest of 5,992 flows" in words
+
+
+def test_the_units_on_an_axis_have_the_fonts_of_the_names(ax):
+    canvas.style_axes(ax, "米")
+    assert ax.xaxis.label.get_fontfamily() == canvas.font_families()

@@ -136,15 +136,14 @@ def _after_ends(listing: Listing, draft: Draft) -> list[int]:
     unknown += [column] if column in vague and header.holds_numbers(column) else []
     if unknown != [column] or listing.is_told("amount") or listing.is_told("from"):
         return []
-    if listing.candidates("cost"):
-        return []
     is_log = any(header.time_kind(c) in ("clock", "both") for c in listing.candidates("time"))
-    taken = "is not taken" if is_log else "follows the two stations, so it is taken"
+    is_doubtful = is_log or listing.candidates("cost")  # the costs may be each line's whole
+    taken = "is not taken" if is_doubtful else "follows the two stations, so it is taken"
     draft.doubts.append(
         f"{header.title(column)!r} {taken} for the amount; say whether it is with "
         f"{listing.flag(amount=column)} or --columns amount="
     )
-    return [] if is_log else [column]
+    return [] if is_doubtful else [column]
 
 
 def _ends_in_total(grid: Grid, rows: Ints, ends: list[int]) -> bool:

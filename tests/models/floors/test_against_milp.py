@@ -3,11 +3,12 @@
 from functools import cache
 
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 import scipy.optimize
 
 import srflp
-from srflp import Instance, Rule
+from srflp import Instance, Rule, models
 from srflp.methods import METHODS, auto, stages
 from srflp.models.floors import layers, moves
 from srflp.problem.derived import derived
@@ -124,7 +125,7 @@ def test_a_certificate_for_two_rows_without_flows(tmp_path):
 def test_too_many_new_facilities_for_the_table():
     instance = random_instance(1, 70).replace(today=[0, 1, 2])
     result = srflp.solve(instance, "dp", iterations=0, time_limit=20)
-    assert (result.status, layers.TOO_LARGE in result.notes) == ("feasible", True)
+    assert (result.status, result.notes.count(layers.TOO_LARGE)) == ("feasible", 1)
     crowded = random_instance(1, 300).replace(today=range(280), max_moves=0)
     assert moves.seconds_needed(derived(crowded).floor, False) == np.inf
 
@@ -143,6 +144,7 @@ def test_a_long_start_in_two_rows_stands_packed_where_time_is_short(monkeypatch)
     monkeypatch.delattr(scipy.optimize, "milp")
     result = srflp.solve(instance, "hcsa", start=start, time_limit=0)
     assert result.start_cost == srflp.solve(instance.replace(today=start), time_limit=0).today.cost
+    assert any("may cost less at other positions" in note for note in result.notes)
 
 
 def test_the_single_row_behind_a_bound_passes_its_notes_on(monkeypatch):
@@ -150,3 +152,20 @@ def test_the_single_row_behind_a_bound_passes_its_notes_on(monkeypatch):
     monkeypatch.setattr(auto, "run_auto", lambda run, _: run.notes.extend(notes))
     result = srflp.solve(random_instance(0, 30, rows=2), iterations=0)
     assert [result.notes.count(note) for note in notes] == [1, 0]
+
+
+def test_a_users_constraint_may_reach_the_far_end_of_the_hall():
+    rules = [Rule.zone(1, 0, 60)]
+    model = models.build_absmodel(random_instance(0, 3, rows=2, hall_length=500, rules=rules))
+    model.far = pyo.Constraint(expr=model.centre[0] >= 400)
+    answer = models.solve_model(model)
+    assert answer.finished
+    assert answer.layout.centres[0] == pytest.approx(400)
+    assert answer.layout.centres[1] == pytest.approx(60 - model.srflp_instance.lengths[1] / 2)
+
+
+def test_another_solvers_answer_is_decoded_with_a_new_facility():
+    instance = random_instance(0, 3, today=[0, 1])
+    model = models.build_absmodel(instance)
+    pyo.SolverFactory("appsi_highs").solve(model)
+    assert models.decode(model).cost == near(srflp.solve(instance).cost)

@@ -139,6 +139,12 @@ def test_vague_numbers_after_the_stations(save, header, more, total):
         assert read_instance(save(f"{header}\nS1,S2,5{more}\nS2,S3,3{more}\n")).total_flow == total
 
 
+def test_vague_numbers_beside_costs_are_named(save):
+    with pytest.warns(InputWarning) as caught:
+        read_instance(save("From,To,Skids,Cost per trip\nS1,S2,5,2\nS2,S3,3,2\n"))
+    assert any("'Skids' is not taken for the amount" in str(each.message) for each in caught)
+
+
 def test_ratings_under_a_vague_heading(save):
     """The first lines of a sorted list show only one letter."""
 
