@@ -7,7 +7,7 @@ import math
 import zipfile
 from bisect import bisect_left
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,15 @@ from srflp.models.sdp.tree import Tree
 from srflp.support.arrays import Array, Floats
 from srflp.support.atomic import PathLike, atomic_path
 
-_BITS = 48  # of the largest multiplier; the bound's margin covers what is cut off
+
+class _Bits(NamedTuple):
+    """The precision of the largest weight, and of the factor's largest entry."""
+
+    weights: int
+    factor: int
+
+
+_ALL_BITS = _Bits(48, 48)  # the bound's margin covers what is cut off
 _FEWER_BITS = range(10, 41)
 _SHORTENED_FROM = 30  # facilities, below which a proof is small anyway
 _MOST_SPELLED = 10_000  # leaves
@@ -53,7 +61,7 @@ def write_certificate(
     ):
         for number, (multipliers, sharing) in enumerate(proofs.values()):
             shorter = None if two_rows else _shortened(tree, multipliers, sharing)
-            entry, arrays = _in_integers(*shorter or (multipliers, _BITS))
+            entry, arrays = _in_integers(*shorter or (multipliers, _ALL_BITS))
             header["proofs"].append(entry)
             for name, array in arrays.items():
                 archive.writestr(f"{number}/{name}", array.tobytes())
@@ -81,14 +89,14 @@ def _node(
 
 def _shortened(
     tree: Tree, multipliers: Multipliers, leaves: Sequence[Leaf]
-) -> tuple[Multipliers, int] | None:
+) -> tuple[Multipliers, _Bits] | None:
     """Return multipliers and a low precision at which they still close their leaves, if any."""
     run = tree.run
 
     def closes(bound: float) -> bool:
         return run.incumbent.stated(bound, run.cost) >= run.cost
 
-    def suffice(bits: int) -> bool:
+    def suffice(bits: _Bits) -> bool:
         problem = tree.problem.using(multipliers.distances, multipliers.spacer)
         rounded = _rounded(multipliers, bits)
         bounds = (problem.bound(rounded, problem.allowed(leaf.branches)) for leaf in leaves)
@@ -100,11 +108,16 @@ def _shortened(
     turned = np.asarray(np.linalg.qr(multipliers.factor.mT, mode="r")).mT
     multipliers = multipliers._replace(factor=turned)
     # Even if more bits should do worse, bisection ends on a precision that it has tried.
-    place = bisect_left(_FEWER_BITS, True, key=suffice)
-    return (multipliers, _FEWER_BITS[place]) if place < len(_FEWER_BITS) else None
+    place = bisect_left(_FEWER_BITS, True, key=lambda both: suffice(_Bits(both, both)))
+    if place == len(_FEWER_BITS):
+        return None
+    # Many cuts meet in each entry, so the weights need more bits than the factor does.
+    weights = _FEWER_BITS[place]
+    place = bisect_left(_FEWER_BITS, True, hi=place, key=lambda few: suffice(_Bits(weights, few)))
+    return multipliers, _Bits(weights, _FEWER_BITS[place])
 
 
-def _rounded(multipliers: Multipliers, bits: int) -> Multipliers:
+def _rounded(multipliers: Multipliers, bits: _Bits) -> Multipliers:
     """Return the multipliers that `_in_integers` would save."""
     exponent, factor_exponent = _exponents(multipliers, bits)
 
@@ -119,7 +132,7 @@ def _rounded(multipliers: Multipliers, bits: int) -> Multipliers:
     )
 
 
-def _in_integers(multipliers: Multipliers, bits: int) -> tuple[dict[str, Any], dict[str, Array]]:
+def _in_integers(multipliers: Multipliers, bits: _Bits) -> tuple[dict[str, Any], dict[str, Array]]:
     pins, prices = np.split(multipliers.prices, [multipliers.num_pins])
     exponent, factor_exponent = _exponents(multipliers, bits)
     factor = _counted(multipliers.factor, factor_exponent)
@@ -155,7 +168,7 @@ def _binary(value: float) -> tuple[int, int]:
     return int(fraction * 2**53), exponent - 53
 
 
-def _exponents(multipliers: Multipliers, bits: int) -> tuple[int, int]:
+def _exponents(multipliers: Multipliers, bits: _Bits) -> tuple[int, int]:
     """Return the powers of two that the weights and the factor are counted in."""
     weights = [
         multipliers.prices[: multipliers.num_pins],
@@ -163,7 +176,7 @@ def _exponents(multipliers: Multipliers, bits: int) -> tuple[int, int]:
     ]
     largest = max(abs(array).max(initial=0) for array in weights)
     largest_entry = abs(multipliers.factor).max(initial=0)
-    return math.frexp(largest)[1] - bits, math.frexp(largest_entry)[1] - bits
+    return math.frexp(largest)[1] - bits.weights, math.frexp(largest_entry)[1] - bits.factor
 
 
 def _counted(values: Floats, exponent: int) -> Array:
