@@ -153,10 +153,13 @@ class Admm:
         prices = np.maximum(self.prices, self.problem.linear.floors)
         return Multipliers(families, factor, prices, self.problem.distances, self.problem.spacer)
 
-    def advance(self) -> None:
-        """Renew the cuts and iterate for one round, or until the run stops."""
+    def advance(self, calm: bool = False) -> None:
+        """Iterate for one round, or until the run stops. A calm round adds no cuts."""
         self.rounds += 1
-        self._renew_cuts()
+        # All idle cuts go first, so that no anchor's cuts move while another reads them.
+        self._on_each_share(partial(drop_idle_cuts, self.families))
+        if not calm:
+            self._add_cuts()
         start = self.x.copy()
         self._iterate()
         move, last = self.x - start, self._move
@@ -245,10 +248,8 @@ class Admm:
     def _on_each_share(self, work: Callable[[int, int], None]) -> None:
         self.run.map(lambda ends: work(*ends), self._borders, self._threads())
 
-    def _renew_cuts(self) -> None:
-        """Drop all idle cuts first, so that no anchor's cuts move while another reads them."""
+    def _add_cuts(self) -> None:
         families, pace, m = self.families, self._pace, self.problem.m
-        self._on_each_share(partial(drop_idle_cuts, families))
         has_cliques = self.rounds > CLIQUES_FROM
         quest = Quest(
             self._lenders(pace.lenders * has_cliques),

@@ -29,6 +29,7 @@ LARGEST_SIMPLEX = 14  # members
 _DOUBT, _SETTLING = (0.03, 0.001), 10
 _ROOM = 1.1  # a spacer's length over what it must have, so that it need not change at once
 _FIRST_MISS = 0.05  # the share by which a distance must be missed to be added; later less
+_NEAR, _ROUNDS_TO_GO = 2e-4, 5  # a proof is near within this share of the cost, and these rounds
 _ROUNDS_PER_ROUNDING = 5
 _LAST_ROUNDS = 10  # once the bound is within three margins of the cost
 
@@ -83,9 +84,10 @@ class Node:
         assert self.leaf.multipliers is not None
         if self.run.would_prove(self.leaf.bound):
             return [replace(self.leaf, x=None)]
-        margin, self.admm = 0.0, self._started(self.leaf.x, self.leaf.multipliers)
+        margin, calm, self.admm = 0.0, False, self._started(self.leaf.x, self.leaf.multipliers)
         while not (self.run.would_prove(self.leaf.bound) or self._is_within(margin)):
-            self.admm.advance()
+            calm = not calm and self._is_near_a_proof()
+            self.admm.advance(calm)
             if self.run.stopped:
                 return [self.leaf]
             margin = self._take_bound()
@@ -103,6 +105,14 @@ class Node:
             return False
         self._last_rounds -= 1
         return self._last_rounds < 0 or run.would_prove(bound + 0.9 * margin)
+
+    def _is_near_a_proof(self) -> bool:
+        """Whether a calm round may close the leaf: new cuts hold the bound down for a while."""
+        bounds, cost = self._bounds, self.run.cost
+        if not self.admm.cone or len(bounds) <= 3:
+            return False
+        gain = (bounds[-1] - bounds[-3]) / 2
+        return cost - bounds[-1] < min(_NEAR * cost, _ROUNDS_TO_GO * gain)
 
     def _relaxation(self, distances: tuple[Distance, ...], spacer: float | None) -> Problem:
         """Return one whose spacer is long enough, but not much longer."""

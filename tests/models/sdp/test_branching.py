@@ -47,7 +47,7 @@ def test_the_question_is_about_whole_parts_of_the_row():
 def test_a_relaxation_that_stays_too_cheap_is_split_early(monkeypatch, tmp_path):
     """Even if its bound is never said to stall. Without cuts, that is so at this size."""
     monkeypatch.setattr(node.Node, "_stalled", lambda *_: False)
-    monkeypatch.setattr("srflp.models.sdp.admm.Admm._renew_cuts", lambda *_: None)
+    monkeypatch.setattr("srflp.models.sdp.admm.Admm._add_cuts", lambda *_: None)
     instance = random_instance(0, 9)
     result = solve(instance, "sdp", certificate=tmp_path / "proof")
     assert "children" in header_of(tmp_path / "proof")["tree"]

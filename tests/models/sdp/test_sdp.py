@@ -1,5 +1,5 @@
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -268,8 +268,8 @@ def solve_briefly(instance, path):
     with pytest.MonkeyPatch.context() as patch:
         advance, rounds = admm.Admm.advance, iter(range(6, -1, -1))
 
-        def counted(self):
-            advance(self)
+        def counted(self, calm):
+            advance(self, calm)
             self.run.interrupted = not next(rounds, 0)  # another thread may be in a round
 
         patch.setattr(admm.Admm, "advance", counted)
@@ -331,9 +331,28 @@ def test_flows_of_very_unequal_size_are_proved_at_the_root(monkeypatch):
     rng = np.random.default_rng(0)
     flows = np.ceil(rng.pareto(0.6, (30, 30))) * (rng.random((30, 30)) < 0.2)
     rounds, advance = [], admm.Admm.advance
-    monkeypatch.setattr(admm.Admm, "advance", lambda self: rounds.append(advance(self)))
+    monkeypatch.setattr(admm.Admm, "advance", lambda *given: rounds.append(advance(*given)))
     assert solve(Instance(rng.integers(1, 12, 30), np.triu(flows)), "sdp").status == "optimal"
     assert len(rounds) <= 25
+
+
+def test_every_other_round_near_a_proof_adds_no_cuts(monkeypatch, tmp_path):
+    """Not before constraint (b) is in use. The proof still passes the check."""
+    rounds, advance = [], admm.Admm.advance
+
+    def counted(self, calm):
+        before = sum(family.used.sum() for family in self.families)
+        advance(self, calm)
+        grew = sum(family.used.sum() for family in self.families) > before
+        rounds.append((calm, bool(self.cone), grew))
+
+    monkeypatch.setattr(admm.Admm, "advance", counted)
+    monkeypatch.setattr(node, "LINEAR_ROUNDS", 5)
+    instance, proof = random_instance(0, 30, "real"), tmp_path / "proof"
+    result = solve(instance, "sdp", certificate=proof, threads=1, iterations=3)
+    assert verify(instance, result, certificate=proof).optimal
+    assert {(has_cone, grew) for calm, has_cone, grew in rounds if calm} == {(True, False)}
+    assert not any(first[0] and second[0] for first, second in pairwise(rounds))
 
 
 def test_a_long_row_begins_semidefinite(monkeypatch):
