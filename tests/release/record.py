@@ -36,6 +36,8 @@ def cases():
     rules = [Rule.stay("B"), Rule.max_moves(3), Rule.budget(400)]
     yield "today", plain.replace(today=list("GFEDCBA"), rules=rules, years=5, **money)
     yield "two-rows", plain.replace(rows=2, side_names=("N", "S"), rules=[Rule.side("A", "S")])
+    corridor = {"rows": 2, "side_names": ("N", "S"), "today": [list("GFE"), list("DCBA")]}
+    yield "two-rows-today", plain.replace(**corridor, rules=[Rule.max_moves(2)], **money)
 
 
 def record_case(instance, folder):
