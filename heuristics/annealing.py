@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from srflp.heuristics import moves
 from srflp.heuristics.plant import Plant, make_row, order_of
-from srflp.heuristics.spaced_moves import sweep_spaced
+from srflp.heuristics.spaced_moves import PAUSED, SWEPT, make_bookmark, sweep_spaced
 from srflp.heuristics.spaces import Spacing, make_gauge
 from srflp.sequencing import OrderRules, Stop, UndecidedError, find_order
 from srflp.support.arrays import Array, Floats
 
 _WORK_PER_CALL = 10**7  # places scanned between two looks at the clock: some 20 ms
+_WORK_PER_LIMIT = 50  # that a move must look at, in places
 _SPACED_QUENCH = 60  # sweeps, in which the fines grow as far as they can
 
 
@@ -54,10 +56,14 @@ def anneal(
         pinned = (row.place[plant.pins[:, 0]] == plant.pins[:, 1]).all()
         return Antibody(order_of(row), moves.refresh(plant, row) if pinned else math.inf)
     gauge = make_gauge(spacing, row, fine / spacing.strides.mean())
-    for part in _parts(
-        plant, temperatures[: np.count_nonzero(temperatures) + _SPACED_QUENCH], stop
-    ):
-        if sweep_spaced(plant, row, spacing, gauge, part, noise):
+    temperatures = temperatures[: np.count_nonzero(temperatures) + _SPACED_QUENCH]
+    tries = 1 + _WORK_PER_CALL // (_work_per_try(plant) + _WORK_PER_LIMIT * len(spacing.one))
+    for part in _parts(plant, temperatures, stop):
+        sweep = partial(sweep_spaced, plant, row, spacing, gauge, part, noise, tries)
+        outcome = sweep(bookmark := make_bookmark())
+        while outcome == PAUSED and not stop():
+            outcome = sweep(bookmark)
+        if outcome != SWEPT:
             break
     cost = float(gauge.state[1])
     return Antibody(order_of(row._replace(order=gauge.best) if cost < math.inf else row), cost)
@@ -76,9 +82,12 @@ def _repaired(rules: OrderRules, order: Array, stop: Stop) -> Array:
 
 
 def _parts(plant: Plant, temperatures: Floats, stop: Stop) -> Iterator[Floats]:
-    n = len(plant.lengths)
-    size = max(1, _WORK_PER_CALL // (n * (min(2 * plant.reach, n) + 50)))
+    size = max(1, _WORK_PER_CALL // (len(plant.lengths) * _work_per_try(plant)))
     for start in range(0, len(temperatures), size):
         if start and stop():
             return
         yield temperatures[start : start + size]
+
+
+def _work_per_try(plant: Plant) -> int:
+    return min(2 * plant.reach, len(plant.lengths)) + 50

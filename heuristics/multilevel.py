@@ -74,6 +74,8 @@ class Cycle:
     def _anneal(self, level: Level, order: Array, heat: float) -> Antibody:
         """Coarser levels get more sweeps and wider windows, and are left warm."""
         plant, n, is_finest = level.plant, len(order), level is self.finest
+        if level.spacing and not is_finest and self.stop():
+            return Antibody(order, np.inf, merged=True)
         shrunk = len(self.finest.plant.lengths) / n
         unit = float(plant.lengths.mean()) * float(plant.amounts.sum() or 1) / n
         sweeps = 1 if self.stop() else int(min(self.sweeps * shrunk**0.7, MOST_SWEEPS))

@@ -75,6 +75,20 @@ def make_plant(instance: Instance, rules: OrderRules, dtype: Any) -> Plant:
     )
 
 
+def flowless_plant(instance: Instance) -> Plant:
+    """Return a plant in float64 of these lengths, in which no layout costs anything."""
+    n = instance.num_facilities
+    return Plant(
+        flows=locked(np.zeros((0, 0))),
+        lengths=instance.lengths + instance.clearance,
+        drift=np.zeros(n),
+        partners=make_lists(n, []),
+        amounts=np.zeros(0),
+        reach=n,
+        **rule_arrays(OrderRules(n, (), (), ())),
+    )
+
+
 def rule_arrays(rules: OrderRules) -> dict[str, Any]:
     """Return the fields of a plant that hold its order rules."""
     block = np.arange(rules.n)

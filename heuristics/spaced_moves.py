@@ -12,40 +12,65 @@ from srflp.heuristics.spaces import Gauge, Spacing, ends_of, right_edge, shortfa
 from srflp.runtime.compiled import inline, kernel, routine
 from srflp.runtime.lanes import WIDTH, fill, gather, last, least, load, running_sum, split, store
 from srflp.runtime.references import by_reference
-from srflp.support.arrays import Array
+from srflp.support.arrays import Array, Floats
 
 _ALL_WATCHED = 24  # of more limits, only those that are nearly broken are priced at each move
 _BOLD = 0.25  # the share of a ruled facility's moves that are drawn at a higher temperature
+PAUSED, SWEPT, AT_REST = range(3)  # how a call ends
+_TURN, _NEXT, _SPACE, _FITS, _MOVED = range(5)  # the entries of a bookmark
+
+
+def make_bookmark() -> Floats:
+    """Return the bookmark for a call that begins anew."""
+    return np.zeros(5)
 
 
 @kernel
 def sweep_spaced(
-    plant: Plant, row: RowState, spacing: Spacing, gauge: Gauge, temperatures: Array, noise: float
-) -> bool:
-    """Try a move of each block at each temperature. Return True once the row is at rest."""
+    plant: Plant,
+    row: RowState,
+    spacing: Spacing,
+    gauge: Gauge,
+    temperatures: Array,
+    noise: float,
+    tries: int,
+    bookmark: Floats,
+) -> int:
+    """Try a move of each block at each temperature, until the row is at rest.
+
+    Under many limits one sweep takes seconds. So a call pauses after so many tries, and the next
+    one with the same bookmark goes on from there.
+    """
     plant, row = by_reference(plant), by_reference(row)
     spacing, gauge = by_reference(spacing), by_reference(gauge)
-    n, at_rest = len(plant.lengths), False
-    for turn in range(len(temperatures) + 1):
-        _measure(row, spacing, gauge, min(n, 1), n)  # a literal would compile it twice
-        gauge.state[0] = _sum(gauge.toll)
-        _watch_anew(row, spacing, gauge)
-        space, fits = space_cost(row, spacing, gauge)
-        _note(plant, row, gauge, space, fits)
+    n, at_rest, first = len(plant.lengths), False, int(bookmark[_NEXT])
+    space, fits, moved = bookmark[_SPACE], bookmark[_FITS] > 0, bookmark[_MOVED] > 0
+    for turn in range(int(bookmark[_TURN]), len(temperatures) + 1):
+        if first == 0:
+            _measure(row, spacing, gauge, min(n, 1), n)  # a literal would compile it twice
+            gauge.state[0] = _sum(gauge.toll)
+            _watch_anew(row, spacing, gauge)
+            space, fits = space_cost(row, spacing, gauge)
+            _note(plant, row, gauge, space, fits)
         if at_rest or turn == len(temperatures):
             break
-        temperature, moved = temperatures[turn], False
-        for f in range(n):
+        temperature = temperatures[turn]
+        for f in range(first, n):
+            if tries <= 0 and f > 0:
+                bookmark[_TURN], bookmark[_NEXT], bookmark[_SPACE] = turn, f, space
+                bookmark[_FITS], bookmark[_MOVED] = fits, moved
+                return PAUSED
             if plant.block[f] == f:
                 space, fits, kept = _try(
                     plant, row, spacing, gauge, f, space, fits, temperature, noise
                 )
-                moved |= kept
+                moved, tries = moved or kept, tries - 1
         pinned = moves.adjust_fines(plant, row, temperature)
         at_rest = (
             _adjust_fines(spacing, gauge, temperature) and pinned and not (moved or temperature)
         )
-    return at_rest
+        first, moved = 0, False
+    return AT_REST if at_rest else SWEPT
 
 
 @inline

@@ -24,6 +24,7 @@ from srflp.support.arrays import Floats, locked
 from srflp.support.flows import FlowRule, Flows, Pairs, is_half_edited, pair_flows
 from srflp.support.lengths import check_lengths, length_array
 from srflp.support.names import MAX_DENSE, checked_names, frame_flows, frame_names, in_order_of
+from srflp.support.sides import are_swapped, renumbered
 from srflp.support.text import format_number, html_table, name_key, suggestion
 from srflp.today import Today, checked_today, with_prices_of
 from srflp.units import Units
@@ -220,16 +221,20 @@ class Instance:
     def replace(self, **changes: Any) -> Instance:
         """Return a copy with some of the constructor's arguments changed.
 
-        The notes say where the data came from, so new lengths or flows end them.
+        The notes say where the data came from, so new lengths or flows end them. If the sides'
+        names change places, all that stands on a side or is ruled there keeps that side's name.
         """
         options, store = self._options(), derived(self).store
+        if "side_names" in changes:
+            changes["side_names"] = FIELDS["side_names"].checked(changes["side_names"])
+            options |= self._with_sides_named(changes["side_names"])
         options["rules"] = [
-            rule for rule in self.rules if rule.kind not in changes.keys() & SHORTHANDS
+            rule for rule in options["rules"] if rule.kind not in changes.keys() & SHORTHANDS
         ]
         if changes.keys() <= {*options, *SHORTHANDS}:  # it shares the flows, which may be large
             options |= changes
             if "move_cost" not in changes:
-                options["today"] = with_prices_of(self, options["today"])
+                options["today"] = with_prices_of(self, options["today"], options["side_names"])
             other = _empty()._set(self.lengths, store, self.names, self._is_numbered, options)
             added = set(options["rules"]) - set(self.rules) if self._is_numbered else ()
             warn_of_two_readings(other, (f for rule in added for f in rule.facilities))
@@ -247,6 +252,19 @@ class Instance:
         other = Instance(**data | options | changes)
         vars(other)["_is_numbered"] |= self._is_numbered and "names" not in changes
         return other
+
+    def _with_sides_named(self, names: tuple[str, str]) -> dict[str, Any]:
+        """Return today's layout and the rules, with the sides numbered under these names."""
+        if not are_swapped(self.side_names, names):
+            return {}
+        rules = [
+            with_fields(rule, value=3 - rule.value) if KINDS[rule.kind].about == "side" else rule
+            for rule in self.rules
+        ]
+        if not (self.today and self.today.sides):
+            return {"rules": rules}
+        sides = renumbered(self.today.sides, self.side_names, names)
+        return {"rules": rules, "today": with_fields(self.today, sides=sides)}
 
     def with_flow(self, source: Facility, target: Facility, flow: float) -> Instance:
         """Return a copy with one flow changed: a direction if `trips` has any, else the pair."""

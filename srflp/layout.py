@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,11 +13,12 @@ from srflp.errors import InputError, expect
 from srflp.instance import Instance, warn_of_two_readings
 from srflp.problem.derived import derived
 from srflp.rules import Facility
-from srflp.spacing import Placement, place
+from srflp.spacing import Placement, place, place_or_blame
 from srflp.support.arrays import Floats, Ints, row_bands
 from srflp.support.decimals import as_decimals, exact_arithmetic
+from srflp.support.sides import side_number
 from srflp.support.text import format_number, html_table
-from srflp.today import side_number, split_rows
+from srflp.today import split_rows
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,9 @@ class Layout:
     def from_order(cls, instance: Instance, order: Iterable[Facility]) -> Layout:
         """Give names or indices, from left to right, their cheapest positions.
 
-        The positions keep all rules on distances where the order allows it, and otherwise
-        miss the upper limits by the least. Order rules are not checked. Two rows are two lists,
+        The positions keep all rules on distances where the order allows it. Otherwise the zones
+        give way whose starts push others too far, and the upper limits are missed by the
+        least. Order rules are not checked. Two rows are two lists,
         or one with "|" between the sides. With two rows or today's layout, an order that no
         positions fit stands packed against the left wall.
         """
@@ -186,26 +188,36 @@ def lay_out_rows(
     rows: Sequence[Sequence[Any]],
     time_left: float | None = None,
     notes: list[str] | None = None,
+    stop: Callable[[], bool] = lambda: False,
 ) -> Layout:
     """Return the layout with these orders on its sides, at the best positions found in time."""
     if len(rows) != instance.rows:
         raise InputError("two rows need two lists of names, or one with '|' between the sides")
     if derived(instance).is_free_row:
-        return lay_out(instance, rows[0])[0]
+        return lay_out_proposed(instance, rows[0])[0]
     from srflp.problem.positioning import best_centres
 
     order = _permutation(instance, [facility for row in rows for facility in row])
     sides = np.where(np.argsort(order) < len(rows[0]), 1, 2)
     parts = [part.tolist() for part in np.split(order, [len(rows[0])])]
-    return standing(instance, best_centres(instance, parts, time_left, notes), sides)
+    return standing(instance, best_centres(instance, parts, time_left, notes, stop), sides)
+
+
+def lay_out_proposed(instance: Instance, order: Iterable[Facility]) -> tuple[Layout, Placement]:
+    """Lay out an order that a user gives, and that must be shown even if it does not fit."""
+    return lay_out(instance, order, place_or_blame)
 
 
 @exact_arithmetic
-def lay_out(instance: Instance, order: Iterable[Facility]) -> tuple[Layout, Placement]:
+def lay_out(
+    instance: Instance,
+    order: Iterable[Facility],
+    placing: Callable[[Instance, Ints, Floats], Placement] = place,
+) -> tuple[Layout, Placement]:
     """Return the layout of an order, and the exact positions that it rounds."""
     row = _permutation(instance, order)
     cuts = flow_across(instance, row)
-    placement = place(instance, row, cuts)
+    placement = placing(instance, row, cuts)
     cost = math.fsum(cuts * np.diff(placement.centres).astype(float))
     positions = tuple(placement.centres.astype(float).tolist())
     return Layout(tuple(row.tolist()), positions, _tidy(cost)), placement

@@ -1,6 +1,7 @@
 """The forms in which a caller may hand over a layout that is in memory."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
@@ -8,6 +9,7 @@ from srflp.errors import InputError
 from srflp.instance import Instance, warn_of_two_readings
 from srflp.layout import Layout, Proposal
 from srflp.result import Plan, Result
+from srflp.support.sides import are_swapped, renumbered
 from srflp.today import split_rows
 
 
@@ -20,11 +22,12 @@ def proposal_of(instance: Instance, layout: Any) -> Proposal:
         by_name = set(source.names) == set(instance.names)
         order = tuple(source.names[i] if by_name else i for i in row.order)
         claims = row.cost, layout.lower_bound, source.fingerprint
-        return Proposal(order, row.positions, *claims, sides=row.sides)
+        labels = source.side_names if row.sides else ()
+        layout = Proposal(order, row.positions, *claims, sides=row.sides, side_names=labels)
     if isinstance(layout := layout.layout if isinstance(layout, Plan) else layout, Layout):
         return Proposal(layout.order, layout.positions, layout.cost, sides=layout.sides)
     if isinstance(layout, Proposal):
-        return layout
+        return _under_own_names(instance, layout)
     if isinstance(layout, str | PathLike) or not isinstance(layout, Iterable):
         raise InputError(f"{layout!r} is no layout: give a result, a layout, or names in order")
     rows = split_rows(layout) if instance.rows > 1 else [list(layout)]
@@ -34,6 +37,14 @@ def proposal_of(instance: Instance, layout: Any) -> Proposal:
     warn_of_two_readings(instance, order)
     sides = tuple(side for side, row in enumerate(rows, start=1) for _ in row)
     return Proposal(order, sides=sides if len(rows) > 1 else None)
+
+
+def _under_own_names(instance: Instance, proposal: Proposal) -> Proposal:
+    """Number a proposal's sides as the instance does, if the two call a side by one name."""
+    if not (proposal.sides and are_swapped(proposal.side_names, instance.side_names)):
+        return proposal
+    sides = renumbered(proposal.sides, proposal.side_names, instance.side_names)
+    return replace(proposal, sides=sides, side_names=instance.side_names)
 
 
 def rows_of(instance: Instance, order: list[int], sides: tuple[int, ...] | None) -> list[list[int]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -311,6 +312,8 @@ class Result:
         if instance.rows > 1:
             facts["sides"] = list(layout.sides or ()) if layout else None
             facts["side_names"] = list(instance.side_names)
+        if instance.today:
+            facts |= self._for_the_next_round()
         facts["today_cost"] = self.today.cost if self.today else None
         facts["moves"] = None if self.moves is None else [move.to_dict() for move in self.moves]
         for key in ("outlay", "yearly_saving", "payback_years", "objective"):
@@ -321,6 +324,18 @@ class Result:
             facts["plans_by"] = self.plans_by
             facts["plans"] = [plan.to_dict(instance.names) for plan in self.plans]
         return facts
+
+    def _for_the_next_round(self) -> dict[str, Any]:
+        """With its lengths and prices, a result can serve as `today`, idle facilities and all."""
+        if self.layout is None:
+            return {"lengths": None, "move_costs": None}
+        order = list(self.layout.order)
+        prices = derived(self.instance).listed_prices[order].tolist()
+        known = [None if math.isnan(price) else price for price in prices]
+        return {
+            "lengths": self.instance.lengths[order].tolist(),
+            "move_costs": known if any(price is not None for price in known) else None,
+        }
 
     def __str__(self) -> str:
         cost = "" if self.cost is None else f"Cost {format_number(self.cost)}. "

@@ -14,15 +14,25 @@ import numpy as np
 
 from srflp.instance import Instance
 from srflp.problem.derived import derived
+from srflp.problem.spans import Spans
 from srflp.support.arrays import Array, Floats, Ints
 from srflp.support.decimals import as_decimals, exact_arithmetic, whole_numbers
 
+_MOST_BLAMED = 8  # starts of zones, which are let go one at a time; more go all at once
+
 
 class Placement(NamedTuple):
-    """The centres of an order as decimals. If it cannot meet all limits, it misses them least."""
+    """The centres of an order as decimals, and whether they keep all rules on distances."""
 
     centres: Array
     fits: bool
+
+
+class _Attempt(NamedTuple):
+    """The centres under some of the limits, and the sum by which the upper ones are missed."""
+
+    centres: Array
+    miss: Decimal
 
 
 class _Demand(NamedTuple):
@@ -35,23 +45,57 @@ class _Demand(NamedTuple):
 
 @exact_arithmetic
 def place(instance: Instance, order: Ints, cuts: Floats) -> Placement:
-    """Return the best positions, and of those the leftmost. `cuts` prices the n - 1 spaces."""
+    """Return the best positions, and of those the leftmost. `cuts` prices the n - 1 spaces.
+
+    An order that cannot keep all limits misses the upper ones by the least.
+    """
+    centres, miss = _attempt(instance, order, cuts, derived(instance).spans)
+    return Placement(centres, not miss)
+
+
+@exact_arithmetic
+def place_or_blame(instance: Instance, order: Ints, cuts: Floats) -> Placement:
+    """Do the same, but let the starts of zones give way where they push others past a limit.
+
+    A facility that is out of turn then breaks its own zone, and does not push all that follow it
+    through the wall. The start whose loss helps most goes first. The report's placement.js does
+    the same.
+    """
+    spans, n = derived(instance).spans, len(order)
+    is_kept = np.ones(len(spans.length), bool)
+    best = _attempt(instance, order, cuts, spans)
+    fits = not best.miss
+    starts = np.flatnonzero((spans.one == n) & ~spans.upper).tolist()
+    while best.miss and starts:
+        singles = [[start] for start in starts] if 1 < len(starts) <= _MOST_BLAMED else []
+        groups = [*singles, starts]
+        trials = [is_kept & ~np.isin(np.arange(len(is_kept)), group) for group in groups]
+        attempts = [_attempt(instance, order, cuts, spans.only(trial)) for trial in trials]
+        chosen = min(range(len(groups)), key=lambda k: attempts[k].miss)
+        if attempts[chosen].miss >= best.miss:
+            break
+        best, is_kept = attempts[chosen], trials[chosen]
+        starts = [start for start in starts if is_kept[start]]
+    return Placement(best.centres, fits)
+
+
+def _attempt(instance: Instance, order: Ints, cuts: Floats, spans: Spans) -> _Attempt:
     lengths = derived(instance).exact_lengths[order]
     (clearance,) = as_decimals([instance.clearance])
     centres = np.cumsum(lengths + clearance) - clearance - lengths * Decimal("0.5")
-    if not len(derived(instance).spans.length):
-        return Placement(centres, True)
+    if not len(spans.length):
+        return _Attempt(centres, Decimal(0))
     spaces = np.full(len(order), Decimal(0))
-    for start, end, amount in _demands(instance, order, centres):
+    for start, end, amount in _demands(instance, order, centres, spans):
         if end == start + 1:  # neighbours leave no choice, and are most of a chart
             spaces[start] = max(spaces[start], amount)
     centres = centres + np.cumsum(spaces)
-    demands = _demands(instance, order, centres)
+    demands = _demands(instance, order, centres, spans)
     if not any(demand.amount > 0 for demand in demands):
-        return Placement(centres, True)
+        return _Attempt(centres, Decimal(0))
     shifts = _cheapest_shifts(demands, np.append(0, cuts))
-    fits = all(shifts[end] - shifts[start] >= amount for start, end, amount in demands)
-    return Placement(centres + shifts[1:], fits)
+    lacks = (amount - (shifts[end] - shifts[start]) for start, end, amount in demands)
+    return _Attempt(centres + shifts[1:], sum((lack for lack in lacks if lack > 0), Decimal(0)))
 
 
 def neighbour_spaces(instance: Instance) -> Floats:
@@ -79,9 +123,9 @@ def reaches_across(instance: Instance) -> bool:
     return bool(derived(instance).separations) and bool(may_reach_across(instance).any())
 
 
-def _demands(instance: Instance, order: Ints, centres: Array) -> list[_Demand]:
+def _demands(instance: Instance, order: Ints, centres: Array, spans: Spans) -> list[_Demand]:
     """Return what the rules ask beyond these centres. An upper limit runs from right to left."""
-    n, spans = len(order), derived(instance).spans
+    n = len(order)
     places = np.append(np.argsort(order) + 1, [0, n])
     left, right = np.sort([places[spans.one], places[spans.other]], axis=0)
     halves = derived(instance).exact_lengths[order] * Decimal("0.5")

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from numbers import Real
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from srflp.errors import InputError
+from srflp.support.amounts import LARGEST, unmet_demand
 from srflp.support.arrays import Floats
 from srflp.support.decimals import as_decimals, exact_arithmetic
-from srflp.support.flows import LARGEST
+from srflp.support.sides import renumbered, side_number
 from srflp.support.text import format_number, name_key
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Today:
 
 def checked_today(instance: Instance, given: Any, prices: Mapping[Any, Any]) -> Today:
     """Return today's layout from any form that `Instance` takes, with these further prices."""
-    today, n = _as_today(instance, getattr(given, "layout", given)), instance.num_facilities
+    today, n = _as_today(instance, given, instance.side_names), instance.num_facilities
     costs = list(today.move_costs or [None] * n)
     if any(len(part) != n for part in (today.centres, today.sides or costs, costs)):
         raise InputError(f"today's layout needs an entry for each of the {n} facilities")
@@ -72,22 +72,19 @@ def checked_today(instance: Instance, given: Any, prices: Mapping[Any, Any]) -> 
     return today if any(x is not None for x in costs) else replace(today, move_costs=None)
 
 
-def with_prices_of(instance: Instance, given: Any) -> Any:
+def with_prices_of(instance: Instance, given: Any, side_names: Sequence[str]) -> Any:
     """Return a result or a layout as the next `today`, with the prices of the present one."""
     layout = getattr(given, "layout", given)
     if instance.today is None or not hasattr(layout, "positions"):
         return given
-    return replace(_as_today(instance, layout), move_costs=instance.today.move_costs)
+    today = _as_today(instance, given, side_names)
+    return replace(today, move_costs=instance.today.move_costs or today.move_costs)
 
 
-def side_number(label: object, side_names: Sequence[str]) -> int:
-    """Return 1 or 2 for that number, or for one of the sides' names."""
-    key = name_key(format_number(label) if isinstance(label, float) else str(label))
-    for labels in (("1", "2"), list(map(name_key, side_names))):
-        if key in labels:
-            return labels.index(key) + 1
-    known = " or ".join(dict.fromkeys(["1", "2", *side_names]))
-    raise InputError(f"there is no side {label!r}; a side is {known}")
+def share_facilities(one: Instance, other: Instance) -> bool:
+    """Whether one has all names of the other, so that facilities are matched by name."""
+    names, others = (set(map(name_key, instance.names)) for instance in (one, other))
+    return names <= others or others <= names
 
 
 def overlap(instance: Instance, centres: Floats, sides: Sequence[int] | None) -> str:
@@ -120,9 +117,12 @@ def split_rows(order: Iterable[Any]) -> list[list[Any]]:
     return [entries[a + 1 : b] for a, b in pairwise([-1, *marks, len(entries)])]
 
 
-def _as_today(instance: Instance, given: Any) -> Today:
+def _as_today(instance: Instance, given: Any, side_names: Sequence[str]) -> Today:
     if isinstance(given, Today):
         return given
+    if hasattr(given, "instance") and getattr(given, "layout", None):
+        return _of_a_result(instance, given.instance, given.layout, side_names)
+    given = getattr(given, "layout", given)
     is_other = isinstance(given, str | PathLike) or hasattr(given, "columns")
     if is_other or not (hasattr(given, "positions") or isinstance(given, Iterable)):
         raise InputError(
@@ -153,12 +153,28 @@ def _as_today(instance: Instance, given: Any) -> Today:
     return Today(centres, None if None in sides else sides)
 
 
+def _of_a_result(
+    instance: Instance, source: Instance, layout: Any, side_names: Sequence[str]
+) -> Today:
+    """The result may be for other data, whose facilities and sides have other numbers."""
+    by_name = share_facilities(instance, source)
+    facilities: Sequence[Any] = source.names if by_name else range(source.num_facilities)
+    sides = layout.sides and renumbered(layout.sides, source.side_names, side_names)
+    order = [facilities[f] for f in layout.order]
+    today = _as_today(instance, replace(layout, order=order, sides=sides), side_names)
+    prices: list[float | None] = [None] * instance.num_facilities
+    for f, price in enumerate((source.today and source.today.move_costs) or ()):
+        prices[instance.index(facilities[f])] = price
+    return replace(today, move_costs=tuple(prices))
+
+
 def _numbers(
     values: Iterable[Any], names: Sequence[str], what: str, least: float
 ) -> tuple[float | None, ...]:
     for name, value in zip(names, values := list(values), strict=True):
-        if value is not None and not (isinstance(value, Real) and least <= float(value) <= LARGEST):
-            kind = "a number" if least else "a number of 0 or more"
+        if value is not None and (demand := unmet_demand(value, least)):
             shown = format_number(value) if isinstance(value, float) else repr(value)
-            raise InputError(f"{what} {'of ' * bool(least)}{name!r} is {shown}; it must be {kind}")
+            raise InputError(
+                f"{what} {'of ' * bool(least)}{name!r} is {shown}; it must be {demand}"
+            )
     return tuple(None if value is None else float(value) + 0.0 for value in values)

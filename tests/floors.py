@@ -4,8 +4,9 @@ from itertools import combinations, permutations
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import coo_array
 
-from srflp import Rule
+from srflp import Instance, Rule
 from tests.support import directed_instance, random_distances, random_rules, rates
 
 
@@ -178,3 +179,44 @@ def optimum_by_milp(instance):
         options={"mip_rel_gap": 0},
     )
     return answer.fun if answer.success else None
+
+
+def planted_floor(seed, n, rows, has_today, spare=0.03):
+    """A sparse plant in a tight hall, with rules that a hidden layout keeps.
+
+    Today's layout is the hidden one with a few pairs swapped, so that it breaks some of them.
+    """
+    rng = np.random.default_rng([seed, n, rows])
+    lengths, ends = rng.integers(15, 90, n) / 10, rng.integers(n, size=(2, 3 * n))
+    swaps = rng.choice(n, (int(rng.integers(1, 5)), 2), replace=False)
+    lengths[swaps[:, 1]] = lengths[swaps[:, 0]]
+    flows = coo_array((rng.integers(1, 60, 3 * n) * (ends[0] != ends[1]), tuple(ends)), (n, n))
+    names = [f"M{k}" for k in range(n)]
+    instance = Instance(lengths, flows, names, clearance=0.8, rows=rows, flow_rule="directed")
+    places, end = surveyed(instance, rng, spare=round(17 * spare, 2))
+    spots = np.array([places[name] for name in names]).reshape(n, rows)
+    x, half = spots[:, 0], lengths / 2
+    ruled = [*swaps[:, 0].tolist(), *rng.choice(n, max(n // 12, 2), replace=False).tolist()]
+    rules = [Rule.hall_length(round(end + 0.5, 2))]
+    for f in ruled:
+        g, kind = (f + int(rng.integers(1, n))) % n, rng.integers(10)
+        left, right = rng.choice([0, 3, 30]) * rng.random(2)
+        space = abs(x[f] - x[g]) - half[f] - half[g]
+        if kind < 6 or space < 1:
+            zone = max(x[f] - half[f] - left, 0), x[f] + half[f] + right
+            rules.append(Rule.zone(f, *(round(float(edge), 2) for edge in zone)))
+        elif kind == 6:
+            rules.append(Rule.separation(f, g, np.floor(space * 0.9)))
+        elif kind == 7:
+            rules.append(Rule.separation(f, g, at_most=np.ceil(space * 1.1)))
+        elif kind == 8 and rows > 1:
+            rules.append(Rule.side(f, int(spots[f, 1])))
+        else:
+            rules.append(Rule.before(*sorted((f, g), key=x.__getitem__)))
+    if not has_today:
+        return instance.replace(rules=rules)
+    for a, b in swaps.tolist():
+        places[names[a]], places[names[b]] = places[names[b]], places[names[a]]
+    fixed = rng.choice(np.setdiff1d(np.arange(n), swaps), 2, replace=False).tolist()
+    rules += [*map(Rule.stay, fixed), Rule.max_moves(swaps.size + 2), Rule.budget(5000)]
+    return instance.replace(rules=rules, today=places, move_cost=400)

@@ -1,20 +1,34 @@
 """Seeded plants that mix sizes past 50, sparse flows and every kind of rule.
 
 The rules are those of a hidden layout, so each plant has one, and no bound may pass its cost.
+Each answer is saved, and read back as a layout and as the next round's today.
 For a long run: python -m tests.mixed FIRST_SEED LAST_SEED
 """
 
 import sys
+import tempfile
+import warnings
+from pathlib import Path
 
 import numpy as np
 
 import srflp
 from srflp import Instance, Layout, Rule
 from srflp.methods import METHODS
+from srflp.support.text import name_key
+from srflp.writers import write_instance, write_result
 from tests.floors import surveyed
 from tests.support import rules_met_by
 
 SIZES = (7, 12, 30, 51, 60, 90, 150)
+# Names that look like headings, numbers, formulas, errors or separators.
+ODD_NAMES = [
+    *("Side", "Facility", "Position", "Length", "Centre", "Move cost", "Total", "Format"),
+    *("Fingerprint", "Cost", "1", "2.0", "007", "1,5", "1e3", "3 m", "=1+1", "'=A1", "-", "+x"),
+    *("#N/A", "n/a", "NULL", "a|b", "|", "a, b", 'say "x"', "a;b", "x > y", "# note", "[1]"),
+    *("two\nlines", "tab\there", " padded ", "2024-03-04", "Säge", "车床", "_x000D_", "True"),
+]
+SIDE_NAMES = [("1", "2"), ("N", "S"), ("S", "N"), ("left", "2"), ("1", "far"), ("=A", "Side")]
 
 
 def flows_of(rng, n):
@@ -53,10 +67,12 @@ def mixed_case(seed):
     """Return a plant, and a layout that obeys its rules."""
     rng = np.random.default_rng([seed, 22])
     n, rows = int(rng.choice(SIZES)), int(rng.choice([1, 1, 2]))
+    odd = rng.permutation(ODD_NAMES)[: rng.choice([0, 3, n])].tolist()
     instance = Instance(
-        rng.integers(5, 90, n) / rng.choice([1, 10]) if rng.random() < 0.7 else np.ones(n),
+        rng.integers(5, 90, n) / rng.choice([1, 10, 10, 3]) if rng.random() < 0.7 else np.ones(n),
         flows_of(rng, n),
-        [f"M{k}" for k in range(n)],
+        rng.permutation([*odd, *(f"M{k}" for k in range(n - len(odd)))]).tolist(),
+        side_names=SIDE_NAMES[rng.integers(len(SIDE_NAMES)) if rows > 1 else 0],
         flow_rule="directed",
         clearance=float(rng.choice([0, 0, 0.8])),
         backtracking=float(rng.choice([1, 1, 1, 2.5])),
@@ -74,6 +90,8 @@ def mixed_case(seed):
     limits = [Rule.max_moves(int(rng.integers(9))), Rule.budget(250), Rule.stay(hidden.order[1])]
     rules += [rule for rule in limits if rng.random() < 0.5]
     prices = dict(zip(instance.names, (10 * rng.integers(9, size=n)).tolist(), strict=True))
+    if rng.random() < 0.3:  # a new facility
+        del places[instance.names[hidden.order[-2]]]
     return instance.replace(rules=rules, today=places, move_cost=prices), hidden
 
 
@@ -89,14 +107,53 @@ def check_case(seed, seconds=0.15):
     result = srflp.solve(instance, method, time_limit=seconds, seed=seed, start=start, plans=plans)
     assert result.status != "infeasible"
     assert (result.lower_bound or 0) <= hidden.cost * (1 + 1e-9)
-    if start or instance.today:
+    if start or result.today:
         assert result.cost <= hidden.cost * (1 + 1e-9)
     for answer in [result, *(result.plans or ())]:
         if answer.layout:
             verdict = srflp.verify(instance, answer.layout, time_limit=0)
             assert verdict.valid, verdict.problems
             assert np.isclose(verdict.cost, answer.layout.cost, rtol=1e-12)
+    if result.layout:
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+            warnings.simplefilter("error", srflp.InputWarning)
+            check_round_trips(result, Path(folder), str(rng.choice([".json", ".csv", ".xlsx"])))
     return result
+
+
+def check_round_trips(result, folder, suffix):
+    """The saved instance is the same one, and the saved result is whole."""
+    instance, plant, saved = result.instance, folder / "plant.json", folder / f"result{suffix}"
+    write_instance(instance, plant)
+    write_result(result, saved)
+    copy = srflp.read(plant)
+    assert (copy, copy.side_names, copy.today) == (instance, instance.side_names, instance.today)
+    verdict = srflp.verify(copy, saved, time_limit=0)
+    assert verdict.valid, verdict.problems
+    assert np.isclose(verdict.cost, result.cost, rtol=1e-12)
+    write_instance(flows_alone(instance), plant)
+    assert places_today(srflp.read(plant, today=saved)) == places_after(result)
+
+
+def flows_alone(instance):
+    """The plant as its file of flows has it: what only today's table says is left out."""
+    bare = instance.replace(today=None, rules=(), side_names=("1", "2"))
+    is_busy = bare.flows.any(axis=1)
+    return (
+        bare.subset(np.flatnonzero(is_busy).tolist()) if instance.today and is_busy.any() else bare
+    )
+
+
+def places_today(instance):
+    """Length, centre, the side's name and price, by the facility's name without its spacing."""
+    today, n = instance.today, instance.num_facilities
+    sides = [instance.side_names[side - 1] for side in today.sides or [1] * n]
+    facts = zip(instance.lengths, today.centres, sides, today.move_costs or [None] * n, strict=True)
+    return dict(zip(map(name_key, instance.names), facts, strict=True))
+
+
+def places_after(result):
+    return places_today(result.instance.replace(today=result))
 
 
 if __name__ == "__main__":
@@ -106,6 +163,6 @@ if __name__ == "__main__":
             check_case(seed)
         except Exception as error:
             faults += 1
-            print(seed, repr(error), repr(error.__cause__), flush=True)
+            print(seed, repr(error)[:300], repr(error.__cause__), flush=True)
     print(faults, "faults")
     sys.exit(bool(faults))

@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from srflp.heuristics.annealing import Antibody
-from srflp.heuristics.floors.site import BEST, FINE, TOLL, Site, make_scene, make_site
+from srflp.heuristics.floors.site import BEST, FINE, TOLL, Site, Spot, make_scene, make_site
 from srflp.heuristics.maturation import Clone, Maturation, MergingClone
 from srflp.heuristics.plant import Plant, make_lists, make_plant
 from srflp.instance import Instance
@@ -22,8 +22,6 @@ from srflp.problem.derived import derived
 from srflp.problem.twins import guide
 from srflp.sequencing import OrderRules, Stop, UndecidedError, find_order
 from srflp.support.arrays import Array, Floats
-
-Spot = tuple[Floats, Array]  # the centres and the sides, by index
 
 _TEMPERATURES = 100
 _WORK_PER_CALL = 2e7  # flows that are looked at between two looks at the clock
@@ -140,10 +138,11 @@ class FloorMaturation:
     def _shift(self, clone: ShiftingClone, stop: Stop) -> Antibody:
         from srflp.heuristics.floors.shifting import Allowance, shuffle
 
+        site = self.site  # which may take long the first time
+        if stop():
+            return Antibody(np.arange(self.n), math.inf)
         scene = make_scene(self.plant, clone.start, clone.mate, clone.seed)
-        prices = self.floor.prices[self.floor.prices > 0]
-        price = float(np.median(prices)) if len(prices) else 1.0
-        allowance = Allowance(clone.moves, clone.outlay, price)
+        allowance = Allowance(clone.moves, clone.outlay, self.floor.typical_price)
         top = clone.heat * self.unit
         temperatures = top * np.geomspace(1, 0.02, _TEMPERATURES)
         temperatures[-_TEMPERATURES // 10 :] = 0
@@ -153,9 +152,7 @@ class FloorMaturation:
         partners = 2 * self.data.store.num_pairs / self.n if self.data.is_sparse else self.n / 8
         size = max(int(_WORK_PER_CALL / (steps * (partners + 20) * (5 + self.n / 10))), 1)
         for first in range(0, _TEMPERATURES, size):
-            shuffle(
-                self.plant, self.site, scene, allowance, temperatures[first : first + size], steps
-            )
+            shuffle(self.plant, site, scene, allowance, temperatures[first : first + size], steps)
             if stop():
                 break
         is_lawful = scene.totals[BEST] < np.inf

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.heuristics.annealing import Antibody
-from srflp.heuristics.floors.maturation import FloorMaturation, ShiftingClone, Spot
+from srflp.heuristics.floors.maturation import FloorMaturation, ShiftingClone
+from srflp.heuristics.floors.site import Spot
 from srflp.heuristics.population import CLONES, POPULATION
 from srflp.layout import Layout, sides_by_index
 from srflp.runtime.run import Run

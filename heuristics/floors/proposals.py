@@ -354,6 +354,8 @@ def propose(plant: Plant, site: Site, scene: Scene, most_moves: float) -> None:
         g = below(scene, n)
         a, b = _partner(plant, scene, f), _partner(plant, scene, g)
         f = a if abs(scene.x[a] - scene.x[f]) > abs(scene.x[b] - scene.x[g]) else b
+    if scene.culprits[-1] and below(scene, 2):
+        f = scene.culprits[below(scene, scene.culprits[-1])]
     if site.spaces and below(scene, 5) == 0:
         _slide(plant, site, scene, f, most_moves)
     else:

@@ -4,20 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from srflp.heuristics.annealing import Antibody
 from srflp.heuristics.floors.maturation import FloorMaturation
 from srflp.heuristics.floors.population import Rearrangers
+from srflp.heuristics.floors.site import Spot
 from srflp.heuristics.hcsa import Breeding, Mature
 from srflp.heuristics.population import Population
 from srflp.problem.derived import derived
 from srflp.problem.features import BACKTRACKING, NO_SPACES, ORDER, SIDES, TWO_ROWS, supports
 from srflp.runtime.run import Run
 
+if TYPE_CHECKING:
+    from srflp.heuristics.floors.mending import Mender
+
+_MENDING_ROUNDS = 6  # before each generation, for as long as there is no layout
 _FOLDED = {TWO_ROWS, NO_SPACES, SIDES, ORDER, BACKTRACKING}  # which the fold keeps by itself
+_ORDERS_SHARE = 0.5  # of the time left, since an order is of use only once it keeps the rules
+_MOST_PAIRS_COSTED_TWICE = 10**6
 _LARGEST_POLISHED = 60  # facilities, whose best positions an LP finds at once
 
 
@@ -32,21 +40,33 @@ class FloorSearch(Breeding):
         own = [] if maturation.is_tight else generators[:islands]
         self.islands = [Population(maturation.row, rng) for rng in own]
         self.rearrangers = [Rearrangers(maturation, run, rng) for rng in generators[islands:]]
-        self._polished = math.inf
+        self._polished, self._has_first_layout = math.inf, False
+
+    @cached_property
+    def _mender(self) -> Mender:
+        from srflp.heuristics.floors.mending import Mender
+
+        return Mender(self.run, stream=1)
 
     def _breed(self) -> None:
+        if self.run.best is None:
+            self._mender.advance(_MENDING_ROUNDS)
         run, best = self.run, self.run.best
         if self.islands:
             known = np.array(best.order) if best and self.generation == 1 else None
-            children = self._breed_islands(self.islands, known)
+            with run.phase("search", run.remaining * (1 if self._is_folded else _ORDERS_SHARE)):
+                children = self._breed_islands(self.islands, known)
             children = _best_first([child for child in children if child.spot])
-            self._offer(children[:2])
+            self._offer(children[: 1 if run.stopped else 2])
+            if run.stopped:
+                return
             for group in self.rearrangers:
                 group.starts = [start for child in children[:4] for start in self._starts(child)]
             if self._is_folded and children and run.best:
                 return
-        if best and self.generation == 1:
+        if best and not self._has_first_layout:
             self.rearrangers[0].starts.insert(0, self.rearrangers[0].spot_of(best))
+        self._has_first_layout = best is not None
         broods = [group.clones() for group in self.rearrangers]
         children = self._mature([clone for brood in broods for clone in brood])
         for k, (group, brood) in enumerate(zip(self.rearrangers, broods, strict=True)):
@@ -66,11 +86,18 @@ class FloorSearch(Breeding):
         before = run.incumbent.merit, frontier and frontier.merits
         for child in children:
             assert child.spot is not None
-            cost = self.maturation.value(*child.spot) - self.maturation.data.charges.sum()
-            if frontier or cost * float(self.maturation.floor.unit) <= run.cost * (1 + 1e-12):
+            if frontier or self._may_be_best(child.spot):
                 run.offer_centres(*child.spot)
         if before != (run.incumbent.merit, frontier and frontier.merits):
             self._record, self._record_generation = run.cost, self.generation
+
+    def _may_be_best(self, spot: Spot) -> bool:
+        """Spare the run a layout that is plainly dearer, unless costing it twice takes longer."""
+        maturation, data = self.maturation, self.maturation.data
+        if data.store.num_pairs > _MOST_PAIRS_COSTED_TWICE:
+            return True
+        cost = maturation.value(*spot) - data.charges.sum()
+        return bool(cost * float(maturation.floor.unit) <= self.run.cost * (1 + 1e-12))
 
     def _polish(self, children: Sequence[Antibody]) -> None:
         """In two rows or under separations, a group may gain by a shift that no proposal tries."""
@@ -85,7 +112,7 @@ class FloorSearch(Breeding):
                     [f for f in np.argsort(x).tolist() if sides[f] == side]
                     for side in range(floor.rows)
                 ]
-                if (better := place_rows(self.run.instance, rows, like=x)) is not None:
+                if (better := place_rows(self.run.instance, rows, x, self._stop)) is not None:
                     self._offer([child._replace(spot=(better, sides))])
 
 

@@ -54,6 +54,7 @@ def shuffle(
     _note(site, scene, allowance, in_order)
     for temperature in temperatures:
         lawful = solvent = 0
+        _find_culprits(site, scene)
         for _ in range(steps):
             totals[NEW_MOVES], totals[NEW_OUTLAY] = totals[MOVES], totals[OUTLAY]
             totals[IS_VOID] = 0
@@ -183,6 +184,17 @@ def _order_breach(site: Site, scene: Scene) -> float:
             f, place = scene.links[0, f], place + 1
         breach += abs(place - site.pins[k, 1]) * 2 * site.reach[site.by_length[n // 2]]
     return breach
+
+
+@routine
+def _find_culprits(site: Site, scene: Scene) -> None:
+    """List who breaks a rule, for as long as no layout has kept all. Proposals favour those."""
+    count = 0
+    for f in range(len(site.reach) if scene.totals[BEST] == np.inf else 0):
+        if _breach(site, scene.x, f, scene.x[f], scene.side[f], 1.0) > 0:
+            scene.culprits[count] = f
+            count += 1
+    scene.culprits[-1] = count
 
 
 @inline

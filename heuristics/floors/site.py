@@ -12,6 +12,8 @@ from srflp.problem.derived import derived
 from srflp.runtime.lanes import WIDTH
 from srflp.support.arrays import Array, Floats
 
+Spot = tuple[Floats, Array]  # the centres and the sides, by index
+
 
 class Site(NamedTuple):
     """What stays the same. Costs are those of the plant, in the floor's units."""
@@ -51,6 +53,7 @@ class Scene(NamedTuple):
     is_touched: Array
     journal: Array  # (m, 2) each facility that was linked or lifted, and its left neighbour before
     across: Array  # a facility that stood across the aisle when that was last looked at
+    culprits: Array  # those that break a rule, until a layout has kept all; the last entry counts
     runs: Array  # (2, 4) the facilities in hand, and their number
     mate_x: Floats
     mate_side: Array
@@ -92,9 +95,7 @@ def make_site(instance: Instance) -> Site:
     )
 
 
-def make_scene(
-    plant: Plant, start: tuple[Floats, Array], mate: tuple[Floats, Array], seed: int
-) -> Scene:
+def make_scene(plant: Plant, start: Spot, mate: Spot, seed: int) -> Scene:
     """Return a scene with these centres and sides."""
     (x, sides), n = start, len(plant.lengths)
     links = np.empty((2, n + 2), np.int64)
@@ -114,6 +115,7 @@ def make_scene(
         is_touched=np.zeros(n, bool),
         journal=np.zeros((129, 2), np.int64),
         across=np.arange(n),
+        culprits=np.zeros(n + 1, np.int64),
         runs=np.zeros((2, 4), np.int64),
         mate_x=mate[0].astype(float),
         mate_side=mate[1].astype(np.int64),

@@ -11,17 +11,31 @@ from __future__ import annotations
 import numpy as np
 
 from srflp.instance import Instance
+from srflp.problem.derived import derived
+from srflp.sequencing import Stop
 from srflp.support.arrays import Floats
 from srflp.support.flows import Pairs
+from srflp.support.linear import LinearProgram, solve_linear
 
 _LARGEST_LP = 30_000  # pairs
 
 
-def facing_gain(row: Instance, seconds: float) -> tuple[float, Floats]:
-    """Return the limit, rounded up, and its prices."""
-    strides = row.lengths + row.clearance
-    prices = facing_prices(strides, row.pairs, seconds)
-    return _limit(strides, row.pairs, prices) * (1 + 1e-10), prices
+def facing_gain(row: Instance, seconds: float, stop: Stop) -> tuple[float, Floats]:
+    """Return the limit, rounded up, and its prices. After a stop, the limit may be infinite.
+
+    `seconds` are for the LP.
+    """
+    strides, flows = row.lengths + row.clearance, derived(row).store
+    if flows.num_pairs <= _LARGEST_LP:
+        prices = facing_prices(strides, row.pairs, seconds, stop)
+        return _limit(strides, row.pairs, prices) * (1 + 1e-10), prices
+    # With the simple prices no pair gains beyond them, so the limit is that of the frontage.
+    prices = np.zeros(len(strides))
+    for pairs in flows.pairs_in_parts():
+        if stop():
+            return np.inf, prices
+        prices = np.maximum(prices, _simple_prices(strides, pairs))
+    return float(strides @ prices) * (1 + 1e-10), prices
 
 
 def gains_of(strides: Floats, pairs: Pairs, prices: Floats) -> Floats:
@@ -32,29 +46,32 @@ def gains_of(strides: Floats, pairs: Pairs, prices: Floats) -> Floats:
     return np.asarray(np.maximum(gains - short * (prices[pairs.first] + prices[pairs.second]), 0))
 
 
-def facing_prices(strides: Floats, pairs: Pairs, seconds: float) -> Floats:
-    """Return the prices from an LP, or else half of the most that each frontage can gain."""
+def _simple_prices(strides: Floats, pairs: Pairs) -> Floats:
+    """Return half of the most that each frontage can gain."""
     (first, second, _), prices = pairs, np.zeros(len(strides))
-    gains, short = gains_of(strides, pairs, prices), np.minimum(strides[first], strides[second])
+    halves = gains_of(strides, pairs, prices) / np.minimum(strides[first], strides[second]) / 2
     for ends in (first, second):
-        np.maximum.at(prices, ends, gains / short / 2)
-    if len(gains) > _LARGEST_LP or not (gains.any() and seconds):
+        np.maximum.at(prices, ends, halves)
+    return prices
+
+
+def facing_prices(strides: Floats, pairs: Pairs, seconds: float, stop: Stop) -> Floats:
+    """Return the prices from an LP, or else the simple ones."""
+    (first, second, _), prices = pairs, _simple_prices(strides, pairs)
+    gains = gains_of(strides, pairs, np.zeros(len(strides)))
+    short = np.minimum(strides[first], strides[second])
+    if not (gains.any() and seconds):
         return prices
-    from scipy.optimize import linprog
     from scipy.sparse import csr_array
 
     entries = np.tile(short, 2), (np.append(first, second), np.tile(np.arange(len(gains)), 2))
     frontage, unit = csr_array(entries, (len(strides), len(gains))), strides.mean()
-    answer = linprog(
-        -gains / gains.max(),
-        frontage / unit,
-        strides / unit,
-        bounds=(0, 1),
-        options={"time_limit": seconds},
-    )
-    if not answer.success:
+    shares = np.zeros(len(gains)), np.ones(len(gains))
+    sums = np.full(len(strides), -np.inf), strides / unit
+    program = LinearProgram(-gains / gains.max(), *shares, frontage / unit, *sums)
+    if (duals := solve_linear(program, seconds, stop).duals) is None:
         return prices
-    best = np.maximum(-answer.ineqlin.marginals, 0) * gains.max() / unit
+    best = np.maximum(-duals, 0) * gains.max() / unit
     return min(prices, best, key=lambda y: _limit(strides, pairs, y))
 
 

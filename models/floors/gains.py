@@ -10,19 +10,20 @@ import numpy as np
 from srflp.models.floors.moves import most_moves
 from srflp.problem.derived import derived
 from srflp.runtime.run import Run
-from srflp.support.arrays import Floats
+from srflp.support.arrays import Floats, row_bands
 
 _MOST_CELLS = 2**22  # of one facility's table; beyond, it is taken to save all that it costs
 
 
-def raise_gain_bound(run: Run) -> None:
-    """Bound the cost by today's less the most that the allowed moves can save."""
+def raise_gain_bound(run: Run, seconds: float) -> None:
+    """Bound the cost by today's less the most that the allowed moves can save.
+
+    Those whose gain is not worked out in so many seconds are taken to save all that they cost.
+    """
     data, floor = derived(run.instance), derived(run.instance).floor
-    frontier = run.incumbent.frontier
-    homes, (first, second, _) = data.homes, data.objective.trips
-    ways = np.nan_to_num(homes[second] - homes[first])
-    costs = data.objective.weighted(ways > 0) * abs(ways)
-    own = np.bincount(first, costs, data.n) + np.bincount(second, costs, data.n) + 0.0
+    frontier, homes, end = run.incumbent.frontier, data.homes, run.elapsed + seconds
+    if (own := _costs_today(run)) is None:
+        return
     movable, most = np.flatnonzero(~floor.stays & ~floor.is_new), most_moves(floor)
     counts = np.unique([*np.geomspace(1, max(most, 1), 4 if frontier else 0).round(), most]).astype(
         int
@@ -31,7 +32,7 @@ def raise_gain_bound(run: Run) -> None:
     onward: Any = data.objective.sparse_rates() if data.is_sparse else data.objective.rates()
     back = onward.T.tocsr() if data.is_sparse else onward.T
     for f in movable[np.argsort(-own[movable])].tolist():
-        if run.stopped:
+        if run.stopped or run.elapsed > end:
             break
         there, home = (
             rates[[f]].toarray()[0] if data.is_sparse else rates[f] for rates in (onward, back)
@@ -40,7 +41,7 @@ def raise_gain_bound(run: Run) -> None:
             own[f], _gains(homes - homes[f], there, home, ~floor.stays, counts)
         )
     gains = np.maximum(gains - data.objective.outlay_weight * floor.prices, 0)[:, movable]
-    measure, today = frontier and frontier.measure, math.fsum(costs)
+    measure, today = frontier and frontier.measure, math.fsum(own) / 2
 
     def curve(spend: float) -> float:
         prices = floor.prices[movable]
@@ -54,6 +55,23 @@ def raise_gain_bound(run: Run) -> None:
         return max(today * (1 - 1e-11) - saving * (1 + 1e-11), 0.0)
 
     run.raise_curve(curve)
+
+
+def _costs_today(run: Run) -> Floats | None:
+    """Return what each facility's pairs cost today, unless the run stops first."""
+    data, objective = derived(run.instance), derived(run.instance).objective
+    homes, own = data.homes, np.zeros(data.n)
+    if data.is_sparse or not objective.is_mirror_symmetric:
+        first, second, _ = objective.trips
+        ways = np.nan_to_num(homes[second] - homes[first])
+        costs = objective.weighted(ways > 0) * abs(ways)
+        return own + np.bincount(first, costs, data.n) + np.bincount(second, costs, data.n)
+    for band in row_bands(data.n):
+        if run.stopped:
+            return None
+        distances = np.fmax(abs(homes[band, None] - homes), 0)  # 0 for NaN
+        own[band] = np.einsum("ij,ij->i", run.instance.flows[band], distances)
+    return own
 
 
 def _gains(

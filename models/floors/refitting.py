@@ -1,4 +1,4 @@
-"""Few moves in two rows: each set of movers, and each way to fit them between those that stay.
+"""Few moves, mostly in two rows: each set of movers, and each way to fit them between the rest.
 
 A search inserts the movers one by one, each after some facility or a wall. That gives each a
 range of centres, and the cheapest centre in each range gives a bound. An LP places the few
@@ -58,8 +58,12 @@ def can_refit(floor: Floor) -> bool:
     return bool(is_small and not floor.is_new.all())
 
 
-def prove_by_refitting(run: Run) -> None:
-    """Offer the best plans and raise the bounds to them, by rising number of moves."""
+def prove_by_refitting(run: Run, only_ties: bool = False) -> None:
+    """Offer the best plans and raise the bounds to them, by rising number of moves.
+
+    With `only_ties`, the run's best value is known to be the least, and only the sets that spend
+    less are tried.
+    """
     floor, refit = derived(run.instance).floor, _refit_of(run)
     noise = 3 * len(floor.reach) * rounding_of(run)
     least, purse = Stairs(np.zeros(0), np.zeros(0)), purse_of(run, noise)
@@ -67,6 +71,8 @@ def prove_by_refitting(run: Run) -> None:
         if run.stopped:
             break
         outlay = float(floor.prices[moved].sum())
+        if only_ties and not _spends_less(run, outlay, len(moved)):
+            continue
         spend = purse.by_moves * len(moved) + purse.by_outlay * outlay
         movers, charge = np.union1d(moved, np.flatnonzero(floor.is_new)), purse.weight * outlay
         movers = movers[np.argsort(-floor.reach[movers])]
@@ -85,6 +91,13 @@ def prove_by_refitting(run: Run) -> None:
     report(run, least, noise, not is_cut_short)
 
 
+def _spends_less(run: Run, outlay: float, num_moves: int) -> bool:
+    best = run.incumbent.merit
+    if math.isclose(outlay, best.outlay, rel_tol=1e-12):
+        return num_moves < best.num_moves
+    return outlay < best.outlay
+
+
 def _sets(floor: Floor) -> Iterator[Array]:
     movable = np.flatnonzero(~floor.stays & ~floor.is_new & (floor.prices <= floor.budget))
     for size in range(most_moves(floor) + 1):
@@ -97,7 +110,7 @@ def _refit_of(run: Run) -> Refit:
         **{key: getattr(floor, key) for key in ("reach", "lowest", "highest", "home", "slack")},
         weights=run.instance.flows * data.objective.pair_weight,
         pull=np.array(data.objective.pull, float),
-        wanted_side=floor.side,
+        wanted_side=floor.side if floor.rows > 1 else np.zeros_like(floor.side),
         by_home=np.argsort(floor.home)[: n - floor.is_new.sum()],
         spaces=floor.spaces,
         is_mover=np.zeros(n + 2, bool),
@@ -112,12 +125,12 @@ def _refit_of(run: Run) -> Refit:
 def _place(run: Run, refit: Refit) -> float:
     """Offer the best positions for the rows as they are linked, and return a bound on them."""
     n, cost = len(refit.reach), math.inf
-    rows: list[list[int]] = [[], []]
+    rows: list[list[int]] = [[] for _ in range(run.instance.rows)]
     for side, row in enumerate(rows):
         while (f := int(refit.links[1, row[-1] if row else n + side])) < n:
             row.append(f)
     try:
-        for x in placements(run.instance, rows, refit.is_mover[:n]):
+        for x in placements(run.instance, rows, refit.is_mover[:n], lambda: run.stopped):
             run.offer_centres(x, refit.side[:n].copy())
             cost = min(cost, (refit.weights * abs(x - x[:, None])).sum() / 2 + refit.pull @ x)
     except UndecidedError:

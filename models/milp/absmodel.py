@@ -12,6 +12,7 @@ from srflp.errors import expect
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.models.middles import walled_data
+from srflp.models.milp.assumptions import remember_as_built
 from srflp.models.milp.positions import (
     add_positions,
     hall_or,
@@ -34,7 +35,8 @@ def build_absmodel(instance: Instance) -> Any:
     ``left[i, j]``; the expressions ``before[i, j]`` (1 if i is left of j, for any two)
     and ``place[i]`` (from 1); and the objective ``cost``. Mirror images are not ruled
     out, so any constraint can be added. The facilities may stand anywhere in the hall.
-    Without one, the row has only the empty space that the rules can need.
+    Without one, the row has only the empty space that the rules can need. So give the instance a
+    `hall_length` if your own constraints hold facilities apart; `solve_model` points that out.
 
     With today's layout it also has the binaries ``moved[i]``, which must be 1 for i to leave its
     place. With two rows it has ``side[i]``, which is 1 or 2, and `before` compares centres.
@@ -44,8 +46,8 @@ def build_absmodel(instance: Instance) -> Any:
     if not derived(instance).is_free_row:
         from srflp.models.milp import floor_model
 
-        return floor_model.build(instance, whole_hall=True)
-    return build_within(instance, hall_or(instance, row_horizon(instance)))
+        return remember_as_built(floor_model.build(instance, whole_hall=True))
+    return remember_as_built(build_within(instance, hall_or(instance, row_horizon(instance))))
 
 
 def with_order(instance: Instance) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import combinations, permutations
 from typing import Any
 
@@ -17,6 +18,7 @@ from srflp.problem.derived import derived
 from srflp.problem.floor import centre_limits
 from srflp.problem.kinds import KINDS
 from srflp.support.arrays import Floats
+from srflp.today import packed
 
 ESSENTIAL = absmodel.ESSENTIAL
 
@@ -189,6 +191,20 @@ def break_symmetry(model: Any, start: Layout | None) -> None:
         absmodel.break_symmetry(model, start)
     if data.floor.is_new.all() and (data.floor.side < 0).all() and data.floor.rows > 1:
         model.rules.add(model.side[0] == (int(sides_by_index(start)[0]) if start else 1))
+
+
+def images(instance: Instance, layout: Layout) -> Iterator[Layout]:
+    """Yield a layout, and then its images: from the other end, and across the aisle."""
+    sides, halves = sides_by_index(layout), instance.lengths / 2
+    ways = [sides, 3 - sides] if instance.rows > 1 else [sides]
+    yield from (standing(instance, layout.centres, own) for own in ways)
+    span = (layout.centres - halves).min() + (layout.centres + halves).max()
+    for own in ways:
+        centres = derived(instance).floor.tidied(span - layout.centres)
+        if not instance.spaces:  # both rows must start at the wall again
+            rows = [[f for f in layout.order[::-1] if own[f] == side] for side in (1, 2)]
+            centres = packed(instance, rows)
+        yield standing(instance, centres, own)
 
 
 def values_in(model: Any, layout: Layout) -> Floats:

@@ -65,7 +65,7 @@ def _take(run: Run, message: str | tuple[Layout | None, float]) -> None:
             derived(instance).floor.in_units(layout.centres), sides_by_index(layout) - 1
         )
         rows = rows_of(instance, list(layout.order), layout.sides)
-        run.offer_layout(lay_out_rows(instance, rows, run.remaining))
+        run.offer_layout(lay_out_rows(instance, rows, run.remaining, stop=lambda: run.interrupted))
     if bound == math.inf and run.best is None:
         run.rule_out()
     elif bound <= run.cost * (1 + NOISE):  # a higher one is numerical trouble

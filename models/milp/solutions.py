@@ -12,6 +12,7 @@ from srflp.layout import Layout, standing
 from srflp.models.middles import order_from_middles
 from srflp.problem.derived import derived
 from srflp.support.atomic import PathLike
+from srflp.support.paths import blaming, read_bytes
 
 # Solvers differ in what surrounds a variable, but its value is the first number after its name.
 # GLPK puts a star between them, and CPLEX's XML other attributes.
@@ -27,8 +28,8 @@ _Values = dict[tuple[int, ...], float]
 
 def is_solution_file(path: PathLike) -> bool:
     """Whether a file gives values to the variables of an exported model."""
-    with suppress(OSError):
-        return Path(path).is_file() and bool(_ASSIGNMENT.search(Path(path).read_bytes()))
+    with suppress(OSError, InputError):  # whoever reads the file says why that fails
+        return Path(path).is_file() and bool(_ASSIGNMENT.search(read_bytes(path)))
     return False
 
 
@@ -77,10 +78,8 @@ def _on_a_floor(path: PathLike, values: dict[str, _Values], instance: Instance) 
 
 
 def _values(path: PathLike) -> dict[str, _Values]:
-    try:
-        content = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    with blaming(path):
+        content = read_bytes(path)
     values: dict[str, _Values] = {variable: {} for variable in _ARITY}
     for name, indices, value in _ASSIGNMENT.findall(content):
         variable, index = name.decode(), tuple(map(int, indices.split(b"_")))

@@ -22,6 +22,7 @@ from srflp.models.milp import (
     highs,
     tolerances,
 )
+from srflp.models.milp.assumptions import assumed_length
 from srflp.models.milp.formulations import as_layout, formulation_of
 from srflp.models.milp.highs import End
 from srflp.models.milp.incumbent import BestSolution, Callback
@@ -154,6 +155,8 @@ def solve_in_run(
             run.notes.append(
                 "The positions are those that the model dictates, not the order's best."
             )
+    if assumption := assumed_length(translation):
+        run.notes.append(assumption)
     return replace(result, notes=tuple(run.notes))
 
 
@@ -168,8 +171,13 @@ def _has_endless_direction(program: Program) -> bool:
 
 
 def _take_start(best: BestSolution, start: Layout, run: Run) -> None:
-    guess, is_floor = best.translation.values(), best.translation.formulation is floor_model
-    if not (best.try_layout(start, guess) if is_floor else best.try_either_way(start.order, guess)):
+    guess = best.translation.values()
+    if best.translation.formulation is floor_model:
+        images = floor_model.images(run.instance, start)
+        is_taken = any(best.try_layout(image, guess) for image in images)
+    else:
+        is_taken = best.try_either_way(start.order, guess)
+    if not is_taken:
         run.notes.append("The start was dropped: no solution of the model was found in its order.")
 
 

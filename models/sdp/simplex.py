@@ -9,12 +9,12 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linprog
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from srflp.models.sdp.cuts.families import no_cuts, trimmed
 from srflp.models.sdp.problem import Multipliers, Problem
 from srflp.support.arrays import Array, Floats
+from srflp.support.linear import LinearProgram, solve_linear
 
 _SIGNS = np.array([[1, 1, 1], [1, 1, -1], [1, -1, 1], [1, -1, -1]])
 _FINE = 1e5  # for missing a constraint, in units of the largest cost: it keeps the LP feasible
@@ -33,18 +33,20 @@ def solve_exactly(problem: Problem, allowed: Array) -> tuple[Floats, Multipliers
     limits, sides = np.vstack([limits, -limits[:pins]]), np.append(sides, -sides[:pins])
     count, scale = len(sides), abs(problem.costs).max() or 1.0
     lowest = np.where(allowed[tuple(triples.T)][:, None] >> np.arange(3) & 1, -1, 1).ravel()
-    answer = linprog(
-        np.append(_by_number(problem.costs, number) / scale, np.full(count, _FINE)),
-        A_ub=-vstack([_widened(triangles, count), hstack([csr_array(limits), eye_array(count)])]),
-        b_ub=np.append(np.ones(len(cuts)), -sides),
-        A_eq=_widened(sums, count),
-        b_eq=np.ones(len(triples)),
-        bounds=[*((low, 1) for low in lowest), *[(0, None)] * count],
-        options={"time_limit": 1, "presolve": False},
+    inequalities = [_widened(triangles, count), hstack([csr_array(limits), eye_array(count)])]
+    least, ones = np.append(-np.ones(len(cuts)), sides), np.ones(len(triples))
+    program = LinearProgram(
+        costs=np.append(_by_number(problem.costs, number) / scale, np.full(count, _FINE)),
+        lower=np.append(lowest, np.zeros(count)),
+        upper=np.append(np.ones(len(lowest)), np.full(count, np.inf)),
+        matrix=vstack([*inequalities, _widened(sums, count)]),
+        least=np.append(least, ones),
+        most=np.append(np.full(len(least), np.inf), ones),
     )
-    if not answer.success:
+    answer = solve_linear(program, seconds=1, presolve="off")
+    if answer.x is None or answer.duals is None:
         return None
-    weights, duals = np.split(np.maximum(-answer.ineqlin.marginals, 0) * scale, [len(cuts)])
+    weights, duals = np.split(np.maximum(answer.duals[: len(least)], 0) * scale, [len(cuts)])
     prices = duals[: len(sizes)]
     prices[:pins] -= duals[len(sizes) :]
     families = no_cuts(m)

@@ -8,13 +8,13 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.layout import Layout, Proposal, lay_out_rows, standing
-from srflp.problem.derived import derived
 from srflp.proposals import proposal_of, rows_of
 from srflp.result import Plan, Result
 from srflp.rules import Facility
+from srflp.sequencing import Stop
 from srflp.support.atomic import PathLike
-from srflp.today import overlap, packed
-from srflp.verifier import check_order, rules_broken_by
+from srflp.today import overlap
+from srflp.verifier import check_order
 
 LayoutLike = (
     Result | Plan | Layout | Proposal | PathLike | Iterable[Facility] | Iterable[Iterable[Facility]]
@@ -31,7 +31,11 @@ def as_proposal(instance: Instance, layout: LayoutLike) -> Proposal:
 
 
 def start_layout(
-    instance: Instance, start: LayoutLike, notes: list[str], time_left: float | None = None
+    instance: Instance,
+    start: LayoutLike,
+    notes: list[str],
+    time_left: float | None = None,
+    stop: Stop = lambda: False,
 ) -> Layout:
     """Return a start where it stands. An order alone gets the spaces that the rules call for."""
     proposal = as_proposal(instance, start)
@@ -47,7 +51,4 @@ def start_layout(
         if not (crowding := overlap(instance, centres, sides)):
             return standing(instance, centres, sides)
         notes.append(f"In the start, {crowding}, so only its order is kept.")
-    placed = lay_out_rows(instance, rows, time_left, notes)
-    if {*rules_broken_by(instance, placed)} & {*derived(instance).distance_rules}:
-        return standing(instance, packed(instance, rows), sides)
-    return placed
+    return lay_out_rows(instance, rows, time_left, notes, stop)

@@ -19,6 +19,7 @@ from srflp.layout import Layout, lay_out
 from srflp.methods import METHODS, Method, Way
 from srflp.methods.floor_conflicts import explain
 from srflp.methods.stages import WEAK_BOUND, Request
+from srflp.methods.ties import settle_ties
 from srflp.moves import merit_of, today_layout
 from srflp.problem.derived import derived
 from srflp.result import Result, Status
@@ -152,7 +153,7 @@ def solve(
         given = (
             today_layout(instance)
             if start is None
-            else start_layout(instance, start, run.notes, run.remaining)
+            else start_layout(instance, start, run.notes, run.remaining, lambda: run.interrupted)
         )
         result = _outcome(run, method, way, request, given)
         try:
@@ -179,6 +180,7 @@ def _outcome(run: Run, method: str, way: Way, request: Request, start: Layout | 
             way.run(run, request)
         elif request.certificate is not None:
             run.notes.append(f"There is no layout, so {request.certificate} was not written.")
+        settle_ties(run)
         conflict = conflict or (explain(run) if run.is_impossible else ())
         if run.best and (problems := _faults(run, run.best)):
             run.withdraw_bounds()

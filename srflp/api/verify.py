@@ -13,7 +13,7 @@ from srflp.api.proposals import LayoutLike, as_proposal
 from srflp.api.solve import check_request, solve
 from srflp.errors import InputError
 from srflp.instance import Instance
-from srflp.layout import Layout, Proposal, lay_out, lay_out_rows, standing
+from srflp.layout import Layout, Proposal, lay_out, lay_out_proposed, lay_out_rows, standing
 from srflp.problem.derived import derived
 from srflp.proposals import rows_of
 from srflp.result import Result, relative_gap, value_of
@@ -149,7 +149,7 @@ def verify(
         )
         verdict = _with_result(verdict, result, placed, centres)
         cheapest = min(cheapest, math.inf if (found := value_of(result)) is None else found)
-    return _judged(verdict, instance, proposal.lower_bound, least, cheapest)
+    return _judged(verdict, instance, proposal, least, cheapest)
 
 
 def _value(verdict: Verdict) -> float | None:
@@ -173,7 +173,7 @@ def _placed(
     In a free row that is the order at its best positions. Elsewhere positions are the layout.
     """
     if derived(instance).is_free_row:
-        layout, placement = lay_out(instance, order)
+        layout, placement = lay_out_proposed(instance, order)
         return layout, placement.centres
     if proposal.positions is None:
         layout = lay_out_rows(instance, rows)
@@ -194,30 +194,44 @@ def _checked(instance: Instance, proposal: Proposal, placed: Layout, exact: Arra
     centres = as_decimals(stated) if rounded else exact
     problems = check_row(instance, placed.order, centres, rounded, placed.sides)
     cost, claim = row_cost(instance, placed.order, centres), proposal.cost
-    if claim is not None and not abs(claim - cost) <= allowance(cost, data.cost_unit):
+    doubt = _doubt_from_digits(instance, proposal)
+    if claim is not None and not abs(claim - cost) <= allowance(cost, data.cost_unit) + doubt:
         claimed, true = format_number(claim), format_number(cost)
         problems.append(f"The stated cost is {claimed}, but the layout costs {true}.")
-    problems += _false_parts(instance, proposal, Layout(placed.order, tuple(stated), cost))
+    problems += _false_parts(instance, proposal, Layout(placed.order, tuple(stated), cost), doubt)
     # Rounded positions must not make an order look cheaper than its best ones do.
     is_best = cost <= placed.cost * (1 + NOISE) and not (problems and rounded)
     verdict = Verdict(cost=placed.cost if is_best else cost, problems=tuple(problems))
     if instance.today is None:
         return verdict
-    return _with_moves(
-        verdict, proposal, Footprints(instance, placed.order, centres, True, placed.sides)
-    )
+    edges = Footprints(instance, placed.order, centres, True, placed.sides)
+    return _with_moves(verdict, proposal, edges, doubt)
 
 
-def _with_moves(verdict: Verdict, proposal: Proposal, edges: Footprints) -> Verdict:
+def _doubt_from_digits(instance: Instance, proposal: Proposal) -> float:
+    """Return by how much the cost can differ if the file has cut long positions to 15 digits.
+
+    That counts where flows join facilities that face each other, at a distance near 0.
+    """
+    if instance.rows == 1 or proposal.positions is None:
+        return 0.0
+    cut = [abs(x) for x in proposal.positions if float(f"{x:.13g}") != x]
+    flow = instance.total_flow * derived(instance).objective.largest_factor
+    return 1e-14 * max(cut, default=0) * flow
+
+
+def _with_moves(verdict: Verdict, proposal: Proposal, edges: Footprints, doubt: float) -> Verdict:
     """Count the moves and the money from the definitions, and hold the file's claims to them."""
     instance, problems = edges.instance, list(verdict.problems)
     outlay = float(edges.outlay) if edges.has_prices else None
     value = derived(instance).objective.value(verdict.cost or 0, outlay) if instance.years else None
-    for what, claim, true in (
-        ("outlay", proposal.outlay, outlay),
-        ("objective", proposal.objective, value),
+    for what, claim, true, leeway in (
+        ("outlay", proposal.outlay, outlay, 0.0),
+        ("objective", proposal.objective, value, doubt),
     ):
-        if claim is not None and true is not None and not abs(claim - true) <= WITHIN * true:
+        if claim is None or true is None:
+            continue
+        if not abs(claim - true) <= WITHIN * true + leeway:
             problems.append(
                 f"The stated {what} is {format_number(claim)}, but it is {format_number(true)}."
             )
@@ -230,14 +244,14 @@ def _with_moves(verdict: Verdict, proposal: Proposal, edges: Footprints) -> Verd
     )
 
 
-def _false_parts(instance: Instance, proposal: Proposal, layout: Layout) -> list[str]:
+def _false_parts(instance: Instance, proposal: Proposal, layout: Layout, doubt: float) -> list[str]:
     claims = {"forward": proposal.forward_cost, "backward": proposal.backward_cost}
     return [
         f"The stated {way} cost is {format_number(claim)}, but it is {format_number(part)}."
         for (way, claim), part in zip(
             claims.items(), layout.cost_parts(instance) or (), strict=False
         )
-        if claim is not None and not abs(claim - part) <= WITHIN * layout.cost
+        if claim is not None and not abs(claim - part) <= WITHIN * layout.cost + doubt
     ]
 
 
@@ -282,11 +296,12 @@ def _with_result(verdict: Verdict, result: Result, placed: Layout, centres: Arra
 
 
 def _judged(
-    verdict: Verdict, instance: Instance, claim: float | None, best_placed: float, cheapest: float
+    verdict: Verdict, instance: Instance, proposal: Proposal, best_placed: float, cheapest: float
 ) -> Verdict:
     """Hold the layout's own bound against the cheapest known layout, and ours against it."""
     cost, bound, unit = _value(verdict) or 0.0, verdict.lower_bound, derived(instance).cost_unit
-    if claim is not None and not claim <= cheapest + allowance(cheapest, unit):
+    claim, doubt = proposal.lower_bound, _doubt_from_digits(instance, proposal)
+    if claim is not None and not claim <= cheapest + allowance(cheapest, unit) + doubt:
         problem = (
             f"The stated lower bound is {format_number(claim)}, "
             f"but a layout of cost {format_number(cheapest)} exists."

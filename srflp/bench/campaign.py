@@ -88,7 +88,7 @@ class Campaign:
         self, outputs: Sequence[Path], fields: tuple[str, ...] | None, interrupted: bool
     ) -> Table:
         """Write the table and return it. The journal stays until all is done and saved."""
-        table = replace(self.table(interrupted), fields=fields)
+        table = self.table(interrupted, fields)
         for path in outputs:
             with self._writing():
                 table.write(path)
@@ -98,12 +98,12 @@ class Campaign:
             self.journal.discard()
         return table
 
-    def table(self, interrupted: bool) -> Table:
+    def table(self, interrupted: bool, fields: tuple[str, ...] | None = None) -> Table:
         """Return the table of all that is done."""
         subjects, settings = list(self._subjects.values()), self._settings
         rows = [self._row(subject, method) for subject in subjects for method in settings.methods]
         comparisons = compare(rows)
-        notes = settings.sentences() + notes_on(subjects, rows, comparisons)
+        notes = settings.sentences() + notes_on(subjects, rows, comparisons, fields)
         total = len(self.solve_tasks)
         if self.resumed:
             notes.append(f"Resumed: {self.resumed} of {total} runs came from the journal.")
@@ -119,6 +119,7 @@ class Campaign:
             comparisons=comparisons,
             resumed=self.resumed,
             interrupted=interrupted,
+            fields=fields,
         )
 
     @contextmanager

@@ -8,6 +8,8 @@ from srflp.bench.rows import Row, is_below
 
 LEVEL = 0.05
 
+Pair = tuple[str, str]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
@@ -23,9 +25,10 @@ class Comparison:
         Of Wilcoxon's two-sided signed-rank test on the relative differences of the mean costs,
         without the ties. It is None if there is no instance to compare on.
     p_holm
-        The same, with Holm's correction for the number of pairs.
+        The same, with Holm's correction for the number of pairs that have a `p_value`.
     too_few
-        Whether so few instances differ that even winning them all would not be significant.
+        Whether so few instances differ that even winning them all would not be significant,
+        after that correction.
     """
 
     methods: tuple[str, str]
@@ -44,30 +47,24 @@ def compare(rows: Sequence[Row]) -> tuple[Comparison, ...]:
         if row.mean_cost is not None and all(run.cost is not None for run in row.results):
             means[row.method][row.name] = row.mean_cost
     pairs = list(combinations(means, 2))
-    samples = [_differences(means[first], means[second]) for first, second in pairs]
-    p_values = [_wilcoxon(sample) for sample in samples]
-    return tuple(
-        _comparison(pair, sample, p_value, p_holm)
-        for pair, sample, p_value, p_holm in zip(
-            pairs, samples, p_values, _holm(p_values), strict=True
-        )
-    )
+    samples = {pair: _differences(means[pair[0]], means[pair[1]]) for pair in pairs}
+    p_values = {pair: _wilcoxon(sample) for pair, sample in samples.items() if sample}
+    return tuple(_comparison(pair, samples[pair], p_values) for pair in pairs)
 
 
-def _comparison(
-    methods: tuple[str, str], differences: list[float], p_value: float, p_holm: float
-) -> Comparison:
+def _comparison(methods: Pair, differences: list[float], p_values: dict[Pair, float]) -> Comparison:
     ties = differences.count(0)
     wins = sum(difference < 0 for difference in differences)
-    least_p = 2 * 0.5 ** (len(differences) - ties)
+    others = [p_value for pair, p_value in p_values.items() if pair != methods]
+    p_value, least_p = p_values.get(methods), 2 * 0.5 ** (len(differences) - ties)
     return Comparison(
         methods=methods,
         wins=wins,
         ties=ties,
         losses=len(differences) - wins - ties,
-        p_value=p_value if differences else None,
-        p_holm=p_holm if differences else None,
-        too_few=least_p >= LEVEL,
+        p_value=p_value,
+        p_holm=None if p_value is None else _holm([p_value, *others])[0],
+        too_few=_holm([least_p, *others])[0] >= LEVEL,
     )
 
 

@@ -20,9 +20,9 @@ class RunRecord:
     history
         The seconds and the cost at each better layout.
     late
-        Whether a solver of your own gave its best layout after the time limit.
+        Whether the best layout came after the time limit.
     incidents
-        Sentences on what such a solver did amiss without failing the run.
+        Sentences on what a solver of your own did amiss without failing the run.
     peak_memory
         The most resident bytes of the process during the solve, Python's own included.
     certificate_bytes, certificate_bound, check_time

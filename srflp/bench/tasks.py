@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar
 
-from srflp.api.solve import solve
+from srflp.api.solve import DEFAULT_TIME_LIMIT, solve
 from srflp.api.verify import verify
 from srflp.bench.environment import environment
 from srflp.bench.records import RunRecord
@@ -15,6 +15,7 @@ from srflp.errors import InputError, OutputError
 from srflp.instance import Instance
 from srflp.instances import generate
 from srflp.layout import Layout
+from srflp.methods import METHODS
 from srflp.result import Result, value_of
 from srflp.runtime.run import Callback
 
@@ -97,6 +98,7 @@ class SolveTask(MethodTask):
         run = RunRecord(
             **{key: stated[key] for key in shared},
             history=_improvements(result),
+            late=self._is_late(result),
             peak_memory=peak.bytes,
             environment=environment(),
         )
@@ -119,6 +121,12 @@ class SolveTask(MethodTask):
             check_time=check_time,
         )
         return Outcome(run, proof)
+
+    def _is_late(self, result: Result) -> bool:
+        limit = self.options["time_limit"]
+        if limit is None and METHODS[self.method].proves:
+            limit = DEFAULT_TIME_LIMIT
+        return limit is not None and (result.time_to_best or 0) > limit
 
 
 @dataclass(frozen=True)

@@ -80,6 +80,8 @@ def solve(
     instance = options.read_and_say(file, read_options, aside=as_json)
     proposal = None if start is None else readers.read_layout(start, instance)
     console.say(proposal.notes if proposal else (), aside=as_json)
+    if proposal and proposal.sides and instance.rows > 1:  # the start may be the first to name them
+        instance = instance.replace(side_names=proposal.side_names)
 
     flags |= {"start": proposal, "warm_start": not no_warm_start}
     fault: InternalError | None = None

@@ -10,20 +10,21 @@ import numpy as np
 from srflp.instance import Instance
 from srflp.layout import Layout, lay_out_rows
 from srflp.methods import floors
-from srflp.methods.first_layout import find_first_layout, note_breaches
+from srflp.methods.first_layout import note_breaches
 from srflp.methods.stages import Request
 from srflp.moves import today_layout
 from srflp.problem.derived import derived
 from srflp.problem.features import MOVE_LIMITS
 from srflp.problem.floor import Floor
 from srflp.problem.kinds import KINDS
-from srflp.problem.twins import without_today
 from srflp.proposals import rows_of
 from srflp.rules import Rule, amount_of
 from srflp.runtime.run import Run
 from srflp.sequencing import UndecidedError, find_order, minimal_conflict
 
 _LARGEST_PLACED = 60  # facilities, for which a start's order is given its best positions
+_LARGEST_UNMENDED = 20  # a proof may settle so few before the annealer is even loaded
+_MENDING_ROUNDS = 4
 _LARGEST_SUBSET_SUM = 10**9  # facilities times units of length
 _SECONDS_FOR_REASONS = 20.0
 
@@ -39,15 +40,23 @@ def find_first_floor(run: Run, start: Layout | None) -> None:
         run.offer_layout(start)
         if data.n <= _LARGEST_PLACED and not run.stopped:
             rows = rows_of(instance, list(start.order), start.sides)
-            run.offer_layout(lay_out_rows(instance, rows, run.remaining))
+            run.offer_layout(
+                lay_out_rows(instance, rows, run.remaining, stop=lambda: run.interrupted)
+            )
     if floor.crowding.any():
         run.notes.append(_crowding_sentence(instance))
     if run.best is None:
         with suppress(UndecidedError):
             order = find_order(data.sequence, range(data.n), lambda: run.stopped) or range(data.n)
             run.offer_centres(*floor.completed(np.array(order)))
-    if run.best is None and (_is_plainly_impossible(instance) or _has_no_row(run)):
+    if run.best is None and _is_plainly_impossible(instance):
         run.rule_out()
+    if run.best is None and data.n > _LARGEST_UNMENDED and not run.stopped:
+        from srflp.heuristics.floors.mending import Mender
+
+        Mender(run).advance(_MENDING_ROUNDS)
+    if run.best is None and not run.is_impossible:
+        floors.fit_a_free_row(run, run.remaining / 4, complete=False)
 
 
 def _crowding_sentence(instance: Instance) -> str:
@@ -105,20 +114,6 @@ def _shortest_hall(floor: Floor) -> float:
         sums |= sums << stride
     reached = np.flatnonzero(np.frombuffer(f"{sums:b}"[::-1].encode(), "S1") == b"1")
     return float(np.maximum(reached, total - reached).min() - floor.clearance)
-
-
-def _has_no_row(run: Run) -> bool:
-    """Look for any single row that keeps the rules, were all moves allowed."""
-    floor = derived(run.instance).floor
-    if floor.rows > 1:
-        return False
-    with Run(
-        without_today(run.instance), time_limit=run.remaining / 4, threads=run.threads, parent=run
-    ) as inner:
-        conflict = find_first_layout(inner, None, complete=False)
-    if inner.best:
-        run.offer_centres(floor.in_units(inner.best.centres), np.zeros(len(floor.reach), np.int64))
-    return bool(conflict)
 
 
 def explain(run: Run) -> tuple[Rule, ...]:

@@ -16,6 +16,7 @@ from srflp.problem.objective import Objective
 from srflp.problem.spans import Spans
 from srflp.rules import Rule
 from srflp.sequencing import OrderRules
+from srflp.support.amounts import SMALLEST
 from srflp.support.arrays import Array, Floats, locked
 from srflp.support.decimals import (
     as_decimals,
@@ -24,7 +25,7 @@ from srflp.support.decimals import (
     is_short,
     whole_numbers,
 )
-from srflp.support.flows import SMALLEST, Flows
+from srflp.support.flows import Flows
 from srflp.support.names import MAX_DENSE
 
 if TYPE_CHECKING:
@@ -171,12 +172,17 @@ class Derived:
         return locked(np.array(today.centres if today else [None] * self.n, float))
 
     @cached_property
-    def prices(self) -> Floats:
-        """What it costs to move each facility: 0 for a new one, and NaN where it is not known."""
+    def listed_prices(self) -> Floats:
+        """The price of moving each facility once it stands, or NaN where it is not known."""
         today, general = self._instance.today, self._instance.move_cost
         prices = np.array((today and today.move_costs) or [None] * self.n, float)
         prices[np.isnan(prices)] = np.nan if general is None else general
-        return locked(np.where(np.isnan(self.homes), 0, prices))
+        return locked(prices)
+
+    @cached_property
+    def prices(self) -> Floats:
+        """What a plan pays for moving each facility. Placing a new one is free."""
+        return locked(np.where(np.isnan(self.homes), 0, self.listed_prices))
 
     @cached_property
     def unpriced(self) -> list[int]:

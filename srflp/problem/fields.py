@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields
 from functools import partial
-from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from srflp.errors import InputError
 from srflp.problem.kinds import KINDS
 from srflp.rules import Rule, format_of
-from srflp.support.flows import LARGEST, SMALLEST
+from srflp.support.amounts import LARGEST, SMALLEST, unmet_demand
+from srflp.support.sides import UNNAMED, side_number
 from srflp.support.text import name_key
-from srflp.today import side_number
 from srflp.units import Units
 
 if TYPE_CHECKING:
@@ -26,9 +25,8 @@ SHORTHANDS = ("hall_length", "max_moves", "budget")  # keywords that stand for a
 
 
 def _amount(what: str, least: float, value: Any) -> float:
-    if not isinstance(value, Real) or not least <= float(value) <= LARGEST:
-        limit = "above 0" if least else "of 0 or more"
-        raise InputError(f"the {what} is {value!r}; it must be a number {limit}")
+    if demand := unmet_demand(value, least):
+        raise InputError(f"the {what} is {value!r}; it must be {demand}")
     return float(value) + 0.0
 
 
@@ -72,7 +70,7 @@ FIELDS = {
     "backtracking": Field(1.0, partial(_amount, "backtracking factor", 0), BACKTRACKING, 2),
     "rows": Field(1, partial(_one_of, "the number of rows", (1, 2)), TWO_ROWS, 3),
     "spaces": Field(True, partial(_one_of, "spaces", (True, False)), NO_SPACES, 3),
-    "side_names": Field(("1", "2"), _side_names, format=3),
+    "side_names": Field(UNNAMED, _side_names, format=3),
     "today": Field(None, feature=TODAY, format=3, is_setting=False),
     "move_cost": Field(None, partial(_amount, "price of a move", 0), format=3),
     "rate": Field(None, partial(_amount, "rate", SMALLEST), format=3),
@@ -145,7 +143,7 @@ def _flaw(instance: Instance, rule: Rule, indices: list[int], value: float) -> s
     if kind.number == "whole" and value % 1:
         return "needs a whole number"
     if max(value, rule.upper or 0) > LARGEST:
-        return "has too large a number"
+        return f"has too large a number; it must be at most {LARGEST:g}"
     if instance.rows not in kind.rows:
         return f"({rule.kind}) " + (
             "needs --rows 2" if instance.rows == 1 else "is for one row only"

@@ -101,6 +101,12 @@ class Floor:
         return np.isnan(self.home)
 
     @cached_property
+    def typical_price(self) -> float:
+        """The median price of the moves that cost anything."""
+        prices = self.prices[self.prices > 0]
+        return float(np.median(prices)) if len(prices) else 1.0
+
+    @cached_property
     def crowding(self) -> Floats:
         """(2, n) by how much today's space to each one's left and right lacks the clearance."""
         order, lack = np.lexsort([self.home, self.home_side]), np.zeros((2, len(self.home)))
@@ -120,7 +126,17 @@ class Floor:
         """Return centres in the instance's own unit."""
         if self.is_whole:
             return np.array([float(round(value) * self.unit) for value in x.tolist()])
-        return np.where(abs(x - self.home) <= self.slack, self.surveyed, x * float(self.unit))
+        is_home = abs(x - self.home) <= self.slack
+        centres = np.where(is_home, self.surveyed, x * float(self.unit))
+        # Two that face each other must not be a rounding apart, or a cost of 0 would be 1e-16.
+        order = np.argsort(x)
+        for k in np.flatnonzero(np.diff(x[order]) <= self.slack) if self.rows > 1 else ():
+            a, b = order[k : k + 2]
+            if not is_home[b]:
+                centres[b] = centres[a]
+            elif not is_home[a]:
+                centres[a] = centres[b]
+        return centres
 
     def tidied(self, centres: Floats) -> Floats:
         """Take a solver's centre within its tolerance of today's, or of a whole unit, as that."""

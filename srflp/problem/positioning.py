@@ -6,6 +6,7 @@ separation across the aisle.
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 
@@ -13,15 +14,15 @@ import numpy as np
 
 from srflp.instance import Instance
 from srflp.problem.derived import derived
-from srflp.sequencing import UndecidedError
+from srflp.sequencing import Stop, UndecidedError
 from srflp.support.arrays import Array, Floats
+from srflp.support.linear import LinearProgram, solve_linear
 from srflp.today import packed
 
 Terms = dict[int, float]  # a coefficient for each column
 
 _SECONDS = 10.0
 _PAIRS_PER_SECOND = 1e4  # in two rows, where every second pair has a column
-_OPTIMAL, _INFEASIBLE = 0, 2  # SciPy's
 
 
 def best_centres(
@@ -29,36 +30,43 @@ def best_centres(
     rows: Sequence[Sequence[int]],
     time_left: float | None,
     notes: list[str] | None,
+    stop: Stop,
 ) -> Floats:
     """Return the best centres by index that are found, or else those of the packed rows.
 
-    No stop is heard meanwhile, so within a run a program gets only a small part of the time left.
+    Within a run, the program gets only a small part of the time left.
     """
     seconds = _SECONDS if time_left is None else min(max(time_left / 8, 0.5), 3)
-    x, is_settled = None, False
+    x, is_settled, deadline = None, False, time.perf_counter() + 1.3 * seconds
     if len(rows) == 1 or derived(instance).store.num_pairs <= _PAIRS_PER_SECOND * seconds:
-        program = _Placing(instance, rows, seconds)
+        program = _Placing(
+            instance, rows, seconds, lambda: stop() or time.perf_counter() > deadline
+        )
         x, is_settled = program.best(), program.is_settled
     if not is_settled and notes is not None:
         notes.append("The start's order may cost less at other positions: time was too short.")
     return packed(instance, rows) if x is None else derived(instance).floor.in_lengths(x)
 
 
-def place_rows(instance: Instance, rows: Sequence[Sequence[int]], like: Floats) -> Floats | None:
+def place_rows(
+    instance: Instance, rows: Sequence[Sequence[int]], like: Floats, stop: Stop
+) -> Floats | None:
     """Return the best centres in the floor's units, or None if none are found.
 
     `like` holds centres whose choices are kept: who stays, and which way separations run.
     """
-    program = _Placing(instance, rows, _SECONDS)
+    program = _Placing(instance, rows, _SECONDS, stop)
     return program.centres(program.choices_in(like))
 
 
-def placements(instance: Instance, rows: Sequence[Sequence[int]], moved: Array) -> Iterator[Floats]:
+def placements(
+    instance: Instance, rows: Sequence[Sequence[int]], moved: Array, stop: Stop
+) -> Iterator[Floats]:
     """Yield the best centres if only these may move, for each way that separations can run.
 
     Raise UndecidedError where HiGHS neither solves a program nor shows that it has no solution.
     """
-    program = _Placing(instance, rows, _SECONDS)
+    program = _Placing(instance, rows, _SECONDS, stop)
     for turns in product((0, 1), repeat=len(program.turns)):
         if (x := program.centres(np.append(moved[list(program.moved)], turns))) is not None:
             yield x
@@ -69,8 +77,10 @@ def placements(instance: Instance, rows: Sequence[Sequence[int]], moved: Array) 
 class _Placing:
     """The program. Its first columns are the centres, over `scale`."""
 
-    def __init__(self, instance: Instance, rows: Sequence[Sequence[int]], seconds: float) -> None:
-        self.data, self.floor = derived(instance), derived(instance).floor
+    def __init__(
+        self, instance: Instance, rows: Sequence[Sequence[int]], seconds: float, stop: Stop
+    ) -> None:
+        self.data, self.floor, self.stop = derived(instance), derived(instance).floor, stop
         self.seconds, self.is_settled = seconds, True  # for each solve; whether all came to an end
         floor, self.scale = self.floor, 2.0 ** np.round(np.log2(self.floor.reach.mean()))
         self.sides = np.isin(np.arange(self.data.n), rows[1:] and rows[1]).astype(np.int64)
@@ -180,7 +190,6 @@ class _Placing:
 
     def solve(self, choices: Array | None) -> Floats | None:
         """Return the best values, with the binaries free or at these choices."""
-        from scipy.optimize import milp
         from scipy.sparse import csr_array
 
         terms, least, most = zip(*self.constraints, strict=True)
@@ -188,18 +197,13 @@ class _Placing:
         lines, columns, values = np.array(entries, float).reshape(-1, 3).T
         shape = len(terms), len(self.costs)
         matrix = csr_array((values, (lines.astype(int), columns.astype(int))), shape)
-        lower, upper, whole = np.array(self.lower), np.array(self.upper, float), np.zeros(shape[1])
-        if choices is None:
-            whole[self.binaries] = 1
-        else:
+        lower, upper = np.array(self.lower), np.array(self.upper, float)
+        if choices is not None:
             lower[self.binaries] = upper[self.binaries] = choices
         costs = np.array(self.costs) * 1e3 / (max(map(abs, self.costs)) or 1)
-        answer = milp(
-            costs,
-            integrality=whole,
-            bounds=(lower, upper),
-            constraints=(matrix, np.array(least, float), np.array(most, float)),
-            options={"time_limit": self.seconds, "mip_rel_gap": 0},
-        )
-        self.is_settled &= answer.status in (_OPTIMAL, _INFEASIBLE)
-        return answer.x  # type: ignore[no-any-return]
+        sums = np.array(least, float), np.array(most, float)
+        whole = np.array(self.binaries, np.int32) if choices is None else None
+        program = LinearProgram(costs, lower, upper, matrix, *sums, whole)
+        answer = solve_linear(program, self.seconds, self.stop, mip_rel_gap=0.0)
+        self.is_settled &= answer.is_settled
+        return answer.x

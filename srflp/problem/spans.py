@@ -39,3 +39,7 @@ class Spans(NamedTuple):
             spans.append((n, n + 1, True, hall))
         one, other, upper, length = np.array(spans).reshape(-1, 4).T
         return cls(one.astype(np.int64), other.astype(np.int64), upper > 0, length.copy())
+
+    def only(self, is_kept: Array) -> Spans:
+        """Return some of the spans."""
+        return Spans._make(part[is_kept] for part in self)

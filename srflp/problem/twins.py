@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -21,30 +23,59 @@ _FREE: dict[str, Any] = {"rows": 1, "spaces": True, "today": None, "move_cost": 
 def without_today(instance: Instance) -> Instance:
     """Return a free row that allows all that a single row beside today's layout does.
 
-    A facility that stays gets a zone of its own length, and the clearance is today's least.
+    A facility that stays gets a zone of its own length, and the least space is today's least.
     """
     data, floor = derived(instance), derived(instance).floor
-    rules = [*data.order_rules, *data.distance_rules]
+    overlap = max(-_least_space(instance), Decimal(0))
+    rules = [*data.order_rules, *(_widened(rule, overlap) for rule in data.distance_rules)]
     for f in np.flatnonzero(floor.stays).tolist():
         centre, half = as_decimals([data.homes[f]])[0], data.exact_lengths[f] / 2
         start, end = float(max(centre - half, 0)), float(centre + half)
         rules.append(Rule.zone(instance.names[f], start, end * (1 + 1e-14 * (not floor.is_whole))))
-    return instance.replace(**_FREE, rules=rules, clearance=_least_space(instance))
+    return instance.replace(**_FREE, **_sizes(instance), rules=rules)
+
+
+def _widened(rule: Rule, overlap: Decimal) -> Rule:
+    """Facilities that are shortened by the overlap have that much more space between them."""
+    if not overlap or len(rule.facilities) != 2 or rule.upper is None:
+        return rule
+    return replace(rule, upper=math.nextafter(rule.upper + float(overlap), math.inf))
 
 
 @exact_arithmetic
-def _least_space(instance: Instance) -> float:
-    """Return the clearance, or the narrowest space of today's, which two that stay may keep."""
-    floor = derived(instance).floor
-    if not (lack := floor.crowding.max()):
-        return instance.clearance
-    clearance, lack = as_decimals([instance.clearance, lack + floor.slack * (not floor.is_whole)])
-    return max(float(clearance - lack * floor.unit), 0)
+def _least_space(instance: Instance) -> Decimal:
+    """Return the clearance, or the narrowest space of today's, which two that stay may keep.
+
+    It is below 0 where two overlap, as they may by a billionth of a length.
+    """
+    data, today = derived(instance), instance.today
+    sides = np.array((today and today.sides) or [1] * data.n)
+    order = np.lexsort([data.homes, sides])
+    order = order[~np.isnan(data.homes[order])]
+    centres, halves = as_decimals(data.homes[order]), data.exact_lengths[order] / 2
+    spaces = (centres - halves)[1:] - (centres + halves)[:-1]
+    are_beside = sides[order[1:]] == sides[order[:-1]]
+    return min([Decimal(repr(instance.clearance)), *spaces[are_beside]])
+
+
+@exact_arithmetic
+def _sizes(instance: Instance) -> dict[str, Any]:
+    """Return a clearance, and shorter lengths if need be, with which today's neighbours fit."""
+    space = _least_space(instance)
+    if space >= 0:
+        return {"clearance": _rounded_down(space)}
+    lengths = [_rounded_down(length + space) for length in derived(instance).exact_lengths]
+    return {"clearance": 0.0, "lengths": lengths}
+
+
+def _rounded_down(number: Decimal) -> float:
+    nearest = float(number)
+    return nearest if Decimal(repr(nearest)) <= number else math.nextafter(nearest, 0)
 
 
 def unfolded(instance: Instance) -> Instance:
     """Return the free row whose optimum bounds two rows: no rules, and each pair's cheaper way."""
-    data, free = derived(instance), _FREE | {"rules": (), "clearance": _least_space(instance)}
+    data, free = derived(instance), _FREE | {"rules": ()} | _sizes(instance)
     if data.objective.is_mirror_symmetric:
         return instance.replace(**free)
     # Twelve digits, rounded down, so that the checker can confirm that no flow is too large.

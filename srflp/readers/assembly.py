@@ -20,18 +20,19 @@ from srflp.readers.options import ReadOptions, checked_options, columns_flag
 from srflp.readers.ratings import settle_ratings
 from srflp.readers.rule_files import RuleFile
 from srflp.readers.sources.grid import rounded
-from srflp.readers.sources.paths import blaming, label, warn
 from srflp.readers.tables.lengths import join_lengths
 from srflp.readers.today import with_today
 from srflp.support.arrays import Floats
 from srflp.support.atomic import PathLike
 from srflp.support.flows import FlowRule
+from srflp.support.paths import blaming, label, warn
 from srflp.support.text import format_number, name_key, suggestion
 
 _SETTINGS = (  # keywords that win over those of the files
     *("clearance", "hall_length", "backtracking", "rows", "spaces", "today", "move_cost"),
     *("max_moves", "budget", "rate", "periods", "years"),
 )
+_BEFORE_TODAY = ("clearance", "rows", "side_names", "move_cost")  # its file is read by these
 _SMALL = 1000  # facilities; up to here a matrix costs less than importing SciPy
 
 
@@ -76,9 +77,7 @@ def read_instance(
     for doubt in dict.fromkeys(draft.doubts):
         warn(path, doubt)
     factor, today = settings.pop("backtracking"), settings.pop("today", None)
-    early: dict[str, Any] = {
-        key: settings.pop(key) for key in ("clearance", "rows", "move_cost") if key in settings
-    }
+    early: dict[str, Any] = {key: settings.pop(key) for key in _BEFORE_TODAY if key in settings}
     instance, notes = with_today(instance, today, early, options, rule_file.side_labels)
     instance = rule_file.added_to(instance, besides=given).replace(**settings)
     with blaming(path):

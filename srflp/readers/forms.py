@@ -24,7 +24,6 @@ from srflp.readers.options import Form, ReadOptions, columns_flag
 from srflp.readers.sources.cells import NUMBER
 from srflp.readers.sources.decoding import decode, decode_beside
 from srflp.readers.sources.delimited import delimiters, text_grid, without_comments
-from srflp.readers.sources.paths import read_bytes, warn
 from srflp.readers.sources.records import looks_like_json, parse_json
 from srflp.readers.sources.workbook import is_workbook, sheet_grids
 from srflp.readers.sources.xes import event_grid, is_xes
@@ -34,6 +33,7 @@ from srflp.readers.tables.choice import lengths_in, read_tables
 from srflp.readers.tables.labels import find_chart
 from srflp.readers.tables.survey import Survey, survey
 from srflp.support.atomic import PathLike
+from srflp.support.paths import read_bytes, warn
 from srflp.support.text import suggestion
 
 # The first form whose test succeeds reads the file. --format takes the names.

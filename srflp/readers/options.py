@@ -5,12 +5,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from inspect import signature
-from numbers import Real
 from typing import Any, Literal, NamedTuple
 
 from srflp.errors import InputError
 from srflp.readers.sources.cells import Scale
-from srflp.support.flows import LARGEST
+from srflp.support.amounts import LARGEST, SMALLEST, unmet_demand
 from srflp.support.text import suggestion
 
 APART = -1.0  # the rating of a pair that should be kept apart
@@ -145,8 +144,8 @@ def _assignments(flag: str, given: object, example: str) -> list[tuple[str, Any]
 
 def _checked_distance(flag: str, value: float | None) -> float | None:
     """Return a distance that must be above 0, if one is given."""
-    if value is not None and not (isinstance(value, Real) and 0 < value <= LARGEST):
-        raise InputError(f"{flag} must be a number above 0, not {value!r}")
+    if value is not None and (demand := unmet_demand(value, SMALLEST)):
+        raise InputError(f"{flag} must be {demand}, not {value!r}")
     return None if value is None else float(value)
 
 

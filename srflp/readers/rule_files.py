@@ -18,9 +18,10 @@ from srflp.readers.draft import Entries
 from srflp.readers.forms import read_draft
 from srflp.readers.options import ReadOptions
 from srflp.readers.sources.decoding import decode_beside
-from srflp.readers.sources.paths import at, blaming, read_bytes, warn
 from srflp.rules import Rule
+from srflp.support.amounts import unmet_demand
 from srflp.support.atomic import PathLike
+from srflp.support.paths import at, blaming, read_bytes, warn
 from srflp.support.text import suggestion
 from srflp.units import Units
 
@@ -66,10 +67,9 @@ class RuleFile:
 
     @property
     def side_labels(self) -> list[str]:
-        """What the file calls the sides, in the order in which it does."""
+        """What the rules call the sides, in the order in which it does."""
         sides = self._table.get("side")
-        used = [str(label) for label in sides.values()] if isinstance(sides, dict) else []
-        return [*self.settings.get("side_names", ()), *used]
+        return [str(label) for label in sides.values()] if isinstance(sides, dict) else []
 
     def added_to(self, instance: Instance, besides: Container[str]) -> Instance:
         """Return the instance with the file's rules, but for some kinds."""
@@ -206,8 +206,10 @@ def _facility(name: Any, instance: Instance) -> int:
 
 
 def _number(value: Any, key: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < 1e300:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not value >= 0:
         raise InputError(f"{key} = {value!r} is not a number of 0 or more")
+    if demand := unmet_demand(value, 0):
+        raise InputError(f"{key} = {value!r} is too large a number; it must be {demand}")
     return value
 
 

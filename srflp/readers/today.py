@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,63 +12,98 @@ from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.layout import Proposal
 from srflp.problem.derived import derived
-from srflp.readers.layouts import named_sides, read_stated
+from srflp.proposals import proposal_of
+from srflp.readers.layouts import named_sides, numbered_sides, read_stated
+from srflp.readers.layouts.survey import Survey
 from srflp.readers.messages import some
 from srflp.readers.options import ReadOptions
-from srflp.readers.sources.paths import blaming, label, warn
+from srflp.result import Result
 from srflp.support.flows import Flows
+from srflp.support.paths import blaming, label, warn
 from srflp.support.text import format_number, name_key, suggestion
-from srflp.today import side_number
+from srflp.today import share_facilities
 
 
 def with_today(
     instance: Instance, today: Any, changes: dict[str, Any], options: ReadOptions, labels: list[str]
 ) -> tuple[Instance, list[str]]:
-    """Return the instance with today's layout and the changes that it rests on, and notes."""
+    """Return the instance with today's layout and the changes that it rests on, and notes.
+
+    `labels` are what the rules call the sides.
+    """
     price = {key: changes[key] for key in changes.keys() & {"move_cost"}}
     changes = {key: changes[key] for key in changes.keys() - price.keys()}
-    if not isinstance(today, str | os.PathLike):
+    if "side_names" in changes:  # alone, so that the instance's own rules keep their sides
+        instance = instance.replace(side_names=changes.pop("side_names"))
+    is_file = isinstance(today, str | os.PathLike)
+    is_result = isinstance(today, Result) and today.layout is not None
+    if not (is_file or (is_result and share_facilities(instance, today.instance))):
         changes = changes | ({} if today is None else {"today": today})
-        placed = instance.replace(side_names=named_sides(labels, instance), **changes)
-        return placed.replace(**price), []
+        names = named_sides(Proposal(()), instance, labels)
+        return instance.replace(side_names=names, **changes).replace(**price), []
     bare = instance.replace(today=None, rules=(), move_cost=None, years=None, **changes)
-    stated = read_stated(today, bare, options, is_today=True)
-    with blaming(today):
-        names = named_sides([*stated.side_names, *map(str, stated.sides or ()), *labels], bare)
+    source = today if is_file else "the result"
+    stated = read_stated(today, bare, options, is_today=True) if is_file else _stated_by(today)
+    with blaming(source):
         for doubt in _doubts(instance, stated):
-            warn(today, doubt)
-        places, prices = _places(stated, bare, names), _prices(instance, stated)
-        placed = _with_idle(bare, stated).replace(side_names=names, today=places, move_cost=prices)
+            warn(source, doubt)
+        names = named_sides(stated, bare, labels)
+        placed = _with_idle(bare, stated).replace(
+            side_names=names, today=_places(stated, names), move_cost=_prices(instance, stated)
+        )
         kept = {"rules": instance.rules, "move_cost": instance.move_cost, "years": instance.years}
         whole = placed.replace(**kept | price)
-    return whole, _notes(whole, stated, label(today))
+    return whole, _notes(whole, stated, label(source))
 
 
-def _prices(instance: Instance, stated: Proposal) -> dict[Any, float]:
+def _stated_by(result: Result) -> Proposal:
+    """Return what a result's file would say."""
+    source, stated = result.instance, proposal_of(result.instance, result)
+    order = list(map(source.index, stated.order))
+    prices = derived(source).listed_prices[order]
+    return replace(
+        stated,
+        lengths=tuple(source.lengths[order].tolist()),
+        prices=None if np.isnan(prices).all() else tuple(prices.tolist()),
+    )
+
+
+def _listed(stated: Proposal, key: str) -> dict[str, float]:
+    """Return the lengths or the prices by name, with those of new facilities. A blank is NaN."""
+    parts = [stated, stated.new] if isinstance(stated, Survey) else [stated]
+    return {
+        str(name): amount
+        for part in parts
+        for name, amount in zip(part.order, getattr(part, key) or (), strict=False)
+    }
+
+
+def _prices(instance: Instance, stated: Proposal) -> dict[str, float]:
     """Return the file's prices or, if it has no such column, those that the instance has."""
-    known = zip(instance.names, (instance.today and instance.today.move_costs) or (), strict=False)
-    pairs = zip(stated.order, stated.prices, strict=True) if stated.prices else known
-    return {f: price for f, price in pairs if price is not None and not math.isnan(price)}
+    own = (instance.today and instance.today.move_costs) or ()
+    kept = dict(zip(instance.names, np.array(own, float).tolist(), strict=False))
+    prices = _listed(stated, "prices") or kept
+    return {name: price for name, price in prices.items() if not math.isnan(price)}
 
 
-def _places(stated: Proposal, instance: Instance, names: tuple[str, str]) -> Any:
+def _places(stated: Proposal, names: tuple[str, str]) -> Any:
     for what, entries in (("positions", stated.positions), ("sides", stated.sides)):
         if entries is not None and len(entries) != len(stated.order):
             raise InputError(f"there are {len(entries)} {what} for {len(stated.order)} names")
-    if stated.positions is None:
-        sides = [side_number(side, names) for side in stated.sides or [1] * len(stated.order)]
-        rows = [
-            [f for f, own in zip(stated.order, sides, strict=True) if own == side]
-            for side in (1, 2)
-        ]
-        return rows if stated.sides else rows[0]
-    return stated
+    sides = numbered_sides(stated, names)
+    if stated.positions is not None:
+        return replace(stated, sides=sides or None)
+    if not sides:
+        return list(stated.order)
+    return [
+        [f for f, own in zip(stated.order, sides, strict=True) if own == side] for side in (1, 2)
+    ]
 
 
 def _doubts(instance: Instance, stated: Proposal) -> Iterator[str]:
     """Yield what looks like a slip: another length, or an idle name much like a missing one."""
     lengths = dict(zip(instance.names, instance.lengths.tolist(), strict=True))
-    sized = dict(zip(map(str, stated.order), stated.lengths or (), strict=False))
+    sized = _listed(stated, "lengths")
     if other := [f for f in sized if f in lengths and abs(sized[f] / lengths[f] - 1) > 1e-6]:
         here, there = format_number(sized[other[0]]), format_number(lengths[other[0]])
         more = f"; {len(other) - 1} more differ too" * (len(other) > 1)
@@ -81,10 +117,12 @@ def _doubts(instance: Instance, stated: Proposal) -> Iterator[str]:
 def _with_idle(instance: Instance, stated: Proposal) -> Instance:
     """Add the names that have a length in today's file, and no flow."""
     known = set(map(name_key, instance.names))
-    sized = zip(map(str, stated.order), stated.lengths or (), strict=False)
-    if not (
-        idle := {name: size for name, size in sized if name_key(name) not in known and size > 0}
-    ):
+    sized = _listed(stated, "lengths").items()
+    idle = {name: size for name, size in sized if name_key(name) not in known and size > 0}
+    for name in stated.new.order if isinstance(stated, Survey) else ():
+        if name not in idle:
+            instance.index(name)  # a misspelt name must not pass for a facility that is new
+    if not idle:
         return instance
     flows = Flows(instance.num_facilities + len(idle), instance.pairs, instance.trips)
     lengths = np.append(instance.lengths, list(idle.values()))

@@ -7,7 +7,7 @@ from typing import Any
 
 import ezdxf
 import numpy as np
-from ezdxf import zoom
+from ezdxf import appsettings, zoom
 from ezdxf.enums import InsertUnits, TextEntityAlignment
 
 from srflp.errors import InputError
@@ -45,6 +45,7 @@ def save_drawing(result: Result, path: PathLike) -> None:
         y = drawing.add(title, layout, y)
     drawing.add_summary(y)
     zoom.window(drawing.space, (0, -drawing.below), (drawing.length, y + drawing.below))
+    appsettings.update_extents(drawing.document)
     with atomic_path(path) as scratch:
         drawing.document.saveas(scratch)
 
@@ -75,7 +76,8 @@ class _Drawing:
     def add(self, title: str, layout: Layout, y: float) -> float:
         """Draw a layout around the middle of its aisle. Return that of the next."""
         x, sides = places_in(layout, self.instance.num_facilities)
-        ways, moved = np.where(sides == 2, -1, 1), {m.facility for m in self.result.moves or ()}
+        ways = np.where(sides == hall.sides_from_the_top(self.instance)[1], -1, 1)
+        moved = {move.facility for move in self.result.moves or ()}
         for f in layout.order:
             near, half = y + ways[f] * self.aisle / 2, self.instance.lengths[f] / 2
             far = near + ways[f] * self.depth
@@ -131,12 +133,10 @@ class _Drawing:
             self._text(
                 f"Zone of {instance.names[rule.indices[0]]}", rule.value, high + size / 2, 0.7
             )
-        for name, middle in (
-            zip(instance.side_names, (top, bottom + self.depth), strict=True)
-            if instance.rows > 1
-            else ()
-        ):
-            self._text(name, -1.5 * size, middle - self.depth / 2, align="MIDDLE_RIGHT")
+        if instance.rows > 1:
+            middles = top - self.depth / 2, bottom + self.depth / 2
+            for side, middle in zip(hall.sides_from_the_top(instance), middles, strict=True):
+                self._text(instance.side_names[side - 1], -1.5 * size, middle, align="MIDDLE_RIGHT")
         step = 10 ** math.floor(math.log10(self.length / 2.5))
         step *= 2 if self.length / step > 15 else 1
         for x in np.arange(0, self.length * (1 + 1e-9), step).tolist():

@@ -15,11 +15,11 @@ from srflp.presentation import hall
 from srflp.presentation.figures import Figures
 from srflp.presentation.findings import places_in, shown_layouts, strongest_pairs
 from srflp.problem.derived import derived
-from srflp.problem.kinds import KINDS
 from srflp.result import Result
-from srflp.rules import described
+from srflp.rules import Rule, described
 from srflp.support.arrays import Array
 from srflp.support.text import printable
+from srflp.verifier import rules_broken_by
 
 MOST_FACILITIES = 2000
 _MOST_BYTES = 6_000_000
@@ -42,36 +42,53 @@ def script_data(result: Result) -> dict[str, Any] | None:
         home_sides = np.array(instance.today.sides)
     return {
         "names": names,
-        # Names are matched without their spacing, so a line break in one can become a space.
-        "fileLines": [" ".join(name.split()) for name in instance.names],
+        "fileLines": [_on_one_line(name) for name in instance.names],
         "lengths": instance.lengths.tolist(),
         **{key: getattr(instance, key) for key in ("clearance", "backtracking", "rows", "spaces")},
         "isFreeRow": data.is_free_row,
         "sideNames": sides,
+        "sideLines": [_on_one_line(name) for name in instance.side_names],
+        "sidesFromTheTop": hall.sides_from_the_top(instance),
         "flows": base64.b64encode(flows).decode(),
         "strongest": _lines(strongest_pairs(instance, _NUM_ARCS)),
         "spans": _lines(data.spans),
         "rules": [
             [rule.kind, rule.indices, rule.value, rule.upper, printable(described(instance, rule))]
-            for rule in instance.rules
-            # A free row always gets the spaces that these ask for, and a chart has very many.
-            if not (
-                data.is_free_row
-                and rule.indices in data.separations
-                and rule.upper is None
-                and KINDS[rule.kind].about == "distance"
-            )
+            for rule in _rules_at_stake(instance, layouts.values())
         ],
         "walls": hall.walls(instance),
         "extent": hall.extent(instance, list(layouts.values())) if hall.walls(instance) else 0,
         "homes": _or_null(homes),
         "homeSides": home_sides.tolist(),
         "prices": _or_null(data.prices) if result.outlay is not None else None,
+        "listedPrices": _or_null(data.listed_prices),
         "worth": instance.rate and instance.periods and instance.rate * instance.periods,
         "units": instance.units and [figures.cost_unit, figures.length_unit, figures.currency],
         "layouts": {title: _packed_layout(layout, data.n) for title, layout in layouts.items()},
         "plans": [_changes(plan.layout, plan.moves, data.homes) for plan in result.plans or ()],
     }
+
+
+def _on_one_line(name: str) -> str:
+    """Names are matched without their spacing, so a line break in one can become a space."""
+    return " ".join(name.split())
+
+
+def _rules_at_stake(instance: Instance, layouts: Iterable[Layout]) -> list[Rule]:
+    """Leave out the least distances of a free row, unless one of these layouts breaks them.
+
+    An order always gets the spaces that they ask for, and a chart has very many.
+    """
+    data = derived(instance)
+    if not data.is_free_row:
+        return list(instance.rules)
+    broken = {rule for layout in layouts for rule in rules_broken_by(instance, layout)}
+    always_kept = {
+        rule
+        for rule in data.distance_rules
+        if rule.indices in data.separations and rule.upper is None
+    }
+    return [rule for rule in instance.rules if rule in broken or rule not in always_kept]
 
 
 def _or_null(values: Array) -> list[float | None]:

@@ -69,7 +69,7 @@ class _Band:
     title: str
     layout: Layout
     x: Floats  # by index
-    is_upper: Array  # by index: on side 1 of two, and so above the aisle
+    is_upper: Array  # by index: in two rows, on the side that is drawn above the aisle
     floor: float
     roof: float
 
@@ -124,7 +124,8 @@ class RowPicture:
         for k, (title, layout) in enumerate(reversed(self._layouts.items())):
             floor = k * self._band_height + _MARGIN + self._marks.depth + self._labels.depth
             x, sides = places_in(layout, self._instance.num_facilities)
-            band = _Band(title, layout, x, (sides == 1) & bool(upper), floor, floor + self._box)
+            is_above = (sides == hall.sides_from_the_top(self._instance)[0]) & bool(upper)
+            band = _Band(title, layout, x, is_above, floor, floor + self._box)
             top = band.roof + self._sky + upper * self._strip + 5
             write(ax, left, top, self._heading(title, layout), size=TITLE_SIZE, weight="bold")
             self._draw_arcs(ax, band)
@@ -276,9 +277,9 @@ class RowPicture:
         """Write the side's name, and the names that do not fit their boxes."""
         labels, lift = self._labels, self._lift(is_upper)
         if band.layout.sides:
-            name = canvas.shortened(
-                printable(self._instance.side_names[not is_upper]), self._box + 20, SMALL_SIZE
-            )
+            above, below = hall.sides_from_the_top(self._instance)
+            label = self._instance.side_names[(above if is_upper else below) - 1]
+            name = canvas.shortened(printable(label), self._box + 20, SMALL_SIZE)
             middle, style = (band.floor + band.roof) / 2 + lift, {"ha": "right", "va": "center"}
             write(
                 ax,

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from textwrap import shorten
 from typing import TYPE_CHECKING, Protocol
 
 from rich.cells import cell_len, set_cell_size
@@ -17,6 +18,7 @@ from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.presentation import wording
 from srflp.presentation.figures import Figures, counted, headed, plain_figures
+from srflp.presentation.hall import sides_from_the_top
 from srflp.problem.derived import derived
 from srflp.result import Progress, Result, Status, format_gap, gap_clause, optimal_sentence
 from srflp.support.text import format_number, printable
@@ -186,15 +188,13 @@ def _print_layout(console: Console, instance: Instance, layout: Layout, figures:
             left_out = counted(len(places) - 2 * _AT_EACH_END, "facility")
             _say(console, f"{left_out} are left out here; -o result.csv saves all positions.")
     if layout.sides and len(rows) <= _MOST_SKETCHED:
-        console.out(
-            "\n".join(_sketch(rows, layout.sides, min(console.width - 1, _SKETCH_WIDTH))) + "\n"
-        )
+        sketch = _sketch(instance, layout, min(console.width - 1, _SKETCH_WIDTH))
+        console.out("\n".join(_as_shown(console, line) for line in sketch) + "\n")
 
 
-def _sketch(
-    rows: list[tuple[str, float, float, float]], sides: tuple[int, ...], width: int
-) -> list[str]:
+def _sketch(instance: Instance, layout: Layout, width: int) -> list[str]:
     """Draw both rows to scale across the aisle, with the numbers of the tables."""
+    rows, sides = layout.rows(instance), layout.sides or ()
     scale, lines = width / max(row[3] for row in rows), ["", ""]
     for k, ((_, start, _, end), side) in enumerate(zip(rows, sides, strict=True)):
         line = lines[side - 1].ljust(round(start * scale))
@@ -202,7 +202,10 @@ def _sketch(
         lines[side - 1] = line + (
             f"[{number.center(room - 2)}]" if room >= len(number) + 2 else "#" * room
         )
-    return [lines[0], " aisle ".center(width, "-"), lines[1]]
+    above, below = (side - 1 for side in sides_from_the_top(instance))
+    names = [shorten(name, 20, placeholder="...") for name in instance.side_names]
+    aisle = f" aisle: side {names[above]} above, {names[below]} below "
+    return [lines[above], aisle.center(width, "-"), lines[below]]
 
 
 def _most_lines(console: Console) -> int:

@@ -7,7 +7,6 @@ its pools give up all work when one process dies.
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -17,12 +16,18 @@ from typing import IO, Any
 
 import psutil
 
-from srflp.runtime.signals import STOP_SIGNALS
+from srflp.runtime.signals import overhear_stop_signals
 
 Reply = Callable[[Any], None]
 Job = Callable[[Reply], None]  # it can be pickled, and replies with anything but None
 
 _POLL_SECONDS = 0.02
+# The caller's path comes as arguments. In PYTHONPATH it would pass on to any program that the
+# child starts, and break one that has a Python of its own.
+_BEGINNING = (
+    "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; "
+    f"import {__name__} as child; child.serve()"
+)
 
 
 class ChildEndedError(Exception):
@@ -41,10 +46,9 @@ class Child:
 
     def __init__(self, prepare: Callable[[], object] | None = None) -> None:
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"import {__name__} as child; child.serve()"],
+            [sys.executable, "-P", "-c", _BEGINNING, *map(os.path.abspath, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             # Ctrl-C is for the caller, who decides what it means. Each system has its own way.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -103,8 +107,7 @@ def _send(message: Any, pipe: IO[bytes]) -> None:
 
 def serve() -> None:
     """Be the child: do the jobs on standard input, and end at once when the caller is gone."""
-    for number in STOP_SIGNALS:  # job schedulers and Ctrl-Break signal all processes of a job
-        signal.signal(number, signal.SIG_IGN)
+    overhear_stop_signals()  # job schedulers and Ctrl-Break signal all processes of a job
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # A solver's prints must not enter the answers. And on Windows, loading a library hangs
     # while a thread waits on standard input.

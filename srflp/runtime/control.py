@@ -112,6 +112,10 @@ class Control:
             return True
         return self._finished or self.interrupted or elapsed >= self._deadline
 
+    def finish(self) -> None:
+        """Let the run end as if its work were done."""
+        self._finished = True
+
     @contextmanager
     def phase(self, name: str, seconds: float = math.inf) -> Iterator[None]:
         """Name a part of the run, and give it at most this many seconds."""

@@ -1,6 +1,7 @@
-"""All uses of private parts of numba and Dask. If one changes, that costs only time.
+"""The uses of private parts of numba and Dask that only save time, and give way if one changes.
 
-tests/runtime/test_internals.py then fails, so that the loss does not go unnoticed.
+tests/runtime/test_internals.py then fails, so that the loss does not go unnoticed. lanes.py and
+references.py have no plain stand-in, and so pyproject.toml caps numba and llvmlite.
 """
 
 import hashlib
@@ -38,17 +39,20 @@ def linking_options() -> dict[str, Any]:
 
     class LinkedLibrary(JITCodeLibrary):  # type: ignore[misc]
         def _optimize_final_module(self) -> None:
-            if hasattr(self, "_shared_module"):  # which is what the callers get
-                self._shared_module = _relinked(self._final_module.clone(), "linkonce_odr")
-                _relinked(self._final_module, "available_externally")
+            if not (hasattr(self, "_final_module") and hasattr(self, "_shared_module")):
+                super()._optimize_final_module()
+                return
+            # The shared module is what the callers get.
+            self._shared_module = _relinked(self._final_module.clone(), "linkonce_odr")
+            _relinked(self._final_module, "available_externally")
 
     class LinkingCompiler(Compiler):  # type: ignore[misc]
-        def compile_extra(self, function: Any) -> Any:
+        def compile_extra(self, function: Any, *arguments: Any, **keywords: Any) -> Any:
             with suppress(Exception):
                 library = LinkedLibrary(self.state.targetctx.codegen(), function.__name__)
                 library.enable_object_caching()
                 self.state.library = library
-            return super().compile_extra(function)
+            return super().compile_extra(function, *arguments, **keywords)
 
     return {"pipeline_class": LinkingCompiler}
 

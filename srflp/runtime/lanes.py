@@ -60,14 +60,21 @@ class _Emitter:
         mask = ir.Constant(ir.VectorType(_INDEX, WIDTH), sources)
         return self.builder.shuffle_vector(vector, ir.Constant(vector.type, None), mask)
 
+    def element(self, arg: int) -> Any:
+        """The type of an array's entries. Pointers are not relied on to tell it."""
+        return self.context.get_data_type(self.args[arg][1].dtype)
+
     def address(self, arg: int, offset: Any) -> Any:
         value, kind = self.args[arg]
         array = self.context.make_array(kind)(self.context, self.builder, value)
-        return self.builder.gep(array.data, [offset])
+        return self.builder.gep(array.data, [offset], source_etype=self.element(arg))
+
+    def entry(self, arg: int, offset: Any) -> Any:
+        return self.builder.load(self.address(arg, offset), typ=self.element(arg))
 
     def pointer(self) -> Any:
         address = self.address(0, self.scalar(1, types.intp))
-        return self.builder.bitcast(address, self.vector.as_pointer())
+        return self.builder.bitcast(address, ir.PointerType(self.vector))
 
     def pick(self, test: str, a: Any, b: Any) -> Any:
         return self.builder.select(self.builder.fcmp_ordered(test, a, b), a, b)
@@ -129,8 +136,8 @@ def gather(e: _Emitter) -> Any:
     """gather(array, indices, k): array[indices[k]], array[indices[k + 1]], ..."""
     builder, start, vector = e.builder, e.scalar(2, types.intp), ir.Constant(e.vector, None)
     for lane in range(WIDTH):
-        index = builder.load(e.address(1, builder.add(start, start.type(lane))))
-        vector = builder.insert_element(vector, builder.load(e.address(0, index)), _INDEX(lane))
+        index = e.entry(1, builder.add(start, start.type(lane)))
+        vector = builder.insert_element(vector, e.entry(0, index), _INDEX(lane))
     return vector
 
 

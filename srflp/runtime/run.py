@@ -17,6 +17,7 @@ from srflp.result import Progress
 from srflp.runtime.control import CLOCK, Control, available_cores
 from srflp.runtime.incumbent import Curve, Incumbent
 from srflp.support.arrays import Array, Floats
+from srflp.support.tolerances import RESOLUTION
 from srflp.verifier import broken_rules, check_layout
 
 __all__ = ["CLOCK", "Callback", "Run", "available_cores"]
@@ -51,6 +52,7 @@ class Run(Control):
         self.history: list[Progress] = []
         self.notes: list[str] = []
         self.failed_outputs: list[str] = []
+        self.is_exhausted = False  # whether a proof has looked at all layouts of the best cost
         self.callback_error: Exception | None = None
         self._target, self._callback = target, callback
 
@@ -107,8 +109,18 @@ class Run(Control):
         """Do the same for centres and sides on the floor, and for their images that move less."""
         data, floor = derived(self.instance), derived(self.instance).floor
         images = floor.images(x, sides, data.objective.is_mirror_symmetric)
-        for y, own in [*images, (floor.at_the_wall(x), sides)]:
-            self.offer_layout(standing(self.instance, floor.in_lengths(y), own + 1))
+
+        def spending(spot: tuple[Floats, Array]) -> tuple[float, int]:
+            moved = floor.moved(*spot)
+            return floor.prices[moved].sum(), moved.sum()
+
+        # All cost the same, so the one that spends least and obeys the rules is the best.
+        for y, own in sorted([*images, (floor.at_the_wall(x), sides)], key=spending):
+            layout = standing(self.instance, floor.in_lengths(y), own + 1)
+            self.offer_layout(layout)
+            is_settled = self.best is layout or layout.cost > self.cost * (1 + RESOLUTION)
+            if is_settled and not self.incumbent.frontier:
+                break
 
     def offer_layout(self, layout: Layout) -> None:
         """Do the same for a layout as it stands."""
@@ -128,6 +140,7 @@ class Run(Control):
 
     def raise_curve(self, curve: Curve, is_complete: bool = False) -> None:
         """Keep a bound for each amount of spending. If it `is_complete`, no plan is missing."""
+        self.is_exhausted |= is_complete
         if frontier := self.incumbent.frontier:
             frontier.curves.append(curve)
             frontier.is_complete |= is_complete

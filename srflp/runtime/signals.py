@@ -1,5 +1,6 @@
 """Requests to stop: Ctrl-C, Ctrl-Break, a job scheduler's SIGTERM, and a closed terminal."""
 
+import os
 import signal
 import sys
 import threading
@@ -47,9 +48,42 @@ def handled_by(handler: Any) -> Iterator[None]:
         yield
 
 
+def overhear_stop_signals() -> None:
+    """Do nothing at a request to stop, but let all processes that this one starts hear theirs.
+
+    An ignored signal would stay ignored in them. A handler ends where a program is started, and
+    is taken away after a fork. Signals wait meanwhile, or one sent at once would be lost.
+    """
+    for number in STOP_SIGNALS:
+        signal.signal(number, _overhear)
+    if sys.platform == "win32":
+        return
+
+    def hold() -> None:
+        signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
+
+    def release() -> None:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
+
+    def hear_again() -> None:
+        for number in STOP_SIGNALS:
+            if signal.getsignal(number) is _overhear:
+                signal.signal(number, _untouched(number))
+        release()
+
+    os.register_at_fork(before=hold, after_in_parent=release, after_in_child=hear_again)
+
+
+def _overhear(*_: object) -> None:
+    pass
+
+
+def _untouched(number: int) -> Any:
+    return signal.default_int_handler if number == signal.SIGINT else signal.SIG_DFL
+
+
 def _is_free(number: int) -> bool:
     pools = sys.modules.get("multiprocessing")
     if number != signal.SIGINT and pools and pools.parent_process():
         return False  # a pool ends its workers by SIGTERM, and would wait for ever
-    untouched = signal.default_int_handler if number == signal.SIGINT else signal.SIG_DFL
-    return signal.getsignal(number) in (untouched, signal.default_int_handler)
+    return signal.getsignal(number) in (_untouched(number), signal.default_int_handler)

@@ -10,13 +10,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from srflp.errors import InputError
+from srflp.support.amounts import LARGEST, SMALLEST
 from srflp.support.arrays import Floats, Ints, locked, row_bands
 from srflp.support.decimals import denoised
 from srflp.support.names import MAX_DENSE, MAX_FLOWS
 from srflp.support.text import format_number
 
 FlowRule = Literal["auto", "pairs", "directed"]
-SMALLEST, LARGEST = 1e-50, 1e50  # so that squares of costs neither underflow nor overflow
 _TILE = 256
 
 
@@ -68,6 +68,15 @@ class Flows:
     def pairs(self) -> Pairs:
         """Each pair that has a flow, with first < second."""
         return _listed(self._data, upper=True)
+
+    def pairs_in_parts(self) -> Iterator[Pairs]:
+        """Yield the pairs, some at a time. Listing all of a large matrix takes seconds."""
+        if isinstance(self._data, Pairs):
+            yield self._data
+            return
+        for band in row_bands(self.n):
+            first, second = np.nonzero(np.triu(self._data[band] > 0, band.start))
+            yield Pairs(first + band.start, second, self._data[band][first, second])
 
     @cached_property
     def trips(self) -> Pairs:

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from srflp.errors import InputError
+from srflp.support.amounts import LARGEST, SMALLEST
 from srflp.support.arrays import Floats
-from srflp.support.flows import LARGEST, SMALLEST, Flows
+from srflp.support.flows import Flows
 from srflp.support.names import check_size
 from srflp.support.text import format_number
 

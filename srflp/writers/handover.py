@@ -149,6 +149,8 @@ def _add_chart(result: Result, figures: Figures, sheet: Any) -> None:
     chart.series.append(series)
     chart.x_axis.title = "Moves" if by_moves else headed("Outlay", figures.currency)
     chart.y_axis.title = headed("Saving" if result.today else "Cost", figures.cost_unit)
+    # Excel otherwise writes the titles over the axes' numbers.
+    chart.x_axis.title.overlay = chart.y_axis.title.overlay = False
     chart.x_axis.delete = chart.y_axis.delete = False
     chart.legend, chart.width, chart.height, chart.x_axis.majorGridlines = None, 22, 10, None
     sheet.add_chart(chart, f"A{last + 2}")

@@ -96,7 +96,7 @@ def _losses(instance: Instance, scratch: Path, form: str, path: PathLike) -> lis
     kept = {
         "the names": [name_key(copy.names[k]) for k in order]
         == list(map(name_key, instance.names)),
-        "the lengths": np.allclose(copy.lengths[order], instance.lengths, rtol=1e-15, atol=0),
+        "the lengths": np.array_equal(copy.lengths[order], instance.lengths),
         "the clearance": not instance.clearance,
         "the rules": not instance.rules,
     }
@@ -121,16 +121,13 @@ def _order_in(copy: Instance, instance: Instance) -> list[int] | None:
 
 
 def _same(copy: Instance, instance: Instance, order: list[int]) -> bool:
-    """A workbook keeps 16 digits, one fewer than a float may need."""
     places = np.array(order)
     if derived(instance).is_sparse:
         first, second, flow = instance.pairs
         found = derived(copy).store.adjacency[places[first], places[second]] if len(flow) else flow
-        return derived(copy).store.num_pairs == len(flow) and np.allclose(
-            found, flow, rtol=1e-15, atol=0
-        )
+        return derived(copy).store.num_pairs == len(flow) and np.array_equal(found, flow)
     return all(
-        np.allclose(copy.flows[k, places], row, rtol=1e-15, atol=0)
+        np.array_equal(copy.flows[k, places], row)
         for k, row in zip(order, instance.flows, strict=True)
     )
 

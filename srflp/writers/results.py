@@ -47,17 +47,17 @@ def write_result(result: Result, path: PathLike) -> None:
 
 def _layout(result: Result) -> list[Cells]:
     """With its sides and prices, the table can serve as the next round's `today`."""
-    instance, layout, prices = result.instance, result.layout, derived(result.instance).prices
-    has_sides = instance.rows > 1
-    has_prices = result.outlay is not None or bool((prices > 0).any())
+    instance, layout = result.instance, result.layout
+    prices = derived(instance).listed_prices
+    has_sides, has_prices = instance.rows > 1, not np.isnan(prices).all()
     heading = ["Position", "Facility", "Length", "Start", "Centre", "End"]
     lines: list[Cells] = [heading + ["Side"] * has_sides + ["Move cost"] * has_prices]
     if layout is None:
         return lines
-    lengths, is_new = instance.lengths.tolist(), np.isnan(derived(instance).homes)
+    lengths = instance.lengths.tolist()
     for k, (f, (name, *edges)) in enumerate(zip(layout.order, layout.rows(instance), strict=True)):
         side = [instance.side_names[layout.sides[k] - 1]] if layout.sides else []
-        price = [None if is_new[f] or np.isnan(prices[f]) else float(prices[f])] * has_prices
+        price = [None if np.isnan(prices[f]) else float(prices[f])] * has_prices
         lines.append((k + 1, name, lengths[f], *edges, *side, *price))
     return lines
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice, repeat
@@ -108,7 +109,7 @@ def _tabled(lines: Iterable[Line]) -> Iterator[Line]:
 
 
 def _cell(sheet: Any, given: Styled | str | float | None) -> Any:
-    if not isinstance(given, str | Styled):
+    if not (isinstance(given, str | Styled) or _needs_all_digits(given)):
         return given
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Alignment, Font
@@ -122,9 +123,16 @@ def _cell(sheet: Any, given: Styled | str | float | None) -> Any:
         cell.quotePrefix = spreadsheet_text(value) != _storable(value)
     else:
         cell = WriteOnlyCell(sheet, value)
+        if value is not None and _needs_all_digits(value):
+            cell.value, cell.data_type = exact(value), "n"
         cell.number_format = number_format
     if size:
         cell.font = Font(name="Calibri", bold=True, size=size)
     if align:
         cell.alignment = Alignment(horizontal=align, indent=int(align == "left"))
     return cell
+
+
+def _needs_all_digits(value: float | None) -> bool:
+    """openpyxl writes 16 digits, and a number such as 10 / 3 needs 17 to read back the same."""
+    return isinstance(value, float) and math.isfinite(value) and float(f"{value:.16g}") != value

@@ -96,3 +96,28 @@ def test_the_curves():
 def test_names_stay_text_in_a_plot():
     save_comparison(table(**{r"_$\oops$": [0]}), "plot.svg")
     assert r">_$\oops$<" in Path("plot.svg").read_text("utf-8")
+
+
+def test_holm_counts_only_the_pairs_that_were_tested():
+    [tested, *others] = table(a=[100] * 6, b=range(101, 107), broken=[None] * 6).comparisons
+    assert (tested.p_value, tested.p_holm, tested.too_few) == (2 / 64, 2 / 64, False)
+    assert [pair.p_holm for pair in others] == [None, None]
+
+
+def test_too_few_takes_holm_into_account():
+    """Six wins of six are enough for one pair, and not for the best of three."""
+    three = table(a=[100] * 6, b=range(101, 107), c=range(201, 207))
+    assert [(pair.p_holm, pair.too_few) for pair in three.comparisons] == [(6 / 64, True)] * 3
+
+
+def test_the_notes_explain_only_the_columns_that_are_shown():
+    [row] = table(mine=[5]).rows
+    row = replace(row, reference=6, source="A book", paper_cost=7, our_reference=4)
+
+    def explained(*fields):
+        notes = " ".join(notes_on([], [row], fields=fields or None))
+        return [word for word in ("Proven", "A book", "Our ref.", "Paper") if word in notes]
+
+    assert explained() == ["Proven", "A book", "Our ref.", "Paper"]
+    assert explained("name", "best_cost") == []
+    assert explained("hits", "paper_cost") == ["A book", "Paper"]

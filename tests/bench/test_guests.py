@@ -1,6 +1,7 @@
 """Solvers of one's own: functions, generators and programs, in real processes."""
 
 import json
+import multiprocessing
 import os
 import pickle
 import shlex
@@ -291,3 +292,40 @@ def test_refusals(arguments, message):
 
 def test_the_released_name_of_a_record():
     assert pickle.loads(b"csrflp.bench.tasks\nRun\n.") is srflp.bench.RunRecord is srflp.bench.Run
+
+
+def with_a_pool(instance, *, seed, time_limit):
+    """Leaving a pool ends its workers by SIGTERM, and waits for them."""
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        pool.apply_async(time.sleep, [600])
+        return pool.apply(list, [BEST])
+
+
+def with_a_program(instance, *, seed, time_limit):
+    sleeper = subprocess.Popen(["sleep", "600"])
+    sleeper.terminate()
+    sleeper.wait()
+    return BEST
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no such signals")
+@pytest.mark.usefixtures("no_worker")
+def test_a_solver_can_stop_its_own_processes():
+    table = run_bench(PLANT, [with_a_pool, with_a_program], time_limit=20)
+    assert [(row.best_cost, row.error) for row in table.rows] == [(cost(BEST), None)] * 2
+
+
+def test_a_program_gets_the_callers_environment_and_the_path_that_was_found(monkeypatch):
+    """Our own `sys.path` would break a program under another Python."""
+    monkeypatch.setenv("PYTHONPATH", "its own")
+    monkeypatch.setenv("PATH", os.path.dirname(sys.executable))
+    code = "import os, sys; assert os.environ['PYTHONPATH'] == 'its own'"
+    code += "; assert os.path.isabs(sys.orig_argv[0]); print(1, 2, 3, 4, 5)"
+    [row] = run_bench(PLANT, [], programs={"mine": [Path(sys.executable).name, "-c", code]}).rows
+    assert (row.error, row.best_cost) == (None, cost(range(5)))
+
+
+@pytest.mark.usefixtures("no_worker")
+def test_our_own_methods_are_marked_late_too():
+    rows = [run_bench(PLANT, "hcsa", time_limit=s, iterations=1).rows[0] for s in (0, 600)]
+    assert [row.late_runs for row in rows] == [1, 0]

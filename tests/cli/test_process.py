@@ -118,3 +118,11 @@ def test_a_killed_bench_goes_on():
     assert (done.returncode, [row["runs"] for row in table["rows"]]) == (1, [4, 0])
     assert f"Resuming: {table['resumed']} of 4 runs" in done.stderr
     assert [path.name for path in Path().iterdir()] == ["table.csv"]
+
+
+def test_json_is_all_that_reaches_standard_output(tmp_path):
+    """On this order, SciPy's copy of HiGHS prints lines of its own."""
+    (tmp_path / "layout.txt").write_text("M4 M2 M0 | M1 M3")
+    plant = Path(__file__).parents[1] / "data" / "five_in_two_rows.json"
+    command = [*SRFLP, "verify", plant, tmp_path / "layout.txt", "--time-limit", "0", "--json"]
+    assert json.loads(subprocess.run(command, **PIPES).stdout)["valid"]

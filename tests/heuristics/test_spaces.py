@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import combinations
 
 import numba
@@ -13,12 +14,15 @@ from srflp.problem.derived import derived
 from tests.support import chart_rules, directed_instance, plain_cost, plant_case
 
 
-def measured(instance, order, temperatures=()):
+def measured(instance, order, temperatures=(), tries=10**9):
     plant, _, spacing = Maturation(instance).level
     row = make_row(plant, order, 1)
     moves.refresh(plant, row)
     gauge = make_gauge(spacing, row, np.inf)
-    spaced_moves.sweep_spaced(plant, row, spacing, gauge, np.array(temperatures, float), 0.0)
+    heats, bookmark = np.array(temperatures, float), spaced_moves.make_bookmark()
+    sweep = partial(spaced_moves.sweep_spaced, plant, row, spacing, gauge, heats, 0.0, tries)
+    while sweep(bookmark) == spaced_moves.PAUSED:
+        pass
     return plant, row, spacing, gauge
 
 
@@ -70,3 +74,12 @@ def test_the_best_order_of_an_anneal_has_its_stated_cost(with_chart):
     assert gauge.state[1] == pytest.approx(best.cost)
     assert best.cost < 0.95 * Layout.from_order(instance, range(30)).cost
     assert abs(best.order.index(7) - best.order.index(8)) == 1
+
+
+def test_pauses_change_nothing():
+    instance = plant_case(3, 20, limits=True)
+    heats = [*np.geomspace(300, 1, 10), 0, 0, 0]
+    _, whole, _, gauge = measured(instance, range(20), heats)
+    _, paused, _, other = measured(instance, range(20), heats, tries=7)
+    assert order_of(whole).tolist() == order_of(paused).tolist() != list(range(20))
+    assert gauge.state.tolist() == other.state.tolist()

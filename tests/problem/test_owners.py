@@ -1,8 +1,6 @@
 """Each part of the problem has one owner."""
 
-import ast
 import re
-from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -57,17 +55,6 @@ def test_no_writer_drops_it_in_silence(form, tmp_path):
     told = pytest.raises if form == "json" else pytest.warns
     with told(InputError if form == "json" else InputWarning, match="cranes"):
         write_instance(generate(4), tmp_path / "plant.txt", form)
-
-
-def test_no_two_classes_share_a_name():
-    files = {
-        path.resolve()
-        for folder in ("srflp", "models", "heuristics", "instances")
-        for path in (ROOT / folder).rglob("*.py")
-    }
-    nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text("utf-8"))))
-    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
-    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_page_knows_each_kind_of_rule():

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from srflp import InputError, InputWarning, Instance, Layout, Rule
 from srflp.readers import read_instance
-from srflp.readers.sources import paths as source
+from srflp.support import paths as source
 
 DATA = Path(__file__).parents[1] / "data"
 INPUTS = DATA / "inputs"
@@ -88,9 +88,10 @@ def test_public_instances(public_data):
     """Every public instance loads, with the data that the catalog's hash describes."""
     with (public_data / "catalog.csv").open(encoding="utf-8") as file:
         hashes = {row["name"]: row["fingerprint"] for row in csv.DictReader(file)}
-    others = ("constrained", "corridor", "double-row", "moves", "petit", "plants", "separations")
-    paths = [path for path in public_data.glob("*/*") if path.parent.name not in others]
-    assert paths
+    others = ("constrained", "corridor", "double-row", "multi-row", "petit")
+    files = (path for path in public_data.glob("*/*") if path.parent.name not in others)
+    paths = [path for path in files if path.name in hashes]
+    assert len(paths) > 50
     for path in paths:
         instance = read_instance(path)
         digest = hashlib.sha256(instance.lengths.tobytes() + instance.flows.tobytes())

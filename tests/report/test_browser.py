@@ -7,12 +7,16 @@ import pytest
 
 import srflp
 from srflp import Instance, Layout, Rule
-from srflp.layout import lay_out
+from srflp.api.proposals import start_layout
+from srflp.instances.bundled import EXAMPLES
 from srflp.readers import read_layout
 from srflp.report import write_report
+from srflp.rules import described
 from srflp.support.text import printable
 from srflp.verifier import broken_rules, rules_broken_by
+from srflp.writers import write_instance
 from tests.floors import floor_case
+from tests.mixed import places_today
 from tests.report.results import (
     AWKWARD_NAMES,
     in_a_hall,
@@ -162,14 +166,59 @@ def test_every_order_gets_the_verifiers_positions_cost_and_rules(seed, open_repo
     page, rng, flagged = open_report(result_for(instance)), np.random.default_rng(seed), 0
     orders = [rng.permutation(9).tolist() for _ in range(60)]
     for order, (centres, cost, broken) in zip(orders, evaluated(page, orders), strict=True):
-        best, placement = lay_out(instance, order)
-        layout = best if placement.fits else Layout.from_positions(instance, centres)
+        layout = Layout.from_order(instance, order)
         missed = rules_broken_by(instance, layout)
         assert cost == pytest.approx(layout.cost, rel=1e-11)
         assert centres == pytest.approx(layout.centres.tolist(), rel=1e-11)
         assert broken == [rule.describe(instance.names) for rule in missed]
         flagged += bool(missed)
     assert flagged
+
+
+def test_the_page_solve_and_verify_agree_on_each_single_move(open_report):
+    """Half of these orders cannot keep the door's and the other zones."""
+    plant = EXAMPLES["workshop"].path.with_name("workshop-door.csv")
+    instance = srflp.read(plant, rules=plant.with_suffix(".toml"))
+    best = (result := srflp.solve(instance)).layout.order
+    without = {f: [g for g in best if g != f] for f in best}
+    orders = [[*rest[:k], f, *rest[k:]] for f, rest in without.items() for k in range(len(best))]
+    answers = evaluated(open_report(result), orders)
+    for order, (_, cost, broken) in zip(orders, answers, strict=True):
+        verdict = srflp.verify(instance, order, time_limit=0)
+        start = start_layout(instance, order, [])
+        assert (verdict.cost, start.cost) == pytest.approx((cost, cost), rel=1e-11)
+        assert broken == [described(instance, r) for r in rules_broken_by(instance, start)]
+        assert len(verdict.problems) == len(broken)
+    assert sum(bool(broken) for *_, broken in answers) > len(orders) / 3
+
+
+def test_a_start_that_breaks_a_least_distance_is_flagged(open_report):
+    instance = three_machines().replace(rules=[Rule.separation(0, 1, 5)])
+    start = Layout.from_positions(instance, Layout.from_order(three_machines(), [0, 1, 2]).centres)
+    page = open_report(srflp.solve(instance, start=start))
+    page.click("text=Today's order")
+    assert "Saw and Mill are at least 5 apart" in page.inner_text("#trial-problems")
+
+
+@pytest.mark.parametrize("names", ["NS", "SN"])
+def test_north_is_up_and_the_saved_table_is_the_next_today(names, open_report, tmp_path):
+    """It has the labels, the prices and an idle facility."""
+    flows = Instance([2, 3, 4], [[0, 5, 1], [0, 0, 2], [0, 0, 0]], ["Säge", "=B", "C"], rows=2)
+    today = {"Säge": (1, "N"), "=B": (1.5, "S"), "C": (9, "S"), "Idle": (5.125, "N")}
+    padded = np.pad(flows.flows, (0, 1))
+    options = {"rows": 2, "side_names": names, "today": today, "move_cost": {"C": 7, "Idle": 9}}
+    page = open_report(srflp.solve(Instance([2, 3, 4, 1], padded, today, max_moves=0, **options)))
+    assert box(page, "Säge").bounding_box()["y"] < box(page, "C").bounding_box()["y"]
+    box(page, "C").press("ArrowUp")
+    with page.expect_download() as download:
+        page.click("#trial-save")
+    write_instance(flows, tmp_path / "flows.json")
+    assert places_today(srflp.read(tmp_path / "flows.json", today=download.value.path())) == {
+        "säge": (2, 1, "N", None),
+        "=b": (3, 1.5, "S", None),
+        "c": (4, 9, "N", 7),
+        "idle": (1, 5.125, "N", 9),
+    }
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -16,14 +16,14 @@ def sections(result, folder):
 
 
 def test_a_hall_with_rule_costs(tmp_path):
-    """Today's row is too long for the hall."""
+    """In today's order the lathe is out of turn. It breaks its zone, and not the hall's length."""
     plant = in_a_hall()
     lines = (RuleCost(plant.rules[1], Status.OPTIMAL, 42, 42, 7, 7), RuleCost(plant.rules[0]))
     text = sections(result_for(plant, [0, 2, 1], [2, 0, 1], rule_costs=lines), tmp_path)
     assert "9 is forward and 40 backward" in text["summary"]
     assert "empty space 3 0 3 1 Saw" in text["positions"]
     assert "Saw and Mill 2 5 40 81.6% 24" in text["pairs"]
-    assert "the hall is 12 long broken kept" in text["rules"]
+    assert "from the left wall broken kept the hall is 12 long kept kept" in text["rules"]
     assert "from the left wall 7 (14.3%) 42" in text["rule-costs"]
     assert "1 rule not tried" in text["rule-costs"]
 

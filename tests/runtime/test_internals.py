@@ -60,6 +60,31 @@ def test_a_part_is_translated_only_inside_its_caller():
     assert "available_externally" in compiled.library.get_llvm_str()
 
 
+def test_a_library_whose_modules_have_other_names_is_optimised_as_usual(monkeypatch):
+    calls = []
+
+    class Renamed:
+        def __init__(self, *_):
+            self._shared_module = None
+
+        def enable_object_caching(self):
+            pass
+
+        def _optimize_final_module(self):
+            calls.append("plain")
+
+    class Compiler:
+        state = SimpleNamespace(targetctx=SimpleNamespace(codegen=lambda: None))
+
+        def compile_extra(self, function):
+            self.state.library._optimize_final_module()
+
+    monkeypatch.setattr("numba.core.codegen.JITCodeLibrary", Renamed)
+    monkeypatch.setattr("numba.core.compiler.Compiler", Compiler)
+    internals.linking_options.__wrapped__()["pipeline_class"]().compile_extra(double)
+    assert calls == ["plain"]
+
+
 def test_without_numbas_modules(cache_hits, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setitem(sys.modules, "numba.core.cpu", None)

@@ -8,7 +8,9 @@ import pytest
 
 import srflp
 from srflp import InputError, Instance, Rule, solve, verify
+from srflp.problem.derived import derived
 from srflp.verifier.certificate import certified_bound
+from srflp.verifier.exact import next_cost
 from tests.support import enumerated_optimum, random_instance, random_rules
 
 DATA = Path(__file__).parents[1] / "data"
@@ -201,3 +203,15 @@ def test_sums_in_64_bits_are_those_in_whole_numbers(forgery, shift, monkeypatch)
     bound = certified_bound(INSTANCE, forgery.path)
     monkeypatch.setattr("srflp.verifier.certificate._integers", lambda _: object)
     assert certified_bound(INSTANCE, forgery.path) == bound
+
+
+def test_a_replaced_separation_leaves_a_coarser_unit(tmp_path):
+    """The two steps of the manual's verdict: the first ends below the cost, and the second not."""
+    instance = srflp.read(DATA / "coarser_unit.json")
+    result = solve(instance, certificate=tmp_path / "proof")
+    bound = next_cost(instance, certified_bound(instance, tmp_path / "proof"), result.layout.order)
+    coarser_unit = Fraction(1, 10) * Fraction(1, 10)  # of the flows; of 11, 10, ..., 31.9 and 13.1
+    assert derived(instance).cost_unit == pytest.approx(float(coarser_unit))
+    assert 0 <= Fraction("214.2") - bound < coarser_unit
+    verdict = verify(instance, result, certificate=tmp_path / "proof")
+    assert (verdict.optimal, verdict.lower_bound) == (True, 214.2)

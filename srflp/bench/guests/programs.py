@@ -45,10 +45,17 @@ class OutsideProgram(Guest):
 
     def load(self, instance: Instance, scratch: Path) -> Solver:
         (scratch / "instance.txt").write_bytes(_classic_file(instance))
-        return partial(self._orders, scratch)
+        # Windows would look for a bare word in other places than the check did, and only as .exe.
+        return partial(self._orders, shutil.which(self.words[0]), scratch)
 
     def _orders(
-        self, scratch: Path, instance: Instance, *, seed: int, time_limit: float
+        self,
+        program: str | None,
+        scratch: Path,
+        instance: Instance,
+        *,
+        seed: int,
+        time_limit: float,
     ) -> Iterator[list[int] | InputError]:
         values = {
             "instance": str(scratch / "instance.txt"),
@@ -56,6 +63,7 @@ class OutsideProgram(Guest):
             "time_limit": format_number(time_limit),
         }
         words = [_PLACEHOLDER.sub(lambda found: values[found[1]], word) for word in self.words]
+        words[0] = program or words[0]
         longest_line = 4096 + 16 * instance.num_facilities
         with (
             (scratch / "errors").open("wb") as errors,

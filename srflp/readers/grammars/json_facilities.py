@@ -10,11 +10,11 @@ from srflp.readers.draft import Draft, Lengths
 from srflp.readers.messages import some
 from srflp.readers.options import ReadOptions
 from srflp.readers.sources.cells import clean_name
-from srflp.readers.sources.paths import at
 from srflp.readers.sources.records import numbers, record_grid
 from srflp.readers.tables.choice import lengths_in
 from srflp.readers.tables.survey import survey
 from srflp.readers.vocabulary import KEYS, words
+from srflp.support.paths import at
 from srflp.support.text import name_key
 
 _LENGTHS, _AREAS = KEYS["lengths"], KEYS["areas"]

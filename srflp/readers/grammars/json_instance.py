@@ -22,13 +22,13 @@ from srflp.readers.messages import some
 from srflp.readers.options import ReadOptions
 from srflp.readers.ratings import rating
 from srflp.readers.sources.cells import clean_name, readings
-from srflp.readers.sources.paths import at
 from srflp.readers.sources.records import check_format, numbers, parse_json, record_grid
 from srflp.readers.tables.choice import read_tables
 from srflp.readers.tables.routes import split_routes
 from srflp.readers.tables.survey import survey
 from srflp.readers.vocabulary import KEYS, heads_names, sense
 from srflp.rules import Rule
+from srflp.support.paths import at
 from srflp.support.text import name_key, suggestion
 from srflp.today import Today
 

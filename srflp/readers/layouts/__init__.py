@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.layout import Proposal
@@ -16,7 +18,6 @@ from srflp.readers.options import ReadOptions
 from srflp.readers.sources.decoding import decode_beside
 from srflp.readers.sources.delimited import delimiters, text_grid
 from srflp.readers.sources.grid import Grid
-from srflp.readers.sources.paths import at, blaming, read_bytes, warn
 from srflp.readers.sources.records import (
     check_format,
     looks_like_json,
@@ -28,8 +29,10 @@ from srflp.readers.sources.workbook import is_workbook, sheet_grids
 from srflp.readers.tables.routes import ARROW
 from srflp.result import RESULT_FORMAT
 from srflp.support.atomic import PathLike
+from srflp.support.paths import at, blaming, read_bytes, warn
+from srflp.support.sides import UNNAMED, names_from, renumbered, side_number
 from srflp.support.text import name_key
-from srflp.today import AISLE, side_number
+from srflp.today import AISLE
 
 _ORDER_KEYS = ("order", "layout", "permutation", "sequence", "solution", "ordering", "row")
 _LEAD = re.compile(rf"(?im)^\W*(?:\w+ )?(?:{'|'.join(_ORDER_KEYS)})\s*[:=]\s*(.*)")
@@ -52,9 +55,12 @@ def read_layout(path: PathLike, instance: Instance) -> Proposal:
     proposal = read_stated(path, instance, ReadOptions())
     if proposal.sides is None:
         return proposal
+    names, notes = named_sides(proposal, instance), proposal.notes
+    if names != instance.side_names:
+        notes += (f"In the layout, {names[0]} is side 1 and {names[1]} is side 2.",)
     with blaming(path):
-        names = named_sides([*proposal.side_names, *map(str, proposal.sides)], instance)
-        return replace(proposal, sides=tuple(side_number(side, names) for side in proposal.sides))
+        sides = numbered_sides(proposal, names)
+    return replace(proposal, sides=sides, side_names=names, notes=notes)
 
 
 def read_stated(
@@ -77,14 +83,24 @@ def read_stated(
     return replace(proposal, order=tuple(order), notes=(*proposal.notes, *filter(None, [note])))
 
 
-def named_sides(labels: Sequence[str], instance: Instance) -> tuple[str, str]:
-    """Return the instance's names for the sides, or else the first two labels but 1 and 2."""
-    own = {name_key(label): label for label in reversed(labels) if label not in ("1", "2")}
-    firsts = [own[key] for key in dict.fromkeys(map(name_key, labels)) if key in own]
-    free = [number for number in ("1", "2") if number not in labels]
-    if instance.side_names != ("1", "2") or not (firsts[1:] or (firsts and free)):
+def named_sides(stated: Proposal, instance: Instance, more: Sequence[str] = ()) -> tuple[str, str]:
+    """Return the instance's names for the sides, or else the first labels of a file and `more`."""
+    if instance.side_names != UNNAMED:
         return instance.side_names
-    return ("1", firsts[0]) if free == ["2"] and not firsts[1:] else (firsts[0], [*firsts, "2"][1])
+    words = [name for name in stated.side_names if name not in UNNAMED]
+    if words and stated.fingerprint:  # a result names its sides, and may give them by number
+        return names_from([*stated.side_names, *more])
+    return names_from([*words, *map(str, stated.sides or ()), *more])
+
+
+def numbered_sides(stated: Proposal, names: tuple[str, str]) -> tuple[int, ...]:
+    """Return a file's sides as these names number them.
+
+    In a result, a number stands for the name that the result gives it.
+    """
+    numbers = renumbered((1, 2), stated.side_names, names) if stated.fingerprint else (1, 2)
+    meant = dict(zip(UNNAMED, numbers, strict=True))
+    return tuple(meant.get(str(side)) or side_number(side, names) for side in stated.sides or ())
 
 
 def _from_text(text: str, names: Roster) -> Proposal:
@@ -174,7 +190,8 @@ def _from_json(data: Any, names: Roster) -> Proposal:
     fingerprint = about.get("fingerprint") if isinstance(about, dict) else None
     if fingerprint is None:  # other tools have their own uses for these words
         has_sides = names.is_today or names.instance.rows > 1
-        foreign = ("moves", "outlay", "objective", *(() if has_sides else ("sides", "side_names")))
+        foreign = ["moves", "outlay", "objective", "lengths", "move_costs"]
+        foreign += [] if has_sides else ["sides", "side_names"]
         fields = {key: value for key, value in fields.items() if key not in foreign}
     if not all(isinstance(fields.get(key) or [], list) for key in ("sides", "side_names", "moves")):
         raise InputError("'sides', 'side_names' and 'moves' must be lists")
@@ -186,10 +203,23 @@ def _from_json(data: Any, names: Roster) -> Proposal:
         fingerprint=None if fingerprint is None else str(fingerprint),
         sides=tuple(fields.get("sides") or proposal.sides or ()) or None,
         side_names=tuple(map(str, fields.get("side_names") or ())),
+        lengths=_amounts(fields, "lengths", len(proposal.order)) if names.is_today else None,
+        prices=_amounts(fields, "move_costs", len(proposal.order)) if names.is_today else None,
         moves=None
         if moves is None
         else tuple(str(m.get("name") if isinstance(m, dict) else m) for m in moves),
     )
+
+
+def _amounts(fields: dict[str, Any], key: str, count: int) -> tuple[float, ...] | None:
+    """Return a list with an entry for each name. NaN stands for null."""
+    if (entries := fields.get(key)) is None:
+        return None
+    if not isinstance(entries, list) or len(entries) != count:
+        raise InputError(f"{key!r} must be a list with an entry for each of the {count} names")
+    with at(repr(key)):
+        known = numbers([0 if entry is None else entry for entry in entries])
+    return tuple(np.where([entry is None for entry in entries], np.nan, known).tolist())
 
 
 def _claim(fields: dict[str, Any], key: str) -> float | None:

@@ -6,7 +6,8 @@ from functools import cached_property
 from srflp.instance import Instance
 from srflp.layout import Proposal
 from srflp.readers.draft import is_whole_number
-from srflp.readers.sources.cells import clean_name
+from srflp.readers.sources.cells import clean_name, unguarded
+from srflp.readers.sources.grid import Grid
 from srflp.support.text import name_key, printable
 
 
@@ -35,6 +36,13 @@ class Roster:
         return next(
             (self._indices[k] for k in map(name_key, spellings) if k in self._indices), None
         )
+
+    def spelling(self, grid: Grid, row: int, column: int, is_ours: bool) -> str:
+        """Return a cell as a name. It is tidied, but in a table of ours "2.0" is not "2"."""
+        cell = grid.lexicon.cells[grid.codes[row, column]]
+        if isinstance(cell, str) and (is_ours or cell in self._exact):
+            return unguarded(cell) if is_ours else cell
+        return grid.text(row, column)
 
     def fit(self, words: Sequence[str]) -> tuple[int, int]:
         """Rate a reading: the more known names the better, then the fewer others."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from srflp.layout import Proposal
 from srflp.readers.layouts.roster import Roster, words_of
+from srflp.readers.layouts.survey import Survey
 from srflp.readers.messages import some
 from srflp.readers.sources.cells import DASH, NUMBER, TEXT
 from srflp.readers.sources.grid import Grid
@@ -18,6 +19,7 @@ from srflp.readers.vocabulary import heads_names, is_total, names_station, place
 from srflp.result import RESULT_FORMAT
 from srflp.support.arrays import Floats
 from srflp.support.decimals import as_decimals, exact_arithmetic
+from srflp.support.sides import names_from
 from srflp.support.text import name_key
 
 CLAIMS = {
@@ -25,24 +27,15 @@ CLAIMS = {
     for name in ("cost", "lower_bound", "forward_cost", "backward_cost", "outlay", "objective")
 }
 _OUR_HEADINGS = {"format", "fingerprint"}
+_OUR_COLUMNS = {"facility", "length", "centre"}
 _LABELS = ("side1", "side2")
 _SAMPLE = 2000  # lines that are enough to tell the column of names
 
 
 def from_table(grid: Grid, names: Roster, grids: list[Grid]) -> Proposal | None:
     """Read the table under the first header, or else two bare columns of names and places."""
-    for top in range(min(grid.height, 30)):
-        headings = [grid.text(top, column) for column in grid.free_cells(top)]
-        unknown = [text for text in headings if not sense(text) and not place_role(text)]
-        is_ours = set(map(name_key, headings)) >= _OUR_HEADINGS
-        if not is_ours and any(names.index(text) is not None for text in unknown):
-            break
-        is_title = len(headings) == 1 and len(grid.free_cells(min(top + 1, grid.height - 1))) > 1
-        is_title &= grid.kinds[top + 1 :].all(axis=1).sum() > (grid.height - top) / 2
-        has_places = len(headings) > 1 and any(map(place_role, headings))
-        has_names = any(map(heads_names, headings))
-        if (has_names or has_places) and not is_title and NUMBER not in grid.kinds[top]:
-            return _under_header(grid, top, names, own_claims(grids))
+    if (top := _header_row(grid, names)) is not None:
+        return _under_header(grid, top, names, own_claims(grids))
     if grid.width == 2 and grid.height > 1:
         for named, placed in ((0, 1), (1, 0)):
             is_placed = (grid.kinds[:, placed] == NUMBER).all() and TEXT in grid.kinds[:, named]
@@ -50,6 +43,25 @@ def from_table(grid: Grid, names: Roster, grids: list[Grid]) -> Proposal | None:
             if is_placed and names.fit(order)[0] > grid.height / 2:
                 values = grid.column(range(grid.height), placed, signed=True)
                 return _by_place(Proposal(tuple(order)), values, "place", "the numbers", names)
+    return None
+
+
+def _header_row(grid: Grid, names: Roster) -> int | None:
+    """Return the first row of headings, unless facilities are named before it."""
+    for top in range(min(grid.height, 30)):
+        headings = {column: grid.text(top, column) for column in grid.free_cells(top)}
+        places = [column for column, text in headings.items() if place_role(text)]
+        has_names = any(map(heads_names, headings.values()))
+        # A facility may have the name of a heading, such as Side.
+        is_certain = has_names and NUMBER in grid.kinds[top + 1 :, places]
+        unknown = [text for text in headings.values() if not sense(text) and not place_role(text)]
+        if not is_certain and any(names.index(text) is not None for text in unknown):
+            return None
+        is_title = len(headings) == 1 and len(grid.free_cells(min(top + 1, grid.height - 1))) > 1
+        is_title &= grid.kinds[top + 1 :].all(axis=1).sum() > (grid.height - top) / 2
+        has_places = len(headings) > 1 and places
+        if (has_names or has_places) and not is_title and NUMBER not in grid.kinds[top]:
+            return top
     return None
 
 
@@ -65,30 +77,53 @@ def _under_header(grid: Grid, top: int, names: Roster, claims: Proposal) -> Prop
         has_names = is_headed or (known > 0 and TEXT in grid.kinds[top + 1 :, column])
         return has_names, known, names_station(heading)
 
+    is_ours = set(map(name_key, headings)) >= _OUR_COLUMNS
     unplaced = [column for column, text in enumerate(headings) if not place_role(text)]
-    if (column := max(unplaced, key=fitness, default=None)) is None:
+    candidates = [c for c in unplaced if headings[c] == "Facility"] if is_ours else []
+    if (column := max(candidates or unplaced, key=fitness, default=None)) is None:
         return None
 
     is_placed = kind and grid.kinds[top + 1 :, places[kind]].any()
 
+    def is_blank(row: int) -> bool:
+        return bool(kind and not grid.kinds[row, places[kind]])
+
     def is_item(row: int) -> bool:
         word = grid.text(row, column)
-        is_blank = is_placed and not grid.kinds[row, places[kind]]
-        is_footnote = kind and grid.follows_gap(row) and not grid.kinds[row, places[kind]]
-        if names.is_today and is_blank and names.index(word) is not None:
-            return False  # a new facility
-        return bool(word) and (names.index(word) is not None or not (is_total(word) or is_footnote))
+        if not word or names.index(word) is not None:
+            return bool(word)
+        if is_total(word):
+            return is_ours and not is_blank(row)
+        return not (grid.follows_gap(row) and is_blank(row))  # a footnote
 
-    rows = list(filter(is_item, below))
-    order = [grid.text(row, column) for row in rows]
+    items = list(filter(is_item, below))
+    is_new = {row: bool(names.is_today and is_placed and is_blank(row)) for row in items}
+    rows, new = [row for row in items if not is_new[row]], [row for row in items if is_new[row]]
+    order = [names.spelling(grid, row, column, is_ours) for row in rows]
     if len(list(filter(None, headings))) == 1 and grid.delimiter:  # names may hold the delimiter
         order = [grid.delimiter.join(grid.text(r, c) for c in grid.free_cells(r)) for r in rows]
+    claimed = {*_LABELS, *(CLAIMS if claims.fingerprint else ())}
     others = {
         c: text
         for c, text in enumerate(headings)
-        if c != column and text and grid.kinds[rows, c].any() and name_key(text) not in _LABELS
+        if c != column and text and grid.kinds[items, c].any() and name_key(text) not in claimed
     }
-    proposal = _with_columns(replace(claims, order=tuple(order)), grid, rows, others, names)
+    side = _side_column(grid, rows, others, names, claims)
+    price = _take(others, lambda text: says(text, "relocation"))
+    length = _take(others, lambda text: sense(text) == "length")
+
+    def lines(some: list[int]) -> dict[str, Any]:
+        return {
+            "order": tuple(names.spelling(grid, row, column, is_ours) for row in some),
+            "prices": _amounts(grid, some, price, names),
+            "lengths": _amounts(grid, some, length, names),
+        }
+
+    sides: Any = None if side is None else tuple(grid.name(row, side) for row in rows)
+    stated: dict[str, Any] = vars(claims) | lines(rows) | {"order": tuple(order), "sides": sides}
+    proposal = Survey(**stated, new=Proposal(**lines(new))) if new else Proposal(**stated)
+    if sides and not claims.side_names:  # the lines are about to be sorted
+        proposal = replace(proposal, side_names=names_from(sides))
     if kind is not None and grid.kinds[rows, places[kind]].any():
         _refuse_dashes(grid, rows, places[kind], names)
         values = grid.column(rows, places[kind], signed=True)
@@ -123,37 +158,38 @@ def _unread(
         yield f"{some(dear)} is not read; head the prices of moves 'Move cost'"
 
 
-def _with_columns(
-    proposal: Proposal, grid: Grid, rows: list[int], others: dict[int, str], names: Roster
-) -> Proposal:
-    """Read the sides, and today's prices and lengths. Their columns leave `others`."""
+def _take(others: dict[int, str], test: Callable[[str], bool]) -> int | None:
+    """Return the first column whose heading passes a test. It leaves `others`."""
+    column = next((c for c, text in others.items() if test(text)), None)
+    if column is not None:
+        del others[column]
+    return column
 
-    def take(test: Callable[[str], bool]) -> int | None:
-        column = next((c for c, text in others.items() if test(text)), None)
-        others.pop(column, None)  # type: ignore[arg-type]
-        return column
 
-    def amounts(column: int | None) -> tuple[float, ...] | None:
-        if column is None or not names.is_today:
-            return None
-        _refuse_dashes(grid, rows, column, names)
-        values = grid.numbers(rows, [column], heading="")[:, 0]
-        return tuple(np.where(grid.kinds[rows, column], values, np.nan).tolist())
-
+def _side_column(
+    grid: Grid, rows: list[int], others: dict[int, str], names: Roster, claims: Proposal
+) -> int | None:
+    """Return the column of sides, if there is one and it is to be read."""
     numbered = (c for c, text in others.items() if name_key(text) == "row")
     has_two = any(len({grid.key(row, c) for row in rows}) == 2 < len(rows) for c in numbered)
     is_sided = has_two or names.instance.rows > 1
-    side = take(lambda text: says(text, "side") or (is_sided and name_key(text) == "row"))
-    if side is not None and not (names.is_today or names.instance.rows > 1 or proposal.fingerprint):
-        if len({grid.key(row, side) for row in rows}) > 1:
-            grid.doubts.append(
-                f"the sides in column {grid.letter(side)} are read only with --rows 2"
-            )
-        side = None
-    price = take(lambda text: says(text, "relocation"))
-    length = take(lambda t: sense(t) == "length")
-    sides = None if side is None else tuple(grid.name(row, side) for row in rows)
-    return replace(proposal, sides=sides, prices=amounts(price), lengths=amounts(length))  # type: ignore[arg-type]
+    side = _take(others, lambda text: says(text, "side") or (is_sided and name_key(text) == "row"))
+    if side is None or names.is_today or names.instance.rows > 1 or claims.fingerprint:
+        return side
+    if len({grid.key(row, side) for row in rows}) > 1:
+        grid.doubts.append(f"the sides in column {grid.letter(side)} are read only with --rows 2")
+    return None
+
+
+def _amounts(
+    grid: Grid, rows: list[int], column: int | None, names: Roster
+) -> tuple[float, ...] | None:
+    """Return today's prices or lengths, with NaN for a blank."""
+    if column is None or not names.is_today:
+        return None
+    _refuse_dashes(grid, rows, column, names)
+    values = grid.numbers(rows, [column], heading="")[:, 0]
+    return tuple(np.where(grid.kinds[rows, column], values, np.nan).tolist())
 
 
 def _refuse_dashes(grid: Grid, rows: list[int], column: int, names: Roster) -> None:
@@ -200,7 +236,8 @@ def _centres(kind: str, values: Floats, proposal: Proposal, names: Roster) -> Fl
 
 def own_claims(grids: list[Grid]) -> Proposal:
     """Return what our own tables claim, beside the layout or on a sheet of its own."""
-    for grid in (view for own in grids for view in (own, own.transposed())):
+    summaries = [grid.transposed() for grid in grids if grid.sheet == "Summary"]
+    for grid in [*summaries, *grids, *(g.transposed() for g in grids if g.sheet is not None)]:
         for top in range(min(grid.height - 1, 30)):
             columns = {grid.key(top, column): column for column in grid.free_cells(top)[:50]}
             if columns.keys() >= _OUR_HEADINGS:

@@ -86,9 +86,12 @@ def clean_name(cell: Cell) -> str:
         return text
     if re.fullmatch(r"[0-9](?:\.[0-9]+)?e\+0[0-9]", text) and float(text).is_integer():
         return str(int(float(text)))  # as numpy.savetxt writes it
-    if _GUARDED_FORMULA.match(text):
-        text = text[1:]
-    return unicodedata.normalize("NFC", re.sub(r"^([0-9]+)\.0+$", r"\1", text))
+    return unicodedata.normalize("NFC", re.sub(r"^([0-9]+)\.0+$", r"\1", unguarded(text)))
+
+
+def unguarded(text: str) -> str:
+    """Drop the apostrophe that keeps a spreadsheet from taking a name for a formula."""
+    return text[1:] if _GUARDED_FORMULA.match(text) else text
 
 
 class Lexicon:

@@ -17,11 +17,11 @@ from numpy.typing import ArrayLike
 from srflp.errors import InputError
 from srflp.readers.messages import NoFlowError
 from srflp.readers.sources.cells import BLANK, Cell, Lexicon, Scale, clean_name
-from srflp.readers.sources.paths import at
 from srflp.readers.sources.spacing import merged_twins
 from srflp.readers.sources.units import Unit, unit_in
 from srflp.support.arrays import Array, Floats, Ints
 from srflp.support.names import MAX_DENSE
+from srflp.support.paths import at
 
 MAX_SIDE = MAX_DENSE + 100  # room for labels, totals and notes
 MAX_CELLS = 2 * MAX_SIDE**2

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, TreeBuilder, XMLParser
 
 from srflp.errors import InputError
 from srflp.readers.sources import progress
-from srflp.readers.sources.paths import check_bytes
+from srflp.support.paths import check_bytes
 
 _PIECE = 2**16
 _LONG = 2**21  # bytes, from which on progress is reported

@@ -12,8 +12,8 @@ from srflp.errors import InputError
 from srflp.readers.sources.cells import Cell
 from srflp.readers.sources.grid import Axis, Grid
 from srflp.readers.sources.ods import ods_sheets
-from srflp.readers.sources.paths import check_bytes
 from srflp.readers.sources.sheet import LAST_ROW, Sheet
+from srflp.support.paths import check_bytes
 
 _OLE = b"\xd0\xcf\x11\xe0"
 _ZIP = b"PK\x03\x04"

@@ -40,7 +40,7 @@ function enlivenPicture(plant, svg, readout) {
   const overlay = svgChild(svg, "g", { class: "pointed" });
   const rows = Object.entries(plant.layouts).map(([title, { centres, sides }]) => ({
     centres,
-    isUpper: (i) => plant.rows > 1 && sides[i] === 1,
+    isUpper: (i) => plant.isUpper(sides[i]),
     length: plant.rowLength(centres),
     sky: svg.querySelector(`.sky.${title}`),
     boxes: svg.querySelector(`.boxes.${title}`),

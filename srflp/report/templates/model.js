@@ -56,6 +56,10 @@ class Plant {
     return { moved, outlay: isPriced ? moved.reduce((sum, i) => sum + prices[i], 0) : null };
   }
 
+  isUpper(side) {
+    return this.rows > 1 && side === this.sidesFromTheTop[0];
+  }
+
   rowLength(centres) {
     return Math.max(...this.lengths.map((length, i) => centres[i] + length / 2));
   }

@@ -40,14 +40,14 @@ class Strip {
   }
 
   isUpper(state, facility) {
-    return this.plant.rows > 1 && state.sides[facility] === 1;
+    return this.plant.isUpper(state.sides[facility]);
   }
 
   /** Return the position and the side under a pointer. */
   under(event) {
     const { left, top } = this.area.getBoundingClientRect();
     const isLower = this.plant.rows > 1 && event.clientY - top > this.skyTop + SKY_HEIGHT / 2;
-    return { x: (event.clientX - left) / this.scale, side: isLower ? 2 : 1 };
+    return { x: (event.clientX - left) / this.scale, side: this.plant.sidesFromTheTop[isLower ? 1 : 0] };
   }
 
   draw(state, broken, moved) {

@@ -148,7 +148,8 @@ class Trial {
   press(facility, event) {
     const { plant, state } = this, { key } = event, stride = event.shiftKey ? 10 : 1, place = state.order.indexOf(facility);
     const step = { ArrowLeft: -stride, ArrowRight: stride, Home: -Infinity, End: Infinity }[key];
-    const side = plant.rows > 1 && { ArrowUp: 1, ArrowDown: 2 }[key], turn = { PageUp: -1, PageDown: 1 }[key];
+    const [ArrowUp, ArrowDown] = plant.sidesFromTheTop;
+    const side = plant.rows > 1 && { ArrowUp, ArrowDown }[key], turn = { PageUp: -1, PageDown: 1 }[key];
     if (event.ctrlKey || event.metaKey) {
       if (key === "z") this.undo();
       return;
@@ -248,12 +249,26 @@ class Trial {
 
   /** Save a free row as its names in order, and any other layout as a table. */
   save() {
-    const { fileLines, isFreeRow, rows } = this.plant, { order, centres, sides } = this.state;
-    const cell = (name) => `"${name.replace(/^(?='*\s*[=+\-@])/, "'").replaceAll('"', '""')}"`;
-    const number = (x) => String(x).replace(/\.\d{3}$/, "$&0"); // 1.125 could be read as 1125
-    const table = [["Facility", "Centre", "Side"], ...order.map((i) => [cell(fileLines[i]), number(centres[i]), sides[i]])];
-    const lines = isFreeRow ? order.map((i) => fileLines[i]) : table.map((cells) => cells.slice(0, 1 + rows).join(","));
-    const href = URL.createObjectURL(new Blob([`${lines.join("\n")}\n`], { type: "text/plain;charset=utf-8" }));
+    const { fileLines, isFreeRow } = this.plant;
+    const lines = isFreeRow ? this.state.order.map((i) => fileLines[i]) : tableLines(this.plant, this.state);
+    const text = `${lines.join("\n")}\n`;
+    const mark = /[^\0-\x7f]/.test(text) ? "\ufeff" : ""; // by which a spreadsheet knows UTF-8
+    const href = URL.createObjectURL(new Blob([mark + text], { type: "text/plain;charset=utf-8" }));
     element("a", { href, download: isFreeRow ? "order.txt" : "layout.csv" }).click();
   }
+}
+
+/** Return a layout as the lines of a CSV file that can serve as the next round's today. */
+function tableLines(plant, { order, centres, sides }) {
+  const text = (name) => `"${name.replace(/^(?='*\s*[=+\-@])/, "'").replaceAll('"', '""')}"`;
+  const number = (x) => String(x ?? "").replace(/\.\d{3}$/, "$&0"); // 1.125 could be read as 1125
+  const columns = {
+    Facility: (i) => text(plant.fileLines[i]),
+    Centre: (i) => number(centres[i]),
+  };
+  if (plant.rows > 1) columns.Side = (i) => text(plant.sideLines[sides[i] - 1]);
+  columns.Length = (i) => number(plant.lengths[i]);
+  if (plant.listedPrices.some((price) => price !== null)) columns["Move cost"] = (i) => number(plant.listedPrices[i]);
+  const bySide = order.toSorted((a, b) => sides[a] - sides[b]); // a file's first label is side 1
+  return [Object.keys(columns), ...bySide.map((i) => Object.values(columns).map((cell) => cell(i)))].map((cells) => cells.join(","));
 }

@@ -5,13 +5,14 @@ from functools import cache
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-import scipy.optimize
 
 import srflp
 from srflp import Instance, Rule, models
 from srflp.methods import METHODS, auto, stages
 from srflp.models.floors import layers, moves
+from srflp.problem import positioning
 from srflp.problem.derived import derived
+from srflp.support.linear import Solution
 from tests.floors import floor_case, optimum_by_milp, surveyed
 from tests.support import random_instance
 
@@ -133,15 +134,14 @@ def test_too_many_new_facilities_for_the_table():
 def test_a_failed_linear_program_proves_nothing(monkeypatch):
     instance = random_instance(1, 28, rows=2, today=[range(14), range(14, 28)], max_moves=1)
     assert srflp.solve(instance, iterations=0).status == "optimal"
-    failure = scipy.optimize.OptimizeResult(status=4, x=None)
-    monkeypatch.setattr(scipy.optimize, "milp", lambda *_, **__: failure)
+    monkeypatch.setattr(positioning, "solve_linear", lambda *_, **__: Solution())
     assert srflp.solve(instance, iterations=0, time_limit=1).status == "feasible"
 
 
 def test_a_long_start_in_two_rows_stands_packed_where_time_is_short(monkeypatch):
     """Its linear program would take many times the limit."""
     instance, start = random_instance(1, 300, rows=2), [range(150), range(150, 300)]
-    monkeypatch.delattr(scipy.optimize, "milp")
+    monkeypatch.delattr(positioning, "solve_linear")
     result = srflp.solve(instance, "hcsa", start=start, time_limit=0)
     assert result.start_cost == srflp.solve(instance.replace(today=start), time_limit=0).today.cost
     assert any("may cost less at other positions" in note for note in result.notes)

@@ -1,0 +1,47 @@
+"""The labels of an aisle's two sides. A label means one side, whatever number that has."""
+
+from collections.abc import Iterable, Sequence
+
+from srflp.errors import InputError
+from srflp.support.text import format_number, name_key
+
+UNNAMED = ("1", "2")
+
+
+def side_number(label: object, side_names: Sequence[str]) -> int:
+    """Return 1 or 2 for that number, or for one of the sides' names."""
+    key = name_key(format_number(label) if isinstance(label, float) else str(label))
+    for labels in (UNNAMED, list(map(name_key, side_names))):
+        if key in labels:
+            return labels.index(key) + 1
+    known = " or ".join(dict.fromkeys([*UNNAMED, *side_names]))
+    raise InputError(f"there is no side {label!r}; a side is {known}")
+
+
+def are_swapped(names: Sequence[str], others: Sequence[str]) -> bool:
+    """Whether a label is side 1 under one pair of names, and side 2 under the other."""
+    if len(names) != 2 or len(others) != 2:
+        return False
+    return any(name_key(a) == name_key(b) for a, b in zip(names, others[::-1], strict=True))
+
+
+def renumbered(sides: Iterable[int], old: Sequence[str], new: Sequence[str]) -> tuple[int, ...]:
+    """Return sides that are numbered under the old names, as the new names number them."""
+    other_side = {1: 2, 2: 1} if are_swapped(old, new) else {}
+    return tuple(other_side.get(side, side) for side in sides)
+
+
+def names_from(labels: Sequence[str]) -> tuple[str, str]:
+    """Return the first two labels as the sides' names. 1 and 2 keep their own places."""
+    spellings: dict[str, str] = {}
+    for label in labels:
+        if label not in UNNAMED:
+            spellings.setdefault(name_key(label), label)
+    words = list(spellings.values())
+    if len(words) > 1:
+        return words[0], words[1]
+    if words and "1" not in labels:
+        return words[0], "2"
+    if words and "2" not in labels:
+        return "1", words[0]
+    return UNNAMED
