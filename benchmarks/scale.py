@@ -6,12 +6,14 @@ usage: scale.py
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 from common import print_header, print_row
 
 import srflp
 from srflp.heuristics import moves
+from srflp.heuristics.bookmarks import AT_REST, sweep_through
 from srflp.heuristics.maturation import Maturation
 from srflp.heuristics.plant import make_plant, make_row
 from srflp.instances import generate
@@ -25,7 +27,7 @@ def measure(n: int) -> list[object]:
     row = make_row(plant, result.layout.order, 0)
     moves.refresh(plant, row)
     began = time.perf_counter()
-    at_rest = moves.sweep(plant, row, np.zeros(1), 1e-14)
+    at_rest = sweep_through(partial(moves.sweep, plant, row, np.zeros(1), 1e-14, 10**9)) == AT_REST
     sweep = 1000 * (time.perf_counter() - began)
     return [n, result.runtime, memory, sweep, "yes" if at_rest else "no"]
 

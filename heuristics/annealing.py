@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from srflp.heuristics import moves
+from srflp.heuristics.bookmarks import SWEPT, sweep_through
 from srflp.heuristics.plant import Plant, make_row, order_of
-from srflp.heuristics.spaced_moves import PAUSED, SWEPT, make_bookmark, sweep_spaced
+from srflp.heuristics.spaced_moves import sweep_spaced
 from srflp.heuristics.spaces import Spacing, make_gauge
 from srflp.sequencing import OrderRules, Stop, UndecidedError, find_order
 from srflp.support.arrays import Array, Floats
@@ -50,21 +51,12 @@ def anneal(
     moves.refresh(plant, row)
     row.pull[:], noise = fine, 8 * float(np.finfo(plant.lengths.dtype).eps)
     if spacing is None:
-        for part in _parts(plant, temperatures, stop):
-            if moves.sweep(plant, row, part, noise):
-                break
+        _cool(partial(moves.sweep, plant, row), level, temperatures, noise, stop)
         pinned = (row.place[plant.pins[:, 0]] == plant.pins[:, 1]).all()
         return Antibody(order_of(row), moves.refresh(plant, row) if pinned else math.inf)
     gauge = make_gauge(spacing, row, fine / spacing.strides.mean())
     temperatures = temperatures[: np.count_nonzero(temperatures) + _SPACED_QUENCH]
-    tries = 1 + _WORK_PER_CALL // (_work_per_try(plant) + _WORK_PER_LIMIT * len(spacing.one))
-    for part in _parts(plant, temperatures, stop):
-        sweep = partial(sweep_spaced, plant, row, spacing, gauge, part, noise, tries)
-        outcome = sweep(bookmark := make_bookmark())
-        while outcome == PAUSED and not stop():
-            outcome = sweep(bookmark)
-        if outcome != SWEPT:
-            break
+    _cool(partial(sweep_spaced, plant, row, spacing, gauge), level, temperatures, noise, stop)
     cost = float(gauge.state[1])
     return Antibody(order_of(row._replace(order=gauge.best) if cost < math.inf else row), cost)
 
@@ -81,13 +73,15 @@ def _repaired(rules: OrderRules, order: Array, stop: Stop) -> Array:
     return order if holds else np.array(find_order(rules, order.tolist(), stop))
 
 
-def _parts(plant: Plant, temperatures: Floats, stop: Stop) -> Iterator[Floats]:
-    size = max(1, _WORK_PER_CALL // (len(plant.lengths) * _work_per_try(plant)))
+def _cool(
+    sweep: Callable[..., int], level: Level, temperatures: Floats, noise: float, stop: Stop
+) -> None:
+    """Sweep in short calls, until the row is at rest or `stop` says so."""
+    n, limits = len(level.plant.lengths), len(level.spacing.one) if level.spacing else 0
+    places = min(2 * level.plant.reach, n) + 50
+    size = max(1, _WORK_PER_CALL // (n * places))
+    tries = 1 + _WORK_PER_CALL // (places + _WORK_PER_LIMIT * limits)
     for start in range(0, len(temperatures), size):
-        if start and stop():
+        part = temperatures[start : start + size]
+        if (start and stop()) or sweep_through(partial(sweep, part, noise, tries), stop) != SWEPT:
             return
-        yield temperatures[start : start + size]
-
-
-def _work_per_try(plant: Plant) -> int:
-    return min(2 * plant.reach, len(plant.lengths)) + 50

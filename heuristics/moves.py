@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from srflp.heuristics.bookmarks import AT_REST, MOVED, NEXT, PAUSED, SWEPT, TURN
 from srflp.heuristics.plant import Lists, Plant, RowState
 from srflp.runtime.compiled import inline, kernel, routine
 from srflp.runtime.lanes import (
@@ -34,7 +35,7 @@ from srflp.runtime.lanes import (
     zero_below,
 )
 from srflp.runtime.references import by_reference
-from srflp.support.arrays import Array
+from srflp.support.arrays import Array, Floats
 
 _MARGIN = 12  # places scanned beyond a facility's outermost partners
 
@@ -66,19 +67,26 @@ def refresh(plant: Plant, row: RowState) -> float:
 
 
 @kernel
-def sweep(plant: Plant, row: RowState, temperatures: Array, noise: float) -> bool:
-    """Move each block once at each temperature. Return True once the row is at rest.
+def sweep(
+    plant: Plant, row: RowState, temperatures: Array, noise: float, tries: int, bookmark: Floats
+) -> int:
+    """Move each block once at each temperature, until the row is at rest or it pauses.
 
     At temperature 0 a block takes its best place, if that gains more than `noise` times
     the size of the prices. The row is at rest when no block does and no pin is missed.
     """
     plant, row = by_reference(plant), by_reference(row)
     near_partners = len(plant.flows) == len(plant.pins) == 0 and plant.reach >= len(plant.lengths)
-    for temperature in temperatures:
-        moves = 0
-        for f in range(len(plant.lengths)):
+    first, moves = int(bookmark[NEXT]), int(bookmark[MOVED])
+    for turn in range(int(bookmark[TURN]), len(temperatures)):
+        temperature = temperatures[turn]
+        for f in range(first, len(plant.lengths)):
             if plant.block[f] != f:
                 continue
+            if tries == 0:
+                bookmark[TURN], bookmark[NEXT], bookmark[MOVED] = turn, f, moves
+                return PAUSED
+            tries -= 1
             a, z = block_span(row, f)
             if z > a and _turn_round(plant, row, a, z, temperature):
                 moves += 1
@@ -90,8 +98,9 @@ def sweep(plant: Plant, row: RowState, temperatures: Array, noise: float) -> boo
                 target = best_place(row, z, lo, hi, lowest, noise)
             moves += move_block(plant, row, a, z, target) != a
         if adjust_fines(plant, row, temperature) and temperature == 0 and moves == 0:
-            return True
-    return False
+            return AT_REST
+        first = moves = 0
+    return SWEPT
 
 
 @inline

@@ -7,6 +7,7 @@ price in the LP of `spaces.py`. A Metropolis test on what the scan got wrong the
 import numpy as np
 
 from srflp.heuristics import moves
+from srflp.heuristics.bookmarks import AT_REST, FITS, MOVED, NEXT, PAUSED, SPACE, SWEPT, TURN
 from srflp.heuristics.plant import Plant, RowState
 from srflp.heuristics.spaces import Gauge, Spacing, ends_of, right_edge, shortfall, space_cost
 from srflp.runtime.compiled import inline, kernel, routine
@@ -16,13 +17,6 @@ from srflp.support.arrays import Array, Floats
 
 _ALL_WATCHED = 24  # of more limits, only those that are nearly broken are priced at each move
 _BOLD = 0.25  # the share of a ruled facility's moves that are drawn at a higher temperature
-PAUSED, SWEPT, AT_REST = range(3)  # how a call ends
-_TURN, _NEXT, _SPACE, _FITS, _MOVED = range(5)  # the entries of a bookmark
-
-
-def make_bookmark() -> Floats:
-    """Return the bookmark for a call that begins anew."""
-    return np.zeros(5)
 
 
 @kernel
@@ -36,16 +30,12 @@ def sweep_spaced(
     tries: int,
     bookmark: Floats,
 ) -> int:
-    """Try a move of each block at each temperature, until the row is at rest.
-
-    Under many limits one sweep takes seconds. So a call pauses after so many tries, and the next
-    one with the same bookmark goes on from there.
-    """
+    """Try a move of each block at each temperature, until the row is at rest or it pauses."""
     plant, row = by_reference(plant), by_reference(row)
     spacing, gauge = by_reference(spacing), by_reference(gauge)
-    n, at_rest, first = len(plant.lengths), False, int(bookmark[_NEXT])
-    space, fits, moved = bookmark[_SPACE], bookmark[_FITS] > 0, bookmark[_MOVED] > 0
-    for turn in range(int(bookmark[_TURN]), len(temperatures) + 1):
+    n, at_rest, first = len(plant.lengths), False, int(bookmark[NEXT])
+    space, fits, moved = bookmark[SPACE], bookmark[FITS] > 0, bookmark[MOVED] > 0
+    for turn in range(int(bookmark[TURN]), len(temperatures) + 1):
         if first == 0:
             _measure(row, spacing, gauge, min(n, 1), n)  # a literal would compile it twice
             gauge.state[0] = _sum(gauge.toll)
@@ -57,8 +47,8 @@ def sweep_spaced(
         temperature = temperatures[turn]
         for f in range(first, n):
             if tries <= 0 and f > 0:
-                bookmark[_TURN], bookmark[_NEXT], bookmark[_SPACE] = turn, f, space
-                bookmark[_FITS], bookmark[_MOVED] = fits, moved
+                bookmark[TURN], bookmark[NEXT], bookmark[SPACE] = turn, f, space
+                bookmark[FITS], bookmark[MOVED] = fits, moved
                 return PAUSED
             if plant.block[f] == f:
                 space, fits, kept = _try(

@@ -7,6 +7,7 @@ on its positions, under all rules.
 from __future__ import annotations
 
 import math
+import sys
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -26,6 +27,8 @@ from srflp.support.arrays import Array, Floats
 _TEMPERATURES = 100
 _WORK_PER_CALL = 2e7  # flows that are looked at between two looks at the clock
 _MOST_FOLDS = 8
+_MOST_SPANS_AFTER_A_STOP = 200  # rules on distances; placing an order under more takes too long
+_SLOW_TO_COST = 10**6  # pairs
 _LONG = 200  # facilities, from which on an order is always annealed, and never stirred
 _BRED = 0.6  # the share of the clones that are folded as they are bred, without annealing
 
@@ -77,6 +80,11 @@ class FloorMaturation:
         floor, old = self.floor, ~self.floor.is_new & ~self.floor.stays
         return bool(floor.max_moves < old.sum() / 2 or floor.budget < floor.prices[old].sum() / 2)
 
+    @property
+    def is_slow_to_cost(self) -> bool:
+        """Whether costing one layout takes a noticeable part of a second."""
+        return self.data.store.num_pairs > _SLOW_TO_COST
+
     def mature(self, clone: Clone | MergingClone | ShiftingClone, stop: Stop) -> Antibody:
         """Anneal a clone. Once `stop` says so, return it as it is then."""
         if stop():
@@ -86,6 +94,8 @@ class FloorMaturation:
         if self.floor.rows == 2:
             return self._fold(clone, stop)
         child = self.row.mature(clone, stop)
+        if len(self.data.spans.length) > _MOST_SPANS_AFTER_A_STOP and stop():
+            return child
         centres = lay_out(self.row.instance, child.order.tolist())[0].centres
         x, sides = self.floor.in_units(centres), np.zeros(self.n, np.int64)
         return child._replace(spot=(_spread(x, self.floor.reach), sides))
@@ -157,9 +167,13 @@ class FloorMaturation:
                 break
         is_lawful = scene.totals[BEST] < np.inf
         x, sides = (scene.best_x, scene.best_side) if is_lawful else (scene.x[: self.n], scene.side)
-        return Antibody(
-            np.argsort(x), self.value(x, sides) if is_lawful else math.inf, spot=(x, sides)
-        )
+        if not is_lawful:
+            value = math.inf
+        elif self.is_slow_to_cost and stop():
+            value = sys.float_info.max  # it ranks after all that were finished
+        else:
+            value = self.value(x, sides)
+        return Antibody(np.argsort(x), value, spot=(x, sides))
 
 
 def _spread(x: Floats, reach: Floats) -> Floats:

@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 _MENDING_ROUNDS = 6  # before each generation, for as long as there is no layout
 _FOLDED = {TWO_ROWS, NO_SPACES, SIDES, ORDER, BACKTRACKING}  # which the fold keeps by itself
 _ORDERS_SHARE = 0.5  # of the time left, since an order is of use only once it keeps the rules
-_MOST_PAIRS_COSTED_TWICE = 10**6
 _LARGEST_POLISHED = 60  # facilities, whose best positions an LP finds at once
 
 
@@ -94,7 +93,7 @@ class FloorSearch(Breeding):
     def _may_be_best(self, spot: Spot) -> bool:
         """Spare the run a layout that is plainly dearer, unless costing it twice takes longer."""
         maturation, data = self.maturation, self.maturation.data
-        if data.store.num_pairs > _MOST_PAIRS_COSTED_TWICE:
+        if maturation.is_slow_to_cost:
             return True
         cost = maturation.value(*spot) - data.charges.sum()
         return bool(cost * float(maturation.floor.unit) <= self.run.cost * (1 + 1e-12))

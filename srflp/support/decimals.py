@@ -24,6 +24,8 @@ def common_unit(parts: Iterable[Floats]) -> float:
     """
     unit = Fraction(0)
     for part in parts:
+        if unit and _are_plain_multiples(part / float(unit)):  # which is quick to see
+            continue
         values = part[part > 0]
         while values.size:
             value = Fraction(f"{values[0]:.14e}")
@@ -36,6 +38,10 @@ def common_unit(parts: Iterable[Floats]) -> float:
             multiples = values[1:] / float(unit)
             values = values[1:][abs(multiples - np.rint(multiples)) > 1e-14 * multiples]
     return float(unit)
+
+
+def _are_plain_multiples(counts: Floats) -> bool:
+    return bool(counts.max(initial=0) < 1e11 and np.array_equal(counts, np.rint(counts)))
 
 
 def denoised(sums: Floats, largest: Any = None) -> Floats:

@@ -1,9 +1,12 @@
+from functools import partial
+
 import numba
 import numpy as np
 import pytest
 
 from srflp import Layout
 from srflp.heuristics import moves
+from srflp.heuristics.bookmarks import sweep_through
 from srflp.heuristics.plant import make_plant, make_row, order_of
 from srflp.problem.derived import derived
 from srflp.sequencing import OrderRules
@@ -71,7 +74,10 @@ def test_sweeps_keep_the_row_consistent(dtype, kind):
     rules = [rule for rule in rules_met_by(order, 0, 20) if rule.kind != "position"]
     instance = random_instance(0, 70, kind, rules=rules)
     plant, row = prepared(instance, order, dtype)
-    moves.sweep(plant, row, np.geomspace(1e4, 1, 30), 0.0)
+    paused = prepared(instance, order, dtype)[1]
+    for own, tries in ((row, 10**9), (paused, 11)):
+        sweep_through(partial(moves.sweep, plant, own, np.geomspace(1e4, 1, 30), 0.0, tries))
+    assert order_of(paused).tolist() == order_of(row).tolist()
     fresh = prepared(instance, order_of(row), dtype)[1]
     for name in ("place", "length", "balance", "tie"):
         assert getattr(row, name).tolist() == getattr(fresh, name).tolist()

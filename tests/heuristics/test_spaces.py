@@ -7,6 +7,7 @@ import pytest
 
 from srflp import Layout, Rule
 from srflp.heuristics import moves, spaced_moves
+from srflp.heuristics.bookmarks import sweep_through
 from srflp.heuristics.maturation import Maturation
 from srflp.heuristics.plant import make_row, order_of
 from srflp.heuristics.spaces import make_gauge
@@ -19,10 +20,8 @@ def measured(instance, order, temperatures=(), tries=10**9):
     row = make_row(plant, order, 1)
     moves.refresh(plant, row)
     gauge = make_gauge(spacing, row, np.inf)
-    heats, bookmark = np.array(temperatures, float), spaced_moves.make_bookmark()
-    sweep = partial(spaced_moves.sweep_spaced, plant, row, spacing, gauge, heats, 0.0, tries)
-    while sweep(bookmark) == spaced_moves.PAUSED:
-        pass
+    heats = np.array(temperatures, float)
+    sweep_through(partial(spaced_moves.sweep_spaced, plant, row, spacing, gauge, heats, 0.0, tries))
     return plant, row, spacing, gauge
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import srflp
 from srflp import Instance, Rule
-from srflp.heuristics import annealing, spaced_moves
+from srflp.heuristics import annealing, bookmarks, spaced_moves
 from srflp.heuristics.maturation import Maturation, MergingClone
 from srflp.methods import floors, ties
 from srflp.moves import merit_of
@@ -55,7 +55,7 @@ def test_a_stop_is_heard_within_a_sweep_and_ends_all_levels(monkeypatch):
 
     monkeypatch.setattr(annealing, "sweep_spaced", sweep)
     maturation.mature(MergingClone([], 99, 1.0, 6, 0), lambda: next(calls) > 0)
-    assert outcomes == [spaced_moves.PAUSED]
+    assert outcomes == [bookmarks.PAUSED]
 
 
 def test_a_subset_program_that_does_not_end_displaces_no_bound(monkeypatch):
