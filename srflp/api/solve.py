@@ -19,7 +19,7 @@ from srflp.layout import Layout, lay_out
 from srflp.methods import METHODS, Method, Way
 from srflp.methods.floor_conflicts import explain
 from srflp.methods.stages import WEAK_BOUND, Request
-from srflp.methods.ties import settle_ties
+from srflp.methods.ties import for_the_cost_alone, settle_ties
 from srflp.moves import merit_of, today_layout
 from srflp.problem.derived import derived
 from srflp.result import Result, Status
@@ -163,7 +163,8 @@ def solve(
                 solve_plans = partial(again, plans=plans, callback=report)
                 result = _with_plans(result, run, solve_plans, request, seconds)
             if rule_costs:
-                result = with_rule_costs(result, run, again, request, limit, callback)
+                with for_the_cost_alone():
+                    result = with_rule_costs(result, run, again, request, limit, callback)
         except InternalError as error:  # it carries the result of another instance
             error.result = replace(result, notes=(*result.notes, str(error)))
             raise

@@ -14,7 +14,9 @@ from srflp.api.solve import check_request, solve
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.layout import Layout, Proposal, lay_out, lay_out_proposed, lay_out_rows, standing
+from srflp.methods.ties import for_the_cost_alone
 from srflp.problem.derived import derived
+from srflp.problem.twins import has_fingerprint
 from srflp.proposals import rows_of
 from srflp.result import Result, relative_gap, value_of
 from srflp.runtime.run import Callback
@@ -125,7 +127,7 @@ def verify(
     check_request(instance, time_limit, threads, callback)
     proposal = as_proposal(instance, layout)
     notes = proposal.notes
-    if proposal.fingerprint not in (None, instance.fingerprint):
+    if proposal.fingerprint is not None and not has_fingerprint(instance, proposal.fingerprint):
         notes += ("The layout was made for other data or rules; it is judged by these.",)
         proposal = replace(proposal, lower_bound=None, outlay=None, objective=None, moves=None)
     order, problems = check_order(instance, proposal.order)
@@ -144,9 +146,10 @@ def verify(
         verdict = _with_certificate(verdict, instance, placed, centres, certificate)
     elif time_limit != 0:
         seconds = time_limit or DEFAULT_TIME_LIMIT
-        result = solve(
-            instance, time_limit=seconds, start=placed, threads=threads, callback=callback
-        )
+        with for_the_cost_alone():
+            result = solve(
+                instance, time_limit=seconds, start=placed, threads=threads, callback=callback
+            )
         verdict = _with_result(verdict, result, placed, centres)
         cheapest = min(cheapest, math.inf if (found := value_of(result)) is None else found)
     return _judged(verdict, instance, proposal, least, cheapest)

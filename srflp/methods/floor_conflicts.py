@@ -24,6 +24,7 @@ from srflp.sequencing import UndecidedError, find_order, minimal_conflict
 
 _LARGEST_PLACED = 60  # facilities, for which a start's order is given its best positions
 _LARGEST_UNMENDED = 20  # a proof may settle so few before the annealer is even loaded
+_LARGEST_FITTED_FIRST = 100  # so few are fitted into a free row, or ruled out, at once
 _MENDING_ROUNDS = 4
 _LARGEST_SUBSET_SUM = 10**9  # facilities times units of length
 _SECONDS_FOR_REASONS = 20.0
@@ -51,12 +52,23 @@ def find_first_floor(run: Run, start: Layout | None) -> None:
             run.offer_centres(*floor.completed(np.array(order)))
     if run.best is None and _is_plainly_impossible(instance):
         run.rule_out()
-    if run.best is None and data.n > _LARGEST_UNMENDED and not run.stopped:
+    steps = (
+        [_fit_a_free_row, _mend] if data.n <= _LARGEST_FITTED_FIRST else [_mend, _fit_a_free_row]
+    )
+    for step in steps:
+        if run.best is None and not run.is_impossible:
+            step(run)
+
+
+def _fit_a_free_row(run: Run) -> None:
+    floors.fit_a_free_row(run, run.remaining / 4, complete=False)
+
+
+def _mend(run: Run) -> None:
+    if run.instance.num_facilities > _LARGEST_UNMENDED and not run.stopped:
         from srflp.heuristics.floors.mending import Mender
 
         Mender(run).advance(_MENDING_ROUNDS)
-    if run.best is None and not run.is_impossible:
-        floors.fit_a_free_row(run, run.remaining / 4, complete=False)
 
 
 def _crowding_sentence(instance: Instance) -> str:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -29,6 +29,7 @@ _TWO_ROW_SETS_PER_SECOND = 3e5  # on one core
 _AT_ONCE = 1.0  # seconds of a proof, which no search could shorten by much
 _LONGEST_AT_ONCE = 4.0  # seconds, after which such a proof is put off
 _FEWEST_STEPS = 6  # of a bound, before it can be said to stall
+_PAIRS_PER_SECOND = 1e7  # with which a free row is set up, without a look at the clock
 _ROW_SHARE = 0.7  # of the time that is left
 
 
@@ -54,9 +55,9 @@ def run_auto(run: Run, request: Request) -> None:
     if run.stopped and not request.saves_proof:
         return
     with stages.searching(run, request) as search:
-        stages.warm_up(run, search, request, patience=2 if seconds < run.remaining else math.inf)
         if run.best is None and request.iterations is None:
             _find_any_layout(run, search, request, seconds)
+        stages.warm_up(run, search, request, patience=2 if seconds < run.remaining else math.inf)
         _bound_and_prove(run, request, seconds)
         if request.iterations is None:
             _go_on(run, search, request)
@@ -65,15 +66,21 @@ def run_auto(run: Run, request: Request) -> None:
 
 def _find_any_layout(run: Run, search: Breeding, request: Request, dp_seconds: float) -> None:
     """A bound is of no use without a layout. So only provers that may settle the matter help."""
-    if dp_seconds < run.remaining / 2 and not run.stopped:
-        _prove_by_dp(run, run.remaining / 2)
+    is_small = run.instance.num_facilities <= LARGEST_TWO_ROWS
+    _search_for_any(run, search, min(run.remaining / 5, _AT_ONCE / 2 if is_small else math.inf))
+    if run.best is None and dp_seconds < run.remaining and not run.stopped:
+        _prove_by_dp(run, 0.9 * run.remaining)
     if run.best is None and not request.certificate:
         _prove_by_refitting(run, run.remaining * (0.4 if _has_few_moves(run) else 0.05))
     if run.best is None and not run.stopped:
         fit_a_free_row(run, run.remaining / 4, complete=True)
     if run.best is None:
         _prove_by_absmodel(run, request, run.remaining / 2)
-    with run.phase("search"):
+    _search_for_any(run, search, math.inf)
+
+
+def _search_for_any(run: Run, search: Breeding, seconds: float) -> None:
+    with run.phase("search", seconds):
         while not (run.best or run.stopped):
             search.advance(1)
 
@@ -178,7 +185,8 @@ def _bound_by_a_row(run: Run, request: Request, seconds: float, gives_way: bool 
     """Solve a free single row whose optimum bounds the floor's, unless that could not help."""
     floor = derived(run.instance).floor
     is_tight = floor.max_moves < (~floor.stays).sum() / 8  # then what stays tells more
-    if (is_tight or run.stopped) and not request.saves_proof:
+    is_late = seconds < derived(run.instance).store.num_pairs / _PAIRS_PER_SECOND
+    if (is_tight or is_late or run.stopped) and not request.saves_proof:
         return
     began = run.elapsed
     if floor.rows == 1:
@@ -210,7 +218,16 @@ def fit_a_free_row(run: Run, seconds: float, complete: bool) -> None:
     if conflict:
         run.rule_out()
     elif inner.best:
-        run.offer_centres(floor.in_units(inner.best.centres), np.zeros(len(floor.reach), np.int64))
+        _offer_row(run, row, inner.best)
+
+
+def _offer_row(run: Run, row: Instance, layout: Layout) -> None:
+    """Offer a free row's layout. If its facilities were shortened, only its order is of use."""
+    floor, placed = derived(run.instance).floor, cast(Layout | None, layout)
+    if not np.array_equal(row.lengths, run.instance.lengths):
+        placed = lay_out(without_today(run.instance, keeps_lengths=True), layout.order)[0]
+    if placed:
+        run.offer_centres(floor.in_units(placed.centres), np.zeros(len(floor.reach), np.int64))
 
 
 def solve_row(
@@ -231,9 +248,7 @@ def solve_row(
         with run.phase(progress.phase) if progress.phase != "compiling" else nullcontext():
             if floor.rows == 1 and inner.best and [inner.best] != offered:
                 offered[:] = [inner.best]
-                run.offer_centres(
-                    floor.in_units(inner.best.centres), np.zeros(len(floor.reach), np.int64)
-                )
+                _offer_row(run, row, inner.best)
             if progress.lower_bound is not None:
                 run.raise_bound(as_bound(progress.lower_bound * (1 - 1e-14)))
         if gives_way and _has_stalled(inner.history):

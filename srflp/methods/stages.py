@@ -17,6 +17,7 @@ from srflp.layout import lay_out
 from srflp.methods.ahead import compiling_ahead
 from srflp.problem.derived import derived
 from srflp.problem.features import ORDERS, SEPARATIONS
+from srflp.problem.twins import unfolded_for_format_3
 from srflp.runtime.memory import available_memory
 from srflp.runtime.run import Run
 from srflp.support.arrays import Floats
@@ -215,7 +216,8 @@ def prove_by_sdp(run: Run, search: Search, options: Request) -> None:
     with run.phase("proof"):
         tree = Tree(run, search.polish, keep_proofs=options.saves_proof)
         if checkpoint and checkpoint.exists():
-            load_checkpoint(tree, checkpoint)
+            twin = options.two_rows and unfolded_for_format_3(options.two_rows[0])
+            load_checkpoint(tree, checkpoint, twin)
             run.notes.append(f"The proof went on from {checkpoint}.")
         with _connected(run, options) as client:
             tree.solve(between_rounds, client and _workers(client, run))

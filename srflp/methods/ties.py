@@ -3,6 +3,10 @@
 A proof of the cost ends a run at the first such layout. Most provers have not seen the others.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 from srflp.methods import stages
 from srflp.methods.stages import Request
 from srflp.problem.derived import derived
@@ -12,12 +16,23 @@ OPEN_TIE = "Another layout may cost the same and need fewer or cheaper moves."
 _LEAST_SECONDS = 1.0
 _FEW, _SECONDS_FOR_FEW = 8, 4.0  # facilities, among which trying all sets comes to an end
 _GENERATIONS = 4
+_DO_TIES_MATTER = ContextVar("do_ties_matter", default=True)
+
+
+@contextmanager
+def for_the_cost_alone() -> Iterator[None]:
+    """Leave the ties of the solves within this block as they are."""
+    token = _DO_TIES_MATTER.set(False)
+    try:
+        yield
+    finally:
+        _DO_TIES_MATTER.reset(token)
 
 
 def settle_ties(run: Run) -> None:
     """Look among the layouts of a proved cost, for as long again as half the run has taken."""
     has_choice = run.incumbent.merit.num_moves and not run.incumbent.frontier
-    if not (run.best and run.proved and has_choice) or run.is_exhausted:
+    if not (run.best and run.proved and has_choice and _DO_TIES_MATTER.get()) or run.is_exhausted:
         return
     least = _SECONDS_FOR_FEW if run.instance.num_facilities <= _FEW else _LEAST_SECONDS
     seconds = min(max(run.elapsed / 2, least), run.remaining)

@@ -1,4 +1,4 @@
-"""Free single rows that stand in for a floor: as a bound, or as a guide for the search."""
+"""Instances that stand in for a floor: free rows to bound or guide by, and its mirror image."""
 
 from __future__ import annotations
 
@@ -15,24 +15,28 @@ from srflp.rules import Rule
 from srflp.sequencing import UndecidedError, find_order
 from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.support.flows import pair_flows
+from srflp.support.sides import UNNAMED
 
 _FREE: dict[str, Any] = {"rows": 1, "spaces": True, "today": None, "move_cost": None, "years": None}
 
 
 @exact_arithmetic
-def without_today(instance: Instance) -> Instance:
+def without_today(instance: Instance, keeps_lengths: bool = False) -> Instance:
     """Return a free row that allows all that a single row beside today's layout does.
 
     A facility that stays gets a zone of its own length, and the least space is today's least.
+    With `keeps_lengths` the row is one to lay out, and no bound if two overlap today.
     """
     data, floor = derived(instance), derived(instance).floor
-    overlap = max(-_least_space(instance), Decimal(0))
+    overlap = Decimal(0) if keeps_lengths else max(-_least_space(instance), Decimal(0))
     rules = [*data.order_rules, *(_widened(rule, overlap) for rule in data.distance_rules)]
     for f in np.flatnonzero(floor.stays).tolist():
         centre, half = as_decimals([data.homes[f]])[0], data.exact_lengths[f] / 2
         start, end = float(max(centre - half, 0)), float(centre + half)
         rules.append(Rule.zone(instance.names[f], start, end * (1 + 1e-14 * (not floor.is_whole))))
-    return instance.replace(**_FREE, **_sizes(instance), rules=rules)
+    sizes = _sizes(instance)
+    sizes = {"clearance": sizes["clearance"]} if keeps_lengths else sizes
+    return instance.replace(**_FREE, **sizes, rules=rules)
 
 
 def _widened(rule: Rule, overlap: Decimal) -> Rule:
@@ -85,6 +89,16 @@ def unfolded(instance: Instance) -> Instance:
     return instance.replace(**free, backtracking=1, flows=flows)
 
 
+@exact_arithmetic
+def unfolded_for_format_3(instance: Instance) -> Instance:
+    """Return that row as older checkpoints know it, with a margin taken off today's least space."""
+    floor, clearance = derived(instance).floor, instance.clearance
+    if lack := floor.crowding.max():
+        kept, lack = as_decimals([clearance, lack + floor.slack * (not floor.is_whole)])
+        clearance = max(float(kept - lack * floor.unit), 0)
+    return unfolded(instance).replace(lengths=instance.lengths, clearance=clearance)
+
+
 def guide(instance: Instance) -> Instance:
     """Return a free row whose good orders are good for the floor, as far as that can be had."""
     data, longest = derived(instance), 2 * float(instance.lengths.max())
@@ -93,7 +107,11 @@ def guide(instance: Instance) -> Instance:
     except UndecidedError:
         has_order = instance.rows == 1
     if instance.rows == 1:
-        return without_today(instance) if has_order else instance.replace(**_FREE, rules=())
+        return (
+            without_today(instance, keeps_lengths=True)
+            if has_order
+            else instance.replace(**_FREE, rules=())
+        )
     doubled = [
         replace(rule, value=2 * rule.value, upper=rule.upper and 2 * rule.upper + longest)
         for rule in data.distance_rules
@@ -102,3 +120,12 @@ def guide(instance: Instance) -> Instance:
     rules = [*(data.order_rules if has_order else ()), *doubled]
     named = [replace(r, facilities=tuple(instance.names[f] for f in r.indices)) for r in rules]
     return instance.replace(**_FREE, rules=named)
+
+
+def has_fingerprint(instance: Instance, fingerprint: object) -> bool:
+    """Whether it is that of the instance, whichever of its two named sides is numbered first."""
+    if fingerprint == instance.fingerprint:
+        return True
+    if instance.rows == 1 or set(instance.side_names) & set(UNNAMED):
+        return False
+    return fingerprint == instance.replace(side_names=instance.side_names[::-1]).fingerprint

@@ -13,6 +13,7 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.instance import Instance
+from srflp.problem.twins import has_fingerprint
 from srflp.support.arrays import Array
 from srflp.support.atomic import PathLike
 
@@ -136,9 +137,11 @@ def open_certificate(path: PathLike, instance: Instance) -> Iterator[Certificate
             certificate = Certificate(archive)
             if (version := certificate.header["format"]) not in FORMATS:
                 raise InputError(f"{path}: certificate format {version!r:.20} needs a newer srflp")
-            size, fingerprint = instance.num_facilities, instance.fingerprint
-            claimed = certificate.header["num_facilities"], certificate.header["fingerprint"]
-            require(claimed == (size, fingerprint), "it belongs to other data or other rules")
+            size, header = instance.num_facilities, certificate.header
+            is_own = header["num_facilities"] == size and has_fingerprint(
+                instance, header["fingerprint"]
+            )
+            require(is_own, "it belongs to other data or other rules")
             require(size + 2 <= _LARGEST_ORDER, "it has an absurd size")
             yield certificate
     except OSError as error:

@@ -142,3 +142,22 @@ def test_bench_tables_and_journals(release, tmp_path):
     assert now[: len(then)] == then
     run = Journal(release / "runs.journal").read()["clinic"]
     assert asdict(run).items() >= load(release / "runs.journal")["run"].items()
+
+
+def test_a_checkpoint_beside_noisy_positions(tmp_path):
+    """Release 3551622 took a margin off the clearance of the row that bounds two."""
+    folder = Path(__file__).parents[1] / "data" / "noisy-today"
+    state = shutil.copy(folder / "checkpoint.npz", tmp_path)
+    result = srflp.solve(srflp.read(folder / "plant.json"), checkpoint=state, time_limit=1)
+    assert any("went on from" in note for note in result.notes)
+
+
+def test_a_certificate_holds_whichever_side_is_first(tmp_path):
+    flows = [[0, 1, 2, 3], [1, 0, 4, 0], [2, 4, 0, 1], [3, 0, 1, 0]]
+    plant = srflp.Instance([1, 2, 3, 4], flows, rows=2, side_names="NS", today=[[0, 1], [2, 3]])
+    result = srflp.solve(plant, certificate=tmp_path / "proof.cert", time_limit=1)
+    turned = plant.replace(side_names="SN")
+    assert turned.fingerprint != plant.fingerprint
+    verdict = srflp.verify(turned, result, certificate=tmp_path / "proof.cert")
+    assert (verdict.valid, verdict.cost) == (True, result.cost)
+    assert verdict.lower_bound > 0
