@@ -77,6 +77,9 @@ class Instance:
         Minimise the outlay for moves plus so many years of handling.
     units, aisle_width, depth
         Words for the numbers, as `Units` or a mapping, and two sizes for the drawing.
+    length_unit
+        The unit that the file of lengths had, such as "m", for want of one in `units`. Layout
+        files are converted to it. Like the notes, it is not saved.
 
     Raises
     ------
@@ -103,6 +106,7 @@ class Instance:
     units: Units | None
     aisle_width: float | None
     depth: float | None
+    length_unit: str
 
     if not TYPE_CHECKING:  # a field, as released, but made on first use
         flows = cached_property(lambda self: derived(self).store.matrix)
@@ -133,6 +137,7 @@ class Instance:
         units: Units | Mapping[str, str] | None = None,
         aisle_width: float | None = None,
         depth: float | None = None,
+        length_unit: str = "",
     ) -> None:
         options, is_frame = dict(locals()), hasattr(flows, "columns")
         labels = list(flows.columns if is_frame else ()) if names is None else list(names)
@@ -247,6 +252,8 @@ class Instance:
             )
         if changes.keys() & {"lengths", "flows", "flow_rule"}:
             options["notes"] = ()
+        if "lengths" in changes:
+            options["length_unit"] = ""
         flows = self.flows if "flow_rule" in changes and "flows" not in changes else store
         data: dict[str, Any] = {"lengths": self.lengths, "flows": flows, "names": self.names}
         other = Instance(**data | options | changes)

@@ -9,7 +9,7 @@ from srflp.errors import InputError
 class Units:
     """What people call a length, the period of the flows, and money: "m", "week" and "EUR".
 
-    They change no number. Each may be left empty.
+    Each may be left empty. `srflp.read` converts what its files give in another unit of length.
     """
 
     length: str = ""

@@ -136,8 +136,9 @@ _READER_FLAGS: list[Callable[[Any], Any]] = [
         "--columns",
         metavar="ROLE=HEADING,...",
         help="The heading or letter for a role: from, to, amount, cost, part, step, station, "
-        "route, volume, batch, time, lifecycle, order, item, name, length or area. volume= says "
-        "that there is none. batch is the pieces of one trip.",
+        "route, volume, batch, time, lifecycle, order, item, name, length or area, and for "
+        "today's layout start or centre. volume= says that there is none, and volume=A+B adds "
+        "columns. batch is the pieces of one trip.",
     ),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250."),
     click.option(

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from srflp.instance import Instance
+from srflp.support.measures import for_walks
 from srflp.support.text import format_number
 from srflp.units import Units
 
@@ -69,16 +70,25 @@ class Figures:
 
     @property
     def cost_unit(self) -> str:
-        """Such as "m a week"."""
-        return f"{self.length_unit} {self.period}".strip()
+        """Such as "m a week", for lengths in cm too."""
+        return f"{for_walks(self.length_unit)[0]} {self.period}".strip()
+
+    @property
+    def cost_scale(self) -> float:
+        """What a cost is divided by to be in that unit."""
+        return for_walks(self.length_unit)[1]
 
     @property
     def currency(self) -> str:
         return self.units.currency if self.units else ""
 
     def number(self, value: float, how: Callable[[float], float] = _half_up) -> str:
-        """Return a cost or a flow, without its unit."""
-        return rounded(value, 4, how) if self.units else self.whole(value)
+        """Return a cost, without its unit."""
+        return rounded(value / self.cost_scale, 4, how) if self.units else self.whole(value)
+
+    def flow(self, value: float) -> str:
+        """Return a flow, without its unit."""
+        return rounded(value, 4, _half_up) if self.units else self.whole(value)
 
     def position(self, value: float) -> str:
         """Return a length, without its unit. It keeps all that a rigger could measure."""

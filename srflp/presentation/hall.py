@@ -6,12 +6,10 @@ from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.problem.derived import derived
 from srflp.rules import Rule
-from srflp.support.text import name_key
+from srflp.support.sides import from_the_top
 from srflp.verifier import rules_broken_by
 
 _ROOMIEST = 3  # a longer hall, in lengths of the row, would leave nothing of the row to see
-_NORTH = {"n", "north", "nord", "norte", "noord", "top", "upper"}
-_SOUTH = {"s", "south", "süd", "sued", "sud", "sur", "sul", "zuid", "bottom", "lower"}
 
 
 class Stretch(NamedTuple):
@@ -25,9 +23,7 @@ class Stretch(NamedTuple):
 
 def sides_from_the_top(instance: Instance) -> tuple[int, int]:
     """Return the side that is drawn above the aisle, and the other. North is up, or else side 1."""
-    first, second = map(name_key, instance.side_names)
-    is_turned = instance.rows > 1 and (first in _SOUTH or second in _NORTH)
-    return (2, 1) if is_turned else (1, 2)
+    return from_the_top(instance.side_names) if instance.rows > 1 else (1, 2)
 
 
 def row_end(instance: Instance, layout: Layout) -> float:

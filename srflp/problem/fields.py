@@ -11,6 +11,7 @@ from srflp.errors import InputError
 from srflp.problem.kinds import KINDS
 from srflp.rules import Rule, format_of
 from srflp.support.amounts import LARGEST, SMALLEST, unmet_demand
+from srflp.support.measures import Unit, length_named
 from srflp.support.sides import UNNAMED, side_number
 from srflp.support.text import name_key
 from srflp.units import Units
@@ -53,6 +54,20 @@ def _units(given: Any) -> Units:
     return given
 
 
+def _length_unit(word: Any) -> str:
+    unit = length_named(word) if isinstance(word, str) else None
+    if unit is None and word != "":
+        raise InputError(f"the length_unit is {word!r}; give one such as 'm', 'mm' or 'ft'")
+    return unit.name if unit else ""
+
+
+def unit_of_lengths(instance: Instance) -> Unit | None:
+    """Return the unit that an instance's lengths are in, if it is stated and known."""
+    return length_named(instance.units.length if instance.units else "") or length_named(
+        instance.length_unit
+    )
+
+
 class Field(NamedTuple):
     """An optional field. All but its default applies where it holds another value."""
 
@@ -77,6 +92,7 @@ FIELDS = {
     "periods": Field(None, partial(_amount, "number of periods", SMALLEST), format=3),
     "years": Field(None, partial(_amount, "number of years", SMALLEST), YEARS, 3),
     "units": Field(None, _units, format=3),
+    "length_unit": Field("", _length_unit, is_setting=False),
     "aisle_width": Field(None, partial(_amount, "aisle's width", SMALLEST), format=3),
     "depth": Field(None, partial(_amount, "depth", SMALLEST)),
 }

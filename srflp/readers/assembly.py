@@ -13,18 +13,19 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.readers.directions import settle_directions, with_backtracking
-from srflp.readers.draft import Draft, Entries, Lengths
+from srflp.readers.draft import Draft, Entries
 from srflp.readers.forms import checked_format, read_draft, read_lengths
+from srflp.readers.grammars.foreign import naming_foreign
+from srflp.readers.measuring import as_lengths, declared_unit
 from srflp.readers.messages import counted
 from srflp.readers.options import ReadOptions, checked_options, columns_flag
 from srflp.readers.ratings import settle_ratings
 from srflp.readers.rule_files import RuleFile
-from srflp.readers.sources.grid import rounded
-from srflp.readers.tables.lengths import join_lengths
 from srflp.readers.today import with_today
 from srflp.support.arrays import Floats
 from srflp.support.atomic import PathLike
 from srflp.support.flows import FlowRule
+from srflp.support.measures import Unit
 from srflp.support.paths import blaming, label, warn
 from srflp.support.text import format_number, name_key, suggestion
 
@@ -32,7 +33,7 @@ _SETTINGS = (  # keywords that win over those of the files
     *("clearance", "hall_length", "backtracking", "rows", "spaces", "today", "move_cost"),
     *("max_moves", "budget", "rate", "periods", "years"),
 )
-_BEFORE_TODAY = ("clearance", "rows", "side_names", "move_cost")  # its file is read by these
+_BEFORE_TODAY = ("clearance", "rows", "side_names", "move_cost", "units")  # it is read by these
 _SMALL = 1000  # facilities; up to here a matrix costs less than importing SciPy
 
 
@@ -53,11 +54,14 @@ def read_instance(
     rule_file = RuleFile(rules, options)
     with blaming(path):
         draft = read_draft(path, _for_flows(options, lengths is None))
+        # Files that go together were saved alike, and their names must come out alike.
+        options = replace(options, encoding=options.encoding or draft.code_page)
         if keywords.get("ratings") is not None and not draft.is_rated:
             draft.doubts.append("--ratings is not used: the flows are no letters")
         settle_ratings(draft, options.keep_apart)
         draft.takes_idle = "today" in rule_file.settings | given
-        values, origin = _lengths(draft, lengths, options)
+        unit = declared_unit(draft, rule_file.settings)
+        values, origin = _lengths(draft, lengths, options, unit)
         _merge(draft)
         rule, meaning = settle_directions(draft, flows)
         settings = (
@@ -82,7 +86,9 @@ def read_instance(
     instance = rule_file.added_to(instance, besides=given).replace(**settings)
     with blaming(path):
         instance = with_backtracking(instance, factor, draft)
-    return instance.replace(notes=[*_notes(instance, draft, f"{meaning} {origin}"), *notes])
+    return instance.replace(
+        notes=[*_notes(instance, draft, f"{meaning} {origin}"), *notes, *rule_file.notes]
+    )
 
 
 def _for_flows(options: ReadOptions, has_lengths: bool) -> ReadOptions:
@@ -104,38 +110,25 @@ def _check_paths(**paths: object) -> None:
 
 
 def _lengths(
-    draft: Draft, path: PathLike | None, options: ReadOptions
+    draft: Draft, path: PathLike | None, options: ReadOptions, unit: Unit | None
 ) -> tuple[Floats | None, str]:
     if path is not None:
-        with blaming(path):
+        with blaming(path), naming_foreign(path, "lengths"):
             found = read_lengths(path, draft.names, options)
             column = "".join(re.findall(r"^the column .* of (?=the table)", found.origin))
-            values = _as_lengths(draft, found._replace(origin="the file"), options)
+            values = as_lengths(draft, found._replace(origin="the file"), options.depth, unit)
             return values, f"Lengths are from {column}{label(path)}."
     if draft.lengths is not None and options.columns.get("length") != "":
         origin = f"Lengths are from {draft.lengths.origin}."
-        return _as_lengths(draft, draft.lengths, options), origin
-    if any(options.size_columns.values()):
+        return as_lengths(draft, draft.lengths, options.depth, unit), origin
+    if any(options.size_columns.values()) and not (
+        draft.takes_idle and options.size_columns.keys() == {"name"}
+    ):
         raise InputError(f"{columns_flag(options.size_columns)} fits no table of the facilities")
     if options.depth:
         draft.remarks.append("--depth only sizes the drawing, as no areas are given.")
     draft.doubts += islice(_misspellings(draft.names or []), 1)
     return None, "No lengths are given, so all have unit length."
-
-
-def _as_lengths(draft: Draft, sizes: Lengths, options: ReadOptions) -> Floats:
-    """Return a length for each facility. With a depth, sizes of no known kind are areas."""
-    values = join_lengths(draft, sizes)
-    draft.left_out += sizes.left_out
-    draft.remarks += sizes.remarks
-    if options.depth and sizes.kind != "length":
-        draft.remarks.insert(0, f"Each is an area over the depth {format_number(options.depth)}.")
-        return rounded(values / options.depth)
-    if options.depth:
-        draft.remarks.append("--depth only sizes the drawing, as the sizes are lengths.")
-    elif sizes.kind == "area":
-        draft.doubts.append("areas serve as lengths; give the depth of the row with --depth D")
-    return values
 
 
 def _merge(draft: Draft) -> None:

@@ -14,6 +14,7 @@ from srflp.rules import Rule
 from srflp.support.arrays import Floats, Ints
 from srflp.support.decimals import denoised
 from srflp.support.flows import FlowRule
+from srflp.support.measures import Unit
 from srflp.support.names import MAX_DENSE, MAX_FACILITIES, check_size
 from srflp.support.text import name_key
 
@@ -21,14 +22,16 @@ from srflp.support.text import name_key
 class Lengths(NamedTuple):
     """Sizes, with the names that they belong to or in the order of the facilities.
 
-    `kind` is "length" or "area", or None where the file does not say.
+    `kind` is "length" or "area". It and the `unit` are None where the file does not say.
+    `beside` are the headings of the table's other columns.
     """
 
     values: Floats
     names: list[str] | None
     origin: str
     kind: str | None = None
-    left_out: Sequence[str] = ()
+    unit: Unit | None = None
+    beside: Sequence[str] = ()
     remarks: Sequence[str] = ()
 
 
@@ -98,6 +101,8 @@ class Draft:
     names_all: bool = True  # a list of pairs leaves out the facilities without flow
     takes_idle: bool = False  # whether a length without a flow is to be expected
     is_rated: bool = False
+    code_page: str | None = None  # if it was guessed
+    unit: Unit | None = None  # of the numbers, where they are separations
     twins: list[tuple[str, str]] = field(default_factory=list)  # names that may be one
     settings: dict[str, Any] = field(default_factory=dict)  # keywords of Instance
     rules: list[Rule] = field(default_factory=list)
@@ -137,6 +142,7 @@ class FlowTable:
     has_headings: bool = True
     is_raw: bool = False  # a log or orders, from which a chart beside them may have been made
     titles: list[str] = field(default_factory=list)
+    sized: Lines = ()  # its columns that give the lengths
     form: Form = field(init=False)
 
     def __str__(self) -> str:
@@ -148,7 +154,7 @@ def check_facilities(count: int) -> None:
     if count > MAX_FACILITIES:
         raise InputError(
             f"there are {count:,} facilities; srflp takes {MAX_FACILITIES:,}, so lay out groups "
-            "of them, such as cells or shelves"
+            "of them, such as cells or departments"
         )
     check_size(count)
 

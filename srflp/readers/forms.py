@@ -22,13 +22,13 @@ from srflp.readers.grammars import (
 from srflp.readers.messages import UnknownFormError, counted
 from srflp.readers.options import Form, ReadOptions, columns_flag
 from srflp.readers.sources.cells import NUMBER
-from srflp.readers.sources.decoding import decode, decode_beside
+from srflp.readers.sources.decoding import decode, decode_beside, encoding_note
 from srflp.readers.sources.delimited import delimiters, text_grid, without_comments
 from srflp.readers.sources.records import looks_like_json, parse_json
 from srflp.readers.sources.workbook import is_workbook, sheet_grids
 from srflp.readers.sources.xes import event_grid, is_xes
 from srflp.readers.tables import charts, edges, logs, matrices, operations, orders, pairs, routes
-from srflp.readers.tables.advice import seen
+from srflp.readers.tables.advice import seen, unknown_heading
 from srflp.readers.tables.choice import lengths_in, read_tables
 from srflp.readers.tables.labels import find_chart
 from srflp.readers.tables.survey import Survey, survey
@@ -74,7 +74,8 @@ def checked_format(name: str | None) -> str | None:
 def read_draft(path: PathLike, options: ReadOptions, fallback: str | None = None) -> Draft:
     """Read flows in any form. The encoding `fallback` only replaces a guess."""
     try:
-        return _read_any(path, options, fallback)
+        with foreign.naming_foreign(path, "flows"):
+            return _read_any(path, options, fallback)
     except UnknownFormError as error:
         if options.format or options.separations:
             raise
@@ -98,21 +99,29 @@ def _read_any(path: PathLike, options: ReadOptions, fallback: str | None) -> Dra
     if is_workbook(data):
         return _read_workbook(data, grammars, options)
     if is_xes(data):
-        return read_tables([survey(event_grid(data), options)], options)
+        return _read_xes(data, options)
     text, code_page = decode(data, options.encoding)
     if code_page and fallback:
         text, code_page = decode(data, fallback)
     del data  # as large as the text
     if grammars and not options.format and not any(options.flow_columns.values()):
         foreign.refuse_foreign(text)
+    foreign.refuse_foreign(text, only="drawing")
     text, comments = without_comments(text)
     draft = _read_grammar(text, grammars, options)
     draft = draft or read_tables([_survey_text(text, options)], options)
     if comments:
         draft.left_out.append(f"a comment at the end of {counted(comments, 'line')}")
-    if code_page:
-        draft.remarks.append(f"The text is read as {code_page}; --encoding can name another.")
+    draft.remarks += encoding_note(code_page, "The text")
+    draft.code_page = code_page
     return draft
+
+
+def _read_xes(data: bytes, options: ReadOptions) -> Draft:
+    """It is a log whatever its keys are called, unless the user says otherwise."""
+    if not options.format and not options.columns.keys() & {"from", "to", "route", "item"}:
+        options = replace(options, forms=tuple(f for f in FORMS if f.name == "log"), format="log")
+    return read_tables([survey(event_grid(data, options.encoding), options)], options)
 
 
 def _read_grammar(text: str, grammars: list[Form], options: ReadOptions) -> Draft | None:
@@ -156,18 +165,22 @@ def read_lengths(path: PathLike, names: list[str] | None, options: ReadOptions) 
     """Read a file of lengths. The facilities' names tell which column holds theirs."""
     forms = tuple(form for form in FORMS if form.name in ("chart", "pairs"))
     options = replace(options, forms=forms, format=None, columns=options.size_columns)
-    data = read_bytes(path)
-    surveys = []
+    data, code_page = read_bytes(path), None
     if is_workbook(data):
         surveys = [survey(grid, options) for grid in sheet_grids(data, options.decimal)]
-    elif not looks_like_json(text := decode_beside(data, options.encoding)):
-        surveys = [_survey_text(without_comments(text)[0], options)]
+    else:
+        text, code_page = decode_beside(data, options.encoding)
+        foreign.refuse_foreign(text, "lengths", only="drawing")
+        is_json = looks_like_json(text)
+        surveys = [] if is_json else [_survey_text(without_comments(text)[0], options)]
     if surveys:
         lengths = lengths_in(surveys, names, options)
     else:
         lengths = json_facilities.json_lengths(parse_json(text), "", names, options)
     grids = [found.grid for found in surveys]
     if lengths is None:
+        if grids and (fault := unknown_heading(grids[0], options.columns)):
+            raise InputError(f"--columns: {fault} ({seen(grids[0])})")
         begins = "".join(f"{seen(grid)}. " for grid in grids[:1] if grid.height)
         raise InputError(
             f"found no lengths; {begins}Head a column 'Length', or name it with "
@@ -175,4 +188,5 @@ def read_lengths(path: PathLike, names: list[str] | None, options: ReadOptions) 
         )
     for doubt in (doubt for grid in grids for doubt in grid.doubts):
         warn(path, doubt)
-    return lengths._replace(remarks=[remark for grid in grids for remark in grid.remarks])
+    remarks = [remark for grid in grids for remark in grid.remarks]
+    return lengths._replace(remarks=remarks + encoding_note(code_page, "The file of lengths"))

@@ -15,11 +15,12 @@ from srflp.support.text import suggestion
 APART = -1.0  # the rating of a pair that should be kept apart
 RATINGS = {"A": 4.0, "E": 3.0, "I": 2.0, "O": 1.0, "U": 0.0, "X": APART}
 SIZE_ROLES = ("name", "length", "area")
+PLACE_ROLES = ("start", "centre")  # in the table of today's layout
 ROLES = (
     *("from", "to", "amount", "cost", "part", "step", "station", "route", "volume", "time"),
-    *("batch", "lifecycle", "order", "item", *SIZE_ROLES),
+    *("batch", "lifecycle", "order", "item", *SIZE_ROLES, *PLACE_ROLES),
 )
-_NEEDED_ROLES = ("from", "to", "part", "station", "route", "order", "item", "name")
+_NEEDED_ROLES = ("from", "to", "part", "station", "route", "order", "item", "name", *PLACE_ROLES)
 
 
 class Form(NamedTuple):
@@ -68,7 +69,8 @@ class ReadOptions:
     @property
     def flow_columns(self) -> dict[str, str]:
         """The columns that are named for the table of flows."""
-        return {role: text for role, text in self.columns.items() if role not in SIZE_ROLES}
+        others = (*SIZE_ROLES, *PLACE_ROLES)
+        return {role: text for role, text in self.columns.items() if role not in others}
 
     @property
     def size_columns(self) -> dict[str, str]:
@@ -101,14 +103,15 @@ def _checked_columns(columns: str | Mapping[str, Any] | None) -> dict[str, str]:
     """Return the heading or letter for each role, from a mapping or from "from=A,to=B"."""
     found = {}
     for role, heading in _assignments("--columns", columns, "from=Origin,to=B"):
-        role, text = role.lower(), "" if heading is None else str(heading).strip()
+        role = role.lower().replace("center", "centre")
+        text = "" if heading is None else str(heading).strip()
         if role not in ROLES:
             hint = suggestion(role, ROLES) or f"; the roles are {', '.join(ROLES)}"
             raise InputError(f"--columns: unknown role {role!r}{hint}")
         if not text and role in _NEEDED_ROLES:
             raise InputError(f"--columns: {role}= needs a heading or a letter")
         found[role] = text
-    for one, other in (("amount", "volume"), ("length", "area")):
+    for one, other in (("amount", "volume"), ("length", "area"), PLACE_ROLES):
         if found.get(one) and found.get(other):
             raise InputError(f"--columns: give {one} or {other}, not both")
     return found

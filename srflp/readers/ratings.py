@@ -73,6 +73,7 @@ def flow_values(
 ) -> Floats:
     """Return the flows in a block of numbers or of ratings, with 0 in the cells to `skip`."""
     if grid.scale.are_gaps:
+        draft.unit = grid.unit(rows, columns, "")
         return grid.numbers(rows, columns, skip=skip, heading="")
     skipped = np.array(skip[0], dtype=int), np.array(skip[1], dtype=int)
     rated = rated_cells(grid, rows, columns)

@@ -12,15 +12,17 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.instance import Instance
-from srflp.problem.fields import FIELDS
+from srflp.problem.fields import FIELDS, unit_of_lengths
 from srflp.problem.kinds import KINDS
 from srflp.readers.draft import Entries
 from srflp.readers.forms import read_draft
 from srflp.readers.options import ReadOptions
 from srflp.readers.sources.decoding import decode_beside
+from srflp.readers.sources.grid import converted
 from srflp.rules import Rule
 from srflp.support.amounts import unmet_demand
 from srflp.support.atomic import PathLike
+from srflp.support.measures import length_of
 from srflp.support.paths import at, blaming, read_bytes, warn
 from srflp.support.text import suggestion
 from srflp.units import Units
@@ -40,9 +42,10 @@ class RuleFile:
         self._path, self._options, self._counted = path or "", options, ""
         self._table: dict[str, Any] = {}
         self.settings: dict[str, Any] = {}
+        self.notes: list[str] = []
         if path is not None:
             with blaming(path):
-                self._load(decode_beside(read_bytes(path), options.encoding))
+                self._load(decode_beside(read_bytes(path), options.encoding)[0])
 
     def _load(self, text: str) -> None:
         if re.fullmatch(r"[-0-9\s,;]+", text):
@@ -78,7 +81,7 @@ class RuleFile:
             rules += _counted_rules(self._counted, instance) if self._counted else []
             for kind, value in self._table.items():
                 if kind == "separations":
-                    rules += _separations(value, instance, self._options)
+                    rules += _separations(value, instance, self._options, self.notes)
                     continue
                 with at(kind):
                     rules += [
@@ -98,7 +101,8 @@ def side_files(read_options: Mapping[str, Any]) -> list[PathLike]:
     ]
     if (rules := read_options.get("rules", "")) in files and os.path.isfile(rules):
         with suppress(InputError, LookupError, TypeError):  # `read` says why
-            table = _parse_toml(decode_beside(read_bytes(rules), read_options.get("encoding")))
+            text, _ = decode_beside(read_bytes(rules), read_options.get("encoding"))
+            table = _parse_toml(text)
             files += [Path(rules).parent / table[key] for key in table.keys() & _FILES]
     return files
 
@@ -167,7 +171,9 @@ def _optional(table: dict[str, Any], key: str) -> float | None:
     return _number(table[key], key) if key in table else None
 
 
-def _separations(path: Path, instance: Instance, options: ReadOptions) -> list[Rule]:
+def _separations(
+    path: Path, instance: Instance, options: ReadOptions, notes: list[str]
+) -> list[Rule]:
     """Read a chart or a list of gaps. Of the two directions of a pair, the larger holds."""
     with blaming(path):
         how = ReadOptions(decimal=options.decimal, separations=True, own_lengths=False)
@@ -179,6 +185,12 @@ def _separations(path: Path, instance: Instance, options: ReadOptions) -> list[R
         gaps = gaps.where((gaps.sources != gaps.targets) & (gaps.amounts != 0))
         if not (gaps.amounts >= 0).all():
             raise InputError("a separation is negative, or not a number")
+        own, unit = length_of(draft.unit), unit_of_lengths(instance)
+        if own and unit and own != unit:
+            gaps = gaps._replace(amounts=converted(gaps.amounts, own, unit))
+            notes.append(f"The separations are converted from {own.name} to {unit.name}.")
+        elif own and not unit:
+            notes.append(f"The separations are in {own.name}, and the lengths are taken to be too.")
         both = gaps.merged(np.maximum).upper()
         least, most = both.merged(np.minimum), both.merged(np.maximum)
         for k in np.flatnonzero(least.amounts < most.amounts)[:1]:

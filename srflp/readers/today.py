@@ -16,12 +16,13 @@ from srflp.proposals import proposal_of
 from srflp.readers.layouts import named_sides, numbered_sides, read_stated
 from srflp.readers.layouts.survey import Survey
 from srflp.readers.messages import some
-from srflp.readers.options import ReadOptions
+from srflp.readers.options import PLACE_ROLES, ReadOptions
 from srflp.result import Result
+from srflp.rules import Rule
 from srflp.support.flows import Flows
 from srflp.support.paths import blaming, label, warn
 from srflp.support.text import format_number, name_key, suggestion
-from srflp.today import share_facilities
+from srflp.today import overlap, share_facilities
 
 
 def with_today(
@@ -38,6 +39,10 @@ def with_today(
     is_file = isinstance(today, str | os.PathLike)
     is_result = isinstance(today, Result) and today.layout is not None
     if not (is_file or (is_result and share_facilities(instance, today.instance))):
+        for role in options.columns.keys() & set(PLACE_ROLES):
+            raise InputError(
+                f"--columns {role}= is for the file of today's layout; add --today FILE"
+            )
         changes = changes | ({} if today is None else {"today": today})
         names = named_sides(Proposal(()), instance, labels)
         return instance.replace(side_names=names, **changes).replace(**price), []
@@ -48,12 +53,27 @@ def with_today(
         for doubt in _doubts(instance, stated):
             warn(source, doubt)
         names = named_sides(stated, bare, labels)
-        placed = _with_idle(bare, stated).replace(
-            side_names=names, today=_places(stated, names), move_cost=_prices(instance, stated)
-        )
-        kept = {"rules": instance.rules, "move_cost": instance.move_cost, "years": instance.years}
+        grown, places = _with_idle(bare, stated), _places(stated, names)
+        if isinstance(places, Survey) and places.cause:
+            _check_room(grown, places)
+        placed = grown.replace(side_names=names, today=places, move_cost=_prices(instance, stated))
+        rules = [*instance.rules, *(Rule.stay(placed.index(name)) for name in _fixed(stated))]
+        kept = {"rules": rules, "move_cost": instance.move_cost, "years": instance.years}
         whole = placed.replace(**kept | price)
     return whole, _notes(whole, stated, label(source))
+
+
+def _fixed(stated: Proposal) -> tuple[str, ...]:
+    return stated.fixed if isinstance(stated, Survey) else ()
+
+
+def _check_room(instance: Instance, stated: Survey) -> None:
+    """Refuse positions that collide, with the cause that the table suggests."""
+    order = list(map(instance.index, stated.order))
+    centres, sides = np.full(instance.num_facilities, np.nan), np.ones(instance.num_facilities, int)
+    centres[order], sides[order] = stated.positions or np.nan, stated.sides or 1
+    if crowding := overlap(instance, centres, sides.tolist()):
+        raise InputError(f"in today's layout, {crowding} ({stated.cause})")
 
 
 def _stated_by(result: Result) -> Proposal:
@@ -126,7 +146,12 @@ def _with_idle(instance: Instance, stated: Proposal) -> Instance:
         return instance
     flows = Flows(instance.num_facilities + len(idle), instance.pairs, instance.trips)
     lengths = np.append(instance.lengths, list(idle.values()))
-    return instance.replace(lengths=lengths, flows=flows, names=[*instance.names, *idle])
+    return instance.replace(
+        lengths=lengths,
+        flows=flows,
+        names=[*instance.names, *idle],
+        length_unit=instance.length_unit,
+    )
 
 
 def _notes(instance: Instance, stated: Proposal, file: str) -> list[str]:
@@ -138,6 +163,7 @@ def _notes(instance: Instance, stated: Proposal, file: str) -> list[str]:
         f"Today's layout is from {file}, {how}{', with prices' * bool(stated.prices)}.",
         *stated.notes,
     ]
+    parts += [f"Fixed where they stand: {some(fixed, 10)}."] if (fixed := _fixed(stated)) else []
     parts += [f"Idle, with a place and no flow: {some(idle, 10)}."] if idle else []
     parts += (
         [f"New, with no place today: {some(new, 10)}. So today has no cost to compare with."]

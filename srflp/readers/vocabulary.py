@@ -4,8 +4,11 @@ import re
 import tomllib
 from functools import lru_cache
 from importlib.resources import files
+from itertools import product
 from types import SimpleNamespace
 from unicodedata import category, normalize
+
+from srflp.support.measures import LENGTH_WORDS
 
 DATA = tomllib.loads(files("srflp.readers").joinpath("vocabulary.toml").read_text("utf-8"))
 
@@ -25,6 +28,7 @@ def _sets(table: str) -> dict[str, frozenset[str]]:
 
 _W = SimpleNamespace(**_sets("lists"))
 _AMOUNTS, _MOMENTS, _PLACES, _STAGES = map(_sets, ("amounts", "moments", "places", "stages"))
+_ANSWERS = _sets("answers")
 _SENSES = [(name, _set(shown_by), _set(others)) for name, shown_by, others in DATA["senses"]]
 _ENDS = [(_set(source), _set(target)) for source, target in DATA["ends"]]
 _EITHER_END = [(_set(one), _set(other)) for one, other in ("ij", "uv", "ab", "12")]
@@ -129,6 +133,12 @@ def heads_names(heading: str) -> bool:
     return bool(words(heading)) and not set(words(heading)).difference(_W.identifier, _W.station)
 
 
+def heads_one(heading: str, kind: str) -> bool:
+    """Tell whether a heading is just a word of the list with this name, or that word's "ID"."""
+    core = set(words(heading)) - _W.identifier
+    return bool(core) and core <= getattr(_W, kind)
+
+
 def says(heading: str, kind: str) -> bool:
     """Tell whether a heading has any word of the list with this name."""
     return not getattr(_W, kind).isdisjoint(words(heading))
@@ -187,13 +197,49 @@ def have_direction(one: str, other: str) -> bool:
     return any(a & set(words(one)) and b & set(words(other)) for a, b in _ENDS)
 
 
+def _place_words(heading: str) -> set[str]:
+    """Return what is left of a heading such as "posX (mm)" or "x_min" to tell a place by."""
+    said = set(words(re.sub(r"(?<=[a-z])(?=[XY]\b)|(?<=\b[xy])(?=[A-Z])", " ", heading)))
+    said -= _W.unit | LENGTH_WORDS | _W.identifier | _W.of_place
+    for axis, edge in product("xy", ("min", "max")):
+        if {axis, edge} <= said:
+            said = said - {axis, edge} | {axis + edge}
+    return said - {"location", "loc"} if said & {"x", "y"} else said
+
+
 def place_role(heading: str) -> str | None:
     """Return "centre", "start", "end" or "place" for a column of a layout."""
-    said = set(words(heading)) - _W.unit - _W.identifier - {"edge", "coordinate"}
-    anywhere = said <= frozenset().union(*_PLACES.values())
-    if anywhere and said & _PLACES["start"]:
-        return "start"
-    return next((name for name, known in _PLACES.items() if anywhere and said & known), None)
+    said = _place_words(heading)
+    if not said <= frozenset().union(*_PLACES.values()):
+        return None
+    return next((kind for kind in ("start", "end", *_PLACES) if said & _PLACES[kind]), None)
+
+
+def says_centre(heading: str) -> bool:
+    """Tell "Centre X" from a bare "X" or "Position", which may as well be an edge."""
+    return not _place_words(heading).isdisjoint(_W.middle | {"cx"})
+
+
+def is_across(heading: str) -> bool:
+    """Tell whether a heading such as "Y (m)" stands for positions across the aisle."""
+    said = _place_words(heading)
+    others = _W.across.union(_PLACES["start"], _PLACES["place"], _W.middle, {"bottom"})
+    return bool(said & _W.across) and said <= others
+
+
+def stays(text: str) -> bool | None:
+    """Return True for "Fixed" or "cannot move", False for "Movable", and None for other words."""
+    said = set(words(text)) - _W.of_fixed
+    core, is_denied = said - _W.negation, bool(said & _W.negation)
+    if core and (core <= _W.fixed or core <= _W.movable):
+        return bool(core <= _W.fixed) != is_denied
+    return None
+
+
+def answer(cell: str) -> bool | None:
+    """Return True for "yes" or "x", False for "no", and None for other words."""
+    word = "".join(words(cell)) or cell
+    return True if word in _ANSWERS["yes"] else False if word in _ANSWERS["no"] else None
 
 
 def subject(title: str) -> str | None:

@@ -76,7 +76,7 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
         The axes drawn in. Time is logarithmic where the run spans several magnitudes.
     """
     canvas.check_result(result)
-    ax = ax or canvas.new_axes(*_SIZE)
+    ax, figures = ax or canvas.new_axes(*_SIZE), Figures.of(result.instance)
     states = [
         *result.history,
         Progress("end", result.runtime, value_of(result), result.lower_bound),
@@ -87,7 +87,9 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
     )
     times: list[float] = []
     for label, colour, points in series:
-        if known := [(time, value) for time, value in points if value is not None]:
+        if known := [
+            (time, value / figures.cost_scale) for time, value in points if value is not None
+        ]:
             x, y = np.array(known).T
             ax.step(x, y, "o-", where="post", c=colour, lw=1.4, ms=4, markevery=[-1], label=label)
             times.extend(x)
@@ -95,7 +97,7 @@ def plot_progress(result: Result, ax: Axes | None = None) -> Axes:
         return canvas.say_instead(ax, "The run found neither a layout nor a bound.")
     ax.margins(y=0.1)
     value = "Objective" if result.instance.years else "Cost"
-    _finish(ax, "Seconds", headed(value, Figures.of(result.instance).cost_unit))
+    _finish(ax, "Seconds", headed(value, figures.cost_unit))
     if 0 < 100 * min(times) < max(times):
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: grouped(value)))
@@ -127,7 +129,7 @@ def plot_plans(result: Result, ax: Axes | None = None) -> Axes:
     by_moves, colour = result.plans_by == "moves", COLOURS["Proposed"]
     x = np.array([plan.num_moves if by_moves else plan.outlay for plan in plans], float)
     costs = np.array([plan.cost for plan in plans])
-    y = result.today.cost - costs if result.today else costs
+    y = (result.today.cost - costs if result.today else costs) / figures.cost_scale
     is_proved = np.array([plan.status == Status.OPTIMAL for plan in plans])
     ax.step(x, y, where="post", color=colour, lw=1.2)
     for label, chosen, fill in (("Proved", is_proved, colour), ("Best found", ~is_proved, "white")):

@@ -8,13 +8,14 @@ from typing import Any
 import ezdxf
 import numpy as np
 from ezdxf import appsettings, zoom
-from ezdxf.enums import InsertUnits, TextEntityAlignment
+from ezdxf.enums import TextEntityAlignment
 
 from srflp.errors import InputError
 from srflp.layout import Layout
 from srflp.presentation import hall, wording
 from srflp.presentation.figures import Figures
 from srflp.presentation.findings import drawn_layouts, places_in, strongest_pairs
+from srflp.problem.fields import unit_of_lengths
 from srflp.result import Result
 from srflp.rules import described
 from srflp.support.atomic import PathLike, atomic_path
@@ -25,14 +26,6 @@ _LAYERS = {"TODAY": 8, "PLAN": 5, "LABELS": 7, "HALL": 7, "FLOWS": 152}  # with 
 _MOVED, _ZONE = 30, 3
 _NUM_FLOWS = 15
 _LETTER = 0.85  # the width of a wide letter, in heights
-_UNITS = {
-    InsertUnits.Millimeters: "mm|millimet(er|re)s?",
-    InsertUnits.Centimeters: "cm|centimet(er|re)s?",
-    InsertUnits.Meters: "m|met(er|re)s?",
-    InsertUnits.Inches: "in|inch(es)?",
-    InsertUnits.Feet: "ft|foot|feet",
-    InsertUnits.Yards: "yd|yards?",
-}
 
 
 def save_drawing(result: Result, path: PathLike) -> None:
@@ -60,8 +53,8 @@ class _Drawing:
     def __init__(self, result: Result, layouts: list[Layout]) -> None:
         self.result, self.instance = result, result.instance
         self.figures = Figures.of(result.instance)
-        unit, instance = self.figures.length_unit.lower(), result.instance
-        units = next((u for u, words in _UNITS.items() if re.fullmatch(words, unit)), 0)
+        instance = result.instance
+        units = unit.dxf_code if (unit := unit_of_lengths(instance)) else 0
         self.document: Any = ezdxf.new("R2013", setup=["linetypes"], units=units)  # type: ignore[attr-defined]
         self.document.styles.get("Standard").dxf.font = "arial.ttf"
         for name, colour in _LAYERS.items():

@@ -64,6 +64,7 @@ def script_data(result: Result) -> dict[str, Any] | None:
         "listedPrices": _or_null(data.listed_prices),
         "worth": instance.rate and instance.periods and instance.rate * instance.periods,
         "units": instance.units and [figures.cost_unit, figures.length_unit, figures.currency],
+        "costScale": figures.cost_scale,
         "layouts": {title: _packed_layout(layout, data.n) for title, layout in layouts.items()},
         "plans": [_changes(plan.layout, plan.moves, data.homes) for plan in result.plans or ()],
     }

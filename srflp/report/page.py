@@ -61,7 +61,7 @@ def _environment(figures: Figures) -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        number=figures.number, position=figures.position, money=figures.money
+        number=figures.number, flow=figures.flow, position=figures.position, money=figures.money
     )
     environment.filters.update(counted=counted, gap=format_gap, years=years, grouped=grouped)
     environment.globals.update(

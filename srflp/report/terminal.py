@@ -142,7 +142,9 @@ def print_verdict(verdict: Verdict, instance: Instance | None = None) -> None:
     if verdict.optimal:
         _say(console, optimal_sentence(verdict.gap, instance), "green")
     elif verdict.valid and verdict.lower_bound is not None and verdict.gap is not None:
-        bound = f"{format_number(verdict.lower_bound)} {figures.cost_unit}".strip()
+        bound = (
+            f"{format_number(verdict.lower_bound / figures.cost_scale)} {figures.cost_unit}".strip()
+        )
         _say(console, f"No {gap_clause(verdict.gap, bound, instance)}.", "yellow")
     elif verdict.valid:
         _say(console, "Not proved optimal: there is no lower bound.", "yellow")

@@ -6,6 +6,8 @@ from srflp.errors import InputError
 from srflp.support.text import format_number, name_key
 
 UNNAMED = ("1", "2")
+_NORTH = {"n", "north", "nord", "norte", "noord", "top", "upper"}
+_SOUTH = {"s", "south", "süd", "sued", "sud", "sur", "sul", "zuid", "bottom", "lower"}
 
 
 def side_number(label: object, side_names: Sequence[str]) -> int:
@@ -45,3 +47,9 @@ def names_from(labels: Sequence[str]) -> tuple[str, str]:
     if words and "2" not in labels:
         return "1", words[0]
     return UNNAMED
+
+
+def from_the_top(names: Sequence[str]) -> tuple[int, int]:
+    """Return the side that a plan has above the aisle, and the other: north, or else side 1."""
+    first, second = map(name_key, names)
+    return (2, 1) if first in _SOUTH or second in _NORTH else (1, 2)

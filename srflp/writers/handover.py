@@ -45,6 +45,10 @@ def _number(value: float | None) -> Styled:
     return Styled(value, "#,##0" if not value or abs(value) >= 100 else "0.0##")
 
 
+def _cost(value: float | None, figures: Figures) -> Styled:
+    return _number(None if value is None else value / figures.cost_scale)
+
+
 def _overview(result: Result, figures: Figures) -> Iterator[Line]:
     instance, today, cost = result.instance, result.today, figures.cost_unit
     yield [Styled(instance.name or "Layout", size=16)]
@@ -54,9 +58,9 @@ def _overview(result: Result, figures: Figures) -> Iterator[Line]:
         result.saving / today.cost if result.saving is not None and today and today.cost else None
     )
     facts = [
-        ("Cost today", _number(today.cost if today else None), cost),
-        ("Cost of the plan", _number(result.cost), cost),
-        ("Saving", _number(result.saving), cost),
+        ("Cost today", _cost(today.cost if today else None, figures), cost),
+        ("Cost of the plan", _cost(result.cost, figures), cost),
+        ("Saving", _cost(result.saving, figures), cost),
         ("Saving as a share of today's cost", Styled(share, "0.0%"), ""),
         (
             "Moves",
@@ -122,14 +126,14 @@ def _plans(result: Result, figures: Figures) -> Iterator[Line]:
     ]
     for plan in result.plans or ():
         saving, yearly, payback = plan_figures(result, plan)
-        amounts = map(_number, (plan.outlay, plan.cost, saving, yearly))
         names = textwrap.shorten(", ".join(move.name for move in plan.moves), 1000)
         yield [
             plan.num_moves,
-            *amounts,
+            *(_number(plan.outlay), _cost(plan.cost, figures)),
+            *(_cost(saving, figures), _number(yearly)),
             Styled(payback, "0.0"),
             plan.status.value,
-            _number(plan.lower_bound),
+            _cost(plan.lower_bound, figures),
             names,
         ]
 
@@ -176,5 +180,6 @@ def _flows(result: Result, today: Layout, plan: Layout, figures: Figures) -> Ite
             yield [
                 instance.names[i],
                 instance.names[j],
-                *map(_number, (float(flow), *distances, old, new, difference(old, new))),
+                *map(_number, (float(flow), *distances)),
+                *(_cost(value, figures) for value in (old, new, difference(old, new))),
             ]

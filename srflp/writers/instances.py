@@ -172,7 +172,7 @@ def _json_lines(instance: Instance) -> Iterator[str]:
         yield f'  "backtracking": {exact(instance.backtracking)},'
         yield f'  "directed": {dump(derived(instance).store.directed is not None)},'
     for key in fields_in_use(instance) if version > 2 else ():
-        if key not in ("name", "notes", "clearance", "backtracking"):
+        if key not in ("name", "notes", "length_unit", "clearance", "backtracking"):
             value = getattr(instance, key)
             parts = (
                 {k: part for k, part in vars(value).items() if part}

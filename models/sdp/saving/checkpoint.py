@@ -51,15 +51,20 @@ def save_checkpoint(tree: Tree, path: PathLike) -> None:
         np.savez(file, header=np.array(json.dumps(header)), **arrays)
 
 
-def load_checkpoint(tree: Tree, path: PathLike) -> None:
-    """Replace a tree's leaves by the saved ones. Their bounds are worked out anew."""
+def load_checkpoint(tree: Tree, path: PathLike, twin: Instance | None = None) -> None:
+    """Replace a tree's leaves by the saved ones. Their bounds are worked out anew.
+
+    So the tree of a `twin`, whose sizes differ by a hair, serves as well.
+    """
     instance = tree.run.instance
     try:
         with np.load(path, allow_pickle=False) as archive:
             header = json.loads(str(archive["header"]))
             if header["format"] not in FORMATS:
                 raise InputError(f"checkpoint format {header['format']!r:.20} needs a newer srflp")
-            if not _belongs_to(instance, header["fingerprint"]):
+            if not any(
+                _belongs_to(own, header["fingerprint"]) for own in (instance, twin or instance)
+            ):
                 raise InputError("the checkpoint belongs to other data or other rules")
             paths = [tuple(map(tuple, branches)) for branches in header["leaves"]]
             _check(_covers(paths, tree.problem.allowed(())))

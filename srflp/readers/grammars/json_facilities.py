@@ -11,22 +11,25 @@ from srflp.readers.messages import some
 from srflp.readers.options import ReadOptions
 from srflp.readers.sources.cells import clean_name
 from srflp.readers.sources.records import numbers, record_grid
+from srflp.readers.sources.units import unit_in
 from srflp.readers.tables.choice import lengths_in
 from srflp.readers.tables.survey import survey
 from srflp.readers.vocabulary import KEYS, words
+from srflp.support.measures import LENGTH_WORDS
 from srflp.support.paths import at
 from srflp.support.text import name_key
 
 _LENGTHS, _AREAS = KEYS["lengths"], KEYS["areas"]
 _NESTS = (("dimensions",), ("dims",), ("size",), ("footprint",))
 _QUALIFIERS = ("matrix", "facility", "department", "dept", "machine", "station", "material")
+_UNITS = LENGTH_WORDS - {"in", "yard", "yards"}  # as in "lengths_mm"
 
 
 def find_key(data: dict[str, Any], groups: Sequence[Sequence[str]], types: Any) -> str | None:
     """Return the key that has one of these names, in any case and with or without "matrix"."""
 
     def plain(key: str) -> str:
-        said = [word for word in words(key) if word not in _QUALIFIERS]
+        said = [word for word in words(key) if word not in (*_QUALIFIERS, *_UNITS)]
         return "".join(said or words(key))
 
     for group in groups:
@@ -92,7 +95,7 @@ def facilities(
                 raise InputError("expected a length for each facility")
         kind = "area" if key == find_key(data, _AREAS, object) else None
         kind = "length" if key == find_key(data, _LENGTHS[:1], object) else kind
-        lengths = lengths._replace(kind=lengths.kind or kind)
+        lengths = lengths._replace(kind=lengths.kind or kind, unit=lengths.unit or unit_in(key))
     if names and lengths and lengths.names is None:
         if len(names) != len(lengths.values):
             raise InputError(f"there are {len(lengths.values)} lengths for {len(names)} names")

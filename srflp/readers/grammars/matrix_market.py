@@ -11,8 +11,9 @@ from srflp.readers.sources.cells import Scale
 from srflp.support.arrays import Floats
 
 _BANNER = re.compile(
-    r"\s*%%MatrixMarket[ \t]+matrix[ \t]+(coordinate|array)[ \t]+(real|double|integer|pattern)"
-    r"[ \t]+(general|symmetric)[ \t]*\n(?:[ \t]*(?:%.*)?\n)*",
+    r"\s*%%MatrixMarket[ \t]+matrix[ \t]+(coordinate|array)[ \t]+"
+    r"(real|double|(?:unsigned-)?integer|pattern)[ \t]+(general|symmetric)"
+    r"[ \t]*\n(?:[ \t]*(?:%.*)?\n)*",
     re.IGNORECASE,
 )
 

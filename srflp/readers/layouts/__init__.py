@@ -1,9 +1,11 @@
 """Layouts: our result files, and orders as other tools and people write them."""
 
+import dataclasses
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,11 +13,14 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.layout import Proposal
+from srflp.readers.grammars.foreign import naming_foreign, refuse_foreign
+from srflp.readers.layouts.claims import CLAIMS, own_claims
 from srflp.readers.layouts.roster import Roster, words_of
-from srflp.readers.layouts.tables import CLAIMS, from_table, own_claims
+from srflp.readers.layouts.survey import Survey
+from srflp.readers.layouts.tables import from_table
 from srflp.readers.messages import some
-from srflp.readers.options import ReadOptions
-from srflp.readers.sources.decoding import decode_beside
+from srflp.readers.options import PLACE_ROLES, ReadOptions, columns_flag
+from srflp.readers.sources.decoding import decode_beside, encoding_note
 from srflp.readers.sources.delimited import delimiters, text_grid
 from srflp.readers.sources.grid import Grid
 from srflp.readers.sources.records import (
@@ -30,7 +35,7 @@ from srflp.readers.tables.routes import ARROW
 from srflp.result import RESULT_FORMAT
 from srflp.support.atomic import PathLike
 from srflp.support.paths import at, blaming, read_bytes, warn
-from srflp.support.sides import UNNAMED, names_from, renumbered, side_number
+from srflp.support.sides import UNNAMED, from_the_top, names_from, renumbered, side_number
 from srflp.support.text import name_key
 from srflp.today import AISLE
 
@@ -52,14 +57,17 @@ def read_layout(path: PathLike, instance: Instance) -> Proposal:
     InputError
         If the file cannot be read, or holds no layout.
     """
-    proposal = read_stated(path, instance, ReadOptions())
+    stated = read_stated(path, instance, ReadOptions())
+    proposal = Proposal(
+        **{field.name: getattr(stated, field.name) for field in dataclasses.fields(Proposal)}
+    )
     if proposal.sides is None:
         return proposal
-    names, notes = named_sides(proposal, instance), proposal.notes
+    names, notes = named_sides(stated, instance), proposal.notes
     if names != instance.side_names:
         notes += (f"In the layout, {names[0]} is side 1 and {names[1]} is side 2.",)
     with blaming(path):
-        sides = numbered_sides(proposal, names)
+        sides = numbered_sides(stated, names)
     return replace(proposal, sides=sides, side_names=names, notes=notes)
 
 
@@ -67,19 +75,25 @@ def read_stated(
     path: PathLike, instance: Instance, options: ReadOptions, is_today: bool = False
 ) -> Proposal:
     """Do the same, but leave the sides' labels as they are. Today may leave positions blank."""
-    names = Roster(instance, options.decimal, is_today)
+    names = Roster(instance, options, is_today)
     with blaming(path):
         data = read_bytes(path)
-        if is_workbook(data):
-            proposal = _from_sheets(sheet_grids(data, options.decimal), names)
-        else:
-            proposal = _from_text(decode_beside(data, options.encoding), names)
+        with naming_foreign(path, "layout"):
+            if is_workbook(data):
+                proposal = _from_sheets(sheet_grids(data, options.decimal), names)
+            else:
+                proposal = _from_bytes(data, options.encoding, names, Path(path).suffix)
         if not proposal.order:
             raise InputError(_NO_LAYOUT)
+        for role in options.columns.keys() & set(PLACE_ROLES) - names.obeyed:
+            raise InputError(f"{columns_flag({role: options.columns[role]})} names no column of it")
     for doubt in names.doubts(proposal):
         warn(path, doubt)
     words, note = names.counted(words_of(proposal))
     order = [w if (k := names.index(w)) is None else instance.names[k] for w in words]
+    if isinstance(proposal, Survey):
+        meant = dict(zip(words_of(proposal), order, strict=True))
+        proposal = replace(proposal, fixed=tuple(meant[word] for word in proposal.fixed))
     return replace(proposal, order=tuple(order), notes=(*proposal.notes, *filter(None, [note])))
 
 
@@ -90,6 +104,8 @@ def named_sides(stated: Proposal, instance: Instance, more: Sequence[str] = ()) 
     words = [name for name in stated.side_names if name not in UNNAMED]
     if words and stated.fingerprint:  # a result names its sides, and may give them by number
         return names_from([*stated.side_names, *more])
+    if isinstance(stated, Survey) and stated.is_seen_from_above:
+        return names_from(more)
     return names_from([*words, *map(str, stated.sides or ()), *more])
 
 
@@ -99,8 +115,22 @@ def numbered_sides(stated: Proposal, names: tuple[str, str]) -> tuple[int, ...]:
     In a result, a number stands for the name that the result gives it.
     """
     numbers = renumbered((1, 2), stated.side_names, names) if stated.fingerprint else (1, 2)
+    if isinstance(stated, Survey) and stated.is_seen_from_above:
+        numbers = from_the_top(names)
     meant = dict(zip(UNNAMED, numbers, strict=True))
     return tuple(meant.get(str(side)) or side_number(side, names) for side in stated.sides or ())
+
+
+def _from_bytes(data: bytes, encoding: str | None, names: Roster, suffix: str) -> Proposal:
+    text, code_page = decode_beside(data, encoding)
+    refuse_foreign(text, "layout", only="drawing")
+    proposal = _from_text(text, names)
+    known, unknown = names.fit(words_of(proposal))
+    if known < -unknown:  # mostly words that name nothing
+        refuse_foreign(text, "layout", suffix=suffix)
+    return replace(
+        proposal, notes=(*proposal.notes, *encoding_note(code_page, "The layout's file"))
+    )
 
 
 def _from_text(text: str, names: Roster) -> Proposal:
@@ -237,8 +267,10 @@ def _from_sheets(grids: list[Grid], names: Roster) -> Proposal:
         found[grid.sheet] = _from_text("\n".join(cells), names)
     if not found:
         raise InputError(_NO_LAYOUT)
+    hidden = {grid.sheet for grid in grids if grid.hidden}
     fits = {
-        sheet: (names.fit(words_of(own)), own.positions is not None) for sheet, own in found.items()
+        sheet: (names.fit(words_of(own)), own.positions is not None, sheet not in hidden)
+        for sheet, own in found.items()
     }
     best = max(fits, key=fits.__getitem__)
     if rivals := [str(s) for s in fits if fits[s] == fits[best] and found[s] != found[best]]:

@@ -3,19 +3,31 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+import numpy as np
+
 from srflp.instance import Instance
 from srflp.layout import Proposal
+from srflp.problem.fields import unit_of_lengths
 from srflp.readers.draft import is_whole_number
+from srflp.readers.options import PLACE_ROLES, ReadOptions
 from srflp.readers.sources.cells import clean_name, unguarded
 from srflp.readers.sources.grid import Grid
+from srflp.support.arrays import Floats
 from srflp.support.text import name_key, printable
 
 
 class Roster:
     """The facilities of an instance, under any spelling, and how to read a file of them."""
 
-    def __init__(self, instance: Instance, decimal: str | None, is_today: bool) -> None:
-        self.instance, self.decimal, self.is_today = instance, decimal, is_today
+    def __init__(self, instance: Instance, options: ReadOptions, is_today: bool) -> None:
+        self.instance, self.decimal, self.is_today = instance, options.decimal, is_today
+        self.unit = unit_of_lengths(instance)
+        roles = ("name", "length", *PLACE_ROLES)
+        self._told = {role: text for role in roles if (text := options.columns.get(role))}
+        self.told_keys = {
+            name_key(self._told[role]) for role in self._told.keys() & {"name", *PLACE_ROLES}
+        }
+        self.obeyed: set[str] = set()  # the roles whose column was found
         self._doubts: dict[object, list[str]] = {}
         self._exact = {name: k for k, name in enumerate(instance.names)}
 
@@ -24,6 +36,23 @@ class Roster:
         names = list(enumerate(self.instance.names))
         spelled_out = {name_key(printable(clean_name(name))): k for k, name in names}
         return spelled_out | {name_key(name): k for k, name in names}
+
+    def told_column(self, grid: Grid, top: int, role: str) -> int | None:
+        """Return the column that --columns names. Names and lengths may be another file's."""
+        key, columns = name_key(self._told.get(role, "")), range(min(grid.width, 100))
+        found = [c for c in columns if key and top >= 0 and grid.key(top, c) == key]
+        found += [c for c in columns if role in PLACE_ROLES and grid.letter(c).lower() == key]
+        self.obeyed |= {role} if found else set()
+        return next(iter(found), None)
+
+    def lengths_of(self, stated: Proposal) -> Floats:
+        """Return the plant's length for each name, or else the one stated, or else NaN."""
+        known = map(self.index, self.counted(words_of(stated))[0])
+        own = stated.lengths or [np.nan] * len(stated.order)
+        lengths = self.instance.lengths
+        return np.array(
+            [size if k is None else lengths[k] for k, size in zip(known, own, strict=True)]
+        )
 
     def doubts(self, reading: Proposal) -> list[str]:
         """Return the list of what to warn of, should this reading be the one that is taken."""

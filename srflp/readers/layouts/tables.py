@@ -1,34 +1,39 @@
 """Layouts in tables: a column of names, and perhaps positions, sides, prices and claims."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from srflp.errors import InputError
 from srflp.layout import Proposal
-from srflp.readers.layouts.roster import Roster, words_of
+from srflp.readers.layouts.across import Across, read_across
+from srflp.readers.layouts.claims import CLAIMS, LABELS, own_claims
+from srflp.readers.layouts.columns import Columns
+from srflp.readers.layouts.fixed import fixed_rows
+from srflp.readers.layouts.places import Places, implied_lengths, other_edges, read_places
+from srflp.readers.layouts.roster import Roster
 from srflp.readers.layouts.survey import Survey
 from srflp.readers.messages import some
-from srflp.readers.sources.cells import DASH, NUMBER, TEXT
+from srflp.readers.options import PLACE_ROLES
+from srflp.readers.sources.cells import NUMBER, TEXT
 from srflp.readers.sources.grid import Grid
-from srflp.readers.sources.records import (
-    check_format,
+from srflp.readers.vocabulary import (
+    heads_names,
+    is_across,
+    is_total,
+    names_station,
+    place_role,
+    says,
+    says_centre,
+    sense,
 )
-from srflp.readers.vocabulary import heads_names, is_total, names_station, place_role, says, sense
-from srflp.result import RESULT_FORMAT
 from srflp.support.arrays import Floats
-from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.support.sides import names_from
-from srflp.support.text import name_key
+from srflp.support.text import format_number, name_key
 
-CLAIMS = {
-    name.replace("_", ""): name
-    for name in ("cost", "lower_bound", "forward_cost", "backward_cost", "outlay", "objective")
-}
-_OUR_HEADINGS = {"format", "fingerprint"}
 _OUR_COLUMNS = {"facility", "length", "centre"}
-_LABELS = ("side1", "side2")
 _SAMPLE = 2000  # lines that are enough to tell the column of names
 
 
@@ -41,8 +46,9 @@ def from_table(grid: Grid, names: Roster, grids: list[Grid]) -> Proposal | None:
             is_placed = (grid.kinds[:, placed] == NUMBER).all() and TEXT in grid.kinds[:, named]
             order = [grid.text(row, named) for row in range(grid.height)]
             if is_placed and names.fit(order)[0] > grid.height / 2:
-                values = grid.column(range(grid.height), placed, signed=True)
-                return _by_place(Proposal(tuple(order)), values, "place", "the numbers", names)
+                table = Columns(grid, -1, list(range(grid.height)), names, sized=[placed])
+                survey = _placed(Survey(tuple(order)), table, "place", placed)
+                return _finished(survey, table)
     return None
 
 
@@ -50,6 +56,8 @@ def _header_row(grid: Grid, names: Roster) -> int | None:
     """Return the first row of headings, unless facilities are named before it."""
     for top in range(min(grid.height, 30)):
         headings = {column: grid.text(top, column) for column in grid.free_cells(top)}
+        if any(name_key(text) in names.told_keys for text in headings.values()):
+            return top
         places = [column for column, text in headings.items() if place_role(text)]
         has_names = any(map(heads_names, headings.values()))
         # A facility may have the name of a heading, such as Side.
@@ -66,190 +74,212 @@ def _header_row(grid: Grid, names: Roster) -> int | None:
 
 
 def _under_header(grid: Grid, top: int, names: Roster, claims: Proposal) -> Proposal | None:
-    below = range(top + 1, grid.height)
     headings = [grid.text(top, column) for column in range(min(grid.width, 100))]
-    places = {place_role(text): c for c, text in reversed(list(enumerate(headings)))}
-    kind = next((kind for kind in ("centre", "start", "end", "place") if kind in places), None)
+    is_ours = set(map(name_key, headings)) >= _OUR_COLUMNS
+    kind, placed = _place_column(grid, top, headings, names)
+    if (named := _name_column(grid, top, headings, names, is_ours, placed)) is None:
+        return None
+    rows, new = _item_rows(grid, top, named, placed, names, is_ours)
+    order = [names.spelling(grid, row, named, is_ours) for row in rows]
+    if len(list(filter(None, headings))) == 1 and grid.delimiter:  # names may hold the delimiter
+        order = [grid.delimiter.join(grid.text(r, c) for c in grid.free_cells(r)) for r in rows]
+    claimed = {*LABELS, *(CLAIMS if claims.fingerprint else ())}
+    free = {
+        c: text
+        for c, text in enumerate(headings)
+        if c not in (named, placed) and text and name_key(text) not in claimed
+        if grid.kinds[rows + new, c].any()
+    }
+    table = Columns(grid, top, rows, names, free, sized=[] if placed is None else [placed])
+    grid.doubt_hidden(rows + new, "places")
+    stated: dict[str, Any] = vars(claims) | {"order": tuple(order)}
+    arrivals = Proposal(tuple(names.spelling(grid, row, named, is_ours) for row in new))
+    survey = _with_sides(Survey(**stated, new=arrivals), table)
+    survey = _with_todays_columns(survey, table, new)
+    if placed is not None and grid.kinds[rows, placed].any():
+        survey = _placed(survey, table, kind, placed)
+    table.doubts += _unread(survey, table, kind)
+    if names.is_today and not (is_ours and claims.fingerprint):
+        spare = [text for column, text in table.free.items() if column != table.units_at]
+        table.notes += [f"Left out of it: {some(spare, 20)}."] if spare else []
+    return _finished(survey, table)
 
+
+def _finished(survey: Survey, table: Columns) -> Survey:
+    grid = table.grid
+    hidden = [f"the layout is from the hidden sheet {grid.sheet!r}"] * grid.hidden
+    table.names.doubts(survey)[:] = dict.fromkeys([*grid.doubts, *hidden, *table.doubts])
+    return replace(survey, notes=tuple(dict.fromkeys([*grid.remarks, *table.notes])))
+
+
+def _place_column(
+    grid: Grid, top: int, headings: list[str], names: Roster
+) -> tuple[str, int | None]:
+    """Return the kind of the positions, and their column. One that says what it holds is best."""
+    for role in PLACE_ROLES:
+        if (column := names.told_column(grid, top, role)) is not None:
+            return role, column
+    places = {place_role(text): c for c, text in reversed(list(enumerate(headings)))}
+    is_bare = "centre" in places and not says_centre(headings[places["centre"]])
+    kinds = ("start", "centre") if is_bare else ("centre", "start")
+    return next(((k, places[k]) for k in (*kinds, "end", "place") if k in places), ("", None))
+
+
+def _name_column(
+    grid: Grid, top: int, headings: list[str], names: Roster, is_ours: bool, placed: int | None
+) -> int | None:
     def fitness(column: int) -> tuple[bool, int, bool]:
         is_headed, heading = heads_names(headings[column]), headings[column]
-        known = names.fit([word for row in below[:_SAMPLE] if (word := grid.text(row, column))])[0]
+        below = range(top + 1, grid.height)[:_SAMPLE]
+        known = names.fit([word for row in below if (word := grid.text(row, column))])[0]
         has_names = is_headed or (known > 0 and TEXT in grid.kinds[top + 1 :, column])
         return has_names, known, names_station(heading)
 
-    is_ours = set(map(name_key, headings)) >= _OUR_COLUMNS
-    unplaced = [column for column, text in enumerate(headings) if not place_role(text)]
+    if (told := names.told_column(grid, top, "name")) is not None:
+        return told
+    unplaced = [c for c, text in enumerate(headings) if not place_role(text) and c != placed]
     candidates = [c for c in unplaced if headings[c] == "Facility"] if is_ours else []
-    if (column := max(candidates or unplaced, key=fitness, default=None)) is None:
-        return None
+    return max(candidates or unplaced, key=fitness, default=None)
 
-    is_placed = kind and grid.kinds[top + 1 :, places[kind]].any()
+
+def _item_rows(
+    grid: Grid, top: int, named: int, placed: int | None, names: Roster, is_ours: bool
+) -> tuple[list[int], list[int]]:
+    """Return the lines of the facilities that have a place, and of those that are new."""
 
     def is_blank(row: int) -> bool:
-        return bool(kind and not grid.kinds[row, places[kind]])
+        return placed is not None and not grid.kinds[row, placed]
 
     def is_item(row: int) -> bool:
-        word = grid.text(row, column)
+        word = grid.text(row, named)
         if not word or names.index(word) is not None:
             return bool(word)
         if is_total(word):
             return is_ours and not is_blank(row)
         return not (grid.follows_gap(row) and is_blank(row))  # a footnote
 
-    items = list(filter(is_item, below))
-    is_new = {row: bool(names.is_today and is_placed and is_blank(row)) for row in items}
-    rows, new = [row for row in items if not is_new[row]], [row for row in items if is_new[row]]
-    order = [names.spelling(grid, row, column, is_ours) for row in rows]
-    if len(list(filter(None, headings))) == 1 and grid.delimiter:  # names may hold the delimiter
-        order = [grid.delimiter.join(grid.text(r, c) for c in grid.free_cells(r)) for r in rows]
-    claimed = {*_LABELS, *(CLAIMS if claims.fingerprint else ())}
-    others = {
-        c: text
-        for c, text in enumerate(headings)
-        if c != column and text and grid.kinds[items, c].any() and name_key(text) not in claimed
-    }
-    side = _side_column(grid, rows, others, names, claims)
-    price = _take(others, lambda text: says(text, "relocation"))
-    length = _take(others, lambda text: sense(text) == "length")
+    items = list(filter(is_item, range(top + 1, grid.height)))
+    has_new = names.is_today and placed is not None and grid.kinds[top + 1 :, placed].any()
+    new = set(filter(is_blank, items)) if has_new else set()
+    return [row for row in items if row not in new], sorted(new)
 
-    def lines(some: list[int]) -> dict[str, Any]:
+
+def _with_sides(survey: Survey, table: Columns) -> Survey:
+    """Read the column of sides, if there is one and it is to be read."""
+    grid, rows, names = table.grid, table.rows, table.names
+    numbered = (c for c, text in table.free.items() if name_key(text) == "row")
+    has_two = any(len({grid.key(row, c) for row in rows}) == 2 < len(rows) for c in numbered)
+    is_sided = has_two or names.instance.rows > 1
+    side = table.take(lambda text: says(text, "side") or (is_sided and name_key(text) == "row"))
+    if side is None:
+        return survey
+    if names.is_today or names.instance.rows > 1 or survey.fingerprint:
+        sides: Any = tuple(grid.name(row, side) for row in rows)
+        # The lines are about to be sorted, and the first label is side 1.
+        return replace(
+            survey,
+            sides=sides,
+            side_names=survey.side_names or (names_from(sides) if sides else ()),
+        )
+    if len({grid.key(row, side) for row in rows}) > 1:
+        grid.doubts.append(f"the sides in column {grid.letter(side)} are read only with --rows 2")
+    return survey
+
+
+def _with_todays_columns(survey: Survey, table: Columns, new: list[int]) -> Survey:
+    """Read who stays, and the prices and lengths. Other layouts have no use for them."""
+    rows, is_today = table.rows, table.names.is_today
+    fixed = set(fixed_rows(table, rows + new)) if is_today else set()
+    price = table.take(lambda text: says(text, "relocation"))
+    length = table.take(lambda text: sense(text) == "length", "length")
+    if length is None and any(map(is_across, table.free.values())):  # a plan's width runs along X
+        length = table.take(lambda text: sense(text) == "width")
+    table.sized[:0] = [] if length is None else [length]
+    if not is_today:
+        return survey
+
+    for column in {price, length} - {None}:
+        table.blank_out_words(new, cast(int, column))
+
+    def amounts(lines: list[int]) -> dict[str, Any]:
         return {
-            "order": tuple(names.spelling(grid, row, column, is_ours) for row in some),
-            "prices": _amounts(grid, some, price, names),
-            "lengths": _amounts(grid, some, length, names),
+            "prices": None if price is None else tuple(table.amounts(lines, price).tolist()),
+            "lengths": None if length is None else tuple(table.distances(lines, length).tolist()),
         }
 
-    sides: Any = None if side is None else tuple(grid.name(row, side) for row in rows)
-    stated: dict[str, Any] = vars(claims) | lines(rows) | {"order": tuple(order), "sides": sides}
-    proposal = Survey(**stated, new=Proposal(**lines(new))) if new else Proposal(**stated)
-    if sides and not claims.side_names:  # the lines are about to be sorted
-        proposal = replace(proposal, side_names=names_from(sides))
-    if kind is not None and grid.kinds[rows, places[kind]].any():
-        _refuse_dashes(grid, rows, places[kind], names)
-        values = grid.column(rows, places[kind], signed=True)
-        proposal = _by_place(
-            proposal, values, kind, f"the column {headings[places[kind]]!r}", names
-        )
-    twins = [c for c, text in others.items() if kind and place_role(text) == kind][1:]
-    twins += [c for c, text in others.items() if proposal.prices and says(text, "relocation")]
-    names.doubts(proposal)[:] = [
-        *grid.doubts,
-        *(f"column {grid.letter(c)}, {others[c]!r}, is not read: an earlier one is" for c in twins),
-        *_unread(proposal, grid, rows, others, names.is_today),
-    ]
-    return proposal
+    staying = tuple(name for row, name in zip(rows, survey.order, strict=True) if row in fixed)
+    for row, name in zip(new, survey.new.order, strict=True):
+        if row in fixed:
+            raise InputError(
+                f"{table.grid.place(row, table.sized[-1])}: {name!r} is fixed, but has no position"
+            )
+    return replace(
+        survey,
+        **amounts(rows),
+        new=replace(survey.new, **amounts(new)),
+        fixed=tuple(map(str, staying)),
+    )
 
 
-def _unread(
-    proposal: Proposal, grid: Grid, rows: list[int], others: dict[int, str], is_today: bool
+def _placed(survey: Survey, table: Columns, kind: str, column: int) -> Survey:
+    """Read the positions, along the aisle and across it."""
+    lengths = table.names.lengths_of(survey)
+    for other, edge in other_edges(table, kind).items() if table.names.is_today else ():
+        implied = implied_lengths(table, kind, column, other, edge)
+        if survey.lengths is None and (implied[np.isnan(lengths)] > 0).any():  # idle facilities
+            lengths = np.where(np.isnan(lengths) & (implied > 0), implied, lengths)
+            survey = replace(survey, lengths=tuple(lengths.tolist()))
+        table.doubts += _contradictions(survey, table, (column, edge), implied, lengths)
+    across, y = Across(), table.take(is_across)
+    if y is not None:
+        across = read_across(table, y, lengths, has_sides=bool(survey.sides))
+    if across.sides:
+        survey = replace(survey, sides=across.sides, is_seen_from_above=True)
+    places = read_places(table, kind, column, lengths, survey.sides or (), is_plan=y is not None)
+    return _in_order(replace(survey, cause=across.cause or places.cause), places, table, column)
+
+
+def _contradictions(
+    survey: Survey, table: Columns, columns: tuple[int, int], implied: Floats, lengths: Floats
 ) -> Iterator[str]:
-    """Point out columns of numbers that may be positions or prices under another heading."""
+    differing = np.flatnonzero(np.abs(implied / lengths - 1) > 1e-6).tolist()
+    for k in differing[:1]:
+        one, other = map(table.heading, columns)
+        more = f"; {len(differing) - 1} more differ too" * (len(differing) > 1)
+        yield (
+            f"{table.grid.place(table.rows[k], columns[1])}: {one!r} and {other!r} make "
+            f"{survey.order[k]!r} {format_number(implied[k])} long, but "
+            f"{format_number(lengths[k])} is used, with its {one!r}{more}"
+        )
+
+
+def _in_order(survey: Survey, places: Places, table: Columns, column: int) -> Survey:
+    """Put the names in the order of their centres, starts or places."""
+    values, centres, _ = places
+    ranks = (centres if survey.sides and centres is not None else values).argsort(kind="stable")
+    keys = [key for key in ("order", "sides", "prices", "lengths") if getattr(survey, key)]
+    lines: dict[str, Any] = {key: tuple(getattr(survey, key)[k] for k in ranks) for key in keys}
+    if any(np.diff(ranks) < 0) and not table.names.is_today:
+        table.notes.insert(0, f"The order is that of {table.called(column)}.")
+    positions = None if centres is None else tuple(centres[ranks].tolist())
+    return replace(survey, **lines, positions=positions)
+
+
+def _unread(survey: Survey, table: Columns, kind: str) -> Iterator[str]:
+    """Point out columns that may be positions or prices too, or under another heading."""
+    grid, rows = table.grid, table.rows
+    for column, text in table.free.items():
+        if (kind and place_role(text) == kind) or (survey.prices and says(text, "relocation")):
+            yield f"column {grid.letter(column)}, {text!r}, is not read: an earlier one is"
     spare = [
         text
-        for c, text in others.items()
+        for c, text in table.free.items()
         if (grid.kinds[rows, c] == NUMBER).sum() > (grid.kinds[rows, c] == TEXT).sum()
         and not place_role(text)
     ]
     dear = [text for text in spare if says(text, "cost") or "price" in text.casefold()]
-    if spare and proposal.positions is None:
+    if spare and survey.positions is None:
         advice = "head a column 'Start' or 'Centre' if it has positions"
         yield f"only the order is read, and not {some(spare)}; {advice}"
-    elif dear and is_today and not proposal.prices:
+    elif dear and table.names.is_today and not survey.prices:
         yield f"{some(dear)} is not read; head the prices of moves 'Move cost'"
-
-
-def _take(others: dict[int, str], test: Callable[[str], bool]) -> int | None:
-    """Return the first column whose heading passes a test. It leaves `others`."""
-    column = next((c for c, text in others.items() if test(text)), None)
-    if column is not None:
-        del others[column]
-    return column
-
-
-def _side_column(
-    grid: Grid, rows: list[int], others: dict[int, str], names: Roster, claims: Proposal
-) -> int | None:
-    """Return the column of sides, if there is one and it is to be read."""
-    numbered = (c for c, text in others.items() if name_key(text) == "row")
-    has_two = any(len({grid.key(row, c) for row in rows}) == 2 < len(rows) for c in numbered)
-    is_sided = has_two or names.instance.rows > 1
-    side = _take(others, lambda text: says(text, "side") or (is_sided and name_key(text) == "row"))
-    if side is None or names.is_today or names.instance.rows > 1 or claims.fingerprint:
-        return side
-    if len({grid.key(row, side) for row in rows}) > 1:
-        grid.doubts.append(f"the sides in column {grid.letter(side)} are read only with --rows 2")
-    return None
-
-
-def _amounts(
-    grid: Grid, rows: list[int], column: int | None, names: Roster
-) -> tuple[float, ...] | None:
-    """Return today's prices or lengths, with NaN for a blank."""
-    if column is None or not names.is_today:
-        return None
-    _refuse_dashes(grid, rows, column, names)
-    values = grid.numbers(rows, [column], heading="")[:, 0]
-    return tuple(np.where(grid.kinds[rows, column], values, np.nan).tolist())
-
-
-def _refuse_dashes(grid: Grid, rows: list[int], column: int, names: Roster) -> None:
-    """In today's layout, 0 and a blank mean different things, and a dash may be either."""
-    is_dash = (grid.kinds[rows, column] == DASH) & names.is_today
-    grid.refuse(rows, [column], is_dash, "could mean 0 or nothing; write 0, or leave it blank")
-
-
-def _by_place(proposal: Proposal, values: Floats, kind: str, what: str, names: Roster) -> Proposal:
-    """Put the names in the order of their centres, starts or places."""
-    centres = _centres(kind, values, proposal, names)
-    ranks = (centres if proposal.sides and centres is not None else values).argsort(kind="stable")
-    keys = [key for key in ("order", "sides", "prices", "lengths") if getattr(proposal, key)]
-    lines: dict[str, Any] = {key: tuple(getattr(proposal, key)[k] for k in ranks) for key in keys}
-    notes = [f"The order is that of {what}."] * (any(np.diff(ranks) < 0) and not names.is_today)
-    if kind == "place" and centres is not None:
-        notes.append(f"The centres are {what}.")
-    return replace(
-        proposal,
-        **lines,
-        positions=None if centres is None else tuple(centres[ranks].tolist()),
-        notes=tuple(notes),
-    )
-
-
-@exact_arithmetic
-def _centres(kind: str, values: Floats, proposal: Proposal, names: Roster) -> Floats | None:
-    """Return the centres that a column gives; None for places, or starts of unknown facilities."""
-    if kind == "place":
-        is_count = values.max() <= len(values) or len(set(np.diff(np.sort(values)))) < 2
-        return None if is_count and not (values % 1).any() else values
-    if kind == "centre":
-        return values
-    known = map(names.index, names.counted(words_of(proposal))[0])
-    own = proposal.lengths or [np.nan] * len(values)
-    lengths = [
-        size if k is None else names.instance.lengths[k] for k, size in zip(known, own, strict=True)
-    ]
-    if np.isnan(lengths).any():
-        return None
-    halves = as_decimals(lengths) / (2 if kind == "start" else -2)
-    return (as_decimals(values) + halves).astype(float)
-
-
-def own_claims(grids: list[Grid]) -> Proposal:
-    """Return what our own tables claim, beside the layout or on a sheet of its own."""
-    summaries = [grid.transposed() for grid in grids if grid.sheet == "Summary"]
-    for grid in [*summaries, *grids, *(g.transposed() for g in grids if g.sheet is not None)]:
-        for top in range(min(grid.height - 1, 30)):
-            columns = {grid.key(top, column): column for column in grid.free_cells(top)[:50]}
-            if columns.keys() >= _OUR_HEADINGS:
-                row = top + 1 + int((grid.kinds[top + 1 :, columns["format"]] == NUMBER).argmax())
-                stated = {
-                    key: float(grid.column([row], columns[key], signed=True)[0])
-                    for key in ("format", *CLAIMS)
-                    if key in columns and grid.text(row, columns[key])
-                }
-                check_format(int(stated.get("format", 0)), RESULT_FORMAT)
-                labels = [grid.text(row, columns[key]) for key in _LABELS if key in columns]
-                claims: dict[str, Any] = {name: stated.get(key) for key, name in CLAIMS.items()}
-                fingerprint = grid.text(row, columns["fingerprint"]) or None
-                return Proposal((), fingerprint=fingerprint, side_names=tuple(labels), **claims)
-    return Proposal(())

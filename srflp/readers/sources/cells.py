@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.readers.sources.units import Unit, measure
+from srflp.readers.sources.units import measure
 from srflp.support.arrays import Array, Floats
+from srflp.support.measures import Unit
 from srflp.support.text import format_number, name_key
 
 Cell = str | float

@@ -15,11 +15,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from srflp.errors import InputError
-from srflp.readers.messages import NoFlowError
+from srflp.readers.messages import NoFlowError, first_of
 from srflp.readers.sources.cells import BLANK, Cell, Lexicon, Scale, clean_name
 from srflp.readers.sources.spacing import merged_twins
-from srflp.readers.sources.units import Unit, unit_in
+from srflp.readers.sources.units import unit_in
 from srflp.support.arrays import Array, Floats, Ints
+from srflp.support.measures import Unit
 from srflp.support.names import MAX_DENSE
 from srflp.support.paths import at
 
@@ -74,6 +75,7 @@ class Grid:
     scale: Scale = field(default_factory=Scale)
     sheet: str | None = None
     hidden: bool = False
+    hidden_lines: Sequence[int] = ()  # by their numbers
     delimiter: str | None = None
     language: str = ""  # such as "JSON", where the rows are records under a row of their keys
     merges: Sequence[Merge] = ()
@@ -137,6 +139,17 @@ class Grid:
         for row, column in hidden:
             self.codes[row, column] = self.kinds[row, column] = BLANK
         return self._trimmed()
+
+    def doubt_hidden(self, rows: Lines, what: str) -> None:
+        """Warn where these rows are read, and the user's spreadsheet program does not show them."""
+        numbers = self.rows.numbers[np.asarray(rows, dtype=int)]
+        hidden = [] if self.is_transposed else np.intersect1d(numbers, self.hidden_lines).tolist()
+        if hidden:
+            lines = first_of([str(int(number)) for number in hidden[:5]], len(hidden))
+            self.doubts.append(
+                f"sheet {self.sheet!r}: the {what} include lines that are hidden, as by a filter "
+                f"({lines}); to leave them out, copy the others to a new sheet"
+            )
 
     def spread_labels(self, first: int, columns: Lines, is_line: Array) -> None:
         """From row `first` on, copy a merged cell of these columns into each line that it spans."""
@@ -327,7 +340,7 @@ class Grid:
             self.remarks.append(f"Numbers in {names} are converted to {wanted.name}.")
         for unit in others:
             cells = np.isin(codes, [code for code in own if units[code] == unit])
-            values[cells] = rounded(values[cells] * (unit.size / wanted.size))
+            values[cells] = converted(values[cells], unit, wanted)
 
     def _settle(self, row: int, column: int) -> None:
         code, place = int(self.codes[row, column]), self.place(row, column)
@@ -368,6 +381,14 @@ def rounded(values: Floats) -> Floats:
     """Return products and quotients of decimals without their binary noise."""
     distinct, which = np.unique(values, return_inverse=True)
     return np.array([float(f"{value:.15g}") for value in distinct.tolist()])[which]
+
+
+def converted(values: Floats, unit: Unit | None, wanted: Unit | None) -> Floats:
+    """Return numbers in another unit. Where either is unknown, they stay as they are."""
+    if unit is None or wanted is None or unit == wanted:
+        return values
+    with np.errstate(over="ignore"):  # the instance refuses what is too large
+        return rounded(values * (unit.size / wanted.size))
 
 
 def block(cells: Array, rows: Lines, columns: Lines) -> Array:

@@ -32,7 +32,7 @@ class _Collector(TreeBuilder):
         raise InputError("XML with a DOCTYPE is not read, since it may declare entities")
 
 
-def elements(stream: IO[bytes], *tags: str, size: int = 0) -> Iterator[Element]:
+def elements(stream: IO[bytes] | IO[str], *tags: str, size: int = 0) -> Iterator[Element]:
     """Yield the elements with these tags, and empty each afterwards. `size` is the stream's."""
     collector = _Collector(tags)
     parser, done = XMLParser(target=collector), 0

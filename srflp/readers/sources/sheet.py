@@ -16,12 +16,13 @@ _DURATION = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 @dataclass
 class Sheet:
-    """Rows with their numbers. `merges` and `doubts` are complete once the rows have been read."""
+    """Rows with their numbers. The lists are complete once the rows have been read."""
 
     name: str
     hidden: bool
     rows: Iterable[tuple[int, list[Cell]]] = ()
     merges: list[Merge] = field(default_factory=list)
+    hidden_lines: list[int] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
 

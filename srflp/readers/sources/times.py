@@ -7,6 +7,7 @@ parsed once, and the fields of all its cells are cut out together.
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 from itertools import count
 
 import numpy as np
@@ -33,7 +34,7 @@ _CLOCK = (
 )
 _WEEKDAY = r"(?:[a-z]{3}(?:[a-z]*day)?,? )?"
 _SHAPES = [
-    *(re.compile(rf"{_WEEKDAY}{date}(?:(?:T|[:, ]+){_CLOCK})?", re.I | re.A) for date in _DATES),
+    *(re.compile(rf"{_WEEKDAY}{day}(?:(?:T|[:, ]+){_CLOCK})?", re.I | re.A) for day in _DATES),
     re.compile(rf"{_WEEKDAY}(?P<name>{_MONTH}) +(?P<day>11?) {_CLOCK} {_YEAR}", re.I | re.A),
     re.compile("(?=1+:)" + _CLOCK.replace("11?", "1{1,6}", 1), re.I | re.A),  # hours past 24 too
 ]
@@ -82,8 +83,10 @@ def _of_one_shape(match: re.Match[str], joined: str) -> Floats:
     ahead += 60 * _ZONES[found.get("zone", "z")]
     clock = 60 * (60 * hour + field("minute") - ahead) + field("second")
     clock += field("fraction") / 10 ** len(found.get("fraction", ""))
+    clock[(field("minute") > 59) | (field("second") > 60)] = np.nan  # 60 is a leap second
     if "year" not in found:
         return np.array([clock, clock])
+    clock[field("hour") > 24] = np.nan
     year = field("year") + 2000 * (len(found["year"]) == 2)
     if "one" in found:
         day_first = _days(year, field("other"), field("one"))
@@ -96,6 +99,13 @@ def _of_one_shape(match: re.Match[str], joined: str) -> Floats:
 
 
 def _days(year: Floats, month: Floats | int, day: Floats) -> Floats:
-    first = (12 * (year - 1970) + month - 1).astype(np.int64).astype("datetime64[M]")
-    days = first.astype("datetime64[D]").astype(np.int64) + day - 1
-    return np.where((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31), days, np.nan)
+    """Return the days since 1970. Each date is judged once, however many cells have it."""
+    dates, which = np.unique((100 * year + month) * 100 + day, return_inverse=True)
+    return np.array(list(map(_day, dates.astype(np.int64).tolist())))[which]
+
+
+def _day(digits: int) -> float:
+    try:
+        return (date(digits // 10_000, digits // 100 % 100, digits % 100) - date(1970, 1, 1)).days
+    except ValueError:
+        return np.nan

@@ -68,7 +68,7 @@ def _sheets(data: bytes) -> Iterator[Sheet]:
 def _grid(sheet: Sheet, decimal: str | None) -> Grid:
     grid = Grid.of(_filled(sheet.rows), decimal, point_is_usual=False)
     grid.rows = Axis(grid.rows.numbers, grid.rows.numbers)
-    grid.sheet, grid.hidden = sheet.name, sheet.hidden
+    grid.sheet, grid.hidden, grid.hidden_lines = sheet.name, sheet.hidden, sheet.hidden_lines
     grid.frame, grid.widths = None, None
     grid.doubts += [f"sheet {sheet.name!r}, {doubt}" for doubt in sheet.doubts]
     return grid.merged(sheet.merges)

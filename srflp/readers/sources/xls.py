@@ -40,4 +40,5 @@ def xls_sheets(data: bytes) -> Iterator[Sheet]:
         merges = [
             Merge(up + 1, left + 1, low, right) for up, low, left, right in sheet.merged_cells
         ]
-        yield Sheet(sheet.name, bool(sheet.visibility), rows, merges)
+        hidden = [row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden]
+        yield Sheet(sheet.name, bool(sheet.visibility), rows, merges, hidden)

@@ -16,6 +16,7 @@ from srflp.readers.sources.markup import attributes, elements
 from srflp.readers.sources.sheet import Sheet, iso_cell, serial_cell
 
 _TRUE = ("1", "true")
+_ASIAN_DATES = (*range(27, 37), *range(50, 59), *range(71, 82))  # formats that openpyxl lacks
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _COMPUTED = re.compile(rb"(?:f>|<f [^<>]*/>)\s*<(?:\w+:)?v>(?!0?<)")  # a formula's value, not 0
 _MAY_BE_PLACEHOLDER = "the formula's 0 may not be computed; open the workbook and save it again"
@@ -64,7 +65,8 @@ class XlsxBook:
         return links
 
     def _date_styles(self, path: str | None) -> set[str]:
-        codes = {str(number): code for number, code in BUILTIN_FORMATS.items()}
+        built_in = BUILTIN_FORMATS | dict.fromkeys(_ASIAN_DATES, "yyyy-mm-dd")
+        codes = {str(number): code for number, code in built_in.items()}
         formats: list[str] = []
         for element in self._read(path, "numFmts", "cellXfs"):
             numbers = [own.get("numFmtId", "0") for own in element]
@@ -83,6 +85,8 @@ class XlsxBook:
                 continue
             number, column = int(float(row.get("r", number + 1))), 0
             cells: dict[int, Cell] = {}
+            if row.get("hidden") in _TRUE:
+                sheet.hidden_lines.append(number)
             for cell in row.findall("c"):
                 letters = cell.get("r", "").rstrip("0123456789")
                 column = column_index_from_string(letters) if letters else column + 1

@@ -1,5 +1,6 @@
 """What to tell the user of a table that has no form that we know."""
 
+import re
 from collections.abc import Mapping
 from itertools import combinations, product
 
@@ -9,8 +10,8 @@ from srflp.readers.messages import some
 from srflp.readers.options import columns_flag
 from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.sources.grid import Grid
-from srflp.readers.tables.header import Header, is_heading_row
-from srflp.readers.visits import combined
+from srflp.readers.tables.header import Header, is_heading_row, summands
+from srflp.readers.visits import are_distinct, combined
 from srflp.readers.vocabulary import AMOUNTS, SIZES, STATIONS
 from srflp.support.arrays import Array
 from srflp.support.text import name_key, suggestion
@@ -46,7 +47,8 @@ def unknown_heading(grid: Grid, told: Mapping[str, str]) -> str | None:
     header = first_header(grid)
     headings = [header[column] for column in header.columns]
     known = {name_key(text) for text in (*headings, *map(grid.letter, header.columns), "")}
-    missing = (text for text in told.values() if name_key(text) not in known)
+    named = (term for role, text in told.items() for term in summands(role, text, known))
+    missing = (text for text in named if name_key(text) not in known)
     return next((f"there is no column {t!r}{suggestion(t, headings)}" for t in missing), None)
 
 
@@ -83,10 +85,17 @@ def _readings(header: Header) -> list[str]:
             amount = {"amount": rest[0]} if len(rest) == 1 else {}
             readings.append(flag("moves", {"from": one, "to": other} | amount))
             break
+    if lists := [c for c in named if _holds_lists(header, c)]:
+        own = [c for c in named if c not in lists and are_distinct(codes[c])]
+        for group in sorted(own, key=lambda c: header.sense(c) not in _GROUPS)[:1]:
+            readings.append(flag("routes", {"part": group, "route": lists[0]}))
+            readings.append(flag("order lines", {"order": group, "item": lists[0]}))
+            return readings
     # Numbers that come again here and there are more likely amounts than the names of groups.
     groups = [c for c in named if header.sense(c) in _GROUPS]
     groups += [c for c in named if is_worded[c] or times or _is_in_runs(codes[c])]
-    members = sorted(named, key=lambda c: (header.sense(c) not in _MEMBERS, not is_worded[c]))
+    members = [c for c in named if header.sense(c) in _MEMBERS or not are_distinct(codes[c])]
+    members.sort(key=lambda c: (header.sense(c) not in _MEMBERS, not is_worded[c]))
     for group, member in product(groups[:8], members[:8]):
         if combined(codes[group], codes[member]).max() > combined(codes[group]).max():
             time = {"time": times[0]} if times else {}
@@ -94,6 +103,14 @@ def _readings(header: Header) -> list[str]:
             readings.append(flag("order lines", {"order": group, "item": member}))
             break
     return readings
+
+
+def _holds_lists(header: Header, column: int) -> bool:
+    """Tell whether most cells list several names, of which some come again in other cells."""
+    lists = [re.split(r"\s*[,;|>]\s*", text) for text in header.first_cells(column)]
+    names = [name for own in lists for name in own]
+    is_plural = 2 * sum(len(own) > 1 for own in lists) > len(lists)
+    return is_plural and len(set(names)) < len(names) and not header.holds_numbers(column)
 
 
 def _is_in_runs(codes: Array) -> bool:

@@ -11,7 +11,7 @@ from srflp.readers.draft import Draft, Lengths, check_matrix
 from srflp.readers.messages import some
 from srflp.readers.ratings import flow_values, rated_cells
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER
-from srflp.readers.sources.grid import Grid, Lines, block
+from srflp.readers.sources.grid import Grid, Lines, block, converted
 from srflp.readers.sources.spacing import merged_twins, told_apart
 from srflp.readers.tables.lengths import positive_sizes, size_kind
 from srflp.readers.vocabulary import SIZES, is_beside_chart, is_total, sense
@@ -288,7 +288,7 @@ def _has_idle_rows(chart: Chart) -> bool:
 def _lengths(down: _Side, across: _Side, kinds: list[str]) -> Lengths | None:
     """Collect the lengths from a column, a row, or both. The user may have told their `kinds`."""
     found: dict[str, tuple[str, float]] = {}
-    origins = []
+    origins, first_unit = [], None
     for side, other, kind in ((across, down, "column"), (down, across, "line")):
         grid, top, left = other.chart.grid, other.chart.top, other.chart.left
         if len(side.lengths) > 1:
@@ -298,15 +298,19 @@ def _lengths(down: _Side, across: _Side, kinds: list[str]) -> Lengths | None:
             rows = [r for r in other.stations if grid.kinds[r, line] not in (BLANK, DASH)]
             heading = label(side.chart.grid, line, top)
             origins.append(f"the chart's {kind} {heading!r}")
-            kinds.append(size_kind(grid, rows, line, heading) or "")
-            for row, value in zip(rows, positive_sizes(grid, rows, line, heading), strict=True):
+            sizes, unit = positive_sizes(grid, rows, line, heading)
+            kinds.append(size_kind(heading, unit) or "")
+            first_unit = first_unit or unit
+            for row, value in zip(rows, converted(sizes, unit, first_unit), strict=True):
                 name = grid.name(row, left)
                 if found.setdefault(grid.key(row, left), (name, value))[1] != value:
                     raise InputError(f"{grid.place(row, line)}: {name!r} has two different lengths")
     if not found:
         return None
     names, values = zip(*found.values(), strict=True)
-    return Lengths(np.array(values), list(names), " and ".join(origins), kinds[0] or None)
+    return Lengths(
+        np.array(values), list(names), " and ".join(origins), kinds[0] or None, first_unit
+    )
 
 
 def _report_loners(

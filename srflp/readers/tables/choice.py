@@ -12,7 +12,8 @@ from srflp.readers.draft import Draft, Entries, FlowTable, Lengths
 from srflp.readers.messages import NoFlowError, UnknownFormError, first_of, some
 from srflp.readers.options import ReadOptions, columns_flag
 from srflp.readers.sources.cells import BLANK, NUMBER
-from srflp.readers.sources.grid import MAX_SIDE, Grid
+from srflp.readers.sources.grid import MAX_SIDE, Grid, converted
+from srflp.readers.sources.units import unit_in
 from srflp.readers.tables.advice import advice, seen, unknown_heading
 from srflp.readers.tables.lengths import LengthTable, unheaded_lengths
 from srflp.readers.tables.survey import Survey, flow_tables, survey
@@ -37,6 +38,10 @@ def read_tables(surveys: list[Survey], options: ReadOptions) -> Draft:
     if isinstance(draft := readings(table), InputError):
         raise draft
     draft.form = str(table)
+    table.grid.doubt_hidden(draft.used[0], "flows")
+    if options.separations:
+        stated = (unit_in(text) for text in (table.corner, *table.titles[:1]))
+        draft.unit = draft.unit or next(filter(None, stated), None)
     draft.doubts += doubts + _loose_numbers(table)
     draft.left_out = _unused(table, draft) + draft.left_out
     others = [t for t in tables if t is not table and (t.is_labelled or t.grid is table.grid)]
@@ -121,8 +126,8 @@ def _chosen(
         listed = "; ".join(
             str(table)
             + (f", titled {table.titles[0]!r}" if table.titles else "")
-            + ", which cannot be read" * isinstance(readings(table), InputError)
-            for table in best[:8]
+            + (f", which cannot be read ({own})" if isinstance(own, InputError) else "")
+            for table, own in zip(best[:8], map(readings, best), strict=False)
         )
         advice = "keep only one" if options.separations else "choose with --sheet or --range"
         raise InputError(f"{len(best)} tables may hold the {wanted}s; {advice}: {listed}")
@@ -146,6 +151,7 @@ def _unused(table: FlowTable, draft: Draft) -> list[str]:
         bottom += 1
     rows, columns = (np.asarray(lines, dtype=int) for lines in draft.used)
     is_free[np.ix_(rows, columns)] = False
+    is_free[:, np.asarray(table.sized, dtype=int)] = False
     named = []
     for column in np.flatnonzero(is_free[np.sort(rows)].any(axis=0)).tolist():
         first = top + int(is_free[top:, column].argmax())
@@ -235,11 +241,12 @@ def _best_lengths(tables: list[LengthTable], keys: set[str]) -> Lengths:
     if len(tables) > 1:
         most = max(table.matches(keys) for table in tables)
         tables = [table for table in tables if table.matches(keys) == most]
+        tables = [table for table in tables if not table.grid.hidden] or tables
     first, *others = [table.read(keys) for table in tables]
 
     def content(lengths: Lengths) -> dict[object, float]:
         keys = map(name_key, lengths.names) if lengths.names else range(len(lengths.values))
-        return dict(zip(keys, lengths.values, strict=True))
+        return dict(zip(keys, converted(lengths.values, lengths.unit, first.unit), strict=True))
 
     for other in others:
         if content(other) != content(first):

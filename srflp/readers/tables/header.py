@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -22,13 +22,17 @@ _NAMES = (None, "stop", "name", *STATIONS)
 
 @dataclass
 class Header:
-    """The headings of one table, in row `top`. `told` has the columns that the user has named."""
+    """The headings of one table, in row `top`.
+
+    `told` has the columns that the user has named, and `addends` those to add to the amounts.
+    """
 
     grid: Grid
     top: int
     columns: list[int]
     told: dict[str, int | None] = field(default_factory=dict)
     has_headings: bool = True
+    addends: list[int] = field(default_factory=list)
 
     def __getitem__(self, column: int) -> str:
         return self.grid.text(self.top, column) if self.has_headings else ""
@@ -107,6 +111,12 @@ class Header:
         codes = self.grid.codes[self.top + 1 :, column]
         return bool(np.bincount(codes, minlength=2)[1:].max() > 1) and not self.is_constant(column)
 
+    def is_interleaved(self, column: int) -> bool:
+        """Tell whether the lines of a group are mixed with those of others."""
+        codes = self.grid.codes[self.top + 1 :, column]
+        codes = codes[codes != 0]
+        return bool(np.count_nonzero(np.diff(codes)) >= len(np.unique(codes)) > 0)
+
     def holds_codes(self, column: int) -> bool:
         """Tell whether a column's first cells are like "OP10" and "OP20"."""
         shapes = {re.sub("[0-9]+", "0", text, count=1) for text in self.first_cells(column)}
@@ -145,7 +155,7 @@ def headers_at(grid: Grid, top: int, told: Mapping[str, str]) -> list[Header]:
     """Return the headers in a row: the one with the columns `told`, or those side by side."""
     if any(told.values()):
         return list(filter(None, [_told_header(grid, top, told)]))
-    if TEXT not in grid.kinds[top] or _is_row_of_matrix(grid, top):
+    if TEXT not in grid.kinds[top] or _is_row_of_matrix(grid, top) or _goes_on(grid, top):
         return []
     across = grid.transposed()
     runs: list[Header] = []
@@ -164,7 +174,34 @@ def headers_at(grid: Grid, top: int, told: Mapping[str, str]) -> list[Header]:
     return headers
 
 
+def _goes_on(grid: Grid, row: int) -> bool:
+    """A line right under a table, which repeats a word from the line above it, is no header."""
+    if row == 0 or grid.follows_gap(row):
+        return False
+    is_same = (grid.codes[row] == grid.codes[row - 1]) & (grid.kinds[row] == TEXT)
+    return bool((is_same & grid.taken[row - 1] & ~grid.taken[row]).any())
+
+
+def summands(role: str, text: str, headings: Container[str]) -> list[str]:
+    """Return the columns in "volume=Jan+Feb". A heading may have a plus sign of its own."""
+    is_sum = role in ("amount", "volume") and name_key(text) not in headings
+    return (
+        [term.strip() for term in text.split("+") if term.strip()] or [text] if is_sum else [text]
+    )
+
+
 def _told_header(grid: Grid, top: int, told: Mapping[str, str]) -> Header | None:
+    """Return the header that has the columns which the user has named."""
+    keys = {grid.key(top, column) for column in grid.free_cells(top)[:1000]}
+    terms = {role: summands(role, text, keys) for role, text in told.items()}
+    more = {f"+{k}": term for own in terms.values() for k, term in enumerate(own[1:])}
+    header = _header_with(grid, top, {role: own[0] for role, own in terms.items()} | more)
+    if header is not None:
+        header.addends = [c for key in more if (c := header.told.pop(key)) is not None]
+    return header
+
+
+def _header_with(grid: Grid, top: int, told: Mapping[str, str]) -> Header | None:
     """Find each column by its heading or letter. With letters alone, there may be no headings."""
     columns = grid.free_cells(top)[:1000]
     headed = {grid.key(top, column): column for column in reversed(columns)}

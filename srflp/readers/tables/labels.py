@@ -71,7 +71,16 @@ def _label_columns(grid: Grid, top: int) -> list[int]:
         if not is_lengths and not _has_nearer_header(grid, top, left, below - {""}, count):
             shared[left] = count
     most = max(shared.values(), default=0)
-    return sorted(shared, key=lambda left: (3 * shared[left] > 2 * most, left), reverse=True)
+    # Labels that only come after a blank line may well be those of another table.
+    near_end = next(
+        (r for r in range(top + 2, min(top + 31, grid.height)) if grid.follows_gap(r)), top + 31
+    )
+
+    def rank(left: int) -> tuple[bool, bool, int]:
+        first = _keys_below(grid, top, left, near_end - top - 1)
+        return 3 * shared[left] > 2 * most, any(header.get(key, -1) > left for key in first), left
+
+    return sorted(shared, key=rank, reverse=True)
 
 
 def _has_nearer_header(grid: Grid, top: int, left: int, labels: set[str], count: int) -> bool:

@@ -10,6 +10,7 @@ from srflp.readers.draft import Draft, Entries, Lengths, check_facilities, is_wh
 from srflp.readers.messages import some
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER, TEXT
 from srflp.readers.sources.grid import Grid, Lines
+from srflp.readers.sources.sizes import full_heading, sizes, unit_column
 from srflp.readers.sources.spacing import merged_twins, told_apart
 from srflp.readers.tables.header import Header, body_rows, check_unsplit
 from srflp.readers.tables.roles import Listing
@@ -18,12 +19,11 @@ from srflp.readers.vocabulary import (
     heads_names,
     is_total,
     names_station,
-    place_role,
-    says,
     sense,
     words,
 )
 from srflp.support.arrays import Floats
+from srflp.support.measures import Unit
 from srflp.support.text import name_key, suggestion
 
 
@@ -38,12 +38,22 @@ class LengthTable:
     header: Header | None = None
 
     @cached_property
+    def heading(self) -> str:
+        """What stands above the sizes."""
+        is_headed = self.header is not None and self.header.has_headings
+        return (
+            full_heading(self.grid, self.header.top, self.column)
+            if self.header and is_headed
+            else ""
+        )
+
+    @cached_property
     def kind(self) -> str | None:
         """Whether the sizes are known to be "length" or "area"."""
         told = self.header.told if self.header else {}
-        heading = self.header[self.column] if self.header else ""
         named = (kind for kind in ("length", "area") if told.get(kind) == self.column)
-        return next(named, None) or size_kind(self.grid, self.rows, self.column, heading)
+        unit = self.grid.unit(self.rows, [self.column], self.heading)
+        return next(named, None) or size_kind(self.heading, unit)
 
     @property
     def has_own_names(self) -> bool:
@@ -68,7 +78,9 @@ class LengthTable:
         """Read the table, with the names from the column that fits the facilities best."""
         grid, rows, header = self.grid, list(self.rows), self.header
         origin = "the table" + grid.span(rows, self.columns)
-        heading = header[self.column] if header else ""
+        grid.doubt_hidden(rows, "lengths")
+        if grid.hidden:
+            grid.doubts.append(f"the lengths are from the hidden sheet {grid.sheet!r}")
 
         def fitness(column: int) -> tuple[int, bool, bool]:
             is_named = header is not None and heads_names(header[column])
@@ -76,18 +88,17 @@ class LengthTable:
 
         named = max(self._name_columns(), key=fitness, default=None)
         if named is None:
-            values = positive_sizes(grid, rows, self.column, heading)
-            return Lengths(values, None, origin, self.kind)
+            values, unit = positive_sizes(grid, rows, self.column, self.heading)
+            return Lengths(values, None, origin, self.kind, unit)
         rows = [r for r in rows if grid.key(r, named) in keys or not is_total(grid.text(r, named))]
-        left_out = []
+        beside, units_at = [], None
         if header is not None:
             check_unsplit(header, rows, self.column)
             origin = f"the column {header.title(self.column)!r} of {origin}"
-            others = [header.title(c) for c in self.columns if c not in (named, self.column)]
-            # Positions and prices are for --today, which may name the same file.
-            if spare := [t for t in others if not (place_role(t) or says(t, "relocation"))]:
-                left_out = [f"{some(spare, 20)} beside the lengths"]
-        values = positive_sizes(grid, rows, self.column, heading)
+            units_at = unit_column(grid, header.top, rows)
+            read = (named, self.column, units_at)
+            beside = [header.title(column) for column in self.columns if column not in read]
+        values, unit = positive_sizes(grid, rows, self.column, self.heading, units_at)
         names = [grid.name(row, named) for row in rows]
         renamed = {old: new for old, new in told_apart(names).items() if name_key(new) in keys}
         names = [renamed.get(name, name) for name in names]
@@ -95,25 +106,30 @@ class LengthTable:
         for row, name in zip(rows, names, strict=True):
             if found.setdefault(name_key(name), row) != row:
                 raise InputError(f"{grid.place(row, named)}: the name {name!r} is repeated")
-        return Lengths(values, names, origin, self.kind, left_out)
+        return Lengths(
+            values, names, origin, self.kind or size_kind(self.heading, unit), unit, beside
+        )
 
 
-def size_kind(grid: Grid, rows: Lines, column: int, heading: str) -> str | None:
+def size_kind(heading: str, unit: Unit | None) -> str | None:
     """Return "length" or "area", as the unit or else the heading says. A "Size" may be either."""
-    unit, said = grid.unit(rows, [column], heading), sense(heading)
+    said = sense(heading)
     if said == "area" or (unit and unit.quantity == "area"):
         return "area"
     is_vague = said is None or (said == "width" and {"size", "sizes"} & set(words(heading)))
     return None if is_vague and not unit else "length"
 
 
-def positive_sizes(grid: Grid, rows: Lines, column: int, heading: str) -> Floats:
-    """Return a column of lengths or areas."""
-    values = grid.column(rows, column, signed=True, heading=heading)
+def positive_sizes(
+    grid: Grid, rows: Lines, column: int, heading: str, units_at: int | None = None
+) -> tuple[Floats, Unit | None]:
+    """Return a column of lengths or areas, and their unit if it is stated."""
+    grid.check_filled(rows, column)
+    values, unit = sizes(grid, rows, column, heading, units_at)
     for k in np.flatnonzero(values <= 0)[:1]:
         place, text = grid.place(rows[k], column), grid.text(rows[k], column)
         raise InputError(f"{place}: the length is {text}; a length must be above 0")
-    return values
+    return values, unit
 
 
 def find_lengths(header: Header, depth: float | None) -> LengthTable | None:

@@ -6,14 +6,14 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, FlowTable, facilities_in
-from srflp.readers.messages import NoFlowError
+from srflp.readers.messages import NoFlowError, counted
 from srflp.readers.sources.cells import DATE, NUMBER
-from srflp.readers.sources.grid import Grid
+from srflp.readers.sources.grid import Grid, block
 from srflp.readers.sources.times import seconds
 from srflp.readers.tables.header import Header, record_rows
 from srflp.readers.tables.roles import Listing, explain_ones, offer_stations, weigh
 from srflp.readers.visits import are_distinct, combined, moves
-from srflp.readers.vocabulary import MOMENTS, stage
+from srflp.readers.vocabulary import MOMENTS, heads_one, stage
 from srflp.support.arrays import Array, Floats, Ints
 
 _OPENS: dict[str | None, int] = {"start": 1, "end": -1}
@@ -26,7 +26,8 @@ def find_log(header: Header, format: str | None) -> FlowTable | None:
         return None
     told = {flag for flag, column in header.told.items() if column is not None}
     is_told = format == "log" or bool(told & {"time", "lifecycle"})
-    is_named = bool(header.having("case") and header.having("activity"))
+    is_case = header.having("case") or heads_one(header[listing["part"]], "visitor")
+    is_named = bool(is_case and header.having("activity"))
     times, steps = listing.candidates("time"), listing.candidates("step")
     if not is_told and ("step" in told or not (times or is_named)):
         return None
@@ -65,6 +66,7 @@ def read_log(listing: Listing) -> Draft:
     if times := _time_columns(listing):
         listing.take("time", *times)
         header.spread_labels(listing.columns)
+    ends, is_ended = _end_for_start(listing, times)
     listing.keep_complete(draft, listing.columns)
     rows = listing.rows
     offer_stations(listing, "activity", draft)
@@ -75,7 +77,12 @@ def read_log(listing: Listing) -> Draft:
         listing.offer(draft, "For other cases", "part", others)
     cases = combined(*(grid.groups(rows, column) for column in listing.taken["part"]))
     draft.names, named = facilities_in(grid, rows, [listing["station"]])
-    stations, moments = named[:, 0], _moments(listing, cases, draft)
+    stations, moments = named[:, 0], _moments(listing, cases, is_ended[rows], draft)
+    _doubt_durations(listing, cases, moments, draft)
+    if ends and is_ended[rows].any():
+        listing.take("time", *times, *ends)
+        count = counted(int(is_ended[rows].sum()), "line")
+        draft.remarks.append(f"Where the start is missing ({count}), the end gives the time.")
     visits = _visits(listing, combined(cases, stations), moments, draft)
     header.told.setdefault("cost", None)  # that of an activity is not the cost of a move
     told = listing.candidates("volume") if listing.is_told("volume") else []
@@ -90,6 +97,42 @@ def read_log(listing: Listing) -> Draft:
         )
     draft.flows, draft.rule = flows.where(flows.sources != flows.targets), "directed"
     return listing.finish(draft)
+
+
+def _end_for_start(listing: Listing, times: list[int]) -> tuple[list[int], Array]:
+    """Give the lines without a start the time of their end. Return its columns, and those lines."""
+    header, grid = listing.header, listing.header.grid
+    free = [column for column in header.having("end") if column not in listing.columns]
+    alike = ([c for c in free if _spelling(header, c) == _spelling(header, t)] for t in times)
+    ends = [own[0] for own in alike if own]
+    is_ended = np.zeros(grid.height, dtype=bool)
+    if not times or len(ends) < len(times):
+        return [], is_ended
+    is_missing = grid.lexicon.is_missing[grid.codes[listing.rows]]
+    rows = listing.rows[is_missing[:, times].any(axis=1) & ~is_missing[:, ends].any(axis=1)]
+    for cells in (grid.codes, grid.kinds):
+        cells[rows[:, None], times] = block(cells, rows, ends)
+    is_ended[rows] = True
+    return ends, is_ended
+
+
+def _spelling(header: Header, column: int) -> str | None:
+    return header.time_kind(column) or ("number" if header.holds_numbers(column) else None)
+
+
+def _doubt_durations(listing: Listing, cases: Ints, moments: list[Array], draft: Draft) -> None:
+    """Beside a job, the numbers under "Time" may also say how long each of its steps takes."""
+    header = listing.header
+    if "time" not in listing.taken or listing.is_told("time"):
+        return
+    time, case = listing["time"], listing["part"]
+    is_bare = header.sense(time) == "time" and _spelling(header, time) == "number"
+    is_job = header.sense(case) != "case" and not heads_one(header[case], "visitor")
+    if is_bare and is_job and (np.lexsort([*moments, cases]) != cases.argsort(kind="stable")).any():
+        draft.doubts.append(
+            f"the lines of each {header[case]!r} are sorted by {header[time]!r}; if these are "
+            f"durations, use --columns time=, or else confirm it with {listing.flag(time=time)}"
+        )
 
 
 def _visits(listing: Listing, stays: Ints, moments: list[Array], draft: Draft) -> Array:
@@ -126,13 +169,16 @@ def _openings(stays: list[int], changes: list[int]) -> Iterator[bool]:
         running[stay] = max(running[stay] + change, 0)
 
 
-def _moments(listing: Listing, cases: Ints, draft: Draft) -> list[Array]:
-    """Return the keys that sort the lines, the weightiest last. In a tie, the steps decide."""
+def _moments(listing: Listing, cases: Ints, is_ended: Array, draft: Draft) -> list[Array]:
+    """Return the keys that sort the lines, the weightiest last.
+
+    In a tie the steps decide, and then what ends comes before what starts.
+    """
     grid, rows = listing.header.grid, listing.rows
-    ties = []
+    ties: list[Array] = [~is_ended] if is_ended.any() else []
     if (step := listing.candidates("step")) and (grid.kinds[rows, step[0]] == NUMBER).all():
         listing.take("step")
-        ties = [grid.column(rows, step[0], signed=True)]
+        ties.append(grid.column(rows, step[0], signed=True))
     if "time" not in listing.taken:
         draft.remarks.append("No column gives times, so the lines of a case are taken in turn.")
         return [np.arange(len(rows)), *ties]

@@ -106,9 +106,9 @@ def _without_sizes(
     wanted = [c for c in sized if depth or senses[c] == "length"][:1]
     for column in wanted:
         heading = grid.text(rows[0] - 1, column)
-        sizes = positive_sizes(grid, rows, column, heading)
-        kind = size_kind(grid, rows, column, heading)
-        draft.lengths = Lengths(sizes, None, f"the column {heading!r}", kind)
+        sizes, unit = positive_sizes(grid, rows, column, heading)
+        kind = size_kind(heading, unit)
+        draft.lengths = Lengths(sizes, None, f"the column {heading!r}", kind, unit)
     if sized and not wanted:
         draft.remarks.append("The areas give lengths with --depth D.")
     draft.used = draft.used[0], [c for c in draft.used[1] if c in wanted or c not in sized]

@@ -85,6 +85,13 @@ def _doubt_turns(listing: Listing, part: Ints, draft: Draft) -> None:
             f"{header[station]!r} line by line; if these are order lines, name their columns "
             "with --columns order=HEADING,item=HEADING"
         )
+    for column in [] if listing.is_told("time") else header.having("time")[:1]:
+        times = header.grid.values(listing.rows, [column])[:, 0]
+        if (times > 0).any() and (np.lexsort([times, part]) != part.argsort(kind="stable")).any():
+            draft.doubts.append(
+                f"the lines of a part are taken in turn, and {header[column]!r} for durations; to "
+                f"sort them by it, use {listing.flag(time=column)}, or else say --columns time="
+            )
     coded = [] if listing.is_told("step") else header.having("operation")
     for column in (c for c in coded if c != station and header.holds_codes(c)):
         with suppress(InputError):

@@ -85,18 +85,19 @@ def read_orders(listing: Listing) -> Draft:
     if flows is None:
         raise InputError(
             f"{largest}, and all orders make more than srflp takes ({MAX_FLOWS:,} pairs); drop the "
-            "largest orders, or lay out shelves or zones with --columns item=HEADING"
+            "largest orders, or count pairs of groups of items with --columns item=HEADING"
         )
     if sizes.max() > _LARGE_ORDER:
         draft.doubts.append(f"{largest}; if it is a stock transfer, drop it")
     if not len(flows.amounts):
         draft.doubts.append(f"no {header.title(listing['order'])!r} has two items, so no flows")
     draft.flows, draft.rule, draft.ends = flows, "pairs", "undirected"
-    draft.remarks.append("Two items get a flow of 1 for each order that they share.")
+    draft.remarks.append(
+        "Two items get a flow of 1 for each order that they share. So the cost counts pairs of "
+        "items, and is not the length of a picker's walk, which this layout may make longer."
+    )
     places = [c for c in header.having("place") if c not in listing.columns]
-    listing.offer(draft, "To lay out their locations instead", "item", places)
-    if not places and not listing.is_told("item"):
-        draft.remarks.append("To lay out their locations instead, use --columns item=HEADING.")
+    listing.offer(draft, "To count pairs of locations instead", "item", places)
     return listing.finish(draft)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Entries, FlowTable, facilities_in
 from srflp.readers.sources.grid import Grid, block
+from srflp.readers.sources.sizes import full_heading
 from srflp.readers.tables.header import Header, body_rows, check_unsplit, record_rows
 from srflp.readers.tables.roles import (
     Listing,
@@ -18,6 +19,7 @@ from srflp.readers.tables.roles import (
 )
 from srflp.readers.vocabulary import AMOUNTS, are_ends, have_direction, is_total, subject, words
 from srflp.support.arrays import Floats, Ints
+from srflp.support.measures import Unit
 
 
 def find_pairs(header: Header) -> FlowTable | None:
@@ -96,7 +98,7 @@ def read_pairs(listing: Listing) -> Draft:
     for flag in header.told.keys() & {"part", "time"}:  # they do no harm
         listing.take(flag)
     if grid.scale.are_gaps:
-        values = _gaps(listing)
+        values, draft.unit = _gaps(listing)
     else:
         columns = amount_columns(listing, "amount") or _after_ends(listing, draft)
         values = weigh(listing, "amount", columns, draft)
@@ -153,7 +155,7 @@ def _ends_in_total(grid: Grid, rows: Ints, ends: list[int]) -> bool:
     return not np.isin(grid.codes[rows[-1], ends], block(grid.codes, rows[:-1], ends)).any()
 
 
-def _gaps(listing: Listing) -> Floats:
+def _gaps(listing: Listing) -> tuple[Floats, Unit | None]:
     header = listing.header
     named = sorted(header.having("distance"), key=lambda c: subject(header[c]) != "separation")
     columns = named or amount_columns(listing, "amount") or spare_numbers(listing)
@@ -161,4 +163,6 @@ def _gaps(listing: Listing) -> Floats:
         raise InputError("no column holds the separations; head one 'Separation'")
     listing.take("amount", columns[0])
     check_unsplit(header, listing.rows, columns[0])
-    return header.grid.column(listing.rows, columns[0], heading=header[columns[0]])
+    grid, heading = header.grid, full_heading(header.grid, header.top, columns[0])
+    gaps = grid.column(listing.rows, columns[0], heading=heading)
+    return gaps, grid.unit(listing.rows, columns[:1], heading)

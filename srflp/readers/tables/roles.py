@@ -10,11 +10,20 @@ from srflp.errors import InputError
 from srflp.readers.draft import Draft, FlowTable
 from srflp.readers.messages import NoFlowError, counted, some
 from srflp.readers.options import ROLES, columns_flag
-from srflp.readers.ratings import flow_column, rated_cells
-from srflp.readers.sources.cells import BLANK
+from srflp.readers.ratings import flow_column, flow_values, rated_cells
+from srflp.readers.sources.cells import BLANK, TEXT
 from srflp.readers.sources.grid import block, rounded
+from srflp.readers.sources.xes import STANDARD_KEYS
 from srflp.readers.tables.header import Header, check_unsplit
-from srflp.readers.vocabulary import AMOUNTS, MOMENTS, STATIONS, is_identifier, is_phrase, stage
+from srflp.readers.vocabulary import (
+    AMOUNTS,
+    MOMENTS,
+    STATIONS,
+    heads_one,
+    is_identifier,
+    is_phrase,
+    stage,
+)
 from srflp.support.arrays import Floats, Ints
 
 
@@ -52,10 +61,19 @@ def _holds_cases(header: Header, column: int) -> bool:
     """Beside activities or machines and their times, any one identifier that repeats will do."""
     if header.sense(column) in _CASES:
         return _holds_names(header, column)
-    if not header.having("activity", "machine", "centre", "site") or header.having(*_CASES):
+    if header.having(*_CASES):
+        return False
+    if visitors := [c for c in header.having(None) if _are_visitors(header, c)]:
+        return column in visitors
+    if not header.having("activity", "machine", "centre", "site"):
         return False
     named = [c for c in header.having(None) if is_identifier(header[c])]
     return [c for c in named if header.repeats(c)] == [column]
+
+
+def _are_visitors(header: Header, column: int) -> bool:
+    """Tell "Patient" and "Customer ID" from "Customer rating"."""
+    return heads_one(header[column], "visitor") and header.repeats(column)
 
 
 def _holds_steps(header: Header, column: int) -> bool:
@@ -68,10 +86,23 @@ def _holds_moments(header: Header, column: int) -> bool:
     kind, said = header.time_kind(column), header.sense(column)
     if kind in ("date", "both"):
         return True
-    is_moment = said in MOMENTS and (said != "time" or header.having("case"))
+    is_moment = said in MOMENTS and (said != "time" or _are_events(header))
     # A log's times in a spelling that we do not know must be refused, not passed over.
     is_sure = (said == "stamp" or bool(header.having("case"))) and header.holds_digits(column)
     return bool(is_moment) and (kind == "clock" or is_sure or header.holds_numbers(column))
+
+
+def _are_events(header: Header) -> bool:
+    """Tell a log from routings, in which a job's machines are listed with their durations."""
+    if header.having("case"):
+        return True
+    listing = Listing(header)
+    if not (cases := listing.candidates("case")) or listing.candidates("step"):
+        return False
+    if _are_visitors(header, cases[0]) or listing.candidates("lifecycle"):
+        return True
+    is_of_work = header.sense(cases[0]) == "part" or header.having("machine", "centre", "operation")
+    return not is_of_work or header.is_interleaved(cases[0])
 
 
 def _holds_items(header: Header, column: int) -> bool:
@@ -126,9 +157,11 @@ class Listing:
         if self.is_told(role):
             named = (header.told.get(flag) for flag in flags)
             return [column for column in named if column is not None]
-        busy = {*header.told.values(), *self.columns}
+        busy = {*header.told.values(), *header.addends, *self.columns}
         shown = (column for sense in senses for column in header.having(sense))
         found = [column for column in shown if column not in busy and content(header, column)]
+        if header.grid.language == "XES":
+            found.sort(key=lambda column: header[column] not in STANDARD_KEYS)
         if "volume" in flags:  # "Pieces per pallet" is a volume only for want of any other
             return [column for column in found if not is_phrase(header[column], "ratio")] or found
         return sorted(found, key=header.is_constant) if "station" in flags[:1] else found
@@ -230,7 +263,22 @@ def offer_stations(listing: Listing, role: str, draft: Draft) -> None:
     """Say how to take another column for the stations."""
     others = [] if listing.is_told(role) else listing.candidates(role)
     varied = [column for column in others if not listing.header.is_constant(column)]
-    listing.offer(draft, "For other stations", "station", varied)
+    header, column = listing.header, listing["station"]
+    if (
+        listing.is_told(role)
+        or header.sense(column) != "resource"
+        or not header.holds_numbers(column)
+    ):
+        listing.offer(draft, "For other stations", "station", varied)
+        return
+    worded = (c for c in listing.free if TEXT in header.grid.kinds[listing.rows[:100], c])
+    likely = [c for c in worded if header.repeats(c) and not _holds_stages(header, c)]
+    likely = [c for c in dict.fromkeys(varied + likely) if not header.time_kind(c)]
+    flags = " or ".join(listing.flag(station=c) for c in likely[:3]) or "--columns station=HEADING"
+    draft.doubts.append(
+        f"the numbers under {header[column]!r} are taken for stations, though they may count the "
+        f"staff or tools of each; use {flags}, or confirm them with {listing.flag(station=column)}"
+    )
 
 
 def spare_numbers(listing: Listing) -> list[int]:
@@ -282,7 +330,10 @@ def weigh(
     Where `parts` numbers the lines, one line may state the amount or the batch for its whole part.
     """
     values, rows = np.ones(len(listing.rows)), listing.rows
-    if columns:
+    if columns and listing.header.addends:
+        listing.take(role, columns[0], *listing.header.addends)
+        values = _summed(listing, listing.taken[_ROLES[role].flags[0]], draft, parts)
+    elif columns:
         _check_rivals(listing, role, columns, draft)
         listing.take(role, columns[0])
         values = _filled(listing, rows := listing.stating(parts, columns[0]), columns[0], draft)
@@ -294,6 +345,22 @@ def weigh(
             values = rounded(values * _filled(listing, rows, costs[0], draft))
             draft.remarks.append("Each amount is multiplied by its cost." if columns else "")
         return values / _batches(listing, bool(columns) and not draft.is_rated, draft, parts)
+
+
+def _summed(listing: Listing, columns: list[int], draft: Draft, parts: Ints | None) -> Floats:
+    """Add up columns, such as the demand of each month. A blank among them is 0."""
+    check_unsplit(listing.header, listing.rows, columns[-1])
+    grid = listing.header.grid
+    terms = [flow_values(draft, grid, listing.stating(parts, c), [c])[:, 0] for c in columns]
+    draft.remarks.append("The amounts of a line are added up.")
+    return rounded(np.sum(terms, axis=0))
+
+
+def _choices(listing: Listing, role: str, columns: list[int]) -> str:
+    """Return the flags that choose one of these columns, and the one that adds them up."""
+    flags = " or ".join(listing.flag(**{role: column}) for column in columns[:4])
+    total = columns_flag({role: "+".join(map(listing.header.title, columns))})
+    return f"choose with {flags}" + f", add them up with {total}" * (1 < len(columns) <= 60)
 
 
 def _batches(listing: Listing, has_amounts: bool, draft: Draft, parts: Ints | None) -> Floats:
@@ -319,10 +386,10 @@ def _check_rivals(listing: Listing, role: str, columns: list[int], draft: Draft)
     header, (first, *others) = listing.header, columns
     headings = [header[column] for column in columns]
     if others and header.sense(first) == header.sense(others[0]):
-        flags = " or ".join(listing.flag(**{role: column}) for column in columns[:4])
+        alike = [column for column in columns if header.sense(column) == header.sense(first)]
         raise InputError(
             f"{header.grid.place(header.top, first)}: the amounts may be in any of the columns "
-            f"{some(headings)}; choose with {flags}"
+            f"{some([header[column] for column in alike])}; {_choices(listing, role, alike)}"
         )
     if rivals := [header[column] for column in others if header.sense(column) in AMOUNTS[:3]]:
         draft.doubts.append(
@@ -345,9 +412,8 @@ def explain_ones(listing: Listing, role: str, each: str, draft: Draft, is_usual:
     spare = [] if listing.is_told(role) else spare_numbers(listing)
     unknown = [column for column in spare if header.sense(column) in (None, "stop")]
     if is_usual and unknown:
-        flags = " or ".join(listing.flag(**{role: column}) for column in unknown[:4])
         raise InputError(
-            f"no heading says which column holds the {role}s; choose with {flags}, "
+            f"no heading says which column holds the {role}s; {_choices(listing, role, unknown)}, "
             f"or let each {each} count 1 with --columns {role}="
         )
     if is_usual and spare:

@@ -76,10 +76,27 @@ def _take_table(found: Survey, charted: Grid, top: int, options: ReadOptions) ->
             return True
     if table:
         found.flows.append(table)
+        if table.form.looks_at == "header":
+            _take_lengths_within(found, table, top, options)
         _take(grid, table.rows, table.columns)
         return True
     sized = headers_at(grid, top, options.size_columns) if is_told or options.size_columns else []
     return any(_take_lengths(found, header, options) for header in sized)
+
+
+def _take_lengths_within(found: Survey, table: FlowTable, top: int, options: ReadOptions) -> None:
+    """Among the columns of a list of flows, only the user can name those of the lengths."""
+    told = options.size_columns
+    if told.get("name") and (told.get("length") or told.get("area")):
+        for header in headers_at(found.grid, top, told):
+            header.columns = sorted(c for c in header.told.values() if c is not None)
+            if lengths := find_lengths(header, options.depth):
+                lengths.header, lengths.columns = (
+                    replace(header, columns=found.grid.free_cells(top)),
+                    header.columns,
+                )
+                found.lengths.append(lengths)
+                table.sized = header.columns
 
 
 def _take_lengths(found: Survey, header: Header, options: ReadOptions) -> bool:

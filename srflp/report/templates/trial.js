@@ -5,6 +5,7 @@ const MOST_PROBLEMS = 8, MOST_MOVES = 40, SNAP = 7; // the last in pixels
 /** Return a figure, rounded as people do if it has a unit: 0 is a cost, 1 a length, 2 money. */
 function figure(plant, value, kind) {
   if (!plant.units) return formatNumber(value);
+  if (kind === 0) value /= plant.costScale;
   const digits = Math.max([4, 7, 3][kind], Math.floor(Math.log10(Math.abs(value) || 1)) + 1);
   return value.toLocaleString("en-US", { maximumSignificantDigits: Math.min(digits, 21) });
 }

@@ -102,7 +102,7 @@ def encoded(rng, text, page):
     text = text.replace("\n", rng.choice(["\n", "\r\n", "\r"]))
     encoding = rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", page])
     with suppress(UnicodeEncodeError):
-        return text.encode(encoding)
+        return ("\ufeff" * (encoding == "utf-16-be") + text).encode(encoding)
     return text.encode()
 
 
