@@ -128,8 +128,9 @@ def test_numbers_of_resources_are_doubted(save):
     assert counts == [3, 2]
 
 
-def test_an_end_comes_before_a_start_at_the_same_time(save):
-    text = "Case,Activity,Start,End\n1,C,09:00,09:30\n1,B,,09:00\n1,A,08:00,08:30\n"
+@pytest.mark.parametrize("starts", [("09:00", "08:00"), ("", "")])
+def test_an_end_serves_for_a_start_and_wins_a_tie(save, starts):
+    text = "Case,Activity,Start,End\n1,C,{},09:30\n1,B,,09:00\n1,A,{},08:30\n".format(*starts)
     assert moves(read_instance(save(text))) == {("A", "B"): 1, ("B", "C"): 1}
 
 

@@ -252,6 +252,14 @@ def test_more_lines_than_the_hall_has(read):
         read(table(heading, [3, 3, 9, 8], [1, 9, 1, 9]))
 
 
+def test_a_gap_in_y_matters_only_where_it_gives_the_sides(read):
+    text = table("Machine,Start,Y", STARTS.values(), [1, "", 1, 9])
+    with pytest.warns(InputWarning, match="cell C3: there is no number, so the column 'Y' is not"):
+        read(text)
+    with pytest.raises(InputError, match="cell C3: a number is missing"):
+        read(text, rows=2)
+
+
 DXF = "  0\nSECTION\n  2\nENTITIES\n  0\nTEXT\n 10\n2.5\n  1\nKiln\n  0\nENDSEC\n  0\nEOF\n"
 
 

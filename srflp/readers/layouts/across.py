@@ -7,6 +7,7 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.layouts.columns import Columns
 from srflp.readers.messages import first_of
+from srflp.readers.sources.cells import NUMBER
 from srflp.readers.vocabulary import says, sense
 from srflp.support.arrays import Floats, Ints
 from srflp.support.text import format_number
@@ -21,6 +22,11 @@ class Across(NamedTuple):
 
 def read_across(table: Columns, column: int, lengths: Floats, has_sides: bool) -> Across:
     """Read the column `Y`. It gives the sides for two rows, unless the table `has_sides`."""
+    is_lacking = table.grid.kinds[table.rows, column] != NUMBER
+    if is_lacking.any() and (has_sides or table.names.instance.rows == 1):
+        cell = table.grid.place(table.rows[is_lacking.argmax()], column)
+        table.doubts.append(f"{cell}: there is no number, so {table.called(column)} is not read")
+        return Across()
     table.grid.check_filled(table.rows, column)
     y, what, rows = (
         table.distances(table.rows, column),

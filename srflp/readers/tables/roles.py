@@ -86,6 +86,8 @@ def _holds_moments(header: Header, column: int) -> bool:
     kind, said = header.time_kind(column), header.sense(column)
     if kind in ("date", "both"):
         return True
+    if not header.grid.kinds[header.top + 1 :, column].any() and header.having("end"):
+        return False
     is_moment = said in MOMENTS and (said != "time" or _are_events(header))
     # A log's times in a spelling that we do not know must be refused, not passed over.
     is_sure = (said == "stamp" or bool(header.having("case"))) and header.holds_digits(column)
