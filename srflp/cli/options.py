@@ -137,8 +137,8 @@ _READER_FLAGS: list[Callable[[Any], Any]] = [
         metavar="ROLE=HEADING,...",
         help="The heading or letter for a role: from, to, amount, cost, part, step, station, "
         "route, volume, batch, time, lifecycle, order, item, name, length or area, and for "
-        "today's layout start or centre. volume= says that there is none, and volume=A+B adds "
-        "columns. batch is the pieces of one trip.",
+        "today's layout start, centre, fixed or movable. volume= says that there is none, and "
+        "volume=A+B adds columns. batch is the pieces of one trip.",
     ),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250."),
     click.option(

@@ -15,10 +15,11 @@ from srflp.support.text import suggestion
 APART = -1.0  # the rating of a pair that should be kept apart
 RATINGS = {"A": 4.0, "E": 3.0, "I": 2.0, "O": 1.0, "U": 0.0, "X": APART}
 SIZE_ROLES = ("name", "length", "area")
-PLACE_ROLES = ("start", "centre")  # in the table of today's layout
+PLACE_ROLES, STAYING_ROLES = ("start", "centre"), ("fixed", "movable")
+TODAY_ROLES = (*PLACE_ROLES, *STAYING_ROLES)  # in the table of today's layout
 ROLES = (
     *("from", "to", "amount", "cost", "part", "step", "station", "route", "volume", "time"),
-    *("batch", "lifecycle", "order", "item", *SIZE_ROLES, *PLACE_ROLES),
+    *("batch", "lifecycle", "order", "item", *SIZE_ROLES, *TODAY_ROLES),
 )
 _NEEDED_ROLES = ("from", "to", "part", "station", "route", "order", "item", "name", *PLACE_ROLES)
 
@@ -69,8 +70,13 @@ class ReadOptions:
     @property
     def flow_columns(self) -> dict[str, str]:
         """The columns that are named for the table of flows."""
-        others = (*SIZE_ROLES, *PLACE_ROLES)
+        others = (*SIZE_ROLES, *TODAY_ROLES)
         return {role: text for role, text in self.columns.items() if role not in others}
+
+    @property
+    def today_columns(self) -> dict[str, str]:
+        """The columns that only the table of today's layout can have."""
+        return {role: text for role, text in self.columns.items() if role in TODAY_ROLES and text}
 
     @property
     def size_columns(self) -> dict[str, str]:
@@ -111,7 +117,7 @@ def _checked_columns(columns: str | Mapping[str, Any] | None) -> dict[str, str]:
         if not text and role in _NEEDED_ROLES:
             raise InputError(f"--columns: {role}= needs a heading or a letter")
         found[role] = text
-    for one, other in (("amount", "volume"), ("length", "area"), PLACE_ROLES):
+    for one, other in (("amount", "volume"), ("length", "area"), PLACE_ROLES, STAYING_ROLES):
         if found.get(one) and found.get(other):
             raise InputError(f"--columns: give {one} or {other}, not both")
     return found

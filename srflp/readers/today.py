@@ -16,7 +16,7 @@ from srflp.proposals import proposal_of
 from srflp.readers.layouts import named_sides, numbered_sides, read_stated
 from srflp.readers.layouts.survey import Survey
 from srflp.readers.messages import some
-from srflp.readers.options import PLACE_ROLES, ReadOptions
+from srflp.readers.options import ReadOptions, columns_flag
 from srflp.result import Result
 from srflp.rules import Rule
 from srflp.support.flows import Flows
@@ -39,10 +39,9 @@ def with_today(
     is_file = isinstance(today, str | os.PathLike)
     is_result = isinstance(today, Result) and today.layout is not None
     if not (is_file or (is_result and share_facilities(instance, today.instance))):
-        for role in options.columns.keys() & set(PLACE_ROLES):
-            raise InputError(
-                f"--columns {role}= is for the file of today's layout; add --today FILE"
-            )
+        if options.today_columns:
+            flag = columns_flag(options.today_columns)
+            raise InputError(f"{flag} is for the file of today's layout; add --today FILE")
         changes = changes | ({} if today is None else {"today": today})
         names = named_sides(Proposal(()), instance, labels)
         return instance.replace(side_names=names, **changes).replace(**price), []

@@ -223,13 +223,13 @@ def says_centre(heading: str) -> bool:
 def is_across(heading: str) -> bool:
     """Tell whether a heading such as "Y (m)" stands for positions across the aisle."""
     said = _place_words(heading)
-    others = _W.across.union(_PLACES["start"], _PLACES["place"], _W.middle, {"bottom"})
+    others = _W.across.union(_PLACES["start"], _PLACES["place"], _W.middle)
     return bool(said & _W.across) and said <= others
 
 
 def stays(text: str) -> bool | None:
     """Return True for "Fixed" or "cannot move", False for "Movable", and None for other words."""
-    said = set(words(text)) - _W.of_fixed
+    said = set(words(re.sub(r"(?i)(?<![a-z])y(?:es)?\W?no?\b", " ", text))) - _W.of_fixed
     core, is_denied = said - _W.negation, bool(said & _W.negation)
     if core and (core <= _W.fixed or core <= _W.movable):
         return bool(core <= _W.fixed) != is_denied

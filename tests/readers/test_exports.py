@@ -113,6 +113,18 @@ def test_beside_a_job_the_time_may_be_a_duration(save, headings, is_sorted):
     assert readings == {"time=time": True, "time=": False}
 
 
+def test_durations_beside_a_patient_are_doubted(save):
+    path = save("Patient,Room,Time (min)\n1,A,10\n1,B,5\n1,C,7\n2,A,4\n2,C,3\n")
+    with pytest.warns(InputWarning, match="if these are durations, use --columns time="):
+        read_instance(path)
+
+
+def test_what_is_tracked_comes_before_who_carries_it(save):
+    lines = "u,1,A,08:00\nu,2,A,08:10\nv,1,B,08:20\nv,2,C,08:30\n"
+    plant = read_instance(save(f"Vehicle,Container ID,Station,Timestamp\n{lines}"))
+    assert moves(plant) == {("A", "B"): 1, ("A", "C"): 1}
+
+
 def test_jobs_that_take_turns_are_a_log(save):
     text = "job,machine,time\n1,A,0\n2,A,3\n1,B,4\n2,C,7\n1,C,9\n"
     assert moves(read_instance(save(text))) == SORTED
@@ -128,7 +140,7 @@ def test_numbers_of_resources_are_doubted(save):
     assert counts == [3, 2]
 
 
-@pytest.mark.parametrize("starts", [("09:00", "08:00"), ("", "")])
+@pytest.mark.parametrize("starts", [("09:00", "08:00"), ("", ""), ("09:00", "NaT")])
 def test_an_end_serves_for_a_start_and_wins_a_tie(save, starts):
     text = "Case,Activity,Start,End\n1,C,{},09:30\n1,B,,09:00\n1,A,{},08:30\n".format(*starts)
     assert moves(read_instance(save(text))) == {("A", "B"): 1, ("B", "C"): 1}
@@ -136,7 +148,7 @@ def test_an_end_serves_for_a_start_and_wins_a_tie(save, starts):
 
 @pytest.mark.parametrize("time", ["2025-02-31 08:00", "2025-02-29 08:00", "2025-02-03 08:61"])
 def test_a_time_that_does_not_exist_is_refused(save, time):
-    with pytest.raises(InputError, match=f"cell C3: '{time}' is not a time"):
+    with pytest.raises(InputError, match=f"cell C3: '{time}' is a date or a time that does not"):
         read_instance(save(f"Case,Activity,Start\n1,A,2024-02-29 08:00\n1,B,{time}\n"))
 
 

@@ -152,6 +152,10 @@ def test_people_read_costs_in_metres(read, tmp_path):
         ("Can move", [0, 1, 1, 0]),
         ("Move", ["n", "y", "y", "n"]),
         ("Cannot move", ["ja", "nein", "-", "ja"]),
+        ("Fixed Y/N", ["T", "F", "F", "T"]),
+        ("Is it fixed?", ["☑", "☐", "☐", "☑"]),
+        ("Movable_YN", ["x", "✓", "✓", "x"]),
+        ("Status", ["Fixed", "New", "", "Fixed"]),
         ("Type", ["fixed", "movable", "", "Fixed"]),
     ],
 )
@@ -159,6 +163,47 @@ def test_what_is_fixed_stays(read, heading, cells):
     plant = read(table(f"Machine,Start,{heading}", [0, 3, 8, 12], cells))
     assert set(plant.rules) == {Rule.stay(plant.index(name)) for name in ("Press", "Glaze")}
     assert "Fixed where they stand: 'Press', 'Glaze'." in plant.notes[-1]
+
+
+def test_the_column_of_fixings_is_the_plainest_or_the_named_one(read):
+    columns = ["fixed", "fixed", "", ""], ["yes", "no", "yes", "yes"], [0, 0, 1, 0]
+    text = table("Machine,Start,Guard,Movable,Pit", [0, 3, 8, 12], *columns)
+    for flag, names in ((None, ["Pack"]), ("fixed=Pit", ["Kiln"]), ("fixed=", [])):
+        plant = read(text, columns=flag)
+        assert [plant.names[rule.facilities[0]] for rule in plant.rules] == names
+    assert not read(table("Machine,Start,Guard", [0, 3, 8, 12], columns[0])).rules
+
+
+def test_a_column_of_units_is_never_half_read(read):
+    heading, sizes = "Machine,Length,Position,Unit", [3000, 5000, 4000, 2000]
+    plant = read(table(heading, sizes, [1, 2, 3, 4], ["mm"] * 4) + "Oven,2000,,mm\n")
+    assert by_name(plant, plant.lengths) == LENGTHS | {"Oven": 2}
+    assert by_name(plant, plant.today.centres)["Pack"] == 5.5
+    for heading, cause in (("Length", "'mtr' is no unit"), ("Length (m)", "'mm' contradicts")):
+        lengths = table(f"Machine,{heading},Length unit", [3000, 5, 4, 2], ["mm", "m", "m", "mtr"])
+        with pytest.raises(InputError, match=cause):
+            read(table("Machine,Start", STARTS.values()), lengths)
+
+
+def test_a_collision_names_the_unit_that_was_assumed(read):
+    text = table("Machine,Start,Length (mm)", STARTS.values(), [3000, 5000, 4000, 2000])
+    with pytest.raises(InputError, match="'Start' has no unit, and is taken to be in mm"):
+        read(text)
+
+
+def test_ends_show_that_x_is_an_edge_and_may_be_lacking(read):
+    plant = read(table("Machine,X,End", [10, 20, 30, 40], [13, 25, 34, "-"]))
+    assert by_name(plant, plant.today.centres)["Press"] == 11.5
+
+
+def test_an_aisle_along_y(read):
+    text = table(
+        "Machine,X,Y,Length,Width", [1, 2.5, 1, 2.5], [3, 3, 9, 14], LENGTHS.values(), [1] * 4
+    )
+    with pytest.raises(InputError, match="--columns centre=Y"):
+        read(text, rows=2)
+    plant = read(text, rows=2, columns="centre=Y")
+    assert by_name(plant, plant.today.sides) == {"Press": 2, "Pack": 1, "Kiln": 2, "Glaze": 1}
 
 
 def test_fixed_machines_meet_rules_prices_and_the_solver(read):

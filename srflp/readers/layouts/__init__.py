@@ -19,7 +19,7 @@ from srflp.readers.layouts.roster import Roster, words_of
 from srflp.readers.layouts.survey import Survey
 from srflp.readers.layouts.tables import from_table
 from srflp.readers.messages import some
-from srflp.readers.options import PLACE_ROLES, ReadOptions, columns_flag
+from srflp.readers.options import ReadOptions, columns_flag
 from srflp.readers.sources.decoding import decode_beside, encoding_note
 from srflp.readers.sources.delimited import delimiters, text_grid
 from srflp.readers.sources.grid import Grid
@@ -85,8 +85,9 @@ def read_stated(
                 proposal = _from_bytes(data, options.encoding, names, Path(path).suffix)
         if not proposal.order:
             raise InputError(_NO_LAYOUT)
-        for role in options.columns.keys() & set(PLACE_ROLES) - names.obeyed:
-            raise InputError(f"{columns_flag({role: options.columns[role]})} names no column of it")
+        told = options.today_columns
+        if unmet := {role: text for role, text in told.items() if role not in names.obeyed}:
+            raise InputError(f"{columns_flag(unmet)} names no column of it")
     for doubt in names.doubts(proposal):
         warn(path, doubt)
     words, note = names.counted(words_of(proposal))

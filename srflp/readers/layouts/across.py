@@ -7,8 +7,9 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.layouts.columns import Columns
 from srflp.readers.messages import first_of
+from srflp.readers.options import columns_flag
 from srflp.readers.sources.cells import NUMBER
-from srflp.readers.vocabulary import says, sense
+from srflp.readers.vocabulary import is_across, place_role, says, sense
 from srflp.support.arrays import Floats, Ints
 from srflp.support.text import format_number
 
@@ -20,8 +21,15 @@ class Across(NamedTuple):
     cause: str = ""
 
 
+def across_column(table: Columns, along: int) -> int | None:
+    """Take the column `Y`, or `X` if the user has said that the aisle runs along `Y`."""
+    if is_across(table.heading(along)):
+        return table.take(lambda text: place_role(text) in ("centre", "start"))
+    return table.take(is_across)
+
+
 def read_across(table: Columns, column: int, lengths: Floats, has_sides: bool) -> Across:
-    """Read the column `Y`. It gives the sides for two rows, unless the table `has_sides`."""
+    """Read such a column. It gives the sides for two rows, unless the table `has_sides`."""
     is_lacking = table.grid.kinds[table.rows, column] != NUMBER
     if is_lacking.any() and (has_sides or table.names.instance.rows == 1):
         cell = table.grid.place(table.rows[is_lacking.argmax()], column)
@@ -42,7 +50,7 @@ def read_across(table: Columns, column: int, lengths: Floats, has_sides: bool) -
     ]
     shown = f"{what} shows {count} lines of facilities (at {first_of(levels, count)})"
     if count > rows:
-        return _too_many(table, f"{shown}, but the hall has {rows}", count, has_sides)
+        return _too_many(table, column, f"{shown}, but the hall has {rows}", count, has_sides)
     if has_sides:
         table.notes.append(f"Left out: {what}, as the sides are given.")
         return Across()
@@ -52,31 +60,40 @@ def read_across(table: Columns, column: int, lengths: Floats, has_sides: bool) -
             f"that at {levels[1]}."
         )
         return Across(tuple((lines + 1).tolist()))
-    spread = f"from {format_number(y.min())} to {format_number(y.max())}"
-    cause = f"{what} runs {spread}, which is taken for one line" if np.ptp(y) else ""
-    table.notes.append(f"{cause or f'{what} shows one line'}.".replace("the", "The", 1))
-    return Across((1,) * len(y) * (rows - 1), cause)
+    sides = (1,) * len(y) if rows == 2 else ()
+    if not np.ptp(y):
+        table.notes.append(f"All stand in one line, as {what} shows.")
+        return Across(sides)
+    spread = f"{what} runs from {format_number(y.min())} to {format_number(y.max())}"
+    table.notes.append(f"All are taken to stand in one line, though {spread}.")
+    return Across(sides, f"{spread}, which is taken for one line")
 
 
-def _too_many(table: Columns, problem: str, count: int, has_sides: bool) -> Across:
-    if table.names.instance.rows == 2 and not has_sides:
-        raise InputError(f"{problem}; keep those along one aisle, or give their sides under 'Side'")
-    advice = "add --rows 2" if count == 2 else "keep those along one aisle, which runs along X"
-    taken = (
-        "the sides are those given"
-        if has_sides
-        else f"they are read as one row unless you {advice}"
-    )
-    table.doubts.append(f"{problem}; {taken}")
-    return Across(cause="" if has_sides else f"{problem}; {advice}")
+def _too_many(table: Columns, column: int, problem: str, count: int, has_sides: bool) -> Across:
+    if has_sides:
+        table.doubts.append(f"{problem}; the sides are those given")
+        return Across()
+    turned = columns_flag({"centre": table.heading(column)})
+    advice = f"keep those along one aisle, or say {turned} if it runs that way"
+    if table.names.instance.rows == 2:
+        raise InputError(f"{problem}; give their sides under 'Side', {advice}")
+    advice = "add --rows 2" if count == 2 else advice
+    table.doubts.append(f"{problem}; they are read as one row unless you {advice}")
+    return Across(cause=f"{problem}; {advice}")
 
 
 def _depths(table: Columns, lengths: Floats) -> Floats:
     """Without depths, half of a usual length is as far as one line may be from being straight."""
     usual = np.median(lengths[~np.isnan(lengths)]) / 2 if not np.isnan(lengths).all() else 0.0
     column = table.take(lambda text: says(text, "depth") and sense(text) == "spare")
+    if column is None and table.length is not None:
+        if sense(table.heading(table.length)) == "width":  # a plan's height runs along Y
+            column = table.take(lambda text: says(text, "height"))
+        else:
+            column = table.take(lambda text: sense(text) == "width")
     if column is None:
         return np.full(len(lengths), usual)
+    table.blank_out_words(table.rows, column)
     depths = table.distances(table.rows, column)
     return np.where(depths > 0, depths, usual)
 

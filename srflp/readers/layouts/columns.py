@@ -18,8 +18,8 @@ from srflp.support.measures import Unit
 class Columns:
     """The lines `rows` under the header in row `top`. `free` has the headings without a role.
 
-    `sized` are the columns of lengths and positions. One without a unit has that of the first
-    that states any.
+    `placed` and `length` are the columns of the positions and the lengths. `cause` says what
+    was assumed of the units, should the facilities then collide.
     """
 
     grid: Grid
@@ -27,7 +27,9 @@ class Columns:
     rows: list[int]
     names: Roster
     free: dict[int, str] = field(default_factory=dict)
-    sized: list[int] = field(default_factory=list)
+    placed: int | None = None
+    length: int | None = None
+    cause: str = ""
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
@@ -61,8 +63,9 @@ class Columns:
 
     @cached_property
     def table_unit(self) -> Unit | None:
-        """The first unit that the table states."""
-        return next(filter(None, map(self.own_unit, self.sized)), None)
+        """The unit of the table's lengths, or else of its positions."""
+        columns = [column for column in (self.length, self.placed) if column is not None]
+        return next(filter(None, map(self.own_unit, columns)), None)
 
     def amounts(self, rows: list[int], column: int, signed: bool = False) -> Floats:
         """Return plain numbers, with NaN for a blank."""
@@ -71,31 +74,40 @@ class Columns:
         return np.where(self.grid.kinds[rows, column], values, np.nan)
 
     def distances(self, rows: list[int], column: int) -> Floats:
-        """Return lengths or positions in the plant's unit, with NaN for a blank."""
+        """Return lengths or positions in the plant's unit, with NaN for a blank.
+
+        Lengths without a unit are in the plant's, and other columns without one in the table's.
+        """
         self._refuse_dashes(rows, column)
         heading = full_heading(self.grid, self.top, column) if self.top >= 0 else ""
-        values, unit = sizes(
-            self.grid, rows, column, heading, self.units_at if rows == self.rows else None
-        )
-        is_area = np.full(len(rows), bool(unit and unit.quantity != "length"))
+        values, own = sizes(self.grid, rows, column, heading, self.units_at)
+        is_area = np.full(len(rows), bool(own and own.quantity != "length"))
         self.grid.refuse(rows, [column], is_area, "is an area, and no length or position")
-        unit, wanted = unit or self.table_unit, self.names.unit or self.table_unit
-        if rows and unit and wanted and unit != wanted:
-            what = self.called(column).removeprefix("the ")
+        unit = own or (None if column == self.length else self.table_unit)
+        wanted = self.names.unit or self.table_unit
+        if rows and unit:
+            self._explain(column, unit, wanted, is_own=own is not None)
+        return np.where(self.grid.kinds[rows, column], converted(values, unit, wanted), np.nan)
+
+    def _explain(self, column: int, unit: Unit, wanted: Unit | None, is_own: bool) -> None:
+        if wanted and unit != wanted:
+            what = self.called(column)
             self.notes.append(f"Converted from {unit.name} to {wanted.name}: {what}.")
-        elif rows and unit and not self.names.unit and self.names.is_today:
+            if column == self.placed:
+                state = "is" if is_own else "has no unit, and is taken to be"
+                self.cause = (
+                    f"{what} {state} in {unit.name}, and the plant's lengths in {wanted.name}"
+                )
+        elif not self.names.unit and self.names.is_today:
             self.notes.append(
                 f"The plant's lengths have no unit, and are taken to be in {unit.name}."
             )
-        return np.where(self.grid.kinds[rows, column], converted(values, unit, wanted), np.nan)
 
     def blank_out_words(self, rows: list[int], column: int) -> None:
-        """Take "n/a" or "tbd" for a blank, as a facility that is new need not have its numbers."""
+        """Take "n/a" or "tbd" for a blank, where a number may be lacking."""
         grid = self.grid
         for row in rows:
-            is_number = (
-                grid.kinds[row, column] == NUMBER and grid.values([row], [column])[0, 0] >= 0
-            )
+            is_number = grid.kinds[row, column] == NUMBER and grid.values([row], [column]) >= 0
             if not is_number and not grid.lexicon.is_missing[grid.codes[row, column]]:
                 self.doubts.append(f"{grid.quote(row, column)} is taken for a blank")
             if not is_number:

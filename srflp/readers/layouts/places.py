@@ -38,7 +38,7 @@ def read_places(
     `is_plan` says that the table is a floor plan, whose "X" is as often a corner as a centre.
     """
     table.grid.check_filled(table.rows, column)
-    has_unit = table.own_unit(column) or table.units_at is not None
+    has_unit = table.own_unit(column) or (table.units_at is not None and table.length is None)
     if kind == "place" and not has_unit:
         values = table.amounts(table.rows, column, signed=True)
         is_count = values.max() <= len(values) or len(set(np.diff(np.sort(values)))) < 2
@@ -47,7 +47,8 @@ def read_places(
     values = table.distances(table.rows, column)
     _doubt_span(table, column, values, lengths)
     if kind in ("start", "end"):
-        return Places(values, _centres(values, kind, lengths))
+        cause = f"going by {table.called(column)} and the plant's lengths"
+        return Places(values, _centres(values, kind, lengths), cause)
     is_told = table.names.told_column(table.grid, table.top, "centre") is not None
     if is_told or says_centre(table.heading(column)):
         return Places(values, values)
@@ -115,9 +116,27 @@ def _doubt_span(table: Columns, column: int, values: Floats, lengths: Floats) ->
 
 def other_edges(table: Columns, kind: str) -> dict[str, int]:
     """Take the columns that give the same positions again, as starts or ends."""
-    wanted = [other for other in ("start", "end") if other != kind and kind != "place"]
-    found = {other: table.take(lambda text, own=other: place_role(text) == own) for other in wanted}  # type: ignore[misc]
-    return {other: column for other, column in found.items() if column is not None}
+    roles = {place_role(text): column for column, text in reversed(table.free.items())}
+    others = [] if kind == "place" else [other for other in ("start", "end") if other != kind]
+    found = {other: roles[other] for other in others if other in roles}
+    for column in found.values():
+        del table.free[column]
+        table.blank_out_words(table.rows, column)
+    return found
+
+
+def kind_beside_end(
+    table: Columns, kind: str, column: int, edges: dict[str, int], lengths: Floats
+) -> str:
+    """A bare "X" is the start if the ends lie one length beyond it."""
+    is_told = table.names.told_column(table.grid, table.top, "centre") is not None
+    if kind != "centre" or is_told or says_centre(table.heading(column)) or "end" not in edges:
+        return kind
+    fits = np.isclose(implied_lengths(table, "start", column, "end", edges["end"]), lengths)
+    if 2 * fits.sum() <= len(fits):
+        return kind
+    table.notes.append(f"The left edges are {table.called(column)}.")
+    return "start"
 
 
 def implied_lengths(table: Columns, kind: str, column: int, other: str, edge: int) -> Floats:

@@ -9,7 +9,7 @@ from srflp.instance import Instance
 from srflp.layout import Proposal
 from srflp.problem.fields import unit_of_lengths
 from srflp.readers.draft import is_whole_number
-from srflp.readers.options import PLACE_ROLES, ReadOptions
+from srflp.readers.options import PLACE_ROLES, STAYING_ROLES, TODAY_ROLES, ReadOptions
 from srflp.readers.sources.cells import clean_name, unguarded
 from srflp.readers.sources.grid import Grid
 from srflp.support.arrays import Floats
@@ -22,11 +22,12 @@ class Roster:
     def __init__(self, instance: Instance, options: ReadOptions, is_today: bool) -> None:
         self.instance, self.decimal, self.is_today = instance, options.decimal, is_today
         self.unit = unit_of_lengths(instance)
-        roles = ("name", "length", *PLACE_ROLES)
+        roles = ("name", "length", *TODAY_ROLES)
         self._told = {role: text for role in roles if (text := options.columns.get(role))}
         self.told_keys = {
             name_key(self._told[role]) for role in self._told.keys() & {"name", *PLACE_ROLES}
         }
+        self.has_no_fixed = "" in map(options.columns.get, STAYING_ROLES)
         self.obeyed: set[str] = set()  # the roles whose column was found
         self._doubts: dict[object, list[str]] = {}
         self._exact = {name: k for k, name in enumerate(instance.names)}
@@ -41,7 +42,7 @@ class Roster:
         """Return the column that --columns names. Names and lengths may be another file's."""
         key, columns = name_key(self._told.get(role, "")), range(min(grid.width, 100))
         found = [c for c in columns if key and top >= 0 and grid.key(top, c) == key]
-        found += [c for c in columns if role in PLACE_ROLES and grid.letter(c).lower() == key]
+        found += [c for c in columns if role in TODAY_ROLES and grid.letter(c).lower() == key]
         self.obeyed |= {role} if found else set()
         return next(iter(found), None)
 

@@ -8,11 +8,17 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.layout import Proposal
-from srflp.readers.layouts.across import Across, read_across
+from srflp.readers.layouts.across import Across, across_column, read_across
 from srflp.readers.layouts.claims import CLAIMS, LABELS, own_claims
 from srflp.readers.layouts.columns import Columns
 from srflp.readers.layouts.fixed import fixed_rows
-from srflp.readers.layouts.places import Places, implied_lengths, other_edges, read_places
+from srflp.readers.layouts.places import (
+    Places,
+    implied_lengths,
+    kind_beside_end,
+    other_edges,
+    read_places,
+)
 from srflp.readers.layouts.roster import Roster
 from srflp.readers.layouts.survey import Survey
 from srflp.readers.messages import some
@@ -46,7 +52,7 @@ def from_table(grid: Grid, names: Roster, grids: list[Grid]) -> Proposal | None:
             is_placed = (grid.kinds[:, placed] == NUMBER).all() and TEXT in grid.kinds[:, named]
             order = [grid.text(row, named) for row in range(grid.height)]
             if is_placed and names.fit(order)[0] > grid.height / 2:
-                table = Columns(grid, -1, list(range(grid.height)), names, sized=[placed])
+                table = Columns(grid, -1, list(range(grid.height)), names, placed=placed)
                 survey = _placed(Survey(tuple(order)), table, "place", placed)
                 return _finished(survey, table)
     return None
@@ -90,7 +96,7 @@ def _under_header(grid: Grid, top: int, names: Roster, claims: Proposal) -> Prop
         if c not in (named, placed) and text and name_key(text) not in claimed
         if grid.kinds[rows + new, c].any()
     }
-    table = Columns(grid, top, rows, names, free, sized=[] if placed is None else [placed])
+    table = Columns(grid, top, rows, names, free, placed)
     grid.doubt_hidden(rows + new, "places")
     stated: dict[str, Any] = vars(claims) | {"order": tuple(order)}
     arrivals = Proposal(tuple(names.spelling(grid, row, named, is_ours) for row in new))
@@ -120,9 +126,10 @@ def _place_column(
         if (column := names.told_column(grid, top, role)) is not None:
             return role, column
     places = {place_role(text): c for c, text in reversed(list(enumerate(headings)))}
-    is_bare = "centre" in places and not says_centre(headings[places["centre"]])
-    kinds = ("start", "centre") if is_bare else ("centre", "start")
-    return next(((k, places[k]) for k in (*kinds, "end", "place") if k in places), ("", None))
+    if "start" in places and "centre" in places and not says_centre(headings[places["centre"]]):
+        del places["centre"]  # a bare X
+    kinds = ("centre", "start", "end", "place")
+    return next(((kind, places[kind]) for kind in kinds if kind in places), ("", None))
 
 
 def _name_column(
@@ -194,7 +201,7 @@ def _with_todays_columns(survey: Survey, table: Columns, new: list[int]) -> Surv
     length = table.take(lambda text: sense(text) == "length", "length")
     if length is None and any(map(is_across, table.free.values())):  # a plan's width runs along X
         length = table.take(lambda text: sense(text) == "width")
-    table.sized[:0] = [] if length is None else [length]
+    table.length = length
     if not is_today:
         return survey
 
@@ -210,9 +217,8 @@ def _with_todays_columns(survey: Survey, table: Columns, new: list[int]) -> Surv
     staying = tuple(name for row, name in zip(rows, survey.order, strict=True) if row in fixed)
     for row, name in zip(new, survey.new.order, strict=True):
         if row in fixed:
-            raise InputError(
-                f"{table.grid.place(row, table.sized[-1])}: {name!r} is fixed, but has no position"
-            )
+            cell = table.grid.place(row, table.placed or 0)
+            raise InputError(f"{cell}: {name!r} is fixed, but has no position")
     return replace(
         survey,
         **amounts(rows),
@@ -223,20 +229,31 @@ def _with_todays_columns(survey: Survey, table: Columns, new: list[int]) -> Surv
 
 def _placed(survey: Survey, table: Columns, kind: str, column: int) -> Survey:
     """Read the positions, along the aisle and across it."""
-    lengths = table.names.lengths_of(survey)
-    for other, edge in other_edges(table, kind).items() if table.names.is_today else ():
-        implied = implied_lengths(table, kind, column, other, edge)
-        if survey.lengths is None and (implied[np.isnan(lengths)] > 0).any():  # idle facilities
-            lengths = np.where(np.isnan(lengths) & (implied > 0), implied, lengths)
-            survey = replace(survey, lengths=tuple(lengths.tolist()))
-        table.doubts += _contradictions(survey, table, (column, edge), implied, lengths)
-    across, y = Across(), table.take(is_across)
+    if table.names.is_today:
+        edges = other_edges(table, kind)
+        kind = kind_beside_end(table, kind, column, edges, table.names.lengths_of(survey))
+        for other, edge in edges.items():
+            survey = _with_edge(
+                survey, table, (column, edge), implied_lengths(table, kind, column, other, edge)
+            )
+    lengths, across, y = table.names.lengths_of(survey), Across(), across_column(table, column)
     if y is not None:
         across = read_across(table, y, lengths, has_sides=bool(survey.sides))
     if across.sides:
         survey = replace(survey, sides=across.sides, is_seen_from_above=True)
     places = read_places(table, kind, column, lengths, survey.sides or (), is_plan=y is not None)
-    return _in_order(replace(survey, cause=across.cause or places.cause), places, table, column)
+    cause = across.cause or table.cause or places.cause
+    return _in_order(replace(survey, cause=cause), places, table, column)
+
+
+def _with_edge(survey: Survey, table: Columns, columns: tuple[int, int], implied: Floats) -> Survey:
+    """Check the lengths that a second column of positions implies. Idle facilities take them."""
+    lengths = table.names.lengths_of(survey)
+    if survey.lengths is None and (implied[np.isnan(lengths)] > 0).any():
+        lengths = np.where(np.isnan(lengths) & (implied > 0), implied, lengths)
+        survey = replace(survey, lengths=tuple(lengths.tolist()))
+    table.doubts += _contradictions(survey, table, columns, implied, lengths)
+    return survey
 
 
 def _contradictions(

@@ -8,7 +8,7 @@ from srflp.errors import InputError
 # files are judged better.
 _ENCODINGS = (
     *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"),
-    *("utf-32", "utf-32-le", "utf-32-be", "cp850", "cp874", "cp932", "cp949", "big5hkscs"),
+    *("utf-32", "utf-32-le", "utf-32-be", "cp850", "cp866", "cp874", "cp932", "cp949", "big5hkscs"),
     *("gb18030", "cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256"),
 )
 _SAMPLE = 2**16

@@ -4,7 +4,7 @@ import numpy as np
 
 from srflp.readers.sources.grid import Grid, Lines, converted
 from srflp.readers.sources.units import unit_in
-from srflp.readers.vocabulary import heads_one
+from srflp.readers.vocabulary import says
 from srflp.support.arrays import Floats
 from srflp.support.measures import Unit, length_of, unit_named
 
@@ -17,13 +17,17 @@ def full_heading(grid: Grid, top: int, column: int) -> str:
 
 
 def unit_column(grid: Grid, top: int, rows: Lines) -> int | None:
-    """Return the column, such as "Unit", that gives each line's unit of length or area."""
-    headed = (c for c in range(min(grid.width, 100)) if heads_one(grid.text(top, c), "unit_column"))
-    return next((c for c in headed if len(rows) and all(_units(grid, rows, c))), None)
+    """Return the column, such as "Unit", in which most lines have a unit of length or area."""
+    for column in range(min(grid.width, 100)):
+        if says(grid.text(top, column), "unit_column"):
+            known = [unit for unit in _units(grid, rows, column) if unit]
+            if 2 * len(known) > len(rows):
+                return column
+    return None
 
 
 def _units(grid: Grid, rows: Lines, column: int) -> list[Unit | None]:
-    units = (unit_in(grid.text(row, column)) for row in rows)
+    units = (unit_named(grid.text(row, column).replace("\xb2", "2")) for row in rows)
     return [unit if length_of(unit) else None for unit in units]
 
 
@@ -35,10 +39,18 @@ def sizes(
     Where neither the heading nor a cell has a unit, the column `units_at` may give it.
     """
     values = grid.numbers(rows, [column], signed=True, heading=heading)[:, 0]
-    unit = grid.unit(rows, [column], heading)
-    if unit is not None or units_at is None or not len(rows):
-        return values, unit if length_of(unit) else None
+    own = grid.unit(rows, [column], heading)
+    if units_at is None or (own is not None and units_at != column + 1):
+        return values, own if length_of(own) else None
     units = _units(grid, rows, units_at)
+    if own is not None:
+        differs = [unit not in (None, own) for unit in units]
+        grid.refuse(rows, [units_at], differs, f"contradicts the {own.name} of {heading!r}")
+        return values, own if length_of(own) else None
+    is_unknown = np.array([unit is None for unit in units], dtype=bool) & (values != 0)
+    grid.refuse(rows, [units_at], is_unknown, "is no unit of length, such as m or mm")
+    if not any(units):
+        return values, None
     first, *others = filter(None, dict.fromkeys(units))
     for other in others:
         is_own = np.array([unit == other for unit in units])

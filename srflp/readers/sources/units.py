@@ -18,9 +18,9 @@ def measure(cell: str) -> tuple[str, Unit] | None:
 
 def unit_in(heading: str) -> Unit | None:
     """Return the unit that a heading ends with, or else one that it has in brackets."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|-(?!in\b)", " ", unicodedata.normalize("NFKC", heading))
     for part in (text, *re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)):
-        words = re.findall(r"[^-\s_,:/()\[\]]+", part)
+        words = re.findall(r"[^\s_,:/()\[\]]+", part)
         if unit := unit_named("".join(words[-2:])) or unit_named("".join(words[-1:])):
             return unit
     return None

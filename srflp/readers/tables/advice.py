@@ -12,7 +12,7 @@ from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.sources.grid import Grid
 from srflp.readers.tables.header import Header, is_heading_row, summands
 from srflp.readers.visits import are_distinct, combined
-from srflp.readers.vocabulary import AMOUNTS, SIZES, STATIONS
+from srflp.readers.vocabulary import AMOUNTS, SIZES, STATIONS, heads_one
 from srflp.support.arrays import Array
 from srflp.support.text import name_key, suggestion
 
@@ -92,7 +92,8 @@ def _readings(header: Header) -> list[str]:
             readings.append(flag("order lines", {"order": group, "item": lists[0]}))
             return readings
     # Numbers that come again here and there are more likely amounts than the names of groups.
-    groups = [c for c in named if header.sense(c) in _GROUPS]
+    groups = [c for c in named if heads_one(header[c], "visitor")]
+    groups += [c for c in named if header.sense(c) in _GROUPS]
     groups += [c for c in named if is_worded[c] or times or _is_in_runs(codes[c])]
     members = [c for c in named if header.sense(c) in _MEMBERS or not are_distinct(codes[c])]
     members.sort(key=lambda c: (header.sense(c) not in _MEMBERS, not is_worded[c]))

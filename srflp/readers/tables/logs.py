@@ -9,7 +9,7 @@ from srflp.readers.draft import Draft, FlowTable, facilities_in
 from srflp.readers.messages import NoFlowError, counted
 from srflp.readers.sources.cells import DATE, NUMBER
 from srflp.readers.sources.grid import Grid, block
-from srflp.readers.sources.times import seconds
+from srflp.readers.sources.times import seconds, time_kind
 from srflp.readers.tables.header import Header, record_rows
 from srflp.readers.tables.roles import Listing, explain_ones, offer_stations, weigh
 from srflp.readers.visits import are_distinct, combined, moves
@@ -78,7 +78,7 @@ def read_log(listing: Listing) -> Draft:
     cases = combined(*(grid.groups(rows, column) for column in listing.taken["part"]))
     draft.names, named = facilities_in(grid, rows, [listing["station"]])
     stations, moments = named[:, 0], _moments(listing, cases, is_ended[rows], draft)
-    _doubt_durations(listing, cases, moments, draft)
+    _doubt_durations(listing, cases, stations, moments, draft)
     if ends and is_ended[rows].any():
         listing.take("time", *times, *ends)
         count = counted(int(is_ended[rows].sum()), "line")
@@ -108,8 +108,13 @@ def _end_for_start(listing: Listing, times: list[int]) -> tuple[list[int], Array
     is_ended = np.zeros(grid.height, dtype=bool)
     if not times or len(ends) < len(times):
         return [], is_ended
-    is_missing = grid.lexicon.is_missing[grid.codes[listing.rows]]
-    rows = listing.rows[is_missing[:, times].any(axis=1) & ~is_missing[:, ends].any(axis=1)]
+    is_missing = grid.lexicon.is_missing.copy()
+    for code in np.unique(grid.codes[listing.rows, times[0]]).tolist():
+        is_missing[code] |= grid.lexicon.cells[code] in ("NA", "NaT", "None")  # R and pandas
+    lacks_start, lacks_end = (
+        is_missing[block(grid.codes, listing.rows, own)].any(axis=1) for own in (times, ends)
+    )
+    rows = listing.rows[lacks_start & ~lacks_end]
     for cells in (grid.codes, grid.kinds):
         cells[rows[:, None], times] = block(cells, rows, ends)
     is_ended[rows] = True
@@ -120,15 +125,24 @@ def _spelling(header: Header, column: int) -> str | None:
     return header.time_kind(column) or ("number" if header.holds_numbers(column) else None)
 
 
-def _doubt_durations(listing: Listing, cases: Ints, moments: list[Array], draft: Draft) -> None:
-    """Beside a job, the numbers under "Time" may also say how long each of its steps takes."""
+def _doubt_durations(
+    listing: Listing, cases: Ints, stations: Ints, moments: list[Array], draft: Draft
+) -> None:
+    """The numbers under "Time" may also say how long each step takes.
+
+    That is likely beside a job, and wherever sorting by them makes the cases begin less alike.
+    """
     header = listing.header
     if "time" not in listing.taken or listing.is_told("time"):
         return
     time, case = listing["time"], listing["part"]
-    is_bare = header.sense(time) == "time" and _spelling(header, time) == "number"
+    if header.sense(time) != "time" or _spelling(header, time) != "number":
+        return
+    by_time, by_line = np.lexsort([*moments, cases]), cases.argsort(kind="stable")
+    is_first = np.diff(cases[by_line], prepend=-1) > 0
+    sorted_, listed = (len(np.unique(stations[order][is_first])) for order in (by_time, by_line))
     is_job = header.sense(case) != "case" and not heads_one(header[case], "visitor")
-    if is_bare and is_job and (np.lexsort([*moments, cases]) != cases.argsort(kind="stable")).any():
+    if (by_time != by_line).any() and (is_job or sorted_ > listed):
         draft.doubts.append(
             f"the lines of each {header[case]!r} are sorted by {header[time]!r}; if these are "
             f"durations, use --columns time=, or else confirm it with {listing.flag(time=time)}"
@@ -211,6 +225,9 @@ def _times(grid: Grid, rows: Ints, column: int, unit: int) -> Floats:
     codes, which = np.unique(grid.codes[rows, column], return_inverse=True)
     cells = grid.lexicon.cells
     times = seconds([str(cells[code]).removeprefix(DATE) for code in codes.tolist()])[:, which]
+    for row in rows[np.isnan(times).all(axis=0)][:1]:
+        if time_kind(grid.text(row, column).removeprefix(DATE)):
+            raise InputError(f"{grid.quote(row, column)} is a date or a time that does not exist")
     problem = "is not a time such as 2024-03-04 08:30; --columns time= takes the lines in turn"
     grid.refuse(rows, [column], np.isnan(times).all(axis=0), problem)
     return times

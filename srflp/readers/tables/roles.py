@@ -63,12 +63,11 @@ def _holds_cases(header: Header, column: int) -> bool:
         return _holds_names(header, column)
     if header.having(*_CASES):
         return False
-    if visitors := [c for c in header.having(None) if _are_visitors(header, c)]:
+    named = [c for c in header.having(None) if is_identifier(header[c]) and header.repeats(c)]
+    visitors = [c for c in header.having(None) if _are_visitors(header, c)]
+    if visitors and set(named) <= set(visitors):  # else they may only carry what is tracked
         return column in visitors
-    if not header.having("activity", "machine", "centre", "site"):
-        return False
-    named = [c for c in header.having(None) if is_identifier(header[c])]
-    return [c for c in named if header.repeats(c)] == [column]
+    return bool(header.having("activity", "machine", "centre", "site")) and named == [column]
 
 
 def _are_visitors(header: Header, column: int) -> bool:
