@@ -6,6 +6,7 @@ from pathlib import Path
 if Path(__file__).with_name("models").is_file():  # Git for Windows checks links out as plain files
     __path__.append(str(Path(__file__).parents[1]))
 
+from srflp.api.evaluate import evaluate
 from srflp.api.read import read
 from srflp.api.solve import solve
 from srflp.api.verify import Verdict, verify
@@ -37,6 +38,7 @@ __all__ = [
     "Units",
     "Verdict",
     "__version__",
+    "evaluate",
     "read",
     "solve",
     "verify",

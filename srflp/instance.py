@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -17,13 +16,14 @@ import numpy as np
 from srflp.errors import InputError, InputWarning
 from srflp.problem.derived import Derived, derived
 from srflp.problem.fields import FIELDS, SHORTHANDS, checked_fields, checked_rules
+from srflp.problem.fingerprint import fingerprint_of
 from srflp.problem.graphs import graph_data
 from srflp.problem.kinds import KINDS, PLACES
 from srflp.rules import Facility, Rule
 from srflp.support.arrays import Floats, locked
 from srflp.support.flows import FlowRule, Flows, Pairs, is_half_edited, pair_flows
 from srflp.support.lengths import check_lengths, length_array
-from srflp.support.names import MAX_DENSE, checked_names, frame_flows, frame_names, in_order_of
+from srflp.support.names import checked_names, frame_flows, frame_names, in_order_of
 from srflp.support.sides import are_swapped, renumbered
 from srflp.support.text import format_number, html_table, name_key, suggestion
 from srflp.today import Today, checked_today, with_prices_of
@@ -367,21 +367,7 @@ class Instance:
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that decides which layout is best. Names and units are no part of it."""
-        data, n = derived(self), self.num_facilities
-        digest = hashlib.sha256(f"srflp {n}\n".encode())
-        flows = data.store.bands() if n <= MAX_DENSE else self.pairs
-        more: list[Any] = [] if self.backtracking == 1 else [*data.store.trips, [self.backtracking]]
-        if not data.is_free_row:
-            more += [[self.rows, self.spaces, data.objective.worth or 0]]
-            more += [np.nan_to_num(part, nan=-1) for part in (data.homes, data.prices)]
-            more += [(self.today and self.today.sides) or ()]
-        for numbers in chain([self.lengths], flows, [[self.clearance]], more):
-            digest.update(np.ascontiguousarray(numbers, dtype="<f8").data)
-        for rule in self.rules:
-            limits = [rule.value] if rule.upper is None else [rule.value, rule.upper]
-            words = (rule.kind, *rule.facilities, *(float(limit).hex() for limit in limits))
-            digest.update((" ".join(map(str, words)) + "\n").encode())
-        return digest.hexdigest()[:32]
+        return fingerprint_of(self)
 
     def __getstate__(self) -> dict[str, Any]:
         data = {"lengths": self.lengths, "_store": derived(self).store, "names": self.names}

@@ -12,6 +12,7 @@ import numpy as np
 from srflp.errors import InputError, expect
 from srflp.instance import Instance, warn_of_two_readings
 from srflp.problem.derived import derived
+from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
 from srflp.rules import Facility
 from srflp.spacing import Placement, place, place_or_blame
 from srflp.support.arrays import Floats, Ints, row_bands
@@ -19,6 +20,8 @@ from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.support.sides import side_number
 from srflp.support.text import format_number, html_table
 from srflp.today import split_rows
+
+_COSTED = FREE_ROW | MOVES | BOTH_SIDES
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,7 @@ class Layout:
         positions fit stands packed against the left wall.
         """
         expect(instance, Instance, "pass the instance first, and then the order")
+        require(_COSTED, instance, "a layout's cost")
         if not isinstance(order, Iterable):
             raise InputError(f"a {type(order).__name__} is no order; pass names or indices")
         rows = split_rows(order) if instance.rows > 1 else [list(order)]
@@ -69,6 +73,7 @@ class Layout:
         Nothing is moved, and no rule is checked.
         """
         expect(instance, Instance, "pass the instance first, and then the centres")
+        require(_COSTED, instance, "a layout's cost")
         n = instance.num_facilities
         try:
             x = np.array(list(centres), dtype=np.float64)

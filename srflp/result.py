@@ -19,6 +19,7 @@ from srflp.support.text import format_number, format_years, html_table
 from srflp.support.tolerances import difference
 
 RESULT_FORMAT = 3  # the newest; a result has the lowest that can hold it
+EVALUATED = "evaluate"  # the method of a result whose layout was given
 
 
 class Status(StrEnum):
@@ -45,13 +46,15 @@ def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
 class Progress:
     """The state of a run after `elapsed` seconds. What is not known yet is None.
 
-    With `years`, the cost and the bound are those of the objective.
+    With `years`, the cost and the bound are those of the objective. A callback also gets the best
+    `layout` so far, which a result's history does not keep.
     """
 
     phase: str
     elapsed: float
     cost: float | None
     lower_bound: float | None
+    layout: Layout | None = field(default=None, compare=False, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -164,6 +167,8 @@ class Result:
         If they were asked for, what dropping each rule would save, the largest saving first.
     plans, plans_by
         If they were asked for, the plans by rising "moves" or "outlay", and which of the two.
+    problems
+        What is wrong with a layout given to `evaluate`, whose status is then unknown.
     """
 
     instance: Instance
@@ -182,6 +187,7 @@ class Result:
     rule_costs: tuple[RuleCost, ...] | None = None
     plans: tuple[Plan, ...] | None = None
     plans_by: str | None = None
+    problems: tuple[str, ...] = ()
 
     @property
     def cost(self) -> float | None:
@@ -264,6 +270,11 @@ class Result:
             rules = "; ".join(described(self.instance, rule) for rule in self.conflict)
             what = "These rules cannot all" if len(self.conflict) > 1 else "This rule cannot"
             return f"No layout exists. {what} hold: {rules}."
+        if self.problems:
+            more = (
+                f" There are {len(self.problems) - 5} more problems." if self.problems[5:] else ""
+            )
+            return f"This layout is not valid. {' '.join(self.problems[:5])}{more}"
         if self.status == Status.UNKNOWN:
             return "No layout that obeys the rules was found in time, and none is ruled out."
         if self.status == Status.OPTIMAL:
@@ -303,6 +314,8 @@ class Result:
             data["forward_cost"], data["backward_cost"] = self.forward_cost, self.backward_cost
         if self.format > 2:
             data |= self._plant_facts()
+        if self.problems:
+            data["problems"] = list(self.problems)
         if self.rule_costs is not None:
             data["rule_costs"] = [line.to_dict(names) for line in self.rule_costs]
         return data

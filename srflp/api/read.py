@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from srflp.errors import InputError
 from srflp.instance import Instance
@@ -11,14 +11,22 @@ from srflp.instances import catalog, download
 from srflp.instances.bundled import EXAMPLES
 from srflp.support.atomic import PathLike
 from srflp.support.flows import FlowRule
+from srflp.support.paths import Opened, opened
 from srflp.support.text import format_number, name_key, suggestion
+
+_FILES = {
+    "source": "the flows",
+    "lengths": "the lengths",
+    "rules": "the rules",
+    "today": "today's table",
+}
 
 
 def read(
-    source: PathLike,
+    source: PathLike | BinaryIO,
     *,
-    lengths: PathLike | None = None,
-    rules: PathLike | None = None,
+    lengths: PathLike | BinaryIO | None = None,
+    rules: PathLike | BinaryIO | None = None,
     clearance: float | None = None,
     flows: FlowRule = "auto",
     sheet: str | None = None,
@@ -49,7 +57,8 @@ def read(
     source
         A file in any supported form, "-" for standard input, or the name of an example
         ("workshop") or of a catalog instance ("AKV60_1"), which is downloaded if need be.
-        A file of that name comes first.
+        A file of that name comes first. It may also be a binary file object, and so may
+        `lengths`, `rules` and `today`. Messages use its `name`, if it has one.
     lengths
         A file of lengths, joined by name.
     rules
@@ -93,7 +102,16 @@ def read(
     InputError
         If the source cannot be had or used. The message names file, place and cause.
     """
-    return read_source(**locals())
+    return read_source(**_with_files_read(locals()))
+
+
+def _with_files_read(given: dict[str, Any]) -> dict[str, Any]:
+    """Read each file object once, though it may serve for the lengths and for today."""
+    contents: dict[int, Opened] = {}
+    for key, role in _FILES.items():
+        if hasattr(given[key], "read") and id(given[key]) not in contents:
+            contents[id(given[key])] = opened(given[key], role)
+    return given | {key: contents.get(id(given[key]), given[key]) for key in _FILES}
 
 
 def read_source(

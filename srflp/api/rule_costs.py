@@ -63,7 +63,8 @@ def relay(
 
     def report(progress: Progress) -> None:
         if callback and progress.phase != "compiling":  # which the open run announces
-            callback(Progress(phase, run.elapsed, value_of(result()), result().lower_bound))
+            best = result()
+            callback(Progress(phase, run.elapsed, value_of(best), best.lower_bound, best.layout))
 
     return report
 

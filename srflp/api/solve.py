@@ -9,6 +9,7 @@ from functools import partial
 from numbers import Integral, Real
 from pathlib import Path
 from textwrap import shorten
+from threading import Event
 from typing import Any, cast
 
 from srflp.api.proposals import LayoutLike, start_layout
@@ -26,6 +27,7 @@ from srflp.result import Result, Status
 from srflp.rules import Rule
 from srflp.runtime.incumbent import MEASURES
 from srflp.runtime.run import Callback, Run
+from srflp.runtime.signals import stopping_at
 from srflp.support.atomic import PathLike
 from srflp.support.decimals import as_decimals
 from srflp.support.preflight import check_outputs
@@ -55,6 +57,7 @@ def solve(
     rule_costs: bool = False,
     islands: int | None = None,
     plans: str | None = None,
+    stop: Event | None = None,
 ) -> Result:
     """Find the cheapest row, and prove it so where the method and the time allow.
 
@@ -102,6 +105,8 @@ def solve(
     plans
         "moves" or "outlay": also find each plan that no other beats on both cost and this,
         for `Result.plans`. It needs the instance's `today`.
+    stop
+        A `threading.Event`. Setting it, from any thread, ends the run as Ctrl-C does.
 
     Raises
     ------
@@ -112,7 +117,7 @@ def solve(
     InternalError
         If a fault of srflp's own ends the run. Its `result` has the best layout until then.
     """
-    check_request(instance, time_limit, threads, callback)
+    check_request(instance, time_limit, threads, callback, stop)
     _check_number("seed", seed, Integral, 0, optional=False)
     _check_number("target", target, Real, 0)
     _check_number("number of iterations", iterations, Integral, 0)
@@ -139,15 +144,18 @@ def solve(
         solve, method=method, warm_start=warm_start, scheduler=scheduler, islands=islands
     )
     first_limit = limit / (1 + plans_apart + bool(rule_costs and instance.rules))
-    with Run(
-        instance,
-        time_limit=first_limit,
-        target=-math.inf if target is None else target,
-        seed=int(seed),
-        threads=threads,
-        callback=callback,
-        plans_by=None if plans_apart else plans,
-    ) as run:
+    with (
+        stopping_at(stop),
+        Run(
+            instance,
+            time_limit=first_limit,
+            target=-math.inf if target is None else target,
+            seed=int(seed),
+            threads=threads,
+            callback=callback,
+            plans_by=None if plans_apart else plans,
+        ) as run,
+    ):
         if (instance.rate is None) != (instance.periods is None):
             run.notes.append("A yearly saving and a payback need both --rate and --periods.")
         given = (
@@ -238,7 +246,11 @@ def _with_best_plan(result: Result, curve: Result) -> Result:
 
 
 def check_request(
-    instance: Instance, time_limit: float | None, threads: int | None, callback: Callback | None
+    instance: Instance,
+    time_limit: float | None,
+    threads: int | None,
+    callback: Callback | None,
+    stop: Event | None,
 ) -> None:
     """Check the arguments that `solve` and `verify` share."""
     expect(instance, Instance, "read a file with srflp.read")
@@ -246,6 +258,8 @@ def check_request(
     _check_number("number of threads", threads, Integral, 1)
     if callback is not None:
         check_callback(callback, "progress")
+    if stop is not None:
+        expect(stop, Event, "pass a threading.Event as stop")
 
 
 def _check_plans(instance: Instance, plans: str | None) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from srflp.instance import Instance
 from srflp.layout import Layout, Proposal, lay_out, lay_out_proposed, lay_out_rows, standing
 from srflp.methods.ties import for_the_cost_alone
 from srflp.problem.derived import derived
+from srflp.problem.features import require
 from srflp.problem.twins import has_fingerprint
 from srflp.proposals import rows_of
 from srflp.result import Result, relative_gap, value_of
@@ -25,7 +27,7 @@ from srflp.support.atomic import PathLike
 from srflp.support.decimals import as_decimals
 from srflp.support.text import format_number
 from srflp.support.tolerances import NOISE, RESOLUTION, WITHIN, allowance, proves, proves_exactly
-from srflp.verifier import check_order, check_row, row_cost
+from srflp.verifier import CHECKED, check_order, check_row, row_cost
 from srflp.verifier.edges import Footprints
 
 DEFAULT_TIME_LIMIT = 10.0
@@ -100,6 +102,7 @@ def verify(
     time_limit: float | None = None,
     threads: int | None = None,
     callback: Callback | None = None,
+    stop: Event | None = None,
 ) -> Verdict:
     """Check a layout from any source, and say how far from the optimum it can be.
 
@@ -118,27 +121,26 @@ def verify(
         The cores for that work; all by default.
     callback
         Receives the `Progress` of that work.
+    stop
+        A `threading.Event` that ends that work when it is set.
 
     Raises
     ------
     InputError
         If the certificate cannot be read at all.
     """
-    check_request(instance, time_limit, threads, callback)
+    check_request(instance, time_limit, threads, callback, stop)
+    require(CHECKED, instance, "the verifier")
     proposal = as_proposal(instance, layout)
     notes = proposal.notes
     if proposal.fingerprint is not None and not has_fingerprint(instance, proposal.fingerprint):
         notes += ("The layout was made for other data or rules; it is judged by these.",)
         proposal = replace(proposal, lower_bound=None, outlay=None, objective=None, moves=None)
-    order, problems = check_order(instance, proposal.order)
-    try:
-        rows = [] if problems else rows_of(instance, order, proposal.sides)
-    except InputError as error:
-        problems.append(f"{str(error).capitalize()}.")
-    if problems := problems or _unusable_positions(proposal):
+    order, rows, problems = arranged(instance, proposal)
+    if problems:
         return Verdict(problems=tuple(problems), notes=notes)
-    placed, centres = _placed(instance, proposal, order, rows)
-    verdict = replace(_checked(instance, proposal, placed, centres), notes=notes)
+    placed, centres = placed_layout(instance, proposal, order, rows)
+    verdict = replace(checked(instance, proposal, placed, centres), notes=notes)
     if not verdict.valid:
         return verdict
     cheapest = least = placed.cost if verdict.objective is None else verdict.objective
@@ -148,7 +150,12 @@ def verify(
         seconds = time_limit or DEFAULT_TIME_LIMIT
         with for_the_cost_alone():
             result = solve(
-                instance, time_limit=seconds, start=placed, threads=threads, callback=callback
+                instance,
+                time_limit=seconds,
+                start=placed,
+                threads=threads,
+                callback=callback,
+                stop=stop,
             )
         verdict = _with_result(verdict, result, placed, centres)
         cheapest = min(cheapest, math.inf if (found := value_of(result)) is None else found)
@@ -157,6 +164,18 @@ def verify(
 
 def _value(verdict: Verdict) -> float | None:
     return verdict.cost if verdict.objective is None else verdict.objective
+
+
+def arranged(
+    instance: Instance, proposal: Proposal
+) -> tuple[list[int], list[list[int]], list[str]]:
+    """Return the order by indices, each side's part of it, and why they are no layout at all."""
+    order, problems = check_order(instance, proposal.order)
+    try:
+        rows = [] if problems else rows_of(instance, order, proposal.sides)
+    except InputError as error:
+        return order, [], [f"{str(error).capitalize()}."]
+    return order, rows, problems or _unusable_positions(proposal)
 
 
 def _unusable_positions(proposal: Proposal) -> list[str]:
@@ -168,7 +187,7 @@ def _unusable_positions(proposal: Proposal) -> list[str]:
     return [] if are_finite else ["A position is not a finite number."]
 
 
-def _placed(
+def placed_layout(
     instance: Instance, proposal: Proposal, order: list[int], rows: list[list[int]]
 ) -> tuple[Layout, Array]:
     """Return the layout that a bound is held against, and its exact centres.
@@ -186,7 +205,7 @@ def _placed(
     return layout, as_decimals(layout.positions)
 
 
-def _checked(instance: Instance, proposal: Proposal, placed: Layout, exact: Array) -> Verdict:
+def checked(instance: Instance, proposal: Proposal, placed: Layout, exact: Array) -> Verdict:
     """Return the true cost at the stated positions, and all that is wrong with them."""
     data = derived(instance)
     is_stated = data.is_free_row and proposal.positions is not None

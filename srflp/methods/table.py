@@ -15,7 +15,6 @@ from srflp.methods.first_layout import check_reach, find_first_layout
 from srflp.methods.floor_conflicts import find_first_floor
 from srflp.methods.stages import DP_SUPPORTS, Request
 from srflp.problem.features import (
-    ANY_FLOOR,
     BETWEENNESS,
     BOTH_SIDES,
     FREE_ROW,
@@ -116,7 +115,10 @@ def _check_saving(name: str, way: Way, instance: Instance, what: str) -> None:
 
 def _everywhere(run: Callable[[Run, Request], None], **settings: Any) -> tuple[Way, ...]:
     """Return the ways of a method that treats all floors alike."""
-    on_floors = (Way(ANY_FLOOR, run, needs=need, **settings) for need in (TWO_ROWS, TODAY))
+    on_floors = (
+        Way(FREE_ROW | MOVES | BOTH_SIDES, run, needs=need, **settings)
+        for need in (TWO_ROWS, TODAY)
+    )
     return (*on_floors, Way(FREE_ROW, run, **settings))
 
 
@@ -128,7 +130,12 @@ METHODS = {
     "auto": Method(
         "HCSA, then the best prover for the size",
         (
-            Way(ANY_FLOOR, floors.run_auto, certifies=ANY_FLOOR, needs=TWO_ROWS),
+            Way(
+                FREE_ROW | MOVES | BOTH_SIDES,
+                floors.run_auto,
+                certifies=FREE_ROW | MOVES | BOTH_SIDES,
+                needs=TWO_ROWS,
+            ),
             Way(FREE_ROW | MOVES, floors.run_auto, certifies=FREE_ROW, needs=TODAY),
             Way(FREE_ROW, auto.run_auto, certifies=FREE_ROW),
         ),

@@ -6,7 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from srflp.presentation.figures import Figures, counted, headed, percent, years
 from srflp.presentation.findings import plan_figures
 from srflp.problem.derived import derived
-from srflp.result import Result, RuleCost, Status, format_gap, value_of
+from srflp.result import EVALUATED, Result, RuleCost, Status, format_gap, value_of
 from srflp.rules import described
 from srflp.support.text import format_number, format_years
 from srflp.support.tolerances import difference
@@ -39,6 +39,8 @@ def moves_sentence(result: Result, figures: Figures) -> str:
     if not result.moves:
         if not result.today:
             return f"Nothing that stands today has to move.{_new_places(result, figures)}"
+        if result.method == EVALUATED:
+            return "Nothing moves."
         return "Change nothing." if result.status == Status.OPTIMAL else "No better plan was found."
     sentence = f"Move {counted(len(result.moves), 'facility')}"
     sentence += (
@@ -96,6 +98,8 @@ def proof_sentence(result: Result, figures: Figures) -> str:
 
 def run_sentence(result: Result) -> str:
     """Say how the result came about."""
+    if result.method == EVALUATED:
+        return "The layout was given, and no search was made."
     ending = "interrupted after" if result.interrupted else "ran for"
     sentence = f"Method {result.method}, seed {result.seed}, {ending} {result.runtime:.2f} s"
     if result.layout and result.time_to_best is not None:

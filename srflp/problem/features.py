@@ -1,7 +1,7 @@
 """The one list of what an instance can ask for beyond lengths, flows and a clearance.
 
-Each method, bound, shortcut, model and writer names the features that it supports. All others
-are refused here, so a new feature is safe on the day that it is added.
+Each method, bound, shortcut, model, writer and picture names the features that it supports, and so
+does the verifier. All others are refused here, so a new feature is safe from its first day.
 """
 
 from collections.abc import Callable, Collection
@@ -40,7 +40,6 @@ FREE_ROW = ORDERS | LEAST_DISTANCES | WALLS | {GREATEST_DISTANCES}
 BETWEENNESS = ORDERS | {GREATEST_DISTANCES, ZONE_ENDS, HALL}  # which a packed row keeps best
 MOVES = frozenset({TODAY, STAYS, MOVE_LIMITS, YEARS})
 BOTH_SIDES = frozenset({TWO_ROWS, SIDES, NO_SPACES})
-ANY_FLOOR = FREE_ROW | MOVES | BOTH_SIDES
 
 Test = Callable[[Instance], object]
 

@@ -76,25 +76,28 @@ class Field(NamedTuple):
     feature: str = ""  # which only those can take who say so
     format: int = 1  # the lowest that holds it
     is_setting: bool = True  # whether it is a plain key of a rules file and of JSON
+    decides: bool = True  # whether the best layout can depend on it, and so the fingerprint does
 
 
 FIELDS = {
-    "name": Field("", is_setting=False),
-    "notes": Field((), tuple, is_setting=False),
+    "name": Field("", is_setting=False, decides=False),
+    "notes": Field((), tuple, is_setting=False, decides=False),
     "clearance": Field(0.0, partial(_amount, "clearance", 0)),
     "backtracking": Field(1.0, partial(_amount, "backtracking factor", 0), BACKTRACKING, 2),
     "rows": Field(1, partial(_one_of, "the number of rows", (1, 2)), TWO_ROWS, 3),
     "spaces": Field(True, partial(_one_of, "spaces", (True, False)), NO_SPACES, 3),
-    "side_names": Field(UNNAMED, _side_names, format=3),
+    "side_names": Field(UNNAMED, _side_names, format=3, decides=False),
     "today": Field(None, feature=TODAY, format=3, is_setting=False),
     "move_cost": Field(None, partial(_amount, "price of a move", 0), format=3),
     "rate": Field(None, partial(_amount, "rate", SMALLEST), format=3),
     "periods": Field(None, partial(_amount, "number of periods", SMALLEST), format=3),
     "years": Field(None, partial(_amount, "number of years", SMALLEST), YEARS, 3),
-    "units": Field(None, _units, format=3),
-    "length_unit": Field("", _length_unit, is_setting=False),
-    "aisle_width": Field(None, partial(_amount, "aisle's width", SMALLEST), format=3),
-    "depth": Field(None, partial(_amount, "depth", SMALLEST)),
+    "units": Field(None, _units, format=3, decides=False),
+    "length_unit": Field("", _length_unit, is_setting=False, decides=False),
+    "aisle_width": Field(
+        None, partial(_amount, "aisle's width", SMALLEST), format=3, decides=False
+    ),
+    "depth": Field(None, partial(_amount, "depth", SMALLEST), decides=False),
 }
 
 

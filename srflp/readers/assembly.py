@@ -102,8 +102,8 @@ def _check_paths(**paths: object) -> None:
     for name, path in paths.items():
         if not isinstance(path, str | os.PathLike) and (path is not None or name == "source"):
             raise InputError(
-                f"{name} must be the path of a file, not of type {type(path).__name__}; "
-                "data in memory goes to srflp.Instance"
+                f"{name} must be a path or a binary file object, "
+                f"not of type {type(path).__name__}; data in memory goes to srflp.Instance"
             )
     if list(paths.values()).count("-") > 1:
         raise InputError("only one file can come from standard input")

@@ -23,7 +23,7 @@ from srflp.rules import Rule
 from srflp.support.amounts import unmet_demand
 from srflp.support.atomic import PathLike
 from srflp.support.measures import length_of
-from srflp.support.paths import at, blaming, read_bytes, warn
+from srflp.support.paths import Opened, at, blaming, read_bytes, warn
 from srflp.support.text import suggestion
 from srflp.units import Units
 
@@ -59,6 +59,8 @@ class RuleFile:
                 raise InputError(
                     f'{key} takes the name of a file, as in {key} = "{_FILES[key]}"{pair}'
                 )
+            if isinstance(self._path, Opened) and not self._path.is_on_disk:
+                raise InputError(f"{key} names another file, but these rules are in no folder")
             table[key] = Path(self._path).parent / table[key]
         for key in [key for key in table if key in _SETTINGS]:
             value, field = table.pop(key), _SETTINGS[key]

@@ -16,6 +16,7 @@ _MODULES = {
     "plot_plans": "charts",
     "plot_progress": "charts",
     "plot_time_to_target": "comparison",
+    "render_report": "page",
     "save_comparison": "comparison",
     "save_plot": "sheet",
     "write_report": "page",
@@ -28,6 +29,7 @@ __all__ = [
     "plot_plans",
     "plot_progress",
     "plot_time_to_target",
+    "render_report",
     "save_comparison",
     "save_plot",
     "write_report",
@@ -40,7 +42,7 @@ if TYPE_CHECKING:
         plot_time_to_target,
         save_comparison,
     )
-    from srflp.report.page import write_report
+    from srflp.report.page import render_report, write_report
     from srflp.report.row import plot_layout
     from srflp.report.sheet import save_plot
 else:

@@ -15,6 +15,7 @@ from srflp.layout import Layout
 from srflp.presentation import hall, wording
 from srflp.presentation.figures import Figures
 from srflp.presentation.findings import drawn_layouts, places_in, strongest_pairs
+from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
 from srflp.problem.fields import unit_of_lengths
 from srflp.result import Result
 from srflp.rules import described
@@ -30,6 +31,7 @@ _LETTER = 0.85  # the width of a wide letter, in heights
 
 def save_drawing(result: Result, path: PathLike) -> None:
     """Draw the plan with its aisle at y = 0, and today's layout above it."""
+    require(FREE_ROW | MOVES | BOTH_SIDES, result.instance, "a DXF drawing")
     if not (layouts := drawn_layouts(result)):
         raise InputError(f"{path}: there is no layout to draw")
     drawing = _Drawing(result, list(layouts.values()))

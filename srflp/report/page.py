@@ -13,6 +13,7 @@ from srflp.layout import Layout
 from srflp.presentation import findings, hall, wording
 from srflp.presentation.figures import Figures, counted, grouped, headed, percent, years
 from srflp.problem.derived import derived
+from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
 from srflp.report.canvas import check_result
 from srflp.report.charts import plot_flow_across, plot_plans, plot_progress
 from srflp.report.inline import chart_svg, row_svg
@@ -45,10 +46,16 @@ def write_report(result: Result, path: PathLike) -> None:
     InputError
         If the file cannot be written.
     """
+    write_text(path, render_report(result))
+
+
+def render_report(result: Result) -> str:
+    """Return the page that `write_report` writes."""
     check_result(result)
+    require(FREE_ROW | MOVES | BOTH_SIDES, result.instance, "the report")
     figures = Figures.of(result.instance)
     facts = _facts(result, figures) | _pictures(result) | _scripts(result)
-    write_text(path, _environment(figures).get_template("report.html").render(facts))
+    return _environment(figures).get_template("report.html").render(facts)
 
 
 def _environment(figures: Figures) -> jinja2.Environment:

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager
 from typing import Any, Self, TypeVar
 
-from srflp.runtime.signals import StopRequest, listening
+from srflp.runtime.signals import STOP_EVENT, StopRequest, listening
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -61,6 +61,7 @@ class Control:
     def __init__(self, time_limit: float, threads: int | None, parent: Control | None) -> None:
         self.threads = threads or available_cores()
         self._request = StopRequest()
+        self._event: threading.Event | None = parent._event if parent else STOP_EVENT.get()
         self._started = CLOCK.now()
         self._deadline = time_limit
         self._parent = parent
@@ -85,8 +86,8 @@ class Control:
 
     @property
     def interrupted(self) -> bool:
-        """Whether a signal has asked the run to stop."""
-        return self._request.made
+        """Whether a signal or the caller's event has asked the run to stop."""
+        return self._request.made or (self._event is not None and self._event.is_set())
 
     @interrupted.setter
     def interrupted(self, value: bool) -> None:

@@ -202,7 +202,7 @@ class Run(Control):
     def _tell(self, phase: str) -> None:
         try:
             if self._callback:
-                self._callback(self._progress(phase))
+                self._callback(replace(self._progress(phase), layout=self.best))
         except Exception as error:
             self.callback_error = error
             raise

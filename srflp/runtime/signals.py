@@ -6,11 +6,13 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
 _NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 STOP_SIGNALS = tuple(getattr(signal, name) for name in _NAMES if hasattr(signal, name))
+STOP_EVENT: ContextVar[threading.Event | None] = ContextVar("stop_event", default=None)
 
 
 @dataclass
@@ -36,6 +38,16 @@ def listening(raises: bool = False) -> Iterator[StopRequest]:
                 return
     with handled_by(request := StopRequest(raises)):
         yield request
+
+
+@contextmanager
+def stopping_at(event: threading.Event | None) -> Iterator[None]:
+    """Let an event act like Ctrl-C on all runs that this thread starts within the block."""
+    token = STOP_EVENT.set(event or STOP_EVENT.get())
+    try:
+        yield
+    finally:
+        STOP_EVENT.reset(token)
 
 
 @contextmanager

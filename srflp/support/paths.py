@@ -1,12 +1,14 @@
 """From a path to bytes, and messages that name the file."""
 
+import io
 import os
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from srflp.errors import InputError, InputWarning
 from srflp.support.atomic import PathLike
@@ -17,6 +19,37 @@ MAX_BYTES = 2**30  # ten bytes for each flow of the largest instance
 
 class _FileError(InputError):
     """An InputError that already names its file."""
+
+
+@dataclass(frozen=True)
+class Opened:
+    """The content of a file object, which stands where a path may. It has a folder `is_on_disk`."""
+
+    name: str
+    data: bytes
+    is_on_disk: bool
+
+    def __fspath__(self) -> str:
+        return self.name
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def opened(file: Any, role: str) -> Opened:
+    """Read a binary file object from where it stands to its end, and leave it open."""
+    name = getattr(file, "name", None)
+    is_named = isinstance(name, str) and bool(name)
+    with blaming(name := str(name) if is_named else role):
+        try:
+            if not isinstance(file.read(0), bytes):
+                raise InputError("it is open as text; open it with the mode 'rb'")
+            data = _drain(file)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                str(error) if isinstance(error, InputError) else f"cannot be read: {error}"
+            ) from None
+    return Opened(name, data, is_named and isinstance(file, io.BufferedReader | io.FileIO))
 
 
 def label(path: PathLike) -> str:
@@ -53,6 +86,8 @@ def check_bytes(size: int, what: str = "the file") -> None:
 
 def read_bytes(path: PathLike) -> bytes:
     """Return the bytes of a file, or of standard input for "-"."""
+    if isinstance(path, Opened):
+        return path.data
     try:
         if path == "-":
             return _drain(sys.stdin.buffer)

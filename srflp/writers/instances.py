@@ -13,7 +13,15 @@ import numpy as np
 from srflp.errors import InputError, InputWarning, expect
 from srflp.instance import Instance
 from srflp.problem.derived import derived
-from srflp.problem.features import ANY_FLOOR, BACKTRACKING, LEAST_DISTANCES, features, require
+from srflp.problem.features import (
+    BACKTRACKING,
+    BOTH_SIDES,
+    FREE_ROW,
+    LEAST_DISTANCES,
+    MOVES,
+    features,
+    require,
+)
 from srflp.problem.fields import fields_in_use, lowest_format
 from srflp.problem.kinds import KINDS
 from srflp.readers import read_instance
@@ -44,7 +52,7 @@ def write_instance(instance: Instance, path: PathLike, form: str | None = None) 
     expect(instance, Instance, "for a result, use write_result")
     form = _form_for(path, form)
     if form == "json":
-        require(ANY_FLOOR, instance, "a JSON file")
+        require(FREE_ROW | MOVES | BOTH_SIDES, instance, "a JSON file")
     _check_size(instance, path, form)
     with atomic_path(path) as scratch:
         _WRITERS[form](instance, scratch)

@@ -45,11 +45,13 @@ def test_an_option_given_as_text(best):
 
 
 def test_dictated_positions_are_the_layouts():
-    model = build_absmodel(generate(4))
+    plant = Instance([1, 2, 3, 4], [[0, 1, 0, 0], [1, 0, 0, 5], [0, 0, 0, 2], [0, 5, 2, 0]])
+    model = build_absmodel(plant.replace(hall_length=40))
     model.apart = pyo.Constraint(expr=model.distance[3, 1] >= 14)
     answer = solve_model(model)
-    assert abs(answer.layout.centres[3] - answer.layout.centres[1]) >= 14 - 1e-6
+    assert abs(answer.layout.centres[3] - answer.layout.centres[1]) == pytest.approx(14)
     assert answer.layout.cost == pytest.approx(answer.objective)
+    assert answer.layout.cost == pytest.approx(1 * 1.5 + 5 * 14 + 2 * 3.5)
 
 
 def test_graphs():

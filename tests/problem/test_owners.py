@@ -1,21 +1,16 @@
 """Each part of the problem has one owner."""
 
-import re
-from pathlib import Path
-
 import pytest
 
 import srflp
-from srflp import InputError, InputWarning, Instance
+from srflp import InputError, InputWarning, Instance, Layout, report
 from srflp.instances import generate
 from srflp.methods import METHODS
 from srflp.models import build_absmodel, build_betweenness
 from srflp.problem import features
-from srflp.problem.kinds import KINDS
-from srflp.writers import write_instance
+from srflp.problem.fields import FIELDS, Field
+from srflp.writers import write_instance, write_result
 from srflp.writers.instances import INSTANCE_FORMS
-
-ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture
@@ -23,6 +18,11 @@ def cranes(monkeypatch):
     """Give every instance a feature that nothing knows."""
     known = features._tests()
     monkeypatch.setattr(features, "_tests", lambda: known | {"cranes": lambda _: True})
+
+
+@pytest.fixture(scope="module")
+def solved():
+    return srflp.solve(generate(6))
 
 
 @pytest.mark.usefixtures("cranes")
@@ -44,8 +44,69 @@ def test_each_model_refuses_it(build):
 def test_no_shortcut_overlooks_it():
     with pytest.raises(InputError, match="cannot honour cranes"):
         srflp.solve(Instance([1], [[0]]))
+
+
+@pytest.mark.usefixtures("cranes")
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda result, _: srflp.verify(result.instance, range(6), time_limit=0),
+        lambda result, _: srflp.evaluate(result.instance, range(6)),
+        lambda result, _: Layout.from_order(result.instance, range(6)),
+        lambda result, _: Layout.from_positions(result.instance, range(0, 600, 100)),
+        lambda result, _: report.render_report(result),
+        lambda result, _: report.plot_layout(result),
+        lambda result, folder: report.save_plot(result, folder / "plan.svg"),
+        lambda result, folder: report.save_plot(result, folder / "plan.dxf"),
+        lambda result, folder: write_result(result, folder / "plan.csv"),
+    ],
+    ids=[
+        "verify",
+        "evaluate",
+        "from_order",
+        "from_positions",
+        "report",
+        "plot",
+        "svg",
+        "dxf",
+        "csv",
+    ],
+)
+def test_nothing_costs_or_shows_a_layout_without_it(use, solved, tmp_path):
     with pytest.raises(InputError, match="cannot honour cranes"):
-        srflp.verify(generate(4), range(4))
+        use(solved, tmp_path)
+
+
+def test_a_new_field_tells_instances_apart(monkeypatch):
+    before = generate(6).fingerprint
+    monkeypatch.setitem(FIELDS, "cranes", Field(0, feature="cranes", format=4))
+    plain = generate(6)
+    assert plain.fingerprint == before
+    assert len({plain, plain.replace(cranes=1), plain.replace(cranes=2)}) == 3
+    assert plain.replace(cranes=1) == plain.replace(cranes=1)
+
+
+OTHER_VALUES = {
+    **{"name": "x", "notes": ["x"], "side_names": "NS", "units": {"length": "m"}},
+    **{"length_unit": "m", "aisle_width": 2, "depth": 2, "clearance": 0.5, "backtracking": 2},
+    **{
+        "spaces": False,
+        "today": [[1, 0], [2]],
+        "move_cost": 7,
+        "rate": 3,
+        "periods": 3,
+        "years": 3,
+    },
+}
+
+
+@pytest.mark.parametrize("key", [key for key in FIELDS if key != "rows"])
+def test_the_table_says_which_fields_enter_the_fingerprint(key):
+    money = {"move_cost": 1, "rate": 1, "periods": 1, "years": 1}
+    flows = [[0, 1, 2], [3, 0, 4], [0, 0, 0]]
+    plant = Instance([1, 2, 3], flows, rows=2, today=[[0, 1], [2]], **money)
+    other = plant.replace(**{key: OTHER_VALUES[key]})
+    assert (other.fingerprint != plant.fingerprint) == FIELDS[key].decides
 
 
 @pytest.mark.usefixtures("cranes")
@@ -55,8 +116,3 @@ def test_no_writer_drops_it_in_silence(form, tmp_path):
     told = pytest.raises if form == "json" else pytest.warns
     with told(InputError if form == "json" else InputWarning, match="cranes"):
         write_instance(generate(4), tmp_path / "plant.txt", form)
-
-
-def test_the_page_knows_each_kind_of_rule():
-    script = (ROOT / "srflp/report/templates/model.js").read_text("utf-8")
-    assert {*KINDS} <= {*re.findall(r"^ {6}(\w+): ", script, re.MULTILINE)}

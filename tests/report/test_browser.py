@@ -9,6 +9,7 @@ import srflp
 from srflp import Instance, Layout, Rule
 from srflp.api.proposals import start_layout
 from srflp.instances.bundled import EXAMPLES
+from srflp.problem.kinds import KINDS
 from srflp.readers import read_layout
 from srflp.report import write_report
 from srflp.rules import described
@@ -135,6 +136,27 @@ def test_broken_rules_are_the_verifiers(open_report):
         assert set(page.locator("#trial-problems li").all_inner_texts()) == expected
         seen.update(broken)
     assert seen == set(instance.rules)
+
+
+BROKEN = [
+    *(Rule.first(0), Rule.last(1), Rule.position(2, 2), Rule.before(0, 1), Rule.adjacent(1, 2)),
+    *(Rule.directly_before(0, 1), Rule.separation(0, 1, 5), Rule.zone(0, 0, 2), Rule.side(0, 2)),
+    *(Rule.hall_length(3), Rule.stay(0), Rule.max_moves(0), Rule.budget(0)),
+]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_page_flags_each_kind_of_rule(kind, open_report):
+    """The layout 1, 0, 2 keeps a loose rule of its own, and breaks the one of this kind."""
+    (rule,) = (rule for rule in BROKEN if rule.kind == kind)
+    rows = min(KINDS[kind].rows)
+    today, order = ([[0, 1, 2], []], [[1, 0, 2], []]) if rows == 2 else ([0, 1, 2], [1, 0, 2])
+    plant = Instance([2, 2, 2], np.ones((3, 3)), rows=rows, today=today, move_cost=1)
+    layout = Layout.from_order(plant, order)
+    plant = plant.replace(rules=[rule, Rule.zone(2, 0, 100)])
+    page = open_report(srflp.evaluate(plant, layout))
+    (said,) = page.locator("#trial-problems li").all_inner_texts()
+    assert described(plant, rule) in said
 
 
 def test_a_drag_in_a_hall_is_costed_and_flagged(open_report):

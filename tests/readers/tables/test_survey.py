@@ -406,5 +406,5 @@ def test_decimal_mark_of_json_lengths(save):
 @pytest.mark.parametrize("value", [LENGTHS, np.array(LENGTHS)])
 def test_data_in_place_of_a_path(save, argument, value):
     """The message points to `Instance`."""
-    with pytest.raises(InputError, match=rf"{argument} must be the path .*srflp\.Instance"):
+    with pytest.raises(InputError, match=rf"{argument} must be a path .*srflp\.Instance"):
         read_instance(save(CHART), **{argument: value})
