@@ -3,6 +3,8 @@
 import errno
 import os
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,13 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 _PUBLIC = Path(os.environ.get("SRFLP_DATA") or Path(__file__).parents[2] / "shared" / "benchmarks")
+
+
+def pytest_configure(config):
+    """Before workers run the whole suite, compile the kernels that each of them would."""
+    is_whole = config.args_source == pytest.Config.ArgsSource.TESTPATHS
+    if is_whole and config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
+        subprocess.run([sys.executable, "-m", "tests.kernels"], cwd=config.rootpath, check=True)
 
 
 @pytest.fixture(scope="session")

@@ -23,6 +23,7 @@ from srflp.support.arrays import Array, Floats
 _FRUGAL_ROUNDS, _MOVES_PER_CULPRIT = 3, 3
 _STAGES = 40  # of an attempt. From one to the next, the fines that are being paid rise
 _FIRST_STEPS, _MOST_STEPS = 100, 5000  # of a stage, which double from round to round
+_STEPS_PER_FACILITY = 25  # no stage has more, as on a small floor a fresh start does better
 _STEPS_PER_CALL = 2e6  # times facilities
 _HEATS = (0.03, 3.0)  # the range of the temperatures, in mean strides
 _CHARGE = 0.05  # for a move, in mean strides
@@ -106,7 +107,7 @@ class Mender:
         if attempt.is_frugal:
             enough = _MOVES_PER_CULPRIT * (scene.culprits[-1] + floor.is_new.sum() + 1)
             allowance = allowance._replace(moves=min(allowance.moves, float(enough)))
-        steps = min(_FIRST_STEPS << min(self._round, 30), _MOST_STEPS)
+        steps = min(_FIRST_STEPS << min(self._round, 30), _MOST_STEPS, _STEPS_PER_FACILITY * n)
         calls = math.ceil(steps * n / _STEPS_PER_CALL)
         for _ in range(_STAGES * calls):
             if scene.totals[BEST] < np.inf or self._run.stopped:
