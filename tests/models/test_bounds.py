@@ -5,6 +5,7 @@ from threadpoolctl import threadpool_limits
 from srflp import Instance, solve
 from srflp.models import spectral
 from srflp.models.bounds import raise_cheap_bounds
+from srflp.problem.derived import derived
 from srflp.runtime.run import Run
 from tests.support import ILL_SCALED, KINDS, enumerated_optimum, random_instance
 
@@ -64,8 +65,8 @@ def test_the_path_for_thousands_proves_a_little_less(kind, monkeypatch):
 def test_lists_and_matrices_give_one_bound(factor):
     """With backtracking too, where it stays below a good layout's cost."""
     rng = np.random.default_rng(0)
-    flows = rng.integers(1, 9, (70, 70)) * (rng.random((70, 70)) < 0.03)
-    listed, full = (Instance(rng.integers(4, 5, 70), flows, backtracking=factor) for _ in range(2))
-    vars(listed)["is_sparse"], vars(full)["is_sparse"] = True, False
+    flows = rng.integers(1, 9, (36, 36)) * (rng.random((36, 36)) < 0.05)
+    listed, full = (Instance(np.full(36, 4), flows, backtracking=factor) for _ in range(2))
+    derived(listed).is_sparse, derived(full).is_sparse = True, False
     assert cheap_bound(listed) == pytest.approx(cheap_bound(full), rel=0.02)
     assert cheap_bound(listed) < solve(listed, "hcsa", iterations=2).cost

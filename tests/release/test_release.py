@@ -4,6 +4,7 @@ import csv
 import json
 import pickle
 import shutil
+from contextlib import chdir
 from dataclasses import asdict
 from pathlib import Path
 
@@ -76,10 +77,14 @@ def test_commands_and_flags(release):
         assert not any(flag["required"] for flag in flags.values())
 
 
+@pytest.fixture(scope="module")
+def now(tmp_path_factory):
+    with chdir(tmp_path_factory.mktemp("answers")):
+        return surface.answers()
+
+
 @each_release
-def test_exit_statuses_and_json_keys(release, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    now = surface.answers()
+def test_exit_statuses_and_json_keys(release, now):
     for line, old in load(release / "answers.json").items():
         assert now[line]["status"] == old["status"], line
         assert set(old["keys"]) <= set(now[line]["keys"]), line

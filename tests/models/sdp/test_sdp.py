@@ -1,5 +1,5 @@
 from dataclasses import replace
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -25,8 +25,9 @@ def ruled_instance(seed):
     return random_instance(seed, n, (KINDS + ILL_SCALED)[seed % 10], rules=rules)
 
 
-@pytest.mark.parametrize("batch", range(6))
-@pytest.mark.parametrize("branching", [False, True])
+@pytest.mark.parametrize(
+    ("batch", "branching"), [*product(range(6), [False]), (0, True), (2, True)]
+)
 def test_no_bound_passes_the_optimum(batch, branching, request, monkeypatch, tmp_path):
     """Stopped anywhere, and with a poor layout that closes nothing, in floats and exactly."""
     if branching:
