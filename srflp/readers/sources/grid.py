@@ -142,9 +142,10 @@ class Grid:
 
     def doubt_hidden(self, rows: Lines, what: str) -> None:
         """Warn where these rows are read, and the user's spreadsheet program does not show them."""
+        if self.is_transposed or not self.hidden_lines:
+            return
         numbers = self.rows.numbers[np.asarray(rows, dtype=int)]
-        hidden = [] if self.is_transposed else np.intersect1d(numbers, self.hidden_lines).tolist()
-        if hidden:
+        if hidden := np.intersect1d(numbers, self.hidden_lines).tolist():
             lines = first_of([str(int(number)) for number in hidden[:5]], len(hidden))
             self.doubts.append(
                 f"sheet {self.sheet!r}: the {what} include lines that are hidden, as by a filter "

@@ -109,8 +109,9 @@ def _end_for_start(listing: Listing, times: list[int]) -> tuple[list[int], Array
     if not times or len(ends) < len(times):
         return [], is_ended
     is_missing = grid.lexicon.is_missing.copy()
-    for code in np.unique(grid.codes[listing.rows, times[0]]).tolist():
-        is_missing[code] |= grid.lexicon.cells[code] in ("NA", "NaT", "None")  # R and pandas
+    for word in ("NA", "NaT", "None"):  # as R and pandas write it
+        if word in grid.lexicon.cells:
+            is_missing[grid.lexicon.cells.index(word)] = True
     lacks_start, lacks_end = (
         is_missing[block(grid.codes, listing.rows, own)].any(axis=1) for own in (times, ends)
     )
