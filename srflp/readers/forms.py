@@ -179,7 +179,7 @@ def read_lengths(path: PathLike, names: list[str] | None, options: ReadOptions) 
         lengths = json_facilities.json_lengths(parse_json(text), "", names, options)
     grids = [found.grid for found in surveys]
     if lengths is None:
-        if grids and (fault := unknown_heading(grids[0], options.columns)):
+        if grids and grids[0].height and (fault := unknown_heading(grids[0], options.columns)):
             raise InputError(f"--columns: {fault} ({seen(grids[0])})")
         begins = "".join(f"{seen(grid)}. " for grid in grids[:1] if grid.height)
         raise InputError(

@@ -196,6 +196,13 @@ def test_ends_show_that_x_is_an_edge_and_may_be_lacking(read):
     assert by_name(plant, plant.today.centres)["Press"] == 11.5
 
 
+def test_absurd_positions_and_blank_lengths_are_refused(read):
+    with pytest.raises(InputError, match="cell C3: '1e308' is too large"):
+        read(table("Machine,Start,Y", STARTS.values(), [1, "1e308", "1e308", 1]))
+    with pytest.raises(InputError, match="found no lengths"):
+        read(table("Machine,Start", STARTS.values()), ",,\n,,\n")
+
+
 def test_an_aisle_along_y(read):
     text = table(
         "Machine,X,Y,Length,Width", [1, 2.5, 1, 2.5], [3, 3, 9, 14], LENGTHS.values(), [1] * 4

@@ -10,6 +10,7 @@ from srflp.readers.layouts.roster import Roster
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER
 from srflp.readers.sources.grid import Grid, converted
 from srflp.readers.sources.sizes import full_heading, sizes, unit_column
+from srflp.support.amounts import LARGEST
 from srflp.support.arrays import Floats
 from srflp.support.measures import Unit
 
@@ -83,6 +84,7 @@ class Columns:
         values, own = sizes(self.grid, rows, column, heading, self.units_at)
         is_area = np.full(len(rows), bool(own and own.quantity != "length"))
         self.grid.refuse(rows, [column], is_area, "is an area, and no length or position")
+        self.grid.refuse(rows, [column], abs(values) > LARGEST, "is too large a number")
         unit = own or (None if column == self.length else self.table_unit)
         wanted = self.names.unit or self.table_unit
         if rows and unit:
