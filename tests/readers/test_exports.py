@@ -3,6 +3,7 @@
 import re
 import shlex
 from pathlib import Path
+from zipfile import ZipFile
 
 import pytest
 from openpyxl import load_workbook
@@ -163,3 +164,15 @@ def test_hidden_lines_and_sheets_are_pointed_out(save):
     assert "lines that are hidden, as by a filter (4)" in str(caught[1].message)
     assert "lengths are from the hidden sheet 'Sizes'" in str(caught[0].message)
     assert read_instance(path, cell_range="Flows!A1:C3", columns="length=").total_flow == 3
+
+
+def test_lines_that_a_filter_hides_in_an_ods(tmp_path):
+    def line(cells, about=""):
+        texts = "".join(f"<table-cell><p>{cell}</p></table-cell>" for cell in cells)
+        return f"<table-row {about}>{texts}</table-row>"
+
+    lines = [*map(line, WEEKS[:3]), line(WEEKS[3], 'visibility="filter"')]
+    with ZipFile(tmp_path / "weeks.ods", "w") as archive:
+        archive.writestr("content.xml", f'<body><table name="S">{"".join(lines)}</table></body>')
+    with pytest.warns(InputWarning, match=r"hidden, as by a filter \(4\)"):
+        assert read_instance(tmp_path / "weeks.ods").total_flow == 7
