@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from srflp.instance import Instance
 
 AISLE = "|"  # parts the two sides in a list of names
+_USUAL_CAUSE = "positions are taken for centres, unless a file heads them 'Start' or 'End'"
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def checked_today(instance: Instance, given: Any, prices: Mapping[Any, Any]) -> 
     )
     centres = np.array(today.centres, float)
     if crowding := overlap(instance, centres, today.sides):
-        hint = "positions are taken for centres, unless a file heads them 'Start' or 'End'"
+        hint = getattr(given, "cause", "") or _USUAL_CAUSE  # a table knows how it was read
         raise InputError(f"in today's layout, {crowding} ({hint})")
     for f in np.flatnonzero(centres < instance.lengths * (0.5 - 1e-9))[:1]:
         start = format_number(centres[f] - instance.lengths[f] / 2)

@@ -22,7 +22,7 @@ from srflp.rules import Rule
 from srflp.support.flows import Flows
 from srflp.support.paths import blaming, label, warn
 from srflp.support.text import format_number, name_key, suggestion
-from srflp.today import overlap, share_facilities
+from srflp.today import share_facilities
 
 
 def with_today(
@@ -53,8 +53,6 @@ def with_today(
             warn(source, doubt)
         names = named_sides(stated, bare, labels)
         grown, places = _with_idle(bare, stated), _places(stated, names)
-        if isinstance(places, Survey) and places.cause:
-            _check_room(grown, places)
         placed = grown.replace(side_names=names, today=places, move_cost=_prices(instance, stated))
         rules = [*instance.rules, *(Rule.stay(placed.index(name)) for name in _fixed(stated))]
         kept = {"rules": rules, "move_cost": instance.move_cost, "years": instance.years}
@@ -64,15 +62,6 @@ def with_today(
 
 def _fixed(stated: Proposal) -> tuple[str, ...]:
     return stated.fixed if isinstance(stated, Survey) else ()
-
-
-def _check_room(instance: Instance, stated: Survey) -> None:
-    """Refuse positions that collide, with the cause that the table suggests."""
-    order = list(map(instance.index, stated.order))
-    centres, sides = np.full(instance.num_facilities, np.nan), np.ones(instance.num_facilities, int)
-    centres[order], sides[order] = stated.positions or np.nan, stated.sides or 1
-    if crowding := overlap(instance, centres, sides.tolist()):
-        raise InputError(f"in today's layout, {crowding} ({stated.cause})")
 
 
 def _stated_by(result: Result) -> Proposal:

@@ -203,6 +203,13 @@ def test_absurd_positions_and_blank_lengths_are_refused(read):
         read(table("Machine,Start", STARTS.values()), ",,\n,,\n")
 
 
+def test_a_negative_length_and_missing_sides_are_named(read):
+    with pytest.raises(InputError, match="cell C3: '-5' is negative"):
+        read(table("Machine,Start,Length", STARTS.values(), [3, -5, 4, 2]))
+    with pytest.raises(InputError, match="needs the side of each facility"):
+        read(table("Machine,Start", [0, 0, 9, 9]), rows=2)
+
+
 def test_an_aisle_along_y(read):
     text = table(
         "Machine,X,Y,Length,Width", [1, 2.5, 1, 2.5], [3, 3, 9, 14], LENGTHS.values(), [1] * 4

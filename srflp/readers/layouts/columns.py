@@ -84,6 +84,8 @@ class Columns:
         values, own = sizes(self.grid, rows, column, heading, self.units_at)
         is_area = np.full(len(rows), bool(own and own.quantity != "length"))
         self.grid.refuse(rows, [column], is_area, "is an area, and no length or position")
+        if column == self.length:
+            self.grid.refuse(rows, [column], values < 0, "is negative")
         self.grid.refuse(rows, [column], abs(values) > LARGEST, "is too large a number")
         unit = own or (None if column == self.length else self.table_unit)
         wanted = self.names.unit or self.table_unit
