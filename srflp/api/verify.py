@@ -18,7 +18,7 @@ from srflp.layout import Layout, Proposal, lay_out, lay_out_proposed, lay_out_ro
 from srflp.methods.ties import for_the_cost_alone
 from srflp.problem.derived import derived
 from srflp.problem.features import require
-from srflp.problem.twins import has_fingerprint
+from srflp.problem.fingerprint import has_fingerprint
 from srflp.proposals import rows_of
 from srflp.result import Result, relative_gap, value_of
 from srflp.runtime.run import Callback

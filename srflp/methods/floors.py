@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -124,8 +124,9 @@ def _suits_absmodel(run: Run, request: Request) -> bool:
 def _prove_by_absmodel(run: Run, request: Request, seconds: float) -> None:
     if _suits_absmodel(run, request):
         with run.phase("proof", seconds):
-            own = replace(request, warm_start=run.best is not None and request.warm_start)
-            stages.run_milp(run, replace(own, has_start=True, scheduler=None), "absmodel")
+            is_warm = run.best is not None and request.warm_start
+            own = replace(request, warm_start=is_warm, has_start=True, scheduler=None)
+            stages.run_milp(run, own, "absmodel")
 
 
 def _seconds_for_dp(run: Run) -> float:
@@ -223,11 +224,10 @@ def fit_a_free_row(run: Run, seconds: float, complete: bool) -> None:
 
 def _offer_row(run: Run, row: Instance, layout: Layout) -> None:
     """Offer a free row's layout. If its facilities were shortened, only its order is of use."""
-    floor, placed = derived(run.instance).floor, cast(Layout | None, layout)
+    floor = derived(run.instance).floor
     if not np.array_equal(row.lengths, run.instance.lengths):
-        placed = lay_out(without_today(run.instance, keeps_lengths=True), layout.order)[0]
-    if placed:
-        run.offer_centres(floor.in_units(placed.centres), np.zeros(len(floor.reach), np.int64))
+        layout, _ = lay_out(without_today(run.instance, keeps_lengths=True), layout.order)
+    run.offer_centres(floor.in_units(layout.centres), np.zeros(len(floor.reach), np.int64))
 
 
 def solve_row(

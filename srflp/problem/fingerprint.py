@@ -11,6 +11,7 @@ import numpy as np
 from srflp.problem.derived import derived
 from srflp.problem.fields import fields_in_use
 from srflp.support.names import MAX_DENSE
+from srflp.support.sides import UNNAMED
 
 if TYPE_CHECKING:
     from srflp.instance import Instance
@@ -46,3 +47,12 @@ def _numbers(instance: Instance) -> Iterator[Any]:
         yield np.nan_to_num(data.homes, nan=-1)
         yield np.nan_to_num(data.prices, nan=-1)
         yield (instance.today and instance.today.sides) or ()
+
+
+def has_fingerprint(instance: Instance, fingerprint: object) -> bool:
+    """Whether it is that of the instance, whichever of its two named sides is numbered first."""
+    if fingerprint == instance.fingerprint:
+        return True
+    if instance.rows == 1 or set(instance.side_names) & set(UNNAMED):
+        return False
+    return fingerprint == instance.replace(side_names=instance.side_names[::-1]).fingerprint

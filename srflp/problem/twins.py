@@ -1,4 +1,4 @@
-"""Instances that stand in for a floor: free rows to bound or guide by, and its mirror image."""
+"""Free single rows that stand in for a floor: as a bound, or as a guide for the search."""
 
 from __future__ import annotations
 
@@ -15,7 +15,6 @@ from srflp.rules import Rule
 from srflp.sequencing import UndecidedError, find_order
 from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.support.flows import pair_flows
-from srflp.support.sides import UNNAMED
 
 _FREE: dict[str, Any] = {"rows": 1, "spaces": True, "today": None, "move_cost": None, "years": None}
 
@@ -28,15 +27,14 @@ def without_today(instance: Instance, keeps_lengths: bool = False) -> Instance:
     With `keeps_lengths` the row is one to lay out, and no bound if two overlap today.
     """
     data, floor = derived(instance), derived(instance).floor
-    overlap = Decimal(0) if keeps_lengths else max(-_least_space(instance), Decimal(0))
+    space = max(_least_space(instance), Decimal(0)) if keeps_lengths else _least_space(instance)
+    overlap = max(-space, Decimal(0))
     rules = [*data.order_rules, *(_widened(rule, overlap) for rule in data.distance_rules)]
     for f in np.flatnonzero(floor.stays).tolist():
         centre, half = as_decimals([data.homes[f]])[0], data.exact_lengths[f] / 2
         start, end = float(max(centre - half, 0)), float(centre + half)
         rules.append(Rule.zone(instance.names[f], start, end * (1 + 1e-14 * (not floor.is_whole))))
-    sizes = _sizes(instance)
-    sizes = {"clearance": sizes["clearance"]} if keeps_lengths else sizes
-    return instance.replace(**_FREE, **sizes, rules=rules)
+    return instance.replace(**_FREE, **_sizes(instance, space), rules=rules)
 
 
 def _widened(rule: Rule, overlap: Decimal) -> Rule:
@@ -63,9 +61,8 @@ def _least_space(instance: Instance) -> Decimal:
 
 
 @exact_arithmetic
-def _sizes(instance: Instance) -> dict[str, Any]:
-    """Return a clearance, and shorter lengths if need be, with which today's neighbours fit."""
-    space = _least_space(instance)
+def _sizes(instance: Instance, space: Decimal) -> dict[str, Any]:
+    """Return a clearance, and shorter lengths if need be, for neighbours with this space."""
     if space >= 0:
         return {"clearance": _rounded_down(space)}
     lengths = [_rounded_down(length + space) for length in derived(instance).exact_lengths]
@@ -79,7 +76,7 @@ def _rounded_down(number: Decimal) -> float:
 
 def unfolded(instance: Instance) -> Instance:
     """Return the free row whose optimum bounds two rows: no rules, and each pair's cheaper way."""
-    data, free = derived(instance), _FREE | {"rules": ()} | _sizes(instance)
+    data, free = derived(instance), _FREE | {"rules": ()} | _sizes(instance, _least_space(instance))
     if data.objective.is_mirror_symmetric:
         return instance.replace(**free)
     # Twelve digits, rounded down, so that the checker can confirm that no flow is too large.
@@ -120,12 +117,3 @@ def guide(instance: Instance) -> Instance:
     rules = [*(data.order_rules if has_order else ()), *doubled]
     named = [replace(r, facilities=tuple(instance.names[f] for f in r.indices)) for r in rules]
     return instance.replace(**_FREE, rules=named)
-
-
-def has_fingerprint(instance: Instance, fingerprint: object) -> bool:
-    """Whether it is that of the instance, whichever of its two named sides is numbered first."""
-    if fingerprint == instance.fingerprint:
-        return True
-    if instance.rows == 1 or set(instance.side_names) & set(UNNAMED):
-        return False
-    return fingerprint == instance.replace(side_names=instance.side_names[::-1]).fingerprint

@@ -100,9 +100,7 @@ def _read_any(path: PathLike, options: ReadOptions, fallback: str | None) -> Dra
         return _read_workbook(data, grammars, options)
     if is_xes(data):
         return _read_xes(data, options)
-    text, code_page = decode(data, options.encoding)
-    if code_page and fallback:
-        text, code_page = decode(data, fallback)
+    text, code_page = decode_beside(data, fallback) if fallback else decode(data, options.encoding)
     del data  # as large as the text
     if grammars and not options.format and not any(options.flow_columns.values()):
         foreign.refuse_foreign(text)

@@ -5,11 +5,11 @@ from typing import Any
 
 from srflp.readers.draft import Draft, Lengths
 from srflp.readers.messages import some
-from srflp.readers.sources.grid import converted, rounded
 from srflp.readers.tables.lengths import join_lengths
 from srflp.readers.vocabulary import is_across, place_role, says, stays
 from srflp.support.arrays import Floats
-from srflp.support.measures import Unit, length_named, length_of, squared
+from srflp.support.decimals import rounded
+from srflp.support.measures import Unit, converted, length_named, length_of, squared
 from srflp.support.text import format_number
 
 

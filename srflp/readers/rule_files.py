@@ -18,11 +18,10 @@ from srflp.readers.draft import Entries
 from srflp.readers.forms import read_draft
 from srflp.readers.options import ReadOptions
 from srflp.readers.sources.decoding import decode_beside
-from srflp.readers.sources.grid import converted
 from srflp.rules import Rule
 from srflp.support.amounts import unmet_demand
 from srflp.support.atomic import PathLike
-from srflp.support.measures import length_of
+from srflp.support.measures import converted, length_of
 from srflp.support.paths import Opened, at, blaming, read_bytes, warn
 from srflp.support.text import suggestion
 from srflp.units import Units

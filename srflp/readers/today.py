@@ -10,7 +10,6 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.instance import Instance
-from srflp.layout import Proposal
 from srflp.problem.derived import derived
 from srflp.proposals import proposal_of
 from srflp.readers.layouts import named_sides, numbered_sides, read_stated
@@ -43,7 +42,7 @@ def with_today(
             flag = columns_flag(options.today_columns)
             raise InputError(f"{flag} is for the file of today's layout; add --today FILE")
         changes = changes | ({} if today is None else {"today": today})
-        names = named_sides(Proposal(()), instance, labels)
+        names = named_sides(Survey(()), instance, labels)
         return instance.replace(side_names=names, **changes).replace(**price), []
     bare = instance.replace(today=None, rules=(), move_cost=None, years=None, **changes)
     source = today if is_file else "the result"
@@ -54,19 +53,15 @@ def with_today(
         names = named_sides(stated, bare, labels)
         grown, places = _with_idle(bare, stated), _places(stated, names)
         placed = grown.replace(side_names=names, today=places, move_cost=_prices(instance, stated))
-        rules = [*instance.rules, *(Rule.stay(placed.index(name)) for name in _fixed(stated))]
+        rules = [*instance.rules, *(Rule.stay(placed.index(name)) for name in stated.fixed)]
         kept = {"rules": rules, "move_cost": instance.move_cost, "years": instance.years}
         whole = placed.replace(**kept | price)
     return whole, _notes(whole, stated, label(source))
 
 
-def _fixed(stated: Proposal) -> tuple[str, ...]:
-    return stated.fixed if isinstance(stated, Survey) else ()
-
-
-def _stated_by(result: Result) -> Proposal:
+def _stated_by(result: Result) -> Survey:
     """Return what a result's file would say."""
-    source, stated = result.instance, proposal_of(result.instance, result)
+    source, stated = result.instance, Survey.of(proposal_of(result.instance, result))
     order = list(map(source.index, stated.order))
     prices = derived(source).listed_prices[order]
     return replace(
@@ -76,17 +71,16 @@ def _stated_by(result: Result) -> Proposal:
     )
 
 
-def _listed(stated: Proposal, key: str) -> dict[str, float]:
+def _listed(stated: Survey, key: str) -> dict[str, float]:
     """Return the lengths or the prices by name, with those of new facilities. A blank is NaN."""
-    parts = [stated, stated.new] if isinstance(stated, Survey) else [stated]
     return {
         str(name): amount
-        for part in parts
+        for part in (stated, stated.new)
         for name, amount in zip(part.order, getattr(part, key) or (), strict=False)
     }
 
 
-def _prices(instance: Instance, stated: Proposal) -> dict[str, float]:
+def _prices(instance: Instance, stated: Survey) -> dict[str, float]:
     """Return the file's prices or, if it has no such column, those that the instance has."""
     own = (instance.today and instance.today.move_costs) or ()
     kept = dict(zip(instance.names, np.array(own, float).tolist(), strict=False))
@@ -94,7 +88,7 @@ def _prices(instance: Instance, stated: Proposal) -> dict[str, float]:
     return {name: price for name, price in prices.items() if not math.isnan(price)}
 
 
-def _places(stated: Proposal, names: tuple[str, str]) -> Any:
+def _places(stated: Survey, names: tuple[str, str]) -> Any:
     for what, entries in (("positions", stated.positions), ("sides", stated.sides)):
         if entries is not None and len(entries) != len(stated.order):
             raise InputError(f"there are {len(entries)} {what} for {len(stated.order)} names")
@@ -108,7 +102,7 @@ def _places(stated: Proposal, names: tuple[str, str]) -> Any:
     ]
 
 
-def _doubts(instance: Instance, stated: Proposal) -> Iterator[str]:
+def _doubts(instance: Instance, stated: Survey) -> Iterator[str]:
     """Yield what looks like a slip: another length, or an idle name much like a missing one."""
     lengths = dict(zip(instance.names, instance.lengths.tolist(), strict=True))
     sized = _listed(stated, "lengths")
@@ -122,12 +116,12 @@ def _doubts(instance: Instance, stated: Proposal) -> Iterator[str]:
             yield f"{name!r} has no flow, and is taken for an idle facility{hint}"
 
 
-def _with_idle(instance: Instance, stated: Proposal) -> Instance:
+def _with_idle(instance: Instance, stated: Survey) -> Instance:
     """Add the names that have a length in today's file, and no flow."""
     known = set(map(name_key, instance.names))
     sized = _listed(stated, "lengths").items()
     idle = {name: size for name, size in sized if name_key(name) not in known and size > 0}
-    for name in stated.new.order if isinstance(stated, Survey) else ():
+    for name in stated.new.order:
         if name not in idle:
             instance.index(name)  # a misspelt name must not pass for a facility that is new
     if not idle:
@@ -142,7 +136,7 @@ def _with_idle(instance: Instance, stated: Proposal) -> Instance:
     )
 
 
-def _notes(instance: Instance, stated: Proposal, file: str) -> list[str]:
+def _notes(instance: Instance, stated: Survey, file: str) -> list[str]:
     data, names = derived(instance), np.array(instance.names, dtype=object)
     is_new = np.isnan(data.homes)
     idle, new = names[(data.store.totals == 0) & ~is_new].tolist(), names[is_new].tolist()
@@ -151,7 +145,7 @@ def _notes(instance: Instance, stated: Proposal, file: str) -> list[str]:
         f"Today's layout is from {file}, {how}{', with prices' * bool(stated.prices)}.",
         *stated.notes,
     ]
-    parts += [f"Fixed where they stand: {some(fixed, 10)}."] if (fixed := _fixed(stated)) else []
+    parts += [f"Fixed where they stand: {some(stated.fixed, 10)}."] if stated.fixed else []
     parts += [f"Idle, with a place and no flow: {some(idle, 10)}."] if idle else []
     parts += (
         [f"New, with no place today: {some(new, 10)}. So today has no cost to compare with."]

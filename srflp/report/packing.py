@@ -83,13 +83,14 @@ def _rules_at_stake(instance: Instance, layouts: Iterable[Layout]) -> list[Rule]
     data = derived(instance)
     if not data.is_free_row:
         return list(instance.rules)
-    broken = {rule for layout in layouts for rule in rules_broken_by(instance, layout)}
     always_kept = {
         rule
         for rule in data.distance_rules
         if rule.indices in data.separations and rule.upper is None
     }
-    return [rule for rule in instance.rules if rule in broken or rule not in always_kept]
+    for layout in layouts if always_kept else ():
+        always_kept -= set(rules_broken_by(instance, layout))
+    return [rule for rule in instance.rules if rule not in always_kept]
 
 
 def _or_null(values: Array) -> list[float | None]:

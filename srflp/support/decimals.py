@@ -44,6 +44,12 @@ def _are_plain_multiples(counts: Floats) -> bool:
     return bool(counts.max(initial=0) < 1e11 and np.array_equal(counts, np.rint(counts)))
 
 
+def rounded(values: Floats) -> Floats:
+    """Return products and quotients of decimals without their binary noise."""
+    distinct, which = np.unique(values, return_inverse=True)
+    return np.array([float(f"{value:.15g}") for value in distinct.tolist()])[which]
+
+
 def denoised(sums: Floats, largest: Any = None) -> Floats:
     """Return sums of decimals as the decimals they stand for: 0.1 + 0.2 becomes 0.3."""
     largest = sums.max(initial=0) if largest is None else largest

@@ -3,6 +3,11 @@
 import re
 from typing import NamedTuple
 
+import numpy as np
+
+from srflp.support.arrays import Floats
+from srflp.support.decimals import rounded
+
 
 class Unit(NamedTuple):
     """`size` is in metres, square metres or kilograms. Each kind of count is its own quantity."""
@@ -76,3 +81,11 @@ def for_walks(word: str) -> tuple[str, float]:
         return word, 1
     larger = _UNITS[_FOR_WALKS[unit.name]]
     return larger.name, round(larger.size / unit.size)
+
+
+def converted(values: Floats, unit: Unit | None, wanted: Unit | None) -> Floats:
+    """Return numbers in another unit. Where either is unknown, they stay as they are."""
+    if unit is None or wanted is None or unit == wanted:
+        return values
+    with np.errstate(over="ignore"):  # the instance refuses what is too large
+        return rounded(values * (unit.size / wanted.size))

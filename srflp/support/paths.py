@@ -45,10 +45,10 @@ def opened(file: Any, role: str) -> Opened:
             if not isinstance(file.read(0), bytes):
                 raise InputError("it is open as text; open it with the mode 'rb'")
             data = _drain(file)
+        except InputError:
+            raise
         except (OSError, ValueError) as error:
-            raise InputError(
-                str(error) if isinstance(error, InputError) else f"cannot be read: {error}"
-            ) from None
+            raise InputError(f"cannot be read: {error}") from None
     return Opened(name, data, is_named and isinstance(file, io.BufferedReader | io.FileIO))
 
 

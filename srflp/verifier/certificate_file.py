@@ -13,7 +13,7 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.instance import Instance
-from srflp.problem.twins import has_fingerprint
+from srflp.problem.fingerprint import has_fingerprint
 from srflp.support.arrays import Array
 from srflp.support.atomic import PathLike
 

@@ -62,9 +62,8 @@ def load_checkpoint(tree: Tree, path: PathLike, twin: Instance | None = None) ->
             header = json.loads(str(archive["header"]))
             if header["format"] not in FORMATS:
                 raise InputError(f"checkpoint format {header['format']!r:.20} needs a newer srflp")
-            if not any(
-                _belongs_to(own, header["fingerprint"]) for own in (instance, twin or instance)
-            ):
+            owners = filter(None, (instance, twin))
+            if not any(_belongs_to(owner, header["fingerprint"]) for owner in owners):
                 raise InputError("the checkpoint belongs to other data or other rules")
             paths = [tuple(map(tuple, branches)) for branches in header["leaves"]]
             _check(_covers(paths, tree.problem.allowed(())))

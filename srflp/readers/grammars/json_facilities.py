@@ -29,7 +29,7 @@ def find_key(data: dict[str, Any], groups: Sequence[Sequence[str]], types: Any) 
     """Return the key that has one of these names, in any case and with or without "matrix"."""
 
     def plain(key: str) -> str:
-        said = [word for word in words(key) if word not in (*_QUALIFIERS, *_UNITS)]
+        said = [word for word in words(key) if word not in _QUALIFIERS and word not in _UNITS]
         return "".join(said or words(key))
 
     for group in groups:

@@ -39,9 +39,8 @@ _GAPS = KEYS["gaps"] + _FLOWS
 _FACTS = ("names", "lengths", "clearance", "rules")  # they may stand outside an object of flows
 _OWN_KEYS = ("format", "name", "flows", *_FACTS)
 _NEWER_KEYS = {"pairs": 2, "directed": 2, "backtracking": 2}  # with the format that has them
-_NEWER_KEYS |= {"depth": 3} | {
-    key: field.format for key, field in FIELDS.items() if field.format > 2
-}
+_UNSAVED = ("notes", "length_unit")
+_NEWER_KEYS |= {key: 3 for key in FIELDS if key not in (*_UNSAVED, *_OWN_KEYS, *_NEWER_KEYS)}
 
 
 def read_json(text: str, options: ReadOptions) -> Draft:

@@ -1,6 +1,5 @@
 """Layouts: our result files, and orders as other tools and people write them."""
 
-import dataclasses
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -58,9 +57,7 @@ def read_layout(path: PathLike, instance: Instance) -> Proposal:
         If the file cannot be read, or holds no layout.
     """
     stated = read_stated(path, instance, ReadOptions())
-    proposal = Proposal(
-        **{field.name: getattr(stated, field.name) for field in dataclasses.fields(Proposal)}
-    )
+    proposal = stated.as_proposal()
     if proposal.sides is None:
         return proposal
     names, notes = named_sides(stated, instance), proposal.notes
@@ -73,7 +70,7 @@ def read_layout(path: PathLike, instance: Instance) -> Proposal:
 
 def read_stated(
     path: PathLike, instance: Instance, options: ReadOptions, is_today: bool = False
-) -> Proposal:
+) -> Survey:
     """Do the same, but leave the sides' labels as they are. Today may leave positions blank."""
     names = Roster(instance, options, is_today)
     with blaming(path):
@@ -92,31 +89,34 @@ def read_stated(
         warn(path, doubt)
     words, note = names.counted(words_of(proposal))
     order = [w if (k := names.index(w)) is None else instance.names[k] for w in words]
-    if isinstance(proposal, Survey):
-        meant = dict(zip(words_of(proposal), order, strict=True))
-        proposal = replace(proposal, fixed=tuple(meant[word] for word in proposal.fixed))
-    return replace(proposal, order=tuple(order), notes=(*proposal.notes, *filter(None, [note])))
+    survey, meant = Survey.of(proposal), dict(zip(words_of(proposal), order, strict=True))
+    return replace(
+        survey,
+        order=tuple(order),
+        fixed=tuple(meant[word] for word in survey.fixed),
+        notes=(*survey.notes, *filter(None, [note])),
+    )
 
 
-def named_sides(stated: Proposal, instance: Instance, more: Sequence[str] = ()) -> tuple[str, str]:
+def named_sides(stated: Survey, instance: Instance, more: Sequence[str] = ()) -> tuple[str, str]:
     """Return the instance's names for the sides, or else the first labels of a file and `more`."""
     if instance.side_names != UNNAMED:
         return instance.side_names
     words = [name for name in stated.side_names if name not in UNNAMED]
     if words and stated.fingerprint:  # a result names its sides, and may give them by number
         return names_from([*stated.side_names, *more])
-    if isinstance(stated, Survey) and stated.is_seen_from_above:
+    if stated.is_seen_from_above:
         return names_from(more)
     return names_from([*words, *map(str, stated.sides or ()), *more])
 
 
-def numbered_sides(stated: Proposal, names: tuple[str, str]) -> tuple[int, ...]:
+def numbered_sides(stated: Survey, names: tuple[str, str]) -> tuple[int, ...]:
     """Return a file's sides as these names number them.
 
     In a result, a number stands for the name that the result gives it.
     """
     numbers = renumbered((1, 2), stated.side_names, names) if stated.fingerprint else (1, 2)
-    if isinstance(stated, Survey) and stated.is_seen_from_above:
+    if stated.is_seen_from_above:
         numbers = from_the_top(names)
     meant = dict(zip(UNNAMED, numbers, strict=True))
     return tuple(meant.get(str(side)) or side_number(side, names) for side in stated.sides or ())

@@ -8,11 +8,11 @@ import numpy as np
 
 from srflp.readers.layouts.roster import Roster
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER
-from srflp.readers.sources.grid import Grid, converted
+from srflp.readers.sources.grid import Grid
 from srflp.readers.sources.sizes import full_heading, sizes, unit_column
 from srflp.support.amounts import LARGEST
 from srflp.support.arrays import Floats
-from srflp.support.measures import Unit
+from srflp.support.measures import Unit, converted
 
 
 @dataclass
@@ -58,8 +58,7 @@ class Columns:
 
     def own_unit(self, column: int) -> Unit | None:
         """Return the unit that a column states, in its heading or its cells."""
-        heading = full_heading(self.grid, self.top, column) if self.top >= 0 else ""
-        unit = self.grid.unit(self.rows, [column], heading)
+        unit = self.grid.unit(self.rows, [column], self._full_heading(column))
         return unit if unit and unit.quantity == "length" else None
 
     @cached_property
@@ -80,8 +79,7 @@ class Columns:
         Lengths without a unit are in the plant's, and other columns without one in the table's.
         """
         self._refuse_dashes(rows, column)
-        heading = full_heading(self.grid, self.top, column) if self.top >= 0 else ""
-        values, own = sizes(self.grid, rows, column, heading, self.units_at)
+        values, own = sizes(self.grid, rows, column, self._full_heading(column), self.units_at)
         is_area = np.full(len(rows), bool(own and own.quantity != "length"))
         self.grid.refuse(rows, [column], is_area, "is an area, and no length or position")
         if column == self.length:
@@ -92,6 +90,9 @@ class Columns:
         if rows and unit:
             self._explain(column, unit, wanted, is_own=own is not None)
         return np.where(self.grid.kinds[rows, column], converted(values, unit, wanted), np.nan)
+
+    def _full_heading(self, column: int) -> str:
+        return full_heading(self.grid, self.top, column) if self.top >= 0 else ""
 
     def _explain(self, column: int, unit: Unit, wanted: Unit | None, is_own: bool) -> None:
         if wanted and unit != wanted:

@@ -7,10 +7,9 @@ import numpy as np
 
 from srflp.readers.layouts.columns import Columns
 from srflp.readers.options import columns_flag
-from srflp.readers.sources.grid import rounded
 from srflp.readers.vocabulary import place_role, says_centre
 from srflp.support.arrays import Floats
-from srflp.support.decimals import as_decimals, exact_arithmetic
+from srflp.support.decimals import as_decimals, exact_arithmetic, rounded
 from srflp.support.text import format_number
 
 _SHARE_TO_CENTRE = {"start": 1, "centre": 0, "end": -1}  # in halves of the length
@@ -49,10 +48,14 @@ def read_places(
     if kind in ("start", "end"):
         cause = f"going by {table.called(column)} and the plant's lengths"
         return Places(values, _centres(values, kind, lengths), cause)
-    is_told = table.names.told_column(table.grid, table.top, "centre") is not None
-    if is_told or says_centre(table.heading(column)):
+    if _is_surely_centres(table, column):
         return Places(values, values)
     return _centres_or_edges(table, column, values, lengths, sides, is_plan)
+
+
+def _is_surely_centres(table: Columns, column: int) -> bool:
+    is_told = table.names.told_column(table.grid, table.top, "centre") is not None
+    return is_told or says_centre(table.heading(column))
 
 
 def _centres_or_edges(
@@ -129,8 +132,7 @@ def kind_beside_end(
     table: Columns, kind: str, column: int, edges: dict[str, int], lengths: Floats
 ) -> str:
     """A bare "X" is the start if the ends lie one length beyond it."""
-    is_told = table.names.told_column(table.grid, table.top, "centre") is not None
-    if kind != "centre" or is_told or says_centre(table.heading(column)) or "end" not in edges:
+    if kind != "centre" or _is_surely_centres(table, column) or "end" not in edges:
         return kind
     fits = np.isclose(implied_lengths(table, "start", column, "end", edges["end"]), lengths)
     if 2 * fits.sum() <= len(fits):

@@ -1,6 +1,7 @@
 """What a table of a layout says beyond that layout."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Self
 
 from srflp.layout import Proposal
 
@@ -17,3 +18,12 @@ class Survey(Proposal):
     fixed: tuple[str, ...] = ()
     cause: str = ""
     is_seen_from_above: bool = False
+
+    @classmethod
+    def of(cls, proposal: Proposal) -> Self:
+        """Return any proposal as a survey, which may have nothing more to say."""
+        return cls(**vars(proposal))
+
+    def as_proposal(self) -> Proposal:
+        """Return the layout alone."""
+        return Proposal(**{field.name: getattr(self, field.name) for field in fields(Proposal)})

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -205,8 +205,9 @@ def _with_todays_columns(survey: Survey, table: Columns, new: list[int]) -> Surv
     if not is_today:
         return survey
 
-    for column in {price, length} - {None}:
-        table.blank_out_words(new, cast(int, column))
+    for column in (price, length):
+        if column is not None:
+            table.blank_out_words(new, column)
 
     def amounts(lines: list[int]) -> dict[str, Any]:
         return {

@@ -20,7 +20,7 @@ from srflp.readers.sources.cells import BLANK, Cell, Lexicon, Scale, clean_name
 from srflp.readers.sources.spacing import merged_twins
 from srflp.readers.sources.units import unit_in
 from srflp.support.arrays import Array, Floats, Ints
-from srflp.support.measures import Unit
+from srflp.support.measures import Unit, converted
 from srflp.support.names import MAX_DENSE
 from srflp.support.paths import at
 
@@ -376,20 +376,6 @@ def _check_size(batch: list[NumberedRow], widest: int, height: int) -> None:
                 f"line {number} makes the table too large; a chart may have {MAX_DENSE:,} "
                 f"facilities, so give more as a list of pairs, of up to {MAX_CELLS:,} cells"
             )
-
-
-def rounded(values: Floats) -> Floats:
-    """Return products and quotients of decimals without their binary noise."""
-    distinct, which = np.unique(values, return_inverse=True)
-    return np.array([float(f"{value:.15g}") for value in distinct.tolist()])[which]
-
-
-def converted(values: Floats, unit: Unit | None, wanted: Unit | None) -> Floats:
-    """Return numbers in another unit. Where either is unknown, they stay as they are."""
-    if unit is None or wanted is None or unit == wanted:
-        return values
-    with np.errstate(over="ignore"):  # the instance refuses what is too large
-        return rounded(values * (unit.size / wanted.size))
 
 
 def block(cells: Array, rows: Lines, columns: Lines) -> Array:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from srflp.readers.sources.grid import Grid, Lines, converted
+from srflp.readers.sources.grid import Grid, Lines
 from srflp.readers.sources.units import unit_in
 from srflp.readers.vocabulary import says
 from srflp.support.arrays import Floats
-from srflp.support.measures import Unit, length_of, unit_named
+from srflp.support.measures import Unit, converted, length_of, unit_named
 
 
 def full_heading(grid: Grid, top: int, column: int) -> str:

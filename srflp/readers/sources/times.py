@@ -78,15 +78,16 @@ def _of_one_shape(match: re.Match[str], joined: str) -> Floats:
         start, end = match.span(name) if name in found else (0, 0)
         return np.asarray(digits[:, start:end] @ 10.0 ** np.arange(end - start)[::-1])
 
-    hour = field("hour") % 12 + 12 * (found["half"] == "pm") if "half" in found else field("hour")
+    written, minute, second = field("hour"), field("minute"), field("second")
+    hour = written % 12 + 12 * (found["half"] == "pm") if "half" in found else written
     ahead = (60 * field("ahead") + field("ahead_by")) * (-1 if found.get("sign") == "-" else 1)
     ahead += 60 * _ZONES[found.get("zone", "z")]
-    clock = 60 * (60 * hour + field("minute") - ahead) + field("second")
+    clock = 60 * (60 * hour + minute - ahead) + second
     clock += field("fraction") / 10 ** len(found.get("fraction", ""))
-    clock[(field("minute") > 59) | (field("second") > 60)] = np.nan  # 60 is a leap second
+    clock[(minute > 59) | (second > 60)] = np.nan  # 60 is a leap second
     if "year" not in found:
         return np.array([clock, clock])
-    clock[field("hour") > 24] = np.nan
+    clock[written > 24] = np.nan
     year = field("year") + 2000 * (len(found["year"]) == 2)
     if "one" in found:
         day_first = _days(year, field("other"), field("one"))

@@ -11,11 +11,12 @@ from srflp.readers.draft import Draft, Lengths, check_matrix
 from srflp.readers.messages import some
 from srflp.readers.ratings import flow_values, rated_cells
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER
-from srflp.readers.sources.grid import Grid, Lines, block, converted
+from srflp.readers.sources.grid import Grid, Lines, block
 from srflp.readers.sources.spacing import merged_twins, told_apart
 from srflp.readers.tables.lengths import positive_sizes, size_kind
 from srflp.readers.vocabulary import SIZES, is_beside_chart, is_total, sense
 from srflp.support.arrays import Array
+from srflp.support.measures import converted
 from srflp.support.text import name_key
 
 

@@ -12,12 +12,13 @@ from srflp.readers.draft import Draft, Entries, FlowTable, Lengths
 from srflp.readers.messages import NoFlowError, UnknownFormError, first_of, some
 from srflp.readers.options import ReadOptions, columns_flag
 from srflp.readers.sources.cells import BLANK, NUMBER
-from srflp.readers.sources.grid import MAX_SIDE, Grid, converted
+from srflp.readers.sources.grid import MAX_SIDE, Grid
 from srflp.readers.sources.units import unit_in
 from srflp.readers.tables.advice import advice, seen, unknown_heading
 from srflp.readers.tables.lengths import LengthTable, unheaded_lengths
 from srflp.readers.tables.survey import Survey, flow_tables, survey
 from srflp.readers.vocabulary import says_from_to, subject
+from srflp.support.measures import converted
 from srflp.support.text import name_key, suggestion
 
 _Readings = Callable[[FlowTable], Draft | InputError]

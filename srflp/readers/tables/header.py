@@ -184,10 +184,9 @@ def _goes_on(grid: Grid, row: int) -> bool:
 
 def summands(role: str, text: str, headings: Container[str]) -> list[str]:
     """Return the columns in "volume=Jan+Feb". A heading may have a plus sign of its own."""
-    is_sum = role in ("amount", "volume") and name_key(text) not in headings
-    return (
-        [term.strip() for term in text.split("+") if term.strip()] or [text] if is_sum else [text]
-    )
+    if role not in ("amount", "volume") or name_key(text) in headings:
+        return [text]
+    return [term.strip() for term in text.split("+") if term.strip()] or [text]
 
 
 def _told_header(grid: Grid, top: int, told: Mapping[str, str]) -> Header | None:

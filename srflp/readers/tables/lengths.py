@@ -40,12 +40,9 @@ class LengthTable:
     @cached_property
     def heading(self) -> str:
         """What stands above the sizes."""
-        is_headed = self.header is not None and self.header.has_headings
-        return (
-            full_heading(self.grid, self.header.top, self.column)
-            if self.header and is_headed
-            else ""
-        )
+        if self.header is None or not self.header.has_headings:
+            return ""
+        return full_heading(self.grid, self.header.top, self.column)
 
     @cached_property
     def kind(self) -> str | None:

@@ -10,8 +10,9 @@ from srflp.readers.messages import NoFlowError, counted
 from srflp.readers.sources.cells import DATE, NUMBER
 from srflp.readers.sources.grid import Grid, block
 from srflp.readers.sources.times import seconds, time_kind
+from srflp.readers.tables.amounts import explain_ones, weigh
 from srflp.readers.tables.header import Header, record_rows
-from srflp.readers.tables.roles import Listing, explain_ones, offer_stations, weigh
+from srflp.readers.tables.roles import Listing, offer_stations
 from srflp.readers.visits import are_distinct, combined, moves
 from srflp.readers.vocabulary import MOMENTS, heads_one, stage
 from srflp.support.arrays import Array, Floats, Ints
@@ -226,9 +227,10 @@ def _times(grid: Grid, rows: Ints, column: int, unit: int) -> Floats:
     codes, which = np.unique(grid.codes[rows, column], return_inverse=True)
     cells = grid.lexicon.cells
     times = seconds([str(cells[code]).removeprefix(DATE) for code in codes.tolist()])[:, which]
-    for row in rows[np.isnan(times).all(axis=0)][:1]:
+    is_faulty = np.isnan(times).all(axis=0)
+    for row in rows[is_faulty][:1]:
         if time_kind(grid.text(row, column).removeprefix(DATE)):
             raise InputError(f"{grid.quote(row, column)} is a date or a time that does not exist")
     problem = "is not a time such as 2024-03-04 08:30; --columns time= takes the lines in turn"
-    grid.refuse(rows, [column], np.isnan(times).all(axis=0), problem)
+    grid.refuse(rows, [column], is_faulty, problem)
     return times

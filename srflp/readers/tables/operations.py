@@ -10,8 +10,9 @@ from srflp.readers.draft import Draft, FlowTable, facilities_in
 from srflp.readers.messages import NoFlowError, counted
 from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.tables.advice import advice
+from srflp.readers.tables.amounts import explain_ones, spare_numbers, weigh
 from srflp.readers.tables.header import Header, record_rows
-from srflp.readers.tables.roles import Listing, explain_ones, offer_stations, spare_numbers, weigh
+from srflp.readers.tables.roles import Listing, offer_stations
 from srflp.readers.visits import are_distinct, combined, moves
 from srflp.readers.vocabulary import AMOUNTS, is_phrase, says, words
 from srflp.support.arrays import Floats, Ints

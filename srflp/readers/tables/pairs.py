@@ -8,15 +8,15 @@ from srflp.errors import InputError
 from srflp.readers.draft import Draft, Entries, FlowTable, facilities_in
 from srflp.readers.sources.grid import Grid, block
 from srflp.readers.sources.sizes import full_heading
-from srflp.readers.tables.header import Header, body_rows, check_unsplit, record_rows
-from srflp.readers.tables.roles import (
-    Listing,
+from srflp.readers.tables.amounts import (
     amount_columns,
     explain_ones,
     lettered,
     spare_numbers,
     weigh,
 )
+from srflp.readers.tables.header import Header, body_rows, check_unsplit, record_rows
+from srflp.readers.tables.roles import Listing
 from srflp.readers.vocabulary import AMOUNTS, are_ends, have_direction, is_total, subject, words
 from srflp.support.arrays import Floats, Ints
 from srflp.support.measures import Unit

@@ -10,8 +10,9 @@ from srflp.readers.draft import Draft, FlowTable, number_names
 from srflp.readers.messages import NoFlowError
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER, clean_name
 from srflp.readers.sources.grid import Grid, block
+from srflp.readers.tables.amounts import amount_columns, explain_ones, weigh
 from srflp.readers.tables.header import Header, body_rows
-from srflp.readers.tables.roles import Listing, amount_columns, explain_ones, weigh
+from srflp.readers.tables.roles import Listing
 from srflp.readers.visits import are_distinct, moves
 from srflp.readers.vocabulary import AMOUNTS, is_identifier, is_total, names_station, sense, words
 from srflp.support.arrays import Array, Floats
