@@ -14,7 +14,7 @@ from srflp.heuristics.bookmarks import SWEPT, sweep_through
 from srflp.heuristics.plant import Plant, make_row, order_of
 from srflp.heuristics.spaced_moves import sweep_spaced
 from srflp.heuristics.spaces import Spacing, make_gauge
-from srflp.sequencing import OrderRules, Stop, UndecidedError, find_order
+from srflp.problem.sequencing import OrderRules, Stop, UndecidedError, find_order
 from srflp.support.arrays import Array, Floats
 
 _WORK_PER_CALL = 10**7  # places scanned between two looks at the clock: some 20 ms

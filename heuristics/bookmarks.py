@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from srflp.sequencing import Stop
+from srflp.problem.sequencing import Stop
 from srflp.support.arrays import Floats
 
 PAUSED, SWEPT, AT_REST = range(3)  # how a call ends

@@ -17,8 +17,8 @@ import numpy as np
 from srflp.heuristics.annealing import Antibody
 from srflp.heuristics.maturation import Clone, Maturation
 from srflp.heuristics.population import Population
+from srflp.problem.sequencing import Stop
 from srflp.runtime.run import Run
-from srflp.sequencing import Stop
 from srflp.support.arrays import Array
 
 Mature = Callable[[Sequence[Any]], list[Antibody | None]]

@@ -15,7 +15,7 @@ from srflp.heuristics.plant import make_plant
 from srflp.heuristics.spaces import make_spacing
 from srflp.instance import Instance
 from srflp.problem.derived import derived
-from srflp.sequencing import Stop
+from srflp.problem.sequencing import Stop
 from srflp.support.arrays import Array, Floats
 
 LARGEST_FLAT = 3000  # facilities, beyond which a scan of the whole row is dear

@@ -11,8 +11,8 @@ from srflp.heuristics.annealing import Level
 from srflp.heuristics.moves import entries, uniform
 from srflp.heuristics.plant import Lists, Plant, rule_arrays
 from srflp.heuristics.spaces import spacing_of
+from srflp.problem.sequencing import OrderRules
 from srflp.runtime.compiled import inline, kernel
-from srflp.sequencing import OrderRules
 from srflp.support.arrays import Array, Floats
 
 _CHOOSY = 0.6  # a facility stays single if no free partner has this share of its strongest tie

@@ -14,7 +14,7 @@ from srflp.heuristics import moves
 from srflp.heuristics.annealing import Antibody, Level, anneal
 from srflp.heuristics.merging import drift_to_partners, find_groups, merged
 from srflp.heuristics.plant import Plant, make_row
-from srflp.sequencing import Stop
+from srflp.problem.sequencing import Stop
 from srflp.support.arrays import Array, Floats
 
 REACH = 39  # places to either side, so that five vectors hold the window

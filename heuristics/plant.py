@@ -9,8 +9,8 @@ import numpy as np
 
 from srflp.instance import Instance
 from srflp.problem.derived import derived
+from srflp.problem.sequencing import OrderRules
 from srflp.runtime.lanes import WIDTH
-from srflp.sequencing import OrderRules
 from srflp.support.arrays import Array, locked
 
 

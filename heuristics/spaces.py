@@ -13,9 +13,9 @@ import numpy as np
 from srflp.heuristics.plant import Lists, RowState, make_lists
 from srflp.instance import Instance
 from srflp.problem.derived import derived
+from srflp.problem.spacing import may_reach_across, neighbour_spaces
 from srflp.runtime.compiled import inline, routine
 from srflp.runtime.lanes import WIDTH, fill, least, load, split
-from srflp.spacing import may_reach_across, neighbour_spaces
 from srflp.support.arrays import Array, Floats
 
 _GROUP = 40  # more overlapping limits than this are priced in groups, a little too high
@@ -60,7 +60,7 @@ def make_spacing(instance: Instance, dtype: Any) -> Spacing:
     n, clearance = instance.num_facilities, instance.clearance
     one, other, upper, length = derived(instance).spans
     own = np.append(instance.lengths, [0, -clearance])[other]
-    amount = length - np.where(one < n, clearance, upper * own) + upper * derived(instance).play
+    amount = length - np.where(one < n, clearance, upper * own) + upper * derived(instance).leeway
     chart, kept = np.zeros((0, 0)), np.ones(len(one), dtype=bool)
     if len(derived(instance).separations) > max(2 * n, n * n / 20):
         chart, between = neighbour_spaces(instance) - clearance, (one < n) & ~upper

@@ -4,7 +4,7 @@ The least cost of laying S first and ending in j is
 
     f(S, j) = toll(S, j) + min over i in S - j of  f(S - j, i) + cut(S - j) s[i, j],
 
-where s is the space beyond the pads. The plain program, run from the right, bounds what the
+where s is the space beyond the least spaces. The plain program, run from the right, bounds what the
 rest can cost, and only states that may still beat the best layout are kept, one size at a time.
 Separations that reach across a facility are left out, so with those the result is only a bound.
 """
@@ -15,11 +15,11 @@ import numpy as np
 
 from srflp.models.dp import Tables, cut_of, fill_table, make_tables, may_follow, size_of, toll_of
 from srflp.problem.derived import derived
+from srflp.problem.spacing import neighbour_spaces
 from srflp.runtime.compiled import kernel
 from srflp.runtime.lanes import trailing_zeros
 from srflp.runtime.memory import available_memory
 from srflp.runtime.run import Run
-from srflp.spacing import neighbour_spaces
 from srflp.support.arrays import Array, Floats
 from srflp.support.tolerances import NOISE
 
@@ -46,8 +46,8 @@ def solve_chart(run: Run) -> None:
     if rest is None:
         return
     tables = make_tables(derived(instance).padded_lengths, rates, rules)
-    pads = derived(instance).pads
-    spaces = np.maximum(neighbour_spaces(instance) - (pads[:, None] + pads) / 2, 0)
+    least_spaces = derived(instance).least_spaces
+    spaces = np.maximum(neighbour_spaces(instance) - (least_spaces[:, None] + least_spaces) / 2, 0)
     room = available_memory() // _BYTES_PER_STATE
     layers, ceiling = [Layer(np.zeros(1, np.int64), np.zeros(1), np.zeros(1, np.int32))], run.cost
     while len(layers) <= n and len(layers[-1].keys):

@@ -16,10 +16,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from srflp.problem.derived import derived
+from srflp.problem.sequencing import OrderRules
 from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import WIDTH, fill, load, total, trailing_zeros
 from srflp.runtime.run import Run
-from srflp.sequencing import OrderRules
 from srflp.support.arrays import Array, Floats
 from srflp.support.tolerances import NOISE
 

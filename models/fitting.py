@@ -18,7 +18,7 @@ import networkx as nx
 
 from srflp.instance import Instance
 from srflp.problem.derived import derived
-from srflp.sequencing import Stop, UndecidedError
+from srflp.problem.sequencing import Stop, UndecidedError
 from srflp.support.decimals import as_decimals, exact_arithmetic, whole_numbers
 
 T = TypeVar("T")
@@ -96,9 +96,9 @@ class _Sizes:
     def __init__(self, instance: Instance) -> None:
         self.n = n = instance.num_facilities
         self.rules, spans = derived(instance).sequence, derived(instance).spans
-        margins = as_decimals([instance.clearance, derived(instance).play])
+        margins = as_decimals([instance.clearance, derived(instance).leeway])
         numbers = [*margins, *derived(instance).exact_lengths, *as_decimals(spans.length)]
-        (clearance, play, *rest), self.unit = whole_numbers(numbers)
+        (clearance, leeway, *rest), self.unit = whole_numbers(numbers)
         self.strides = [length + clearance for length in rest[:n]]
         self.end = math.inf  # of the last stride
         self.earliest: dict[int, int] = {}
@@ -108,19 +108,21 @@ class _Sizes:
         self.tied: list[tuple[int, int, int]] = []  # with the most space between the two
         for a, b, upper, length in zip(*(x.tolist() for x in spans[:3]), rest[n:], strict=True):
             if b > n:
-                self.end = length + play + clearance
+                self.end = length + leeway + clearance
             elif a == n and upper:
-                self.ends[b] = min(self.ends.get(b, math.inf), length + play + clearance)
+                self.ends[b] = min(self.ends.get(b, math.inf), length + leeway + clearance)
             elif a == n:
                 self.earliest[b] = max(self.earliest.get(b, 0), length)
             elif upper:
-                reach = length + play - clearance
+                reach = length + leeway - clearance
                 self.arcs += [(b, a, -self.strides[a] - reach), (a, b, -self.strides[b] - reach)]
                 self.tied.append((a, b, reach))
             else:
                 self.apart[a][b] = self.apart[b][a] = length - clearance
         # The space that a facility keeps to whichever stands before it.
-        self.pads = {f: min(own.values()) for f, own in self.apart.items() if len(own) == n - 1}
+        self.least_spaces = {
+            f: min(own.values()) for f, own in self.apart.items() if len(own) == n - 1
+        }
 
 
 class _State(NamedTuple):
@@ -256,8 +258,13 @@ class _Search:
     def _has_room(self, state: _State, waiting: list[int]) -> bool:
         """Whether the rest would fit if facilities could be cut in pieces (Jackson's rule)."""
         sizes, now = self.sizes, self._front(state)
-        pads = sorted(sizes.pads.get(f, 0) for f in waiting)[: -1 if state.last < 0 else None]
-        if now + state.loose + sum(sizes.strides[f] for f in waiting) + sum(pads) > sizes.end:
+        least_spaces = sorted(sizes.least_spaces.get(f, 0) for f in waiting)[
+            : -1 if state.last < 0 else None
+        ]
+        if (
+            now + state.loose + sum(sizes.strides[f] for f in waiting) + sum(least_spaces)
+            > sizes.end
+        ):
             return False
         jobs = [(state.starts[f], self.ends[f], sizes.strides[f]) for f in waiting]
         begun: list[tuple[float, int]] = [(sizes.end, state.loose)]

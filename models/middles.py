@@ -9,7 +9,7 @@ import numpy as np
 
 from srflp.instance import Instance
 from srflp.problem.derived import derived
-from srflp.sequencing import OrderRules
+from srflp.problem.sequencing import OrderRules
 from srflp.support.arrays import Array, Floats
 
 

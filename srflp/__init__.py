@@ -8,6 +8,7 @@ if Path(__file__).with_name("models").is_file():  # Git for Windows checks links
 
 from srflp.api.evaluate import evaluate
 from srflp.api.read import read
+from srflp.api.retired import offer_retired_attributes
 from srflp.api.solve import solve
 from srflp.api.verify import Verdict, verify
 from srflp.errors import InputError, InputWarning, InternalError, OutputError
@@ -43,6 +44,8 @@ __all__ = [
     "solve",
     "verify",
 ]
+
+offer_retired_attributes()
 
 # Pickles and programs made with release 0.1.0 know these modules by their places there.
 reading, solving, verifying = (sys.modules[f.__module__] for f in (read, solve, verify))

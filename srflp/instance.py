@@ -9,24 +9,28 @@ from dataclasses import replace as with_fields
 from functools import cached_property
 from itertools import chain
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from srflp.errors import InputError, InputWarning
-from srflp.problem.derived import Derived, derived
-from srflp.problem.fields import FIELDS, SHORTHANDS, checked_fields, checked_rules
-from srflp.problem.fingerprint import fingerprint_of
-from srflp.problem.graphs import graph_data
-from srflp.problem.kinds import KINDS, PLACES
-from srflp.rules import Facility, Rule
+from srflp.geometry import Geometry
+from srflp.geometry.sides import UNNAMED, are_swapped, renumbered
+from srflp.rules import KINDS, PLACES, Facility, Rule, format_of
+from srflp.statement.basis import Basis, geometry_for
+from srflp.statement.facilities import Facilities
+from srflp.statement.fields import FIELDS, SHORTHANDS, Field, checked_fields, in_use
+from srflp.statement.fingerprint import fingerprint_of
+from srflp.statement.graphs import graph_data
+from srflp.statement.rulebook import RuleChecker
+from srflp.statement.todays_layout import TodayReader
 from srflp.support.arrays import Floats, locked
 from srflp.support.flows import FlowRule, Flows, Pairs, is_half_edited, pair_flows
 from srflp.support.lengths import check_lengths, length_array
+from srflp.support.measures import Unit, length_named
 from srflp.support.names import checked_names, frame_flows, frame_names, in_order_of
-from srflp.support.sides import are_swapped, renumbered
-from srflp.support.text import format_number, html_table, name_key, suggestion
-from srflp.today import Today, checked_today, with_prices_of
+from srflp.support.text import format_number, html_table
+from srflp.today import Today
 from srflp.units import Units
 
 
@@ -109,7 +113,7 @@ class Instance:
     length_unit: str
 
     if not TYPE_CHECKING:  # a field, as released, but made on first use
-        flows = cached_property(lambda self: derived(self).store.matrix)
+        flows = cached_property(lambda self: basis_of(self).flows.matrix)
 
     def __init__(
         self,
@@ -139,58 +143,30 @@ class Instance:
         depth: float | None = None,
         length_unit: str = "",
     ) -> None:
-        options, is_frame = dict(locals()), hasattr(flows, "columns")
-        labels = list(flows.columns if is_frame else ()) if names is None else list(names)
-        names = (
-            frame_names(flows)
-            if names is None and is_frame
-            else None
-            if names is None
-            else checked_names(labels)
-        )
-        lengths = length_array(
-            in_order_of(names, lengths), flows := frame_flows(flows, names) if is_frame else flows
-        )
-        names = names or tuple(str(i + 1) for i in range(len(lengths)))
-        check_lengths(lengths, names)
-        is_numbered = names == tuple(map(str, labels)) and all(
-            isinstance(x, Integral) for x in labels
-        )
-        self._set(lengths, pair_flows(flows, names, flow_rule), names, is_numbered, options)
-        warn_of_two_readings(self, (f for rule in self._given(options) for f in rule.facilities))
+        options = dict(locals()) | {"rules": _as_list(rules)}
+        facilities, store = _checked_data(lengths, flows, names, flow_rule)
+        self._set(facilities, store, options)
+        warn_of_two_readings(self, (f for rule in options["rules"] for f in rule.facilities))
 
-    @staticmethod
-    def _given(options: dict[str, Any]) -> list[Rule]:
-        """Return the rules among the options, which hold them as a list from then on."""
-        rules = options["rules"]
-        options["rules"] = (
-            list(rules) if isinstance(rules, Iterable) and not isinstance(rules, str) else [rules]
-        )
-        return list(options["rules"])
-
-    def _set(
-        self,
-        lengths: Floats,
-        store: Flows,
-        names: tuple[str, ...],
-        is_numbered: bool,
-        options: dict[str, Any],
-    ) -> Instance:
+    def _set(self, facilities: Facilities, store: Flows, options: dict[str, Any]) -> Instance:
         """Check the options, and fill an instance that is still empty."""
-        fields, prices = vars(self), options.get("move_cost")
-        own_prices: Any = prices if hasattr(prices, "items") else {}
-        fields.update(
-            checked_fields(options | {"move_cost": None} if own_prices is prices else options)
-        )
-        fields.update(lengths=locked(lengths), names=names, _is_numbered=is_numbered)
-        if self.today is not None:
-            fields["today"] = checked_today(self, self.today, own_prices)
+        prices: Any = options.get("move_cost")
+        has_own_prices = hasattr(prices, "items")
+        fields = checked_fields(options | {"move_cost": None} if has_own_prices else options)
+        geometry = geometry_for(facilities, fields)
+        if fields["today"] is not None:
+            reader = TodayReader(facilities, geometry, fields["clearance"])
+            fields["today"] = reader.checked(fields["today"], prices if has_own_prices else {})
         short = [Rule(key, (), options[key]) for key in SHORTHANDS if options.get(key) is not None]
-        fields["rules"] = checked_rules(self, [*self._given(options), *short])
-        fields["_derived"] = Derived(self, store)
+        checker = RuleChecker(facilities, geometry, fields["today"])
+        self._fill(facilities, store, fields | {"rules": checker.checked(options["rules"] + short)})
         if flaw := self._mismatch(prices is not None):
             raise InputError(flaw)
         return self
+
+    def _fill(self, facilities: Facilities, store: Flows, fields: dict[str, Any]) -> None:
+        vars(self).update(fields, lengths=locked(facilities.lengths), names=facilities.names)
+        vars(self)["_basis"] = Basis.of(facilities, store, fields)
 
     def _mismatch(self, has_prices: bool) -> str:
         """Say which option lacks another that it needs."""
@@ -229,21 +205,14 @@ class Instance:
         The notes say where the data came from, so new lengths or flows end them. If the sides'
         names change places, all that stands on a side or is ruled there keeps that side's name.
         """
-        options, store = self._options(), derived(self).store
+        options, store = self._options(), basis_of(self).flows
         if "side_names" in changes:
             changes["side_names"] = FIELDS["side_names"].checked(changes["side_names"])
             options |= self._with_sides_named(changes["side_names"])
-        options["rules"] = [
-            rule for rule in options["rules"] if rule.kind not in changes.keys() & SHORTHANDS
-        ]
-        if changes.keys() <= {*options, *SHORTHANDS}:  # it shares the flows, which may be large
-            options |= changes
-            if "move_cost" not in changes:
-                options["today"] = with_prices_of(self, options["today"], options["side_names"])
-            other = _empty()._set(self.lengths, store, self.names, self._is_numbered, options)
-            added = set(options["rules"]) - set(self.rules) if self._is_numbered else ()
-            warn_of_two_readings(other, (f for rule in added for f in rule.facilities))
-            return other
+        replaced_kinds = changes.keys() & SHORTHANDS
+        options["rules"] = [rule for rule in options["rules"] if rule.kind not in replaced_kinds]
+        if changes.keys() <= {*options, *SHORTHANDS}:
+            return self._with_the_same_data(options | changes, "move_cost" not in changes)
         if "flow_rule" not in changes and is_half_edited(store, changes.get("flows")):
             raise InputError(
                 "these flows are instance.flows, changed on one side of the diagonal alone, so "
@@ -257,15 +226,34 @@ class Instance:
         flows = self.flows if "flow_rule" in changes and "flows" not in changes else store
         data: dict[str, Any] = {"lengths": self.lengths, "flows": flows, "names": self.names}
         other = Instance(**data | options | changes)
-        vars(other)["_is_numbered"] |= self._is_numbered and "names" not in changes
+        if self._is_numbered and "names" not in changes:
+            numbered = with_fields(basis_of(other).facilities, are_numbered=True)
+            other._fill(numbered, basis_of(other).flows, other._options())
+        return other
+
+    def _with_the_same_data(self, options: dict[str, Any], keeps_prices: bool) -> Instance:
+        """Return an instance that shares the flows, which may be large."""
+        basis, options["rules"] = basis_of(self), _as_list(options["rules"])
+        if keeps_prices:
+            geometry = with_fields(basis.geometry, side_names=options["side_names"])
+            reader = TodayReader(basis.facilities, geometry, self.clearance)
+            options["today"] = reader.with_prices(options["today"], self.today)
+        other = _empty()._set(basis.facilities, basis.flows, options)
+        added = set(options["rules"]) - set(self.rules) if self._is_numbered else ()
+        warn_of_two_readings(other, (f for rule in added for f in rule.facilities), depth=4)
         return other
 
     def _with_sides_named(self, names: tuple[str, str]) -> dict[str, Any]:
         """Return today's layout and the rules, with the sides numbered under these names."""
         if not are_swapped(self.side_names, names):
             return {}
+
+        def with_side_renumbered(rule: Rule) -> Rule:
+            (side,) = renumbered([int(rule.value)], self.side_names, names)
+            return with_fields(rule, value=side)
+
         rules = [
-            with_fields(rule, value=3 - rule.value) if KINDS[rule.kind].about == "side" else rule
+            with_side_renumbered(rule) if KINDS[rule.kind].about == "side" else rule
             for rule in self.rules
         ]
         if not (self.today and self.today.sides):
@@ -276,7 +264,7 @@ class Instance:
     def with_flow(self, source: Facility, target: Facility, flow: float) -> Instance:
         """Return a copy with one flow changed: a direction if `trips` has any, else the pair."""
         warn_of_two_readings(self, (source, target))
-        store = derived(self).store.changed(
+        store = basis_of(self).flows.changed(
             self.index(source), self.index(target), flow, self.names
         )
         return self.replace(flows=store)
@@ -284,9 +272,11 @@ class Instance:
     def subset(self, facilities: Iterable[Facility]) -> Instance:
         """Return the instance of some facilities alone, with the rules that name no others."""
         members = np.unique([self.index(facility) for facility in facilities]).astype(np.int64)
-        names, data = checked_names(self.names[f] for f in members), derived(self)
+        names = checked_names(self.names[f] for f in members)
         number, rules = {f: k for k, f in enumerate(members.tolist())}, []
-        for rule in chain.from_iterable(data.rules_of.get(f, ()) for f in (None, *number)):
+        for rule in chain.from_iterable(
+            self._rules_by_facility.get(f, ()) for f in (None, *number)
+        ):
             if PLACES in KINDS[rule.kind].features:
                 raise InputError(f"the rule {rule.describe(self.names)!r} counts all facilities")
             if number.keys() >= {*rule.indices}:
@@ -297,9 +287,16 @@ class Instance:
         if self.today:
             parts = vars(self.today).values()
             options["today"] = Today(*(part and tuple(part[f] for f in number) for part in parts))
-        return _empty()._set(
-            self.lengths[members], data.store.among(members), names, False, options
-        )
+        some = Facilities(names, self.lengths[members])
+        return _empty()._set(some, basis_of(self).flows.among(members), options)
+
+    @cached_property
+    def _rules_by_facility(self) -> dict[int | None, list[Rule]]:
+        """Each rule under its first facility, or under None."""
+        lists: dict[int | None, list[Rule]] = {}
+        for rule in self.rules:
+            lists.setdefault(next(iter(rule.indices), None), []).append(rule)
+        return lists
 
     def _options(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in ("rules", *FIELDS)}
@@ -312,18 +309,18 @@ class Instance:
     @property
     def pairs(self) -> Pairs:
         """The pairs that have a flow: arrays `first`, `second` and `flow`, with first < second."""
-        return derived(self).store.pairs
+        return basis_of(self).flows.pairs
 
     @property
     def trips(self) -> Pairs | None:
         """Each `flow` from a `first` to a `second`, or None if the flows have no directions."""
-        store = derived(self).store
+        store = basis_of(self).flows
         return None if store.directed is None else store.trips
 
     @property
     def total_flow(self) -> float:
         """The sum of the flows of all pairs."""
-        return float(derived(self).store.totals.sum()) / 2
+        return float(basis_of(self).flows.totals.sum()) / 2
 
     @property
     def hall_length(self) -> float | None:
@@ -345,42 +342,28 @@ class Instance:
 
     def index(self, facility: Facility) -> int:
         """Return the index for a name, ignoring case and spacing, or check an index."""
-        if isinstance(facility, str):
-            if (index := self._indices.get(name_key(facility))) is not None:
-                return index
-            raise InputError(f"no facility is named {facility!r}{suggestion(facility, self.names)}")
-        if not isinstance(facility, Integral) or not 0 <= facility < len(self.names):
-            raise InputError(
-                f"{facility!r} is no name and no index from 0 to {len(self.names) - 1}"
-            )
-        return int(facility)
-
-    @cached_property
-    def _indices(self) -> dict[str, int]:
-        return {name_key(name): index for index, name in enumerate(self.names)}
+        return basis_of(self).facilities.index(facility)
 
     @property
     def _is_numbered(self) -> bool:
         """Whether the names were given as integers."""
-        return bool(vars(self)["_is_numbered"])
+        return basis_of(self).facilities.are_numbered
 
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that decides which layout is best. Names and units are no part of it."""
-        return fingerprint_of(self)
+        return fingerprint_of(basis_of(self), self._options())
 
     def __getstate__(self) -> dict[str, Any]:
-        data = {"lengths": self.lengths, "_store": derived(self).store, "names": self.names}
+        data = {"lengths": self.lengths, "_store": basis_of(self).flows, "names": self.names}
         return data | self._options() | {"_is_numbered": self._is_numbered}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Lock a copy's arrays too, as cached values rest on them. Release 0.1.0 had `flows`."""
         store = state.get("_store") or Flows(len(state["names"]), state["flows"])
-        fields = vars(self)
-        fields.update({key: state.get(key, field.default) for key, field in FIELDS.items()})
-        fields.update(lengths=locked(state["lengths"]), names=state["names"], rules=state["rules"])
-        fields.update(_is_numbered=state.get("_is_numbered", False))
-        fields["_derived"] = Derived(self, store)
+        facilities = Facilities(state["names"], state["lengths"], state.get("_is_numbered", False))
+        fields = {key: state.get(key, field.default) for key, field in FIELDS.items()}
+        self._fill(facilities, store, fields | {"rules": state["rules"]})
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -401,7 +384,7 @@ class Instance:
         rows = [
             [name, format_number(length), format_number(flow)]
             for name, length, flow in zip(
-                self.names, self.lengths, derived(self).store.totals, strict=True
+                self.names, self.lengths, basis_of(self).flows.totals, strict=True
             )
         ]
         return html_table(repr(self), ["Facility", "Length", "Total flow"], rows)
@@ -411,9 +394,67 @@ def _empty() -> Instance:
     return object.__new__(Instance)
 
 
+def _as_list(rules: Any) -> list[Any]:
+    return list(rules) if isinstance(rules, Iterable) and not isinstance(rules, str) else [rules]
+
+
+def _checked_data(
+    lengths: Any, flows: Any, labels: Iterable[object] | None, flow_rule: FlowRule
+) -> tuple[Facilities, Flows]:
+    """Join the lengths, the flows and the names, which a pandas frame may bring itself."""
+    is_frame, names = hasattr(flows, "columns"), None
+    if labels is not None:
+        names = checked_names(labels := list(labels))
+    elif is_frame:
+        names, labels = frame_names(flows), list(flows.columns)
+    lengths = in_order_of(names, lengths)
+    flows = frame_flows(flows, names) if is_frame else flows
+    lengths = length_array(lengths, flows)
+    names = names or tuple(str(i + 1) for i in range(len(lengths)))
+    check_lengths(lengths, names)
+    are_numbered = names == tuple(str(x) for x in labels or () if isinstance(x, Integral))
+    return Facilities(names, lengths, are_numbered), pair_flows(flows, names, flow_rule)
+
+
+def basis_of(instance: Instance) -> Basis:
+    """Return an instance's numbers."""
+    return cast(Basis, vars(instance)["_basis"])
+
+
+def geometry_of(instance: Instance) -> Geometry:
+    """Return an instance's hall."""
+    return basis_of(instance).geometry
+
+
+def fields_in_use(instance: Instance) -> dict[str, Field]:
+    """Return the fields that do not hold their default."""
+    return in_use(vars(instance))
+
+
+def lowest_format(instance: Instance) -> int:
+    """Return the lowest format of files that holds an instance's fields and rules."""
+    fields = [field.format for field in fields_in_use(instance).values()]
+    return max([1, *fields, *map(format_of, instance.rules)])
+
+
+def unit_of_lengths(instance: Instance) -> Unit | None:
+    """Return the unit that an instance's lengths are in, if it is stated and known."""
+    stated = instance.units and length_named(instance.units.length)
+    return stated or length_named(instance.length_unit)
+
+
+def has_fingerprint(instance: Instance, fingerprint: object) -> bool:
+    """Whether it is that of the instance, whichever of its two named sides is numbered first."""
+    if fingerprint == instance.fingerprint:
+        return True
+    if not geometry_of(instance).has_sides or set(instance.side_names) & set(UNNAMED):
+        return False
+    return fingerprint == instance.replace(side_names=instance.side_names[::-1]).fingerprint
+
+
 def missing_prices(instance: Instance, who: str) -> str:
     """Say which facility may move and has no price, if any."""
-    if not (unpriced := derived(instance).unpriced):
+    if not (unpriced := basis_of(instance).unpriced(instance.rules)):
         return ""
     others = f" and {len(unpriced) - 1} more have" if unpriced[1:] else " has"
     return (
@@ -422,34 +463,16 @@ def missing_prices(instance: Instance, who: str) -> str:
     )
 
 
-def warn_of_two_readings(instance: Instance, facilities: Iterable[object]) -> None:
+def warn_of_two_readings(instance: Instance, facilities: Iterable[object], depth: int = 3) -> None:
     """Warn of an integer that is the index of one facility, and was given as another's name."""
-    names = instance.names
-    for f in facilities if instance._is_numbered else ():
-        if (
-            isinstance(f, Integral)
-            and 0 <= (k := int(f)) < len(names)
-            and instance._indices.get(str(k), k) != k
-        ):
+    if not instance._is_numbered:
+        return
+    names, indices = instance.names, basis_of(instance).facilities.indices
+    for f in facilities:
+        is_index = isinstance(f, Integral) and 0 <= (k := int(f)) < len(names)
+        if is_index and indices.get(str(k), k) != k:
             message = f"{k} is taken as an index, which is the facility {names[k]!r}; "
             warnings.warn(
-                f"{message}for the one named {k}, write '{k}'", InputWarning, stacklevel=3
+                f"{message}for the one named {k}, write '{k}'", InputWarning, stacklevel=depth
             )
             return
-
-
-def _offer_deprecated(name: str, inner: str) -> None:
-    def get(instance: Instance) -> Any:
-        message = f"Instance.{name} is the solvers' own, and no longer meant for users"
-        warnings.warn(message, DeprecationWarning, stacklevel=2)
-        return getattr(derived(instance), inner)
-
-    setattr(Instance, name, property(get, doc="Deprecated."))
-
-
-for _name in (
-    *("cost_unit", "exact_lengths", "has_limits", "has_wall", "is_sparse", "mirror_symmetric"),
-    *("order_rules", "padded_lengths", "pads", "play", "separations", "spans", "store"),
-):
-    _offer_deprecated(_name, _name)
-_offer_deprecated("step", "cost_unit")

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srflp.instance import Instance
-from srflp.layout import Layout, sides_by_index, standing
-from srflp.problem.derived import derived
+from srflp.geometry import Places
+from srflp.instance import Instance, basis_of
+from srflp.layout import Layout, places_of, standing
 from srflp.support.arrays import Array, Floats
 from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.support.tolerances import same_place
@@ -47,36 +47,35 @@ class Merit(NamedTuple):
 
 def today_layout(instance: Instance) -> Layout | None:
     """Return today's layout as it stands, if there is one and it holds all facilities."""
-    homes = derived(instance).homes
-    if instance.today is None or np.isnan(homes).any():
-        return None
-    return standing(instance, homes, instance.today.sides)
+    homes = basis_of(instance).homes
+    return standing(instance, homes) if homes.is_placed.all() else None
 
 
 def merit_of(instance: Instance, layout: Layout) -> Merit:
     """Return what is minimised, and what decides between equals."""
     if instance.today is None:
         return Merit(layout.cost, 0.0, 0)
-    data = derived(instance)
-    moved = _moved(instance, data.homes, instance.today.sides, layout)
-    outlay = _total(np.nan_to_num(data.prices[moved]))
-    return Merit(data.objective.value(layout.cost, outlay), outlay, int(moved.sum()))
+    basis = basis_of(instance)
+    moved = _moved(instance, basis.homes, places_of(layout))
+    outlay = _total(np.nan_to_num(basis.prices[moved]))
+    return Merit(basis.objective.value(layout.cost, outlay), outlay, int(moved.sum()))
 
 
 def moves_of(instance: Instance, layout: Layout, start: Layout | None = None) -> tuple[Move, ...]:
     """Return the moves from today's layout, or else from a start, by their new place."""
-    data, old_sides = derived(instance), instance.today and instance.today.sides
-    old, prices = data.homes, data.prices
+    old, prices = basis_of(instance).homes, basis_of(instance).prices
     if instance.today is None and start:
-        old, prices = start.centres, np.full(data.n, np.nan)
-        old_sides = start.sides and tuple(sides_by_index(start).tolist())
-    moved = _moved(instance, old, old_sides or None, layout)
+        old, prices = places_of(start), np.full(instance.num_facilities, np.nan)
+    moved, old_sides = _moved(instance, old, places_of(layout)), old.sides
     return tuple(
         Move(
-            *(f, instance.names[f], float(old[f]), layout.positions[k]),
-            old_sides[f] if old_sides else None,
-            layout.sides[k] if layout.sides else None,
-            None if np.isnan(prices[f]) else float(prices[f]),
+            facility=f,
+            name=instance.names[f],
+            from_centre=float(old.centres[f]),
+            to_centre=layout.positions[k],
+            from_side=int(old_sides[f]) if layout.sides else None,
+            to_side=layout.sides[k] if layout.sides else None,
+            price=None if np.isnan(prices[f]) else float(prices[f]),
         )
         for k, f in enumerate(layout.order)
         if moved[f]
@@ -95,8 +94,6 @@ def _total(prices: Floats) -> float:
     return float(sum(as_decimals(prices)))
 
 
-def _moved(instance: Instance, old: Floats, sides: tuple[int, ...] | None, layout: Layout) -> Array:
-    has_stayed = same_place(old, layout.centres, instance.lengths)
-    if sides:
-        has_stayed &= sides == sides_by_index(layout)
-    return np.asarray(~has_stayed & ~np.isnan(old))
+def _moved(instance: Instance, old: Places, new: Places) -> Array:
+    has_stayed = same_place(old.centres, new.centres, instance.lengths) & (old.rows == new.rows)
+    return np.asarray(old.is_placed & ~has_stayed)

@@ -9,16 +9,15 @@ from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
-from srflp.instance import Instance
+from srflp.instance import Instance, basis_of, geometry_of, lowest_format
 from srflp.layout import Layout
 from srflp.moves import Move, moves_of, outlay_of, today_layout
-from srflp.problem.derived import derived
-from srflp.problem.fields import lowest_format
 from srflp.rules import Rule, described
+from srflp.statement.fields import NEWEST_FORMAT
 from srflp.support.text import format_number, format_years, html_table
 from srflp.support.tolerances import difference
 
-RESULT_FORMAT = 3  # the newest; a result has the lowest that can hold it
+RESULT_FORMAT = NEWEST_FORMAT  # a result has the lowest that can hold it
 EVALUATED = "evaluate"  # the method of a result whose layout was given
 
 
@@ -262,7 +261,7 @@ class Result:
         """With `years`, what was minimised: cost + outlay / (rate x periods x years)."""
         if self.layout is None or not self.instance.years:
             return None
-        return derived(self.instance).objective.value(self.layout.cost, self.outlay)
+        return basis_of(self.instance).objective.value(self.layout.cost, self.outlay)
 
     def summary(self) -> str:
         """Say in plain words what is proved."""
@@ -322,7 +321,7 @@ class Result:
 
     def _plant_facts(self) -> dict[str, Any]:
         instance, layout, facts = self.instance, self.layout, dict[str, Any]()
-        if instance.rows > 1:
+        if geometry_of(instance).has_sides:
             facts["sides"] = list(layout.sides or ()) if layout else None
             facts["side_names"] = list(instance.side_names)
         if instance.today:
@@ -343,7 +342,7 @@ class Result:
         if self.layout is None:
             return {"lengths": None, "move_costs": None}
         order = list(self.layout.order)
-        prices = derived(self.instance).listed_prices[order].tolist()
+        prices = basis_of(self.instance).listed_prices[order].tolist()
         known = [None if math.isnan(price) else price for price in prices]
         return {
             "lengths": self.instance.lengths[order].tolist(),
@@ -365,9 +364,9 @@ class Result:
         cells = [[name, *map(format_number, numbers)] for name, *numbers in rows]
         sides = (self.layout and self.layout.sides) or ()
         for line, side in zip(cells, sides, strict=False):
-            line.append(self.instance.side_names[side - 1])
-        header = ["Facility", "Start", "Centre", "End", "Side"]
-        return html_table(str(self), header[: 4 + bool(sides)], cells)
+            line.append(geometry_of(self.instance).side_name(side))
+        header = ["Facility", "Start", "Centre", "End", *(["Side"] if sides else [])]
+        return html_table(str(self), header, cells)
 
 
 def value_of(result: Result) -> float | None:

@@ -1,4 +1,4 @@
-"""The rules that a plant sets for its row."""
+"""The rules that a plant sets for its layout, and the table of their kinds."""
 
 from __future__ import annotations
 
@@ -7,16 +7,94 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any, Literal, NamedTuple, Protocol
 
 from srflp.errors import InputError
-from srflp.problem.kinds import KINDS
+from srflp.geometry.sides import UNNAMED
 from srflp.support.text import format_number
-
-if TYPE_CHECKING:
-    from srflp.instance import Instance
+from srflp.units import Units
 
 Facility = str | int
+
+# The features of an instance that rules bring, in the words of a refusal.
+ORDER, PLACES = "rules on the order", "a fixed place"
+SEPARATIONS, GREATEST_DISTANCES = "separations", "a greatest distance"
+ZONE_STARTS, ZONE_ENDS, HALL = "a zone's start", "a zone's end", "a hall's length"
+SIDES, STAYS, MOVE_LIMITS = "fixed sides", "facilities that stay", "a limit on the moves"
+
+
+class Kind(NamedTuple):
+    """One kind of rule. Its name in `KINDS` is its key in a rules file too."""
+
+    sentence: str
+    about: Literal["order", "distance", "side", "moves"]
+    features: tuple[str, ...]  # of a range: that of its lower limit, and that of its upper one
+    number: Literal["", "whole", "real", "range"] = ""
+    sided: bool = True  # whether it tells left from right
+    rows: Literal["any", "one", "several"] = "any"  # with which it has a meaning
+    format: int = 1  # the lowest that holds it
+    keys: tuple[str, ...] = ()  # of a range in a rules file: who, the lower and the upper limit
+    unit: Literal["", "length", "currency"] = ""  # of its numbers
+    # What an order rule asks of its facilities.
+    precedes: bool = False
+    touches: bool = False
+    place: int | None = None  # from 0, or -1 for the last, if no number gives it
+
+    @property
+    def arity(self) -> int:
+        """How many facilities the rule names."""
+        return sum(mark in self.sentence for mark in ("{0}", "{1}"))
+
+
+KINDS = {
+    "first": Kind("{0} is first", "order", (ORDER,), place=0),
+    "last": Kind("{0} is last", "order", (ORDER,), place=-1),
+    "position": Kind("{0} is in position {value}", "order", (ORDER, PLACES), "whole", rows="one"),
+    "before": Kind("{0} is before {1}", "order", (ORDER,), precedes=True),
+    "adjacent": Kind(
+        "{0} is next to {1}", "order", (ORDER,), sided=False, rows="one", touches=True
+    ),
+    "directly_before": Kind(
+        "{0} is directly before {1}", "order", (ORDER,), rows="one", precedes=True, touches=True
+    ),
+    "separation": Kind(
+        "{0} and {1} are {range} apart",
+        "distance",
+        (SEPARATIONS, GREATEST_DISTANCES),
+        "range",
+        sided=False,
+        keys=("between", "at_least", "at_most"),
+        unit="length",
+    ),
+    "zone": Kind(
+        "{0} lies {stretch} the left wall",
+        "distance",
+        (ZONE_STARTS, ZONE_ENDS),
+        "range",
+        format=2,
+        keys=("facility", "from", "to"),
+        unit="length",
+    ),
+    "hall_length": Kind(
+        "the hall is {value} long",
+        "distance",
+        (HALL,),
+        "real",
+        sided=False,
+        format=2,
+        unit="length",
+    ),
+    "side": Kind(
+        "{0} is on side {value}", "side", (SIDES,), "whole", sided=False, rows="several", format=3
+    ),
+    "stay": Kind("{0} stays where it is", "moves", (STAYS,), format=3),
+    "max_moves": Kind(
+        "the moves number at most {value}", "moves", (MOVE_LIMITS,), "whole", format=3
+    ),
+    "budget": Kind(
+        "the moves cost at most {value}", "moves", (MOVE_LIMITS,), "real", format=3, unit="currency"
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -135,7 +213,7 @@ class Rule:
 
     def describe(self, names: Sequence[str]) -> str:
         """Return the rule as a sentence in the user's names."""
-        return sentence_of(self, names, ("1", "2"), format_number)
+        return sentence_of(self, names, UNNAMED, format_number)
 
 
 def _limits(rule: Rule, shown: Callable[[float], str]) -> str:
@@ -154,19 +232,30 @@ def sentence_of(
         stretch = f"{limits} from" if is_open else f"within {shown(rule.upper or 0)} of"
         return kind.sentence.format(*named, range=limits, stretch=stretch)
     value = rule.value if isinstance(rule.value, str) else shown(rule.value)
-    if kind.about == "side" and rule.value in (1, 2):
+    if kind.about == "side" and rule.value in range(1, len(side_names) + 1):
         value = side_names[int(rule.value) - 1]
     return kind.sentence.format(*named, value=value)
 
 
-def described(instance: Instance, rule: Rule) -> str:
+class Wording(Protocol):
+    """The words in which an instance's rules are told."""
+
+    @property
+    def names(self) -> Sequence[str]: ...
+    @property
+    def side_names(self) -> Sequence[str]: ...
+    @property
+    def units(self) -> Units | None: ...
+
+
+def described(instance: Wording, rule: Rule) -> str:
     """Return a rule as a sentence, in the instance's names and units."""
     return sentence_of(
         rule, instance.names, instance.side_names, partial(amount_of, instance, rule)
     )
 
 
-def amount_of(instance: Instance, rule: Rule, number: float) -> str:
+def amount_of(instance: Wording, rule: Rule, number: float) -> str:
     """Return a rule's limit, or a miss of it, with its unit if the instance has one."""
     unit = getattr(instance.units, KINDS[rule.kind].unit, "")
     return f"{number:,.13g} {unit}" if unit else format_number(number)
@@ -174,4 +263,4 @@ def amount_of(instance: Instance, rule: Rule, number: float) -> str:
 
 def format_of(rule: Rule) -> int:
     """Return the lowest format of files that holds a rule."""
-    return max(KINDS[rule.kind].format, 1 + (rule.upper is not None))
+    return max(KINDS[rule.kind].format, 1 if rule.upper is None else 2)

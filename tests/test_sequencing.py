@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from srflp import Rule
-from srflp.sequencing import OrderRules, UndecidedError, find_order, minimal_conflict
+from srflp.problem.sequencing import OrderRules, UndecidedError, find_order, minimal_conflict
 from tests.support import obeys, random_rules, rules_met_by
 
 ORDERS = list(permutations(range(6)))

@@ -14,9 +14,9 @@ import numpy as np
 
 from srflp.heuristics.floors.windows import Window, choices_of, grown, make_window
 from srflp.heuristics.plant import Plant
+from srflp.problem.sequencing import Stop
 from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import trailing_zeros
-from srflp.sequencing import Stop
 from srflp.support.arrays import Array, Floats
 from srflp.sweeps.two_rows import Aisle
 

@@ -13,15 +13,16 @@ from functools import cached_property
 
 import numpy as np
 
+from srflp.geometry import Places
 from srflp.heuristics.annealing import Antibody
 from srflp.heuristics.floors.site import BEST, FINE, TOLL, Site, Spot, make_scene, make_site
 from srflp.heuristics.maturation import Clone, Maturation, MergingClone
 from srflp.heuristics.plant import Plant, make_lists, make_plant
 from srflp.instance import Instance
-from srflp.layout import flow_across, lay_out
 from srflp.problem.derived import derived
-from srflp.problem.twins import guide
-from srflp.sequencing import OrderRules, Stop, UndecidedError, find_order
+from srflp.problem.relaxations import guide
+from srflp.problem.sequencing import OrderRules, Stop, UndecidedError, find_order
+from srflp.problem.spacing import lay_out
 from srflp.support.arrays import Array, Floats
 
 _TEMPERATURES = 100
@@ -91,22 +92,21 @@ class FloorMaturation:
             return Antibody(np.arange(self.n), math.inf)
         if isinstance(clone, ShiftingClone):
             return self._shift(clone, stop)
-        if self.floor.rows == 2:
+        if self.floor.geometry.has_sides:
             return self._fold(clone, stop)
         child = self.row.mature(clone, stop)
         if len(self.data.spans.length) > _MOST_SPANS_AFTER_A_STOP and stop():
             return child
-        centres = lay_out(self.row.instance, child.order.tolist())[0].centres
+        centres = lay_out(self.row.instance, child.order.tolist()).layout.centres
         x, sides = self.floor.in_units(centres), np.zeros(self.n, np.int64)
         return child._replace(spot=(_spread(x, self.floor.reach), sides))
 
     def value(self, x: Floats, sides: Array) -> float:
         """Return the cost and the charges for moves, in the floor's units."""
-        return self._cost(x) + float(self.data.charges @ self.floor.moved(x, sides))
+        return self._cost(x, sides) + float(self.data.charges @ self.floor.moved(x, sides))
 
-    def _cost(self, x: Floats) -> float:
-        order = np.argsort(x, kind="stable")
-        return float(flow_across(self.instance, order) @ np.diff(x[order]))
+    def _cost(self, x: Floats, sides: Array) -> float:
+        return self.floor.geometry.rough_cost(Places(x, sides), self.data.store)
 
     def _fold(self, clone: Clone | MergingClone, stop: Stop) -> Antibody:
         """Fold again and again, for as long as that pays.
@@ -127,8 +127,8 @@ class FloorMaturation:
             if not (folded := fold(self.plant, aisle, order, effort_for(self.n, rng), stop)):
                 break
             has_changed, (order, sides) = (folded[0] != order).any(), folded
-            x = place_fold(aisle, order, sides, flow_across(self.instance, order))
-            if (cost := self._cost(x)) >= child.cost * (1 - 1e-12):
+            x = place_fold(aisle, order, sides, self.data.geometry.traffic(self.data.store, order))
+            if (cost := self._cost(x, sides)) >= child.cost * (1 - 1e-12):
                 break
             child = Antibody(order, cost, child.merged, (x - self.floor.clearance / 2, sides))
             if stop() or not has_changed:

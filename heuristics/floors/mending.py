@@ -16,8 +16,8 @@ from srflp.heuristics.floors.site import BEST, BREACH, FINE, TOLL, Spot, make_sc
 from srflp.heuristics.plant import flowless_plant
 from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
+from srflp.problem.sequencing import UndecidedError, find_order
 from srflp.runtime.run import Run
-from srflp.sequencing import UndecidedError, find_order
 from srflp.support.arrays import Array, Floats
 
 _FRUGAL_ROUNDS, _MOVES_PER_CULPRIT = 3, 3

@@ -11,7 +11,7 @@ from srflp.heuristics.annealing import Antibody
 from srflp.heuristics.floors.maturation import FloorMaturation, ShiftingClone
 from srflp.heuristics.floors.site import Spot
 from srflp.heuristics.population import CLONES, POPULATION
-from srflp.layout import Layout, sides_by_index
+from srflp.layout import Layout, places_of
 from srflp.runtime.run import Run
 
 STALE_AFTER = 25  # generations without a new leader, after which the population is renewed
@@ -131,7 +131,8 @@ class Rearrangers:
 
     def spot_of(self, layout: Layout) -> Spot:
         """Return a layout as the kernels take it."""
-        return self.maturation.floor.in_units(layout.centres), sides_by_index(layout) - 1
+        centres, rows = places_of(layout)
+        return self.maturation.floor.in_units(centres), rows
 
     def _first_spot(self) -> Spot:
         """Return today's layout with any new facilities after it, each on the shorter side."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from srflp.instance import Instance
 from srflp.problem.derived import derived
-from srflp.sequencing import Stop
+from srflp.problem.sequencing import Stop
 from srflp.support.arrays import Floats
 from srflp.support.flows import Pairs
 from srflp.support.linear import LinearProgram, solve_linear

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from srflp.instance import basis_of
 from srflp.models.floors.moves import most_moves
 from srflp.problem.derived import derived
 from srflp.runtime.run import Run
@@ -60,16 +61,15 @@ def raise_gain_bound(run: Run, seconds: float) -> None:
 def _costs_today(run: Run) -> Floats | None:
     """Return what each facility's pairs cost today, unless the run stops first."""
     data, objective = derived(run.instance), derived(run.instance).objective
-    homes, own = data.homes, np.zeros(data.n)
+    homes, own = basis_of(run.instance).homes, np.zeros(data.n)
     if data.is_sparse or not objective.is_mirror_symmetric:
-        first, second, _ = objective.trips
-        ways = np.nan_to_num(homes[second] - homes[first])
-        costs = objective.weighted(ways > 0) * abs(ways)
+        first, second, flows = objective.trips
+        costs = flows * np.nan_to_num(data.geometry.trip_cost(homes, first, second))
         return own + np.bincount(first, costs, data.n) + np.bincount(second, costs, data.n)
     for band in row_bands(data.n):
         if run.stopped:
             return None
-        distances = np.fmax(abs(homes[band, None] - homes), 0)  # 0 for NaN
+        distances = np.fmax(data.geometry.distance(homes, (band, None), slice(None)), 0)  # NaN is 0
         own[band] = np.einsum("ij,ij->i", run.instance.flows[band], distances)
     return own
 

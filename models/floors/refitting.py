@@ -20,9 +20,9 @@ from srflp.models.floors.plans import Stairs, purse_of, report
 from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
 from srflp.problem.positioning import placements
+from srflp.problem.sequencing import UndecidedError
 from srflp.runtime.compiled import kernel, routine
 from srflp.runtime.run import Run
-from srflp.sequencing import UndecidedError
 from srflp.support.arrays import Array, Floats
 from srflp.sweeps.links import NOWHERE, relink
 

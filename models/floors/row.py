@@ -14,10 +14,10 @@ from srflp.models.floors.layers import TOO_LARGE, rounding_of, sweep
 from srflp.models.floors.plans import Stairs, purse_of
 from srflp.models.floors.row_outlook import Outlook, fill_outlook, margin_of
 from srflp.problem.derived import derived
+from srflp.problem.sequencing import OrderRules
 from srflp.runtime.lanes import WIDTH
 from srflp.runtime.memory import available_memory
 from srflp.runtime.run import Run
-from srflp.sequencing import OrderRules
 from srflp.support.arrays import Array, Floats
 
 _CELLS_PER_CALL = 2**17

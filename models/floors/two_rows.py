@@ -17,10 +17,10 @@ from srflp.models.floors.layers import FRONT, Stratum, rounding_of, sweep
 from srflp.models.floors.plans import Stairs, report
 from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
+from srflp.problem.sequencing import OrderRules, find_order
 from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import trailing_zeros
 from srflp.runtime.run import Run
-from srflp.sequencing import OrderRules, find_order
 from srflp.support.arrays import Array, Floats
 from srflp.support.flows import Pairs
 from srflp.sweeps.two_rows import (

@@ -22,7 +22,7 @@ from srflp.models.milp.positions import (
 )
 from srflp.problem.derived import derived
 from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
-from srflp.sequencing import OrderRules
+from srflp.problem.sequencing import OrderRules
 from srflp.support.arrays import Floats
 
 ESSENTIAL = "no_overlap"
@@ -137,7 +137,7 @@ def _add_spans(model: Any, instance: Instance, horizon: float) -> None:
     for one, other, upper, length in zip(
         *(part.tolist() for part in derived(instance).spans), strict=True
     ):
-        most = min(length + derived(instance).play, horizon)
+        most = min(length + derived(instance).leeway, horizon)
         if one < n and upper:
             model.rules.add(model.distance[one, other] <= most + (halves[one] + halves[other]))
         elif upper:

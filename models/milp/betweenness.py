@@ -20,7 +20,7 @@ from srflp.models.milp.positions import PairVar, add_positions, packed_length, p
 from srflp.models.milp.program import Constraints
 from srflp.problem.derived import derived
 from srflp.problem.features import BETWEENNESS, require
-from srflp.sequencing import OrderRules
+from srflp.problem.sequencing import OrderRules
 from srflp.support.arrays import Array, Floats
 from srflp.support.decimals import as_decimals, exact_arithmetic
 
@@ -92,7 +92,7 @@ def build_bare(instance: Instance, wall: bool) -> Any:
 def _add_limits(model: Any, instance: Instance) -> None:
     """No row is cheaper or shorter than the packed one, so a limit only holds what is between."""
     n, spans = instance.num_facilities, derived(instance).padded_lengths.tolist()
-    clearance, play = as_decimals([instance.clearance, derived(instance).play])
+    clearance, leeway = as_decimals([instance.clearance, derived(instance).leeway])
     ones, others, _, limits = derived(instance).spans
     for one, other, most in zip(ones.tolist(), others.tolist(), as_decimals(limits), strict=True):
         if other > n:  # the hall, which all orders fit or none
@@ -101,8 +101,8 @@ def _add_limits(model: Any, instance: Instance) -> None:
             inside = [k for k in range(n) if k not in (one, other)]
             fixed = derived(instance).exact_lengths[other] if one == n else clearance
         terms = [spans[k] * model.between[k, min(one, other), max(one, other)] for k in inside]
-        if terms or fixed > most + play:
-            model.rules.add(LinearExpression(terms) <= float(most + play - fixed))
+        if terms or fixed > most + leeway:
+            model.rules.add(LinearExpression(terms) <= float(most + leeway - fixed))
 
 
 def _lengths_and_flows(instance: Instance, m: int) -> tuple[Floats, Floats]:

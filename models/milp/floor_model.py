@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from srflp.geometry import Places
 from srflp.instance import Instance
-from srflp.layout import Layout, sides_by_index, standing
+from srflp.layout import Layout, places_of, standing
 from srflp.models.milp import absmodel
 from srflp.models.milp.positions import PairVar, add_places, position_values
 from srflp.moves import moves_of
 from srflp.problem.derived import derived
 from srflp.problem.floor import centre_limits
-from srflp.problem.kinds import KINDS
+from srflp.rules import KINDS
 from srflp.support.arrays import Floats
-from srflp.today import packed
 
 ESSENTIAL = absmodel.ESSENTIAL
 
@@ -28,7 +28,7 @@ def build(instance: Instance, whole_hall: bool) -> Any:
     data, objective = derived(instance), derived(instance).objective
     highest = data.floor.highest * float(data.floor.unit)
     if whole_hall and instance.hall_length is not None:
-        highest = centre_limits(data, instance.lengths / 2, data.spans.length, np.inf)[1]
+        highest = centre_limits(data.spans, instance.lengths / 2, data.spans.length, np.inf)[1]
     model = absmodel.with_order(instance)
     _add_variables(model, instance, highest)
     terms = [
@@ -173,7 +173,7 @@ def _add_rules(model: Any, instance: Instance, highest: Floats) -> None:
             model.rules.add(model.centre[a] <= model.centre[b])
     for i, (least, most) in enumerate(_listed(floor.lowest * unit, highest)):
         model.rules.add(model.centre[i] >= least)
-        model.rules.add(model.centre[i] <= most + data.play)
+        model.rules.add(model.centre[i] <= most + data.leeway)
     for rule in instance.rules:
         if KINDS[rule.kind].about == "side":
             model.rules.add(model.side[rule.indices[0]] == rule.value)
@@ -181,7 +181,7 @@ def _add_rules(model: Any, instance: Instance, highest: Floats) -> None:
         for i, j in permutations((int(one), int(other))):
             offset = model.centre[j] - model.centre[i]
             far = (model.srflp_horizon + least) * model.before[j, i]
-            model.rules.add(offset >= least - far if least else offset <= most + data.play)
+            model.rules.add(offset >= least - far if least else offset <= most + data.leeway)
 
 
 def break_symmetry(model: Any, start: Layout | None) -> None:
@@ -190,26 +190,29 @@ def break_symmetry(model: Any, start: Layout | None) -> None:
     if data.mirror_symmetric and len(model.left):
         absmodel.break_symmetry(model, start)
     if data.floor.is_new.all() and (data.floor.side < 0).all() and data.floor.rows > 1:
-        model.rules.add(model.side[0] == (int(sides_by_index(start)[0]) if start else 1))
+        model.rules.add(model.side[0] == (int(places_of(start).sides[0]) if start else 1))
 
 
 def images(instance: Instance, layout: Layout) -> Iterator[Layout]:
     """Yield a layout, and then its images: from the other end, and across the aisle."""
-    sides, halves = sides_by_index(layout), instance.lengths / 2
-    ways = [sides, 3 - sides] if instance.rows > 1 else [sides]
-    yield from (standing(instance, layout.centres, own) for own in ways)
-    span = (layout.centres - halves).min() + (layout.centres + halves).max()
-    for own in ways:
-        centres = derived(instance).floor.tidied(span - layout.centres)
-        if not instance.spaces:  # both rows must start at the wall again
-            rows = [[f for f in layout.order[::-1] if own[f] == side] for side in (1, 2)]
-            centres = packed(instance, rows)
-        yield standing(instance, centres, own)
+    data, places, halves = derived(instance), places_of(layout), instance.lengths / 2
+    span = (places.centres - halves).min() + (places.centres + halves).max()
+    mirrored = Places(data.floor.tidied(span - places.centres), places.rows)
+    if not instance.spaces:  # all rows must start at the wall again
+        mirrored = Places.packed(
+            mirrored.orders(instance.rows), instance.lengths, instance.clearance
+        )
+    for own in (places, mirrored):
+        yield from (standing(instance, image) for image in data.geometry.symmetries(own, False))
 
 
 def values_in(model: Any, layout: Layout) -> Floats:
     """Return the values of the model's own variables in a layout."""
-    instance, places, sides = model.srflp_instance, np.argsort(layout.order), sides_by_index(layout)
+    instance, places, sides = (
+        model.srflp_instance,
+        np.argsort(layout.order),
+        places_of(layout).sides,
+    )
     i, j = np.triu_indices(n := len(places), 1)
     ahead = (places[:, None] < places) & (sides[:, None] == sides)
     moved = np.isin(np.arange(n), [move.facility for move in moves_of(instance, layout)])
@@ -228,4 +231,4 @@ def layout_in(model: Any, values: Floats) -> Layout:
     instance, n, first = model.srflp_instance, model.srflp_instance.num_facilities, len(model.left)
     sides = np.rint(values[first : first + n]).astype(int) if instance.rows > 1 else None
     centres = values[first + n * (model.srflp_choices - 1) :][:n]
-    return standing(instance, derived(instance).floor.tidied(centres), sides)
+    return standing(instance, Places.of(derived(instance).floor.tidied(centres), sides))

@@ -10,12 +10,14 @@ import numpy as np
 import pyomo.environ as pyo
 
 from srflp.errors import InputError
+from srflp.geometry import Places
 from srflp.instance import Instance
-from srflp.layout import Layout, lay_out, lay_out_rows, standing
+from srflp.layout import Layout, standing
 from srflp.models.milp import absmodel, betweenness, floor_model
 from srflp.problem.derived import derived
-from srflp.proposals import proposal_of, rows_of
-from srflp.verifier import check_order
+from srflp.problem.problems import problem_of
+from srflp.problem.proposals import arranged, proposal_of
+from srflp.problem.spacing import lay_out
 
 
 def formulation_of(model: Any) -> ModuleType:
@@ -54,7 +56,7 @@ def decode(model: Any) -> Layout:
         raise InputError("the model holds fractions and no layout; was its relaxation solved?")
     if formulation is floor_model:
         return floor_model.layout_in(model, values)
-    layout = lay_out(instance, formulation.order_in(model, values[:count]))[0]
+    layout = lay_out(instance, formulation.order_in(model, values[:count])).layout
     if (formulation.values_in(model, layout)[:count] != np.rint(values[:count])).any():
         raise InputError(
             "the model's variables describe no order, so its objective is only a lower bound. "
@@ -67,7 +69,7 @@ def decode(model: Any) -> Layout:
         and not np.allclose(centres, layout.centres, 1e-9)
         and not _would_do(model, layout)
     ):
-        return standing(instance, np.array([float(f"{x:.11g}") for x in centres]), None)
+        return standing(instance, Places.of([float(f"{x:.11g}") for x in centres]))
     return layout
 
 
@@ -98,8 +100,8 @@ def _would_do(model: Any, layout: Layout) -> bool:
 
 
 def _is_within(least: float | None, value: float, most: float | None) -> bool:
-    play = 1e-7 * (1 + abs(value))
-    return (least is None or value >= least - play) and (most is None or value <= most + play)
+    leeway = 1e-7 * (1 + abs(value))
+    return (least is None or value >= least - leeway) and (most is None or value <= most + leeway)
 
 
 def _set(variables: list[Any], values: list[Any]) -> None:
@@ -109,15 +111,7 @@ def _set(variables: list[Any], values: list[Any]) -> None:
 
 def as_layout(instance: Instance, given: Any) -> Layout:
     """Return a result, a layout or an order as a layout that the instance's models can hold."""
-    proposal = proposal_of(instance, given)
-    order, problems = check_order(instance, proposal.order)
-    if problems:
-        raise InputError(f"that is no layout of the model's instance: {' '.join(problems[:3])}")
-    rows, places = rows_of(instance, order, proposal.sides), np.argsort(order)
-    if derived(instance).is_free_row or proposal.positions is None:
-        return lay_out_rows(instance, rows)
-    sides = np.array(proposal.sides or [1] * len(order))[places]
-    return standing(instance, np.array(proposal.positions)[places], sides)
+    return problem_of(instance).settle(arranged(instance, proposal_of(instance, given))).layout
 
 
 def encode(model: Any, layout: Any) -> None:

@@ -7,17 +7,18 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from srflp.layout import Layout, lay_out
+from srflp.layout import Layout
 from srflp.models.milp import absmodel, floor_model, highs, tolerances
 from srflp.models.milp.formulations import decode
 from srflp.models.milp.program import Program
 from srflp.models.milp.translation import Translation
 from srflp.problem.derived import derived
+from srflp.problem.spacing import lay_out
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats
 from srflp.support.decimals import as_decimals
 from srflp.support.tolerances import proves
-from srflp.verifier import check_row
+from srflp.verifier import Footprints, faults_of
 
 Callback = Callable[[Layout | None, float], object]
 
@@ -52,13 +53,14 @@ class BestSolution:
         translation = self.translation
         if translation.formulation is floor_model:
             layout = floor_model.layout_in(translation.model, x * translation.units)
-            fits = not check_row(
-                self._run.instance, layout.order, as_decimals(layout.positions), True, layout.sides
+            centres = as_decimals(layout.positions)
+            fits = not faults_of(
+                Footprints(self._run.instance, layout.order, centres, True, layout.sides)
             )
             if self.program.allows(tidy := self._solution(layout, x)):
                 x, value = tidy, self.program.value(tidy)
         else:
-            layout, (_, fits) = lay_out(self._run.instance, self.order_near(x))
+            layout, _, fits = lay_out(self._run.instance, self.order_near(x))
         if self.as_method:  # the solver's own positions may be too good to be true
             x, value = self._solution(layout, x), layout.cost
         if fits and value < self.value:
@@ -113,8 +115,8 @@ class BestSolution:
     def try_either_way(self, order: Sequence[int], guess: Floats, whole: bool = False) -> bool:
         """Try a single row's order, and then its mirror image."""
         for way, is_whole in ((order, whole), (order[::-1], False)):
-            layout, placement = lay_out(self._run.instance, way)
-            if placement.fits and self.try_layout(layout, guess, is_whole):
+            layout, _, fits = lay_out(self._run.instance, way)
+            if fits and self.try_layout(layout, guess, is_whole):
                 return True
         return False
 

@@ -9,10 +9,10 @@ from functools import partial
 from importlib import import_module
 
 from srflp.instance import Instance
-from srflp.layout import Layout, lay_out_rows, sides_by_index
+from srflp.layout import Layout, places_of
 from srflp.models.milp import SEEDED_FROM
 from srflp.problem.derived import derived
-from srflp.proposals import rows_of
+from srflp.problem.positioning import Patience
 from srflp.runtime.child import Child, ChildEndedError, Reply
 from srflp.runtime.run import Run
 from srflp.support.tolerances import NOISE
@@ -57,15 +57,14 @@ def _take(run: Run, message: str | tuple[Layout | None, float]) -> None:
     if isinstance(message, str):
         run.notes.append(message)
         return
-    (layout, bound), instance = message, run.instance
-    if layout and derived(instance).is_free_row:
+    layout, bound = message
+    if layout and derived(run.instance).is_free_row:
         run.offer(layout.order)
     elif layout:
-        run.offer_centres(
-            derived(instance).floor.in_units(layout.centres), sides_by_index(layout) - 1
-        )
-        rows = rows_of(instance, list(layout.order), layout.sides)
-        run.offer_layout(lay_out_rows(instance, rows, run.remaining, stop=lambda: run.interrupted))
+        centres, rows = places_of(layout)
+        run.offer_centres(derived(run.instance).floor.in_units(centres), rows)
+        patience = Patience(run.remaining, lambda: run.interrupted)
+        run.offer_layout(run.problem.placed_anew(layout, patience))
     if bound == math.inf and run.best is None:
         run.rule_out()
     elif bound <= run.cost * (1 + NOISE):  # a higher one is numerical trouble

@@ -100,7 +100,7 @@ def hall_or(instance: Instance, default: float) -> float:
     """Return the hall's length if there is one, but no less than the packed row's."""
     if instance.hall_length is None:
         return default
-    return max(instance.hall_length + derived(instance).play, packed_length(instance))
+    return max(instance.hall_length + derived(instance).leeway, packed_length(instance))
 
 
 def least_distances(instance: Instance) -> Floats:

@@ -59,8 +59,8 @@ def _inequalities(program: Program, own: Array, count: int) -> Iterator[tuple[Fl
         sizes = sizes + abs(factors) * (sizes[k] + abs(upper[k]))
     for k in np.flatnonzero(shares == 0):
         for sign, side in ((1, upper[k]), (-1, lower[k])):
-            play = 2 * tolerances.FEASIBLE * (sizes[k] + abs(side))
-            yield sign * terms[k], sign * (side - constants[k]) + play
+            leeway = 2 * tolerances.FEASIBLE * (sizes[k] + abs(side))
+            yield sign * terms[k], sign * (side - constants[k]) + leeway
 
 
 def _products(terms: Floats, limit: float, right: Array, between: Array, width: int) -> Constraints:

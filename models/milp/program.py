@@ -51,9 +51,11 @@ class Program:
         """Whether x keeps the constraints and limits. An unknown value (NaN) keeps none."""
         matrix, lower, upper = self.constraints
         sums, slack = matrix @ x, tolerances.FEASIBLE * (abs(matrix) @ abs(x)) + self._rounding
-        play = tolerances.FEASIBLE * abs(x) + tolerances.ROUNDING_IN_THE_DATA * self._magnitudes(0)
+        leeway = tolerances.FEASIBLE * abs(x) + tolerances.ROUNDING_IN_THE_DATA * self._magnitudes(
+            0
+        )
         holds = ((lower - slack <= sums) & (sums <= upper + slack)).all()
-        return bool(holds and ((self.lower - play <= x) & (x <= self.upper + play)).all())
+        return bool(holds and ((self.lower - leeway <= x) & (x <= self.upper + leeway)).all())
 
     def fixed(self, columns: Array, x: Floats) -> Program:
         """Return the program with some variables held at their values in x."""

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from srflp.errors import InputError
+from srflp.geometry import Places
 from srflp.instance import Instance
 from srflp.layout import Layout, standing
 from srflp.models.middles import order_from_middles
@@ -65,16 +66,13 @@ def read_solution(path: PathLike, instance: Instance) -> Layout:
 
 def _on_a_floor(path: PathLike, values: dict[str, _Values], instance: Instance) -> Layout:
     """Beside today's layout and in two rows, the solver's own centres and sides are the layout."""
-    n = instance.num_facilities
-    centres, sides = (
-        [values[name].get((i,), np.nan) for i in range(n)] for name in ("centre", "side")
-    )
-    if np.isnan(centres).any() or (
-        instance.rows > 1 and not np.isin(np.round(sides, 3), (1, 2)).all()
-    ):
+    n, geometry = instance.num_facilities, derived(instance).geometry
+    centres = np.array([values["centre"].get((i,), np.nan) for i in range(n)])
+    unstated = np.nan if geometry.has_sides else 1
+    sides = np.round([values["side"].get((i,), unstated) for i in range(n)], 3)
+    if np.isnan(centres).any() or not np.isin(sides, geometry.sides).all():
         raise InputError(f"{path}: it lacks a centre or a side for some of the {n} facilities")
-    tidy = derived(instance).floor.tidied(np.array(centres))
-    return standing(instance, tidy, np.rint(sides).astype(int) if instance.rows > 1 else None)
+    return standing(instance, Places.of(derived(instance).floor.tidied(centres), sides))
 
 
 def _values(path: PathLike) -> dict[str, _Values]:

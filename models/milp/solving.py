@@ -11,7 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from srflp.errors import InputError, check_callback
-from srflp.layout import Layout, lay_out
+from srflp.layout import Layout
 from srflp.models.milp import (
     SEEDED_FROM,
     absmodel,
@@ -29,6 +29,7 @@ from srflp.models.milp.incumbent import BestSolution, Callback
 from srflp.models.milp.positions import packed_length
 from srflp.models.milp.program import Program
 from srflp.models.milp.translation import Translation
+from srflp.problem.spacing import lay_out
 from srflp.runtime.run import Run
 
 _LARGEST_IN_PROCESS = 1_000  # coefficients; beyond, HiGHS can be deaf to a stop for over a second
@@ -150,7 +151,7 @@ def solve_in_run(
         result = replace(result, objective=best.value)
         if (
             translation.formulation is absmodel
-            and best.layout != lay_out(run.instance, best.layout.order)[0]
+            and best.layout != lay_out(run.instance, best.layout.order).layout
         ):
             run.notes.append(
                 "The positions are those that the model dictates, not the order's best."

@@ -160,8 +160,8 @@ def _limits(variable: Any) -> tuple[float, float, bool]:
     if variable.fixed:
         if variable.value is None:
             raise InputError(f"{variable.name} is fixed, but has no value")
-        play = 0 if integer else tolerances.FEASIBLE * abs(variable.value)
-        lower, upper = max(lower - play, variable.value), min(upper + play, variable.value)
+        leeway = 0 if integer else tolerances.FEASIBLE * abs(variable.value)
+        lower, upper = max(lower - leeway, variable.value), min(upper + leeway, variable.value)
     return lower, upper, integer
 
 

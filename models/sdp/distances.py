@@ -42,18 +42,23 @@ class Limits:
     @exact_arithmetic
     def __init__(self, instance: Instance) -> None:
         n, spans = instance.num_facilities, derived(instance).spans
-        lengths, pads = derived(instance).exact_lengths, as_decimals(derived(instance).pads)
-        play, clearance = as_decimals([derived(instance).play, instance.clearance])
-        self.padded, self.spare = lengths + pads, Decimal("Infinity")
+        lengths, least_spaces = (
+            derived(instance).exact_lengths,
+            as_decimals(derived(instance).least_spaces),
+        )
+        leeway, clearance = as_decimals([derived(instance).leeway, instance.clearance])
+        self.padded, self.spare = lengths + least_spaces, Decimal("Infinity")
         self.amounts: dict[tuple[int, int, bool], Decimal] = {}
         for a, b, upper, length in zip(
             *(x.tolist() for x in spans[:3]), as_decimals(spans.length), strict=True
         ):
-            length += play if upper else 0
+            length += leeway if upper else 0
             if b > n:
                 self.spare = max(length - lengths.sum() - (n - 1) * clearance, Decimal(0))
             for f in range(n) if b > n else [b]:
-                amount = length - ((pads[a] + pads[f]) / 2 if a < n else lengths[f] if upper else 0)
+                amount = length - (
+                    (least_spaces[a] + least_spaces[f]) / 2 if a < n else lengths[f] if upper else 0
+                )
                 key = min(a, f), max(a, f), upper
                 if upper:
                     self.amounts[key] = min(self.amounts.get(key, amount), amount)

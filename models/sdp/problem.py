@@ -18,7 +18,7 @@ from srflp.models.sdp.steps import step_sizes
 from srflp.models.sdp.triples import least_over_triples
 from srflp.problem.derived import derived
 from srflp.problem.features import FREE_ROW, require
-from srflp.sequencing import OrderRules
+from srflp.problem.sequencing import OrderRules
 from srflp.support.arrays import Array, Floats
 
 # A rising triple, and the member k that is its middle, or ~k for one that is not.

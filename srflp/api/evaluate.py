@@ -1,17 +1,16 @@
 """`evaluate`: a result for a given layout, without any search."""
 
-import numpy as np
-
 from srflp.api.proposals import LayoutLike, as_proposal
-from srflp.api.verify import arranged, checked, placed_layout
-from srflp.errors import InputError, expect
+from srflp.errors import expect
 from srflp.instance import Instance
-from srflp.layout import Proposal, standing
+from srflp.layout import Proposal
 from srflp.moves import today_layout
-from srflp.problem.derived import derived
 from srflp.problem.features import require
+from srflp.problem.problems import problem_of
+from srflp.problem.proposals import arranged
 from srflp.result import EVALUATED, Result, Status
 from srflp.verifier import CHECKED
+from srflp.verifier.claims import examined
 
 
 def evaluate(instance: Instance, layout: LayoutLike) -> Result:
@@ -35,13 +34,11 @@ def evaluate(instance: Instance, layout: LayoutLike) -> Result:
     require(CHECKED, instance, "the verifier")
     stated = as_proposal(instance, layout)
     proposal = Proposal(stated.order, stated.positions, sides=stated.sides)
-    order, rows, faults = arranged(instance, proposal)
-    if faults:
-        raise InputError(f"this is no layout of the instance: {' '.join(faults[:3])}")
-    placed, centres = placed_layout(instance, proposal, order, rows)
-    problems = checked(instance, proposal, placed, centres).problems
-    if derived(instance).is_free_row and proposal.positions not in (None, placed.positions):
-        placed = standing(instance, np.array(proposal.positions, float)[np.argsort(order)], None)
+    problem = problem_of(instance)
+    placed = problem.resolve(proposal)
+    if proposal.positions is None:  # lest a second search for them end elsewhere
+        proposal = Proposal(placed.order, placed.positions, sides=placed.sides)
+    problems = examined(instance, proposal, *problem.settle(arranged(instance, proposal))).problems
     return Result(
         instance=instance,
         method=EVALUATED,

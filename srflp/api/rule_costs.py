@@ -106,10 +106,7 @@ def _improved(result: Result, freed: Result, run: Run) -> Result:
     """Take over a layout that needs no rule dropped, or its gain would pass for the rule's cost."""
     if freed.layout is None or result.status in (Status.OPTIMAL, Status.INFEASIBLE):
         return result
-    if derived(run.instance).is_free_row:
-        run.offer(freed.layout.order)
-    else:
-        run.offer_layout(freed.layout)
+    run.offer_layout(freed.layout)
     if run.best is None or run.cost >= (math.inf if (old := value_of(result)) is None else old):
         return result
     bound = result.lower_bound and run.incumbent.stated(result.lower_bound, run.cost)

@@ -16,24 +16,24 @@ from srflp.api.proposals import LayoutLike, start_layout
 from srflp.api.rule_costs import relay, with_rule_costs
 from srflp.errors import InputError, InternalError, OutputError, check_callback, expect
 from srflp.instance import Instance, missing_prices
-from srflp.layout import Layout, lay_out
+from srflp.layout import Layout
 from srflp.methods import METHODS, Method, Way
 from srflp.methods.floor_conflicts import explain
 from srflp.methods.stages import WEAK_BOUND, Request
 from srflp.methods.ties import for_the_cost_alone, settle_ties
-from srflp.moves import merit_of, today_layout
+from srflp.moves import today_layout
 from srflp.problem.derived import derived
+from srflp.problem.problems import problem_of
 from srflp.result import Result, Status
 from srflp.rules import Rule
 from srflp.runtime.incumbent import MEASURES
 from srflp.runtime.run import Callback, Run
 from srflp.runtime.signals import stopping_at
 from srflp.support.atomic import PathLike
-from srflp.support.decimals import as_decimals
 from srflp.support.preflight import check_outputs
 from srflp.support.text import suggestion
 from srflp.support.tolerances import RESOLUTION
-from srflp.verifier import check_layout, check_row, row_cost
+from srflp.verifier import Footprints, check_layout, cost_of, faults_of
 
 DEFAULT_TIME_LIMIT = 60.0
 _INCOMPLETE = "The plans are the best that were found; others may exist between them."
@@ -143,7 +143,8 @@ def solve(
     again = partial(
         solve, method=method, warm_start=warm_start, scheduler=scheduler, islands=islands
     )
-    first_limit = limit / (1 + plans_apart + bool(rule_costs and instance.rules))
+    further_runs = [plans_apart, bool(rule_costs and instance.rules)].count(True)
+    first_limit = limit / (1 + further_runs)
     with (
         stopping_at(stop),
         Run(
@@ -158,11 +159,7 @@ def solve(
     ):
         if (instance.rate is None) != (instance.periods is None):
             run.notes.append("A yearly saving and a payback need both --rate and --periods.")
-        given = (
-            today_layout(instance)
-            if start is None
-            else start_layout(instance, start, run.notes, run.remaining, lambda: run.interrupted)
-        )
+        given = today_layout(instance) if start is None else start_layout(run, start)
         result = _outcome(run, method, way, request, given)
         try:
             if plans and plans_apart:
@@ -234,7 +231,7 @@ def _with_best_plan(result: Result, curve: Result) -> Result:
     """Take a plan that has a lower objective. The best of all plans by outlay is optimal."""
     instance, plans = result.instance, curve.plans or ()
     layouts = filter(None, [result.layout, *(plan.layout for plan in plans)])
-    best = min(layouts, key=partial(merit_of, instance))
+    best = min(layouts, key=problem_of(instance).evaluate)
     if best is not result.layout:
         result = replace(result, layout=best, time_to_best=result.runtime + curve.runtime)
     if _INCOMPLETE in curve.notes:
@@ -298,8 +295,8 @@ def _solved_outright(run: Run) -> bool:
     """One row and its mirror image have one cost, and nothing is cheaper than free."""
     data = derived(run.instance)
     if run.best and data.is_free_row:
-        is_alone = data.n <= 1 + (data.objective.is_mirror_symmetric and not data.has_wall)
-        if run.cost == 0 or is_alone:
+        are_mirrors_alike = data.objective.is_mirror_symmetric and not data.has_wall
+        if run.cost == 0 or data.n <= (2 if are_mirrors_alike else 1):
             run.raise_bound(run.cost)
     elif run.best and run.incumbent.merit == (0, 0, 0):
         run.raise_curve(lambda _: 0.0, is_complete=True)
@@ -307,13 +304,12 @@ def _solved_outright(run: Run) -> bool:
 
 
 def _faults(run: Run, layout: Layout) -> list[str]:
-    instance = run.instance
-    if derived(instance).is_free_row:
-        centres = lay_out(instance, layout.order)[1].centres
-        problems = check_row(instance, layout.order, centres)
-    else:
-        centres, problems = as_decimals(layout.positions), check_layout(instance, layout)
-    cost = row_cost(instance, layout.order, centres)
+    problem = run.problem
+    centres = problem.exact_centres(layout)
+    edges = Footprints(
+        run.instance, layout.order, centres, not problem.has_exact_centres, layout.sides
+    )
+    problems, cost = faults_of(edges), cost_of(edges)
     if abs(cost - layout.cost) > RESOLUTION * cost:
         problems.append(f"The cost is {cost}, not {layout.cost}.")
     if (run.bound or 0) > run.cost * (1 + RESOLUTION):

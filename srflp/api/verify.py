@@ -8,27 +8,23 @@ from fractions import Fraction
 from threading import Event
 from typing import Any
 
-import numpy as np
-
 from srflp.api.proposals import LayoutLike, as_proposal
 from srflp.api.solve import check_request, solve
-from srflp.errors import InputError
-from srflp.instance import Instance
-from srflp.layout import Layout, Proposal, lay_out, lay_out_proposed, lay_out_rows, standing
+from srflp.instance import Instance, has_fingerprint
+from srflp.layout import Layout, Proposal
 from srflp.methods.ties import for_the_cost_alone
 from srflp.problem.derived import derived
 from srflp.problem.features import require
-from srflp.problem.fingerprint import has_fingerprint
-from srflp.proposals import rows_of
+from srflp.problem.problems import problem_of
+from srflp.problem.proposals import NoLayoutError, arranged
 from srflp.result import Result, relative_gap, value_of
 from srflp.runtime.run import Callback
 from srflp.support.arrays import Array
 from srflp.support.atomic import PathLike
-from srflp.support.decimals import as_decimals
 from srflp.support.text import format_number
 from srflp.support.tolerances import NOISE, RESOLUTION, WITHIN, allowance, proves, proves_exactly
-from srflp.verifier import CHECKED, check_order, check_row, row_cost
-from srflp.verifier.edges import Footprints
+from srflp.verifier import CHECKED
+from srflp.verifier.claims import doubt_from_digits, examined
 
 DEFAULT_TIME_LIMIT = 10.0
 _OF_FORMAT_3 = ("num_moves", "outlay", "objective")
@@ -136,11 +132,11 @@ def verify(
     if proposal.fingerprint is not None and not has_fingerprint(instance, proposal.fingerprint):
         notes += ("The layout was made for other data or rules; it is judged by these.",)
         proposal = replace(proposal, lower_bound=None, outlay=None, objective=None, moves=None)
-    order, rows, problems = arranged(instance, proposal)
-    if problems:
-        return Verdict(problems=tuple(problems), notes=notes)
-    placed, centres = placed_layout(instance, proposal, order, rows)
-    verdict = replace(checked(instance, proposal, placed, centres), notes=notes)
+    try:
+        placed, centres = problem_of(instance).settle(arranged(instance, proposal))
+    except NoLayoutError as error:
+        return Verdict(problems=error.problems, notes=notes)
+    verdict = Verdict(**examined(instance, proposal, placed, centres)._asdict(), notes=notes)
     if not verdict.valid:
         return verdict
     cheapest = least = placed.cost if verdict.objective is None else verdict.objective
@@ -164,117 +160,6 @@ def verify(
 
 def _value(verdict: Verdict) -> float | None:
     return verdict.cost if verdict.objective is None else verdict.objective
-
-
-def arranged(
-    instance: Instance, proposal: Proposal
-) -> tuple[list[int], list[list[int]], list[str]]:
-    """Return the order by indices, each side's part of it, and why they are no layout at all."""
-    order, problems = check_order(instance, proposal.order)
-    try:
-        rows = [] if problems else rows_of(instance, order, proposal.sides)
-    except InputError as error:
-        return order, [], [f"{str(error).capitalize()}."]
-    return order, rows, problems or _unusable_positions(proposal)
-
-
-def _unusable_positions(proposal: Proposal) -> list[str]:
-    if proposal.positions is None:
-        return []
-    if (count := len(proposal.positions)) != len(proposal.order):
-        return [f"There are {count} positions for {len(proposal.order)} facilities."]
-    are_finite = (abs(np.array(proposal.positions, float)) < 1e150).all()
-    return [] if are_finite else ["A position is not a finite number."]
-
-
-def placed_layout(
-    instance: Instance, proposal: Proposal, order: list[int], rows: list[list[int]]
-) -> tuple[Layout, Array]:
-    """Return the layout that a bound is held against, and its exact centres.
-
-    In a free row that is the order at its best positions. Elsewhere positions are the layout.
-    """
-    if derived(instance).is_free_row:
-        layout, placement = lay_out_proposed(instance, order)
-        return layout, placement.centres
-    if proposal.positions is None:
-        layout = lay_out_rows(instance, rows)
-    else:
-        places, sides = np.argsort(order), np.array(proposal.sides or [1] * len(order))
-        layout = standing(instance, np.array(proposal.positions, float)[places], sides[places])
-    return layout, as_decimals(layout.positions)
-
-
-def checked(instance: Instance, proposal: Proposal, placed: Layout, exact: Array) -> Verdict:
-    """Return the true cost at the stated positions, and all that is wrong with them."""
-    data = derived(instance)
-    is_stated = data.is_free_row and proposal.positions is not None
-    stated = np.array(proposal.positions if is_stated else placed.positions, float)
-    # Positions that are the best ones to 15 digits stand for those.
-    digits = np.minimum(1e-14 * abs(stated), 1e-6 * instance.lengths.min())
-    rounded = not data.is_free_row or bool((abs(stated - placed.positions) > digits).any())
-    centres = as_decimals(stated) if rounded else exact
-    problems = check_row(instance, placed.order, centres, rounded, placed.sides)
-    cost, claim = row_cost(instance, placed.order, centres), proposal.cost
-    doubt = _doubt_from_digits(instance, proposal)
-    if claim is not None and not abs(claim - cost) <= allowance(cost, data.cost_unit) + doubt:
-        claimed, true = format_number(claim), format_number(cost)
-        problems.append(f"The stated cost is {claimed}, but the layout costs {true}.")
-    problems += _false_parts(instance, proposal, Layout(placed.order, tuple(stated), cost), doubt)
-    # Rounded positions must not make an order look cheaper than its best ones do.
-    is_best = cost <= placed.cost * (1 + NOISE) and not (problems and rounded)
-    verdict = Verdict(cost=placed.cost if is_best else cost, problems=tuple(problems))
-    if instance.today is None:
-        return verdict
-    edges = Footprints(instance, placed.order, centres, True, placed.sides)
-    return _with_moves(verdict, proposal, edges, doubt)
-
-
-def _doubt_from_digits(instance: Instance, proposal: Proposal) -> float:
-    """Return by how much the cost can differ if the file has cut long positions to 15 digits.
-
-    That counts where flows join facilities that face each other, at a distance near 0.
-    """
-    if instance.rows == 1 or proposal.positions is None:
-        return 0.0
-    cut = [abs(x) for x in proposal.positions if float(f"{x:.13g}") != x]
-    flow = instance.total_flow * derived(instance).objective.largest_factor
-    return 1e-14 * max(cut, default=0) * flow
-
-
-def _with_moves(verdict: Verdict, proposal: Proposal, edges: Footprints, doubt: float) -> Verdict:
-    """Count the moves and the money from the definitions, and hold the file's claims to them."""
-    instance, problems = edges.instance, list(verdict.problems)
-    outlay = float(edges.outlay) if edges.has_prices else None
-    value = derived(instance).objective.value(verdict.cost or 0, outlay) if instance.years else None
-    for what, claim, true, leeway in (
-        ("outlay", proposal.outlay, outlay, 0.0),
-        ("objective", proposal.objective, value, doubt),
-    ):
-        if claim is None or true is None:
-            continue
-        if not abs(claim - true) <= WITHIN * true + leeway:
-            problems.append(
-                f"The stated {what} is {format_number(claim)}, but it is {format_number(true)}."
-            )
-    moved = {instance.names[f] for f in edges.moved}
-    for name in sorted(moved ^ {*proposal.moves})[:5] if proposal.moves is not None else ():
-        fact = "moves, but is not" if name in moved else "does not move, but is"
-        problems.append(f"{name} {fact} among the stated moves.")
-    return replace(
-        verdict, problems=tuple(problems), num_moves=len(moved), outlay=outlay, objective=value
-    )
-
-
-def _false_parts(instance: Instance, proposal: Proposal, layout: Layout, doubt: float) -> list[str]:
-    claims = {"forward": proposal.forward_cost, "backward": proposal.backward_cost}
-    return [
-        f"The stated {way} cost is {format_number(claim)}, but it is {format_number(part)}."
-        for (way, claim), part in zip(
-            claims.items(), layout.cost_parts(instance) or (), strict=False
-        )
-        if claim is not None and not abs(claim - part) <= WITHIN * layout.cost + doubt
-    ]
 
 
 def _with_certificate(
@@ -308,8 +193,8 @@ def _with_result(verdict: Verdict, result: Result, placed: Layout, centres: Arra
             derived(instance).is_free_row
             and derived(instance).cost_unit <= RESOLUTION * placed.cost
         ):
-            order = result.layout.order
-            optimum = exact_cost(instance, order, lay_out(instance, order)[1].centres)
+            best = problem_of(instance).exact_centres(result.layout)
+            optimum = exact_cost(instance, result.layout.order, best)
             bound = lifted(instance, optimum, placed, centres)
         notes.append("The lower bound is the exact optimum.")
     elif result.cost is not None and (value_of(result) or 0) < (_value(verdict) or 0):
@@ -322,7 +207,7 @@ def _judged(
 ) -> Verdict:
     """Hold the layout's own bound against the cheapest known layout, and ours against it."""
     cost, bound, unit = _value(verdict) or 0.0, verdict.lower_bound, derived(instance).cost_unit
-    claim, doubt = proposal.lower_bound, _doubt_from_digits(instance, proposal)
+    claim, doubt = proposal.lower_bound, doubt_from_digits(instance, proposal)
     if claim is not None and not claim <= cheapest + allowance(cheapest, unit) + doubt:
         problem = (
             f"The stated lower bound is {format_number(claim)}, "

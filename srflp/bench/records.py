@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from srflp.api.proposals import start_layout
 from srflp.instance import Instance
 from srflp.layout import Layout, Proposal
+from srflp.problem.problems import problem_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +55,7 @@ class RunRecord:
 
 def layout_fields(proposal: Proposal, instance: Instance) -> dict[str, Any]:
     """Return the fields of a record that hold a verified layout."""
-    layout = start_layout(instance, proposal, [])
+    layout = problem_of(instance).resolve(proposal)
     names, sides = [instance.names[f] for f in layout.order], layout.sides and list(layout.sides)
     return {"order": names, "positions": list(layout.positions), "sides": sides}
 
@@ -65,4 +65,6 @@ def layout_of(run: RunRecord, instance: Instance) -> Layout:
     assert run.order
     assert run.positions
     sides = tuple(run.sides) if run.sides else None
-    return start_layout(instance, Proposal(tuple(run.order), tuple(run.positions), sides=sides), [])
+    return problem_of(instance).resolve(
+        Proposal(tuple(run.order), tuple(run.positions), sides=sides)
+    )

@@ -26,8 +26,8 @@ from srflp.problem.features import (
     ORDER,
     supports,
 )
-from srflp.problem.kinds import KINDS
 from srflp.result import Progress
+from srflp.rules import KINDS
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array
 from srflp.support.tolerances import NOISE
@@ -91,11 +91,10 @@ class Apart:
         assert run.best is not None
         self.run, self._next_offer = run, 0.0
         places, instance = np.argsort(run.best.order), run.instance
-        own = derived(instance).rules_of
-        largest_idle = (
-            1 + derived(instance).objective.is_mirror_symmetric
-        )  # any order of so few is best
-        is_idle = [len(g) <= largest_idle and own.keys().isdisjoint(g) for g in groups]
+        ruled = {f for rule in instance.rules for f in rule.indices}
+        # Any order of so few is best.
+        largest_idle = 2 if derived(instance).objective.is_mirror_symmetric else 1
+        is_idle = [len(g) <= largest_idle and ruled.isdisjoint(g) for g in groups]
         idle = [g for g, flag in zip(groups, is_idle, strict=True) if flag]
         busy = _fewer([g for g, flag in zip(groups, is_idle, strict=True) if not flag], instance)
         self.parts = [_Part(instance, group, places) for group in busy if not run.stopped]

@@ -8,12 +8,13 @@ from contextlib import suppress
 
 from srflp.errors import InputError
 from srflp.instance import Instance
-from srflp.layout import Layout, lay_out
+from srflp.layout import Layout
 from srflp.problem.derived import derived
 from srflp.problem.features import GREATEST_DISTANCES, HALL, SEPARATIONS
+from srflp.problem.sequencing import Stop, UndecidedError, find_order, minimal_conflict
+from srflp.problem.spacing import lay_out
 from srflp.rules import Rule, described
 from srflp.runtime.run import Run
-from srflp.sequencing import Stop, UndecidedError, find_order, minimal_conflict
 from srflp.support.text import format_number
 from srflp.verifier import rules_broken_by
 
@@ -115,7 +116,7 @@ def _conflict(run: Run, rules: Sequence[Rule]) -> tuple[Rule, ...]:
 def _some_order(instance: Instance, stop: Stop, steps: int = 2**62) -> list[int] | None:
     n = instance.num_facilities
     order = find_order(derived(instance).sequence, range(n), stop)
-    if order is None or not derived(instance).has_limits or lay_out(instance, order)[1].fits:
+    if order is None or not derived(instance).has_limits or lay_out(instance, order).fits:
         return order
     from srflp.models.fitting import Fitting
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from srflp.instance import Instance
-from srflp.layout import Layout, lay_out_rows
+from srflp.layout import Layout
 from srflp.methods import floors
 from srflp.methods.first_layout import note_breaches
 from srflp.methods.stages import Request
@@ -16,11 +16,10 @@ from srflp.moves import today_layout
 from srflp.problem.derived import derived
 from srflp.problem.features import MOVE_LIMITS
 from srflp.problem.floor import Floor
-from srflp.problem.kinds import KINDS
-from srflp.proposals import rows_of
-from srflp.rules import Rule, amount_of
+from srflp.problem.positioning import Patience
+from srflp.problem.sequencing import UndecidedError, find_order, minimal_conflict
+from srflp.rules import KINDS, Rule, amount_of
 from srflp.runtime.run import Run
-from srflp.sequencing import UndecidedError, find_order, minimal_conflict
 
 _LARGEST_PLACED = 60  # facilities, for which a start's order is given its best positions
 _LARGEST_UNMENDED = 20  # a proof may settle so few before the annealer is even loaded
@@ -40,10 +39,8 @@ def find_first_floor(run: Run, start: Layout | None) -> None:
         note_breaches(run, start, "The start")
         run.offer_layout(start)
         if data.n <= _LARGEST_PLACED and not run.stopped:
-            rows = rows_of(instance, list(start.order), start.sides)
-            run.offer_layout(
-                lay_out_rows(instance, rows, run.remaining, stop=lambda: run.interrupted)
-            )
+            patience = Patience(run.remaining, lambda: run.interrupted)
+            run.offer_layout(run.problem.placed_anew(start, patience))
     if floor.crowding.any():
         run.notes.append(_crowding_sentence(instance))
     if run.best is None:

@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from srflp.instance import Instance
-from srflp.layout import Layout, lay_out
+from srflp.layout import Layout
 from srflp.methods import auto, stages
 from srflp.methods.first_layout import find_first_layout
 from srflp.methods.stages import Request
 from srflp.problem.derived import derived
-from srflp.problem.twins import unfolded, without_today
+from srflp.problem.relaxations import unfolded, without_today
+from srflp.problem.spacing import lay_out
 from srflp.result import Progress
 from srflp.runtime.run import Run
 
@@ -226,7 +227,7 @@ def _offer_row(run: Run, row: Instance, layout: Layout) -> None:
     """Offer a free row's layout. If its facilities were shortened, only its order is of use."""
     floor = derived(run.instance).floor
     if not np.array_equal(row.lengths, run.instance.lengths):
-        layout, _ = lay_out(without_today(run.instance, keeps_lengths=True), layout.order)
+        layout = lay_out(without_today(run.instance, keeps_lengths=True), layout.order).layout
     run.offer_centres(floor.in_units(layout.centres), np.zeros(len(floor.reach), np.int64))
 
 
@@ -258,7 +259,7 @@ def solve_row(
         row, time_limit=seconds, seed=run.seed, threads=run.threads, callback=take_over, parent=run
     )
     with run.phase("bound"), inner:
-        start = run.best and lay_out(row, run.best.order)[0]
+        start = run.best and lay_out(row, run.best.order).layout
         conflict = find_first_layout(inner, start, complete=True)
         inner.notes.clear()  # they are about a start that the user did not give
         if conflict:

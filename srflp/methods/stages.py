@@ -13,11 +13,10 @@ from typing import TYPE_CHECKING, Any
 
 from srflp.errors import InputWarning, OutputError
 from srflp.instance import Instance
-from srflp.layout import lay_out
 from srflp.methods.ahead import compiling_ahead
 from srflp.problem.derived import derived
 from srflp.problem.features import ORDERS, SEPARATIONS
-from srflp.problem.twins import unfolded_for_format_3
+from srflp.problem.relaxations import unfolded_for_format_3
 from srflp.runtime.memory import available_memory
 from srflp.runtime.run import Run
 from srflp.support.arrays import Floats
@@ -249,7 +248,7 @@ def _bound_exactly(tree: Tree) -> None:
     assert run.best is not None
     with suppress(OSError, OutputError), TemporaryDirectory() as folder:
         write_certificate(tree, path := Path(folder, "proof"))
-        centres = lay_out(run.instance, run.best.order)[1].centres
+        centres = run.problem.exact_centres(run.best)
         run.raise_bound(
             lifted(run.instance, certified_bound(run.instance, path), run.best, centres)
         )

@@ -1,19 +1,20 @@
-"""What there is to say about a layout: the pairs that matter, and what a plan saves."""
+"""What there is to say about a layout: which to show, and the pairs that matter."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from srflp.instance import Instance
-from srflp.layout import Layout
+from srflp.geometry import Places
+from srflp.instance import Instance, basis_of, geometry_of
+from srflp.layout import Layout, places_of, standing
 from srflp.problem.derived import derived
-from srflp.result import Plan, Result
+from srflp.result import Result
 from srflp.support.arrays import Floats, Ints, row_bands
 from srflp.support.flows import Pairs
-from srflp.support.tolerances import difference
+from srflp.support.tolerances import as_precise_as
+
+_TIE_BREAK = 1e-8  # of a pair's score
 
 
 def shown_layouts(result: Result) -> dict[str, Layout]:
@@ -24,27 +25,10 @@ def shown_layouts(result: Result) -> dict[str, Layout]:
 
 def drawn_layouts(result: Result) -> dict[str, Layout]:
     """Do the same, but with today's layout even if it lacks new facilities, and so a cost."""
-    today, homes = result.instance.today, derived(result.instance).homes
-    if result.today or today is None or np.isnan(homes).all():
+    homes = basis_of(result.instance).homes
+    if result.today or not homes.is_placed.any():
         return shown_layouts(result)
-    order = np.argsort(homes)[: np.count_nonzero(~np.isnan(homes))].tolist()
-    sides = today.sides and tuple(today.sides[f] for f in order)
-    old = Layout(tuple(order), tuple(homes[order].tolist()), math.nan, sides)
-    return {"Today": old} | shown_layouts(result)
-
-
-def places_in(layout: Layout, n: int) -> tuple[Floats, Ints]:
-    """Return the centres and the sides by index, with NaN and 0 for those that are not there."""
-    centres, sides = np.full(n, np.nan), np.zeros(n, np.int64)
-    centres[list(layout.order)], sides[list(layout.order)] = layout.positions, layout.sides or 1
-    return centres, sides
-
-
-def plan_figures(result: Result, plan: Plan) -> tuple[float | None, float | None, float | None]:
-    """Return a plan's saving, that in money for a year, and the years until it has paid."""
-    as_result = replace(result, layout=plan.layout)
-    vars(as_result).update(today=result.today, moves=plan.moves)  # which are known already
-    return as_result.saving, as_result.yearly_saving, as_result.payback_years
+    return {"Today": standing(result.instance, homes)} | shown_layouts(result)
 
 
 def strongest_pairs(instance: Instance, count: int) -> Pairs:
@@ -56,37 +40,48 @@ def costliest_pairs(
     instance: Instance, layout: Layout, count: int, less: Layout | None = None
 ) -> Pairs:
     """Return up to `count` pairs that cost most, or most beyond what they do in another layout."""
-    is_even = derived(instance).objective.is_mirror_symmetric
-    signed = [(sign, own.centres) for sign, own in ((1, layout), (-1, less)) if own]
+    signed = [(sign, places_of(own)) for sign, own in ((1, layout), (-1, less)) if own]
+    if derived(instance).objective.is_mirror_symmetric:
+        distance = geometry_of(instance).distance
 
-    def per_flow(i: Ints, j: Ints) -> Any:
-        return sum(
-            sign * abs(x[i] - x[j]) * (1 if is_even else _rates(instance, x)) for sign, x in signed
-        )
+        def per_flow(i: Ints, j: Ints) -> Any:
+            return sum(sign * distance(places, i, j) for sign, places in signed)
 
-    return _top_pairs(
-        instance, _flow_chunks(instance) if is_even else [instance.pairs], count, per_flow
-    )
+        return _top_pairs(instance, _flow_chunks(instance), count, per_flow)
+    costs = sum(sign * _costs_by_direction(instance, places) for sign, places in signed)
+    return _top_pairs(instance, [instance.pairs], count, lambda i, j: costs / instance.pairs.flow)
+
+
+def pair_distance(instance: Instance, layout: Layout, i: int, j: int) -> float:
+    """Return how far apart two facilities are."""
+    places = places_of(layout)
+    return _without_noise(geometry_of(instance).distance(places, i, j), places, i, j)
 
 
 def pair_cost(instance: Instance, layout: Layout, i: int, j: int, flow: float) -> float:
     """Return what a pair with this flow adds to the cost."""
-    x, objective = layout.centres, derived(instance).objective
-    if not objective.is_mirror_symmetric:
-        sources, targets, _ = objective.trips
-        is_own = np.isin(sources, (i, j)) & np.isin(targets, (i, j))
-        flow = objective.weighted(x[sources] < x[targets])[is_own].sum()
-    return float(flow * abs(difference(x[i], x[j])))
+    objective, places = derived(instance).objective, places_of(layout)
+    if objective.is_mirror_symmetric:
+        return float(flow * pair_distance(instance, layout, i, j))
+    sources, targets, flows = objective.trips
+    own = np.flatnonzero(np.isin(sources, (i, j)) & np.isin(targets, (i, j)))
+    costs = geometry_of(instance).trip_cost(places, sources[own], targets[own])
+    return float(flows[own] @ [_without_noise(cost, places, i, j) for cost in costs])
 
 
-def _rates(instance: Instance, centres: Floats) -> Floats:
-    """Return for each of the instance's pairs the mean factor on its flow."""
-    n, pairs, objective = len(centres), instance.pairs, derived(instance).objective
-    sources, targets, _ = objective.trips
+def _without_noise(length: Any, places: Places, i: int, j: int) -> float:
+    """A way between two places has no more digits than their positions."""
+    return as_precise_as(length, max(length, *abs(places.centres[[i, j]])))
+
+
+def _costs_by_direction(instance: Instance, places: Places) -> Floats:
+    """Return for each of the instance's pairs what the trips in its two directions cost."""
+    n, pairs = instance.num_facilities, instance.pairs
+    sources, targets, flows = derived(instance).objective.trips
     keys = np.minimum(sources, targets) * n + np.maximum(sources, targets)
     which = np.searchsorted(pairs.first * n + pairs.second, keys)
-    weighted = objective.weighted(centres[sources] < centres[targets])
-    return np.bincount(which, weighted, len(pairs.flow)) / pairs.flow
+    costs = flows * geometry_of(instance).trip_cost(places, sources, targets)
+    return np.bincount(which, costs, len(pairs.flow)).astype(np.float64)
 
 
 def _flow_chunks(instance: Instance) -> Iterator[Pairs]:
@@ -106,7 +101,7 @@ def _top_pairs(
     lots = np.random.default_rng(0).random(instance.num_facilities)
     best = np.empty((4, 0))
     for i, j, flow in chunks:
-        scores = flow * factor(i, j) * (1 - 1e-8 * abs(lots[i] - lots[j]))
+        scores = flow * factor(i, j) * (1 - _TIE_BREAK * abs(lots[i] - lots[j]))
         beats = scores > (best[3, -1] if best.shape[1] == count else 0)
         best = np.hstack([best, [part[beats] for part in np.broadcast_arrays(i, j, flow, scores)]])
         best = best[:, np.argsort(-best[3])[:count]]

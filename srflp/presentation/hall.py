@@ -1,12 +1,13 @@
 """How a layout stands in its hall: the walls, the zones, and the distances that bind."""
 
+import math
 from typing import NamedTuple
 
-from srflp.instance import Instance
+from srflp.instance import Instance, geometry_of
 from srflp.layout import Layout
 from srflp.problem.derived import derived
 from srflp.rules import Rule
-from srflp.support.sides import from_the_top
+from srflp.support.tolerances import RESOLUTION
 from srflp.verifier import rules_broken_by
 
 _ROOMIEST = 3  # a longer hall, in lengths of the row, would leave nothing of the row to see
@@ -19,11 +20,6 @@ class Stretch(NamedTuple):
     start: float
     end: float
     is_broken: bool
-
-
-def sides_from_the_top(instance: Instance) -> tuple[int, int]:
-    """Return the side that is drawn above the aisle, and the other. North is up, or else side 1."""
-    return from_the_top(instance.side_names) if instance.rows > 1 else (1, 2)
 
 
 def row_end(instance: Instance, layout: Layout) -> float:
@@ -40,9 +36,10 @@ def extent(instance: Instance, layouts: list[Layout]) -> float:
 
 def walls(instance: Instance) -> list[float]:
     """Return the positions of the walls that the rules speak of."""
-    if instance.hall_length is not None:
-        return [0.0, instance.hall_length]
-    return [0.0] if derived(instance).has_wall or zones(instance) else []
+    (stretch,) = geometry_of(instance).stretches(0)
+    if math.isfinite(stretch.end):
+        return list(stretch)
+    return [stretch.start] if derived(instance).has_wall or zones(instance) else []
 
 
 def zones(instance: Instance) -> list[Rule]:
@@ -70,7 +67,9 @@ def stretches(instance: Instance, layout: Layout, right: float) -> list[Stretch]
             a, b = sorted(rule.indices, key=centres.__getitem__)
             start, end = centres[a] + halves[a], centres[b] - halves[b]
             limits = [rule.value if rule.value > instance.clearance else None, rule.upper]
-            is_tight = any(x is not None and abs(end - start - x) <= 1e-12 * end for x in limits)
+            is_tight = any(
+                x is not None and abs(end - start - x) <= RESOLUTION * end for x in limits
+            )
             if is_tight or rule in broken:
                 found.append(Stretch(rule, start, end, rule in broken))
     return sorted(found, key=lambda s: (not s.is_broken, len(s.rule.facilities), s.start - s.end))

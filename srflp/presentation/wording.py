@@ -1,18 +1,17 @@
-"""The sentences and tables on a result."""
+"""The sentences on a result, and on what its rules cost."""
 
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
+from srflp.instance import geometry_of
 from srflp.presentation.figures import Figures, counted, headed, percent, years
-from srflp.presentation.findings import plan_figures
+from srflp.presentation.tables import Lines
 from srflp.problem.derived import derived
-from srflp.result import EVALUATED, Result, RuleCost, Status, format_gap, value_of
+from srflp.result import EVALUATED, Result, RuleCost, Status, value_of
 from srflp.rules import described
 from srflp.support.text import format_number, format_years
 from srflp.support.tolerances import difference
 from srflp.verifier import rules_broken_by
-
-Lines = list[list[str]]  # a table, its heading first
 
 
 def saving_sentence(result: Result, figures: Figures) -> str:
@@ -58,13 +57,13 @@ def _new_places(result: Result, figures: Figures) -> str:
     instance, layout = result.instance, result.layout
     if not (layout and instance.today) or result.today:
         return ""
-    sides = [f" on side {instance.side_names[side - 1]}" for side in layout.sides or ()]
+    sides = [f" on side {geometry_of(instance).side_name(side)}" for side in layout.sides or ()]
     new = [
         f"{instance.names[f]} at {figures.length(layout.positions[k])}{sides[k] if sides else ''}"
         for k, f in enumerate(layout.order)
         if instance.today.centres[f] is None
     ]
-    more = f", and {len(new) - 10} more" * (len(new) > 10)
+    more = f", and {len(new) - 10} more" if len(new) > 10 else ""
     return f" New, with these centres: {', '.join(new[:10])}{more}. Today has no cost to compare."
 
 
@@ -109,10 +108,8 @@ def run_sentence(result: Result) -> str:
 
 def assumptions(result: Result, figures: Figures) -> list[str]:
     """Return what the figures rest on, but for the rules."""
-    instance, across = result.instance, " Crossing the aisle is free." * (result.instance.rows - 1)
-    found = [f"Cost is flow times the distance between centres, along the aisle.{across}"]
-    if instance.backtracking != 1:
-        found.append(f"A trip from right to left counts {instance.backtracking:.13g} times.")
+    instance = result.instance
+    found = geometry_of(instance).describe()
     if instance.clearance:
         found.append(f"Neighbours keep at least {figures.length(instance.clearance)} between them.")
     if not instance.spaces:
@@ -129,61 +126,6 @@ def assumptions(result: Result, figures: Figures) -> list[str]:
             "A move costs its price however far it goes. The payback has no interest in it."
         )
     return found
-
-
-def has_priced_moves(result: Result) -> bool:
-    """Whether a table of the moves needs a column of prices."""
-    return any(move.price is not None for move in result.moves or ())
-
-
-def move_table(result: Result, figures: Figures) -> Lines:
-    """Return what goes from where to where. Positions are centres."""
-    instance, moves, unit = result.instance, result.moves or (), figures.length_unit
-    is_priced = has_priced_moves(result)
-
-    def place(centre: float, side: int | None) -> str:
-        return f"{f'{instance.side_names[side - 1]}: ' if side else ''}{figures.position(centre)}"
-
-    heading = ["Move", headed("From centre", unit), headed("To centre", unit)]
-    return [heading + [headed("Price", figures.currency)] * is_priced] + [
-        [m.name, place(m.from_centre, m.from_side), place(m.to_centre, m.to_side)]
-        + ["" if m.price is None else figures.amount(m.price)] * is_priced
-        for m in moves
-    ]
-
-
-def plan_table(result: Result, figures: Figures) -> Lines:
-    """Return a line for each plan, without the columns that would be empty."""
-    money, cost = figures.currency, figures.cost_unit
-    table = [
-        [
-            "Moves",
-            headed("Outlay", money),
-            headed("Cost", cost),
-            "Saving",
-            headed("Yearly saving", money),
-            "Payback",
-            "Proof",
-        ]
-    ]
-    for plan in result.plans or ():
-        saving, yearly, payback = plan_figures(result, plan)
-        gap = plan.lower_bound and f"within {format_gap(1 - plan.lower_bound / plan.cost)}"
-        table.append(
-            [
-                str(plan.num_moves),
-                "" if plan.outlay is None else figures.amount(plan.outlay),
-                figures.number(plan.cost),
-                ""
-                if saving is None or not result.today or not result.today.cost
-                else f"{saving / result.today.cost:.1%}",
-                "" if yearly is None else figures.amount(yearly),
-                years(payback) if payback else "",
-                "optimal" if plan.status == Status.OPTIMAL else gap or "none",
-            ]
-        )
-    filled = [any(column[1:]) for column in zip(*table, strict=True)]
-    return [[cell for cell, keep in zip(line, filled, strict=True) if keep] for line in table]
 
 
 def rule_cost_table(result: Result, most: int, figures: Figures) -> tuple[Lines, list[str]]:

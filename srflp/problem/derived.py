@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
+from srflp.instance import Instance, basis_of
 from srflp.problem.floor import Floor
-from srflp.problem.kinds import KINDS
-from srflp.problem.objective import Objective
+from srflp.problem.sequencing import OrderRules
 from srflp.problem.spans import Spans
-from srflp.rules import Rule
-from srflp.sequencing import OrderRules
+from srflp.rules import KINDS, Rule
 from srflp.support.amounts import SMALLEST
 from srflp.support.arrays import Array, Floats, locked
 from srflp.support.decimals import (
@@ -25,38 +23,32 @@ from srflp.support.decimals import (
     is_short,
     whole_numbers,
 )
-from srflp.support.flows import Flows
-from srflp.support.names import MAX_DENSE
-
-if TYPE_CHECKING:
-    from srflp.instance import Instance
 
 
 def derived(instance: Instance) -> Derived:
     """Return an instance's working data."""
+    if "_derived" not in vars(instance):
+        vars(instance).setdefault("_derived", Derived(instance))  # another thread may be sooner
     return cast(Derived, vars(instance)["_derived"])
 
 
 class Derived:
     """What solvers need to know of one instance."""
 
-    def __init__(self, instance: Instance, store: Flows) -> None:
+    def __init__(self, instance: Instance) -> None:
         # A copy without the way back to this object: a cycle would keep large flows in memory.
         self._instance = object.__new__(type(instance))
         vars(self._instance).update(vars(instance))
-        self.store, self.n = store, instance.num_facilities
-        worth = instance.years and math.prod(
-            (instance.rate or 0, instance.periods or 0, instance.years)
-        )
-        self.objective = Objective(store, instance.backtracking, worth)
+        basis, self.n = basis_of(instance), instance.num_facilities
+        self.store, self.geometry, self.objective = basis.flows, basis.geometry, basis.objective
+        self.homes, self.prices = basis.homes.centres, basis.prices
         # Otherwise a layout is more than an order, and the solvers take a `Floor`.
-        self.is_free_row = instance.today is None and instance.rows == 1
+        self.is_free_row = instance.today is None and not self.geometry.has_sides
 
-    @cached_property
+    @property
     def is_sparse(self) -> bool:
-        """Whether a facility has so few partners that lists of them beat a matrix."""
-        n = self.n
-        return n > MAX_DENSE or (n >= 50 and self.store.num_pairs < n * n / 20)
+        """Whether the solvers should take the flows as lists."""
+        return self.store.is_sparse
 
     @cached_property
     def exact_lengths(self) -> Array:
@@ -82,17 +74,9 @@ class Derived:
         return OrderRules.of(self.n, self.order_rules)
 
     @cached_property
-    def rules_of(self) -> dict[int | None, list[Rule]]:
-        """Each rule under its first facility, or under None."""
-        lists: dict[int | None, list[Rule]] = defaultdict(list)
-        for rule in self._instance.rules:
-            lists[next(iter(rule.indices), None)].append(rule)
-        return dict(lists)
-
-    @cached_property
     def separations(self) -> dict[tuple[int, int], float]:
         """The separations that ask for more than always holds, for pairs of indices i < j."""
-        given = self._instance.clearance * self.is_free_row
+        given = self._instance.clearance if self.is_free_row else 0
         return {  # sorted by value, so that a pair's largest stays
             (rule.indices[0], rule.indices[1]): rule.value
             for rule in self.distance_rules
@@ -131,7 +115,7 @@ class Derived:
         return bool(instance.today or not instance.spaces or (self.spans.one == self.n).any())
 
     @cached_property
-    def play(self) -> float:
+    def leeway(self) -> float:
         """What is added to each upper limit where numbers of over 15 digits show rounding."""
         instance = self._instance
         numbers = np.concatenate([instance.lengths, [instance.clearance], self.spans.length])
@@ -151,10 +135,10 @@ class Derived:
     @cached_property
     def padded_lengths(self) -> Floats:
         """Packed rows of these lengths cost no more than true ones, and as much without spans."""
-        return locked(self._instance.lengths + self.pads)
+        return locked(self._instance.lengths + self.least_spaces)
 
     @cached_property
-    def pads(self) -> Floats:
+    def least_spaces(self) -> Floats:
         """The least space that each facility keeps to any other.
 
         With a wall it is the clearance for all, since the first keeps none to the wall.
@@ -164,31 +148,6 @@ class Derived:
         np.minimum.at(least, pairs.ravel(), np.repeat(list(self.separations.values()), 2))
         from_all = np.bincount(pairs.ravel(), minlength=self.n) == max(self.n - 1, 1)
         return locked(np.where(from_all & (not self.has_wall), least, self._instance.clearance))
-
-    @cached_property
-    def homes(self) -> Floats:
-        """Today's centres, with NaN for a facility that has none."""
-        today = self._instance.today
-        return locked(np.array(today.centres if today else [None] * self.n, float))
-
-    @cached_property
-    def listed_prices(self) -> Floats:
-        """The price of moving each facility once it stands, or NaN where it is not known."""
-        today, general = self._instance.today, self._instance.move_cost
-        prices = np.array((today and today.move_costs) or [None] * self.n, float)
-        prices[np.isnan(prices)] = np.nan if general is None else general
-        return locked(prices)
-
-    @cached_property
-    def prices(self) -> Floats:
-        """What a plan pays for moving each facility. Placing a new one is free."""
-        return locked(np.where(np.isnan(self.homes), 0, self.listed_prices))
-
-    @cached_property
-    def unpriced(self) -> list[int]:
-        """The facilities that may move, and have no price."""
-        staying = {f for rule in self._rules_about("moves") for f in rule.indices}
-        return [f for f in np.flatnonzero(np.isnan(self.prices)).tolist() if f not in staying]
 
     @cached_property
     def unpriced_stays(self) -> set[Rule]:
@@ -208,26 +167,33 @@ class Derived:
         shares = floor.prices / (floor.prices.sum() or 1) + 1e-3 / self.n
         little = max(self.cost_unit / 2, 1e-11 * cost) or 1e-6
         charges = self.objective.outlay_weight * floor.prices + little * shares
-        return locked(charges * ~floor.is_new / float(floor.unit))
+        return locked(np.where(floor.is_new, 0, charges) / float(floor.unit))
 
     @cached_property
     def floor(self) -> Floor:
         """The problem in terms of positions and sides."""
-        return Floor.of(self._instance, self)
+        return Floor.of(self._instance, self.spans)
 
     @cached_property
     def cost_unit(self) -> float:
         """The values of any two best placements differ by a multiple of this, or it is 0."""
         if self.is_free_row:
             return self._step_of_lengths() * self.objective.flow_unit
-        unit = float(self.floor.unit) * self.floor.is_whole * self.objective.flow_unit
-        if not self.objective.worth or not unit or not (prices := self.floor.prices).any():
-            return unit
+        if not self.floor.is_whole:
+            return 0.0
+        unit = float(self.floor.unit) * self.objective.flow_unit
+        has_outlay = self.objective.worth and self.floor.prices.any()
+        return self._shared_with_prices(unit) if unit and has_outlay else unit
+
+    def _shared_with_prices(self, unit: float) -> float:
+        """Return what divides both this unit of cost and each price's share of the objective."""
+        if not (price := common_unit([self.floor.prices])):
+            return 0.0
         money = as_decimals([self._instance.rate, self._instance.periods, self._instance.years])
         one = Fraction(f"{unit:.14e}")
-        other = Fraction(f"{common_unit([prices]):.14e}") / math.prod(map(Fraction, money))
-        shared = math.gcd(one.numerator, other.numerator) * bool(other)
-        return shared / math.lcm(one.denominator, other.denominator)
+        other = Fraction(f"{price:.14e}") / math.prod(map(Fraction, money))
+        denominator = math.lcm(one.denominator, other.denominator)
+        return math.gcd(one.numerator, other.numerator) / denominator
 
     @exact_arithmetic
     def _step_of_lengths(self) -> float:
@@ -235,10 +201,10 @@ class Derived:
         if is_even and not len(spans.length):
             return common_unit([instance.lengths + instance.clearance])
         # The cheapest spaces are whole combinations of the strides and of what the spans add.
-        clearance, play = as_decimals([instance.clearance, self.play])
-        offsets = np.where(spans.upper, play, 0) + np.where(
-            spans.one < self.n, -clearance, spans.upper * clearance
-        )
+        clearance, leeway = as_decimals([instance.clearance, self.leeway])
+        is_between_two = spans.one < self.n
+        offsets = np.where(spans.upper, leeway, 0)
+        offsets += np.where(is_between_two, -clearance, np.where(spans.upper, clearance, 0))
         # With backtracking, a pair's own two halves cost more one way round.
         strides = (self.exact_lengths + clearance) / (1 if is_even else 2)
         return float(whole_numbers({*strides, *(as_decimals(spans.length) + offsets)})[1])

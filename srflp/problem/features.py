@@ -9,8 +9,8 @@ from collections.abc import Callable, Collection
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.problem.derived import derived
-from srflp.problem.fields import BACKTRACKING, FIELDS, NO_SPACES, TODAY, TWO_ROWS, YEARS
-from srflp.problem.kinds import (
+from srflp.problem.spacing import reaches_across
+from srflp.rules import (
     GREATEST_DISTANCES,
     HALL,
     KINDS,
@@ -23,7 +23,7 @@ from srflp.problem.kinds import (
     ZONE_ENDS,
     ZONE_STARTS,
 )
-from srflp.spacing import reaches_across
+from srflp.statement.fields import BACKTRACKING, FIELDS, NO_SPACES, TODAY, TWO_ROWS, YEARS
 
 __all__ = [
     "BACKTRACKING", "GREATEST_DISTANCES", "HALL", "MOVE_LIMITS", "NO_SPACES", "ORDER", "PLACES",

@@ -7,31 +7,32 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from itertools import product
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from srflp.problem.kinds import KINDS
+from srflp.geometry import Geometry, Places
+from srflp.instance import Instance, basis_of
+from srflp.problem.spans import Spans
+from srflp.rules import KINDS
 from srflp.support.arrays import Array, Floats, Ints
 from srflp.support.decimals import as_decimals, exact_arithmetic, whole_numbers
+from srflp.support.tolerances import DIGITS
 
-if TYPE_CHECKING:
-    from srflp.instance import Instance
-    from srflp.problem.derived import Derived
-
+ANY_SIDE = -1
+_LEAST_PRICE = 1e-6  # by which a move that is free still counts
+_SOLVER_TOLERANCE = 1e-7  # of the floor's length
 _FINEST = 10**11  # units to the floor's length; finer data is taken as real numbers
 
 
 @dataclass(frozen=True)
 class Floor:
-    """Today's layout, two rows or both. Lengths count `unit`s, and sides are 0 and 1.
+    """Today's layout, several rows or both. Lengths count `unit`s, and sides count from 0.
 
     If the data `is_whole` in that unit, so is each centre of a best layout, and the kernels'
     sums of lengths are exact. Otherwise a difference below `slack` is none.
     """
 
-    rows: int
+    geometry: Geometry  # in those units
     spaces: bool
     unit: Decimal
     is_whole: bool
@@ -41,7 +42,7 @@ class Floor:
     lowest: Floats  # the least centre that walls and zones allow
     highest: Floats  # the greatest; without a hall, one that no best layout passes
     gaps: Floats  # (m, 4) two facilities, and the least and the most between their centres
-    side: Ints  # that a rule gives, or -1; 2 if rules give both
+    side: Ints  # that a rule gives, or ANY_SIDE; past the last if rules give several
     home: Floats  # today's centre, or NaN
     surveyed: Floats  # the same in the instance's own unit
     home_side: Ints
@@ -52,12 +53,13 @@ class Floor:
 
     @classmethod
     @exact_arithmetic
-    def of(cls, instance: Instance, data: Derived) -> Floor:
+    def of(cls, instance: Instance, spans: Spans) -> Floor:
         """Lay out an instance."""
-        n, spans, today, is_new = data.n, data.spans, instance.today, np.isnan(data.homes)
+        basis, n = basis_of(instance), instance.num_facilities
+        homes, is_new = basis.homes, ~basis.homes.is_placed
         numbers = [
-            *data.exact_lengths / 2,
-            *as_decimals(np.where(is_new, 0, data.homes)),
+            *as_decimals(instance.lengths) / 2,
+            *as_decimals(np.where(is_new, 0, homes.centres)),
             *as_decimals(spans.length),
             as_decimals([instance.clearance])[0] / 2,
         ]
@@ -67,15 +69,16 @@ class Floor:
         is_whole, scale = end < _FINEST, 1 if end < _FINEST else 10 ** (len(str(end)) - 6)
         sizes = np.array([min(count, 4 * end) / scale for count in counts])
         halves, home, limits, (margin,) = np.split(sizes, [n, 2 * n, len(sizes) - 1])
-        lowest, highest, gaps = centre_limits(data, halves, limits, end / scale)
-        side, stays = np.full(n, -1), np.zeros(n, bool)
+        lowest, highest, gaps = centre_limits(spans, halves, limits, end / scale)
+        side, stays = np.full(n, ANY_SIDE), np.zeros(n, bool)
         for rule in instance.rules:
             if KINDS[rule.kind].about == "side":
-                side[rule.indices] = rule.value - 1 if side[rule.indices] < 0 else 2
+                is_first = side[rule.indices] == ANY_SIDE
+                side[rule.indices] = rule.value - 1 if is_first else instance.rows
             elif KINDS[rule.kind].about == "moves":
                 stays[list(rule.indices)] = True
         return cls(
-            rows=instance.rows,
+            geometry=basis.geometry.in_units_of(float(unit * scale)),
             spaces=instance.spaces,
             unit=unit * scale,
             is_whole=is_whole,
@@ -87,13 +90,23 @@ class Floor:
             gaps=gaps,
             side=side,
             home=np.where(is_new, np.nan, home),
-            surveyed=data.homes,
-            home_side=np.array((today and today.sides) or [1] * n) - 1,
+            surveyed=homes.centres,
+            home_side=homes.rows.copy(),
             stays=stays,
-            prices=np.nan_to_num(data.prices),
+            prices=np.nan_to_num(basis.prices),
             max_moves=math.inf if instance.max_moves is None else instance.max_moves,
-            budget=math.inf if instance.budget is None else instance.budget * (1 + 1e-14),
+            budget=math.inf if instance.budget is None else instance.budget * (1 + DIGITS),
         )
+
+    @property
+    def rows(self) -> int:
+        """The number of rows."""
+        return self.geometry.rows
+
+    @property
+    def homes(self) -> Places:
+        """Today's places."""
+        return Places(self.home, self.home_side)
 
     @property
     def is_new(self) -> Array:
@@ -109,11 +122,9 @@ class Floor:
     @cached_property
     def crowding(self) -> Floats:
         """(2, n) by how much today's space to each one's left and right lacks the clearance."""
-        order, lack = np.lexsort([self.home, self.home_side]), np.zeros((2, len(self.home)))
-        a, b = order[:-1], order[1:]
+        (a, b), lack = self.homes.neighbours(), np.zeros((2, len(self.home)))
         depth = self.reach[a] + self.reach[b] - (self.home[b] - self.home[a])
-        is_tight = (self.home_side[a] == self.home_side[b]) & (depth > self.slack)
-        lack[0, b] = lack[1, a] = np.where(is_tight, depth, 0)
+        lack[0, b] = lack[1, a] = np.where(depth > self.slack, depth, 0)
         return lack
 
     def moved(self, x: Floats, sides: Array) -> Array:
@@ -130,7 +141,7 @@ class Floor:
         centres = np.where(is_home, self.surveyed, x * float(self.unit))
         # Two that face each other must not be a rounding apart, or a cost of 0 would be 1e-16.
         order = np.argsort(x)
-        for k in np.flatnonzero(np.diff(x[order]) <= self.slack) if self.rows > 1 else ():
+        for k in np.flatnonzero(np.diff(x[order]) <= self.slack) if self.geometry.has_sides else ():
             a, b = order[k : k + 2]
             if not is_home[b]:
                 centres[b] = centres[a]
@@ -140,7 +151,7 @@ class Floor:
 
     def tidied(self, centres: Floats) -> Floats:
         """Take a solver's centre within its tolerance of today's, or of a whole unit, as that."""
-        tolerance = 1e-7 * float(self.unit) * (self.highest + self.reach).max()
+        tolerance = _SOLVER_TOLERANCE * float(self.unit) * (self.highest + self.reach).max()
         for tidy in (self.in_lengths(self.in_units(centres)), self.surveyed):
             centres = np.where(abs(centres - tidy) < tolerance, tidy, centres)
         return centres
@@ -153,7 +164,8 @@ class Floor:
             strides[sides == side].max(initial=-self.clearance / 2) for side in range(self.rows)
         ]
         for f in order[self.is_new[order]].tolist():
-            sides[f] = side = self.side[f] % 2 if self.side[f] >= 0 else int(ends[-1] < ends[0])
+            is_free = self.side[f] == ANY_SIDE
+            sides[f] = side = ends.index(min(ends)) if is_free else self.side[f] % self.rows
             x[f] = ends[side] + self.reach[f]
             ends[side] += 2 * self.reach[f]
         return x, sides
@@ -169,21 +181,23 @@ class Floor:
 
     def images(self, x: Floats, sides: Array, mirrors: bool) -> Iterator[tuple[Floats, Array]]:
         """Yield the shifted, mirrored and swapped copies of a layout in which the most stay."""
-        for y, own in product([x, -x][: 1 + mirrors], [sides, 1 - sides][: self.rows]):
+        for y, own in self.geometry.symmetries(Places(x, sides), mirrors):
             least, most = (self.lowest - y).max(), (self.highest - y).min()
             shifts = np.where(own == self.home_side, self.home - y, np.nan)
             fits = (least - self.slack <= shifts) & (shifts <= most + self.slack)
             if fits.any():
                 alike = np.unique(np.rint(shifts[fits] / self.slack), return_inverse=True)[1]
-                weights = self.prices + 1e-6 + self.stays * (self.prices.sum() + 1)
+                weights = (
+                    self.prices + _LEAST_PRICE + np.where(self.stays, self.prices.sum() + 1, 0)
+                )
                 yield y + shifts[fits][np.bincount(alike, weights[fits])[alike].argmax()], own
 
 
-def centre_limits(data: Derived, halves: Floats, limits: Floats, end: float) -> tuple[Floats, ...]:
+def centre_limits(spans: Spans, halves: Floats, limits: Floats, end: float) -> tuple[Floats, ...]:
     """Return a floor's `lowest`, `highest` and `gaps`, in the unit of these lengths."""
-    n, lowest, highest, gaps = data.n, halves.copy(), end - halves, []
+    n, lowest, highest, gaps = len(halves), halves.copy(), end - halves, []
     for one, other, upper, limit in zip(
-        *(part.tolist() for part in data.spans[:3]), limits, strict=True
+        *(part.tolist() for part in spans[:3]), limits, strict=True
     ):
         if one < n:
             apart = limit + halves[one] + halves[other]

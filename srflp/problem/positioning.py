@@ -1,4 +1,4 @@
-"""The best positions for given orders on the two sides, or beside today's layout.
+"""The best positions for given orders in several rows, or beside today's layout.
 
 That is a linear program, with a binary for each facility that may stay, and one for each
 separation across the aisle.
@@ -9,15 +9,16 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
+from typing import NamedTuple
 
 import numpy as np
 
+from srflp.geometry import Places
 from srflp.instance import Instance
 from srflp.problem.derived import derived
-from srflp.sequencing import Stop, UndecidedError
+from srflp.problem.sequencing import Stop, UndecidedError
 from srflp.support.arrays import Array, Floats
 from srflp.support.linear import LinearProgram, solve_linear
-from srflp.today import packed
 
 Terms = dict[int, float]  # a coefficient for each column
 
@@ -25,17 +26,20 @@ _SECONDS = 10.0
 _PAIRS_PER_SECOND = 1e4  # in two rows, where every second pair has a column
 
 
-def best_centres(
-    instance: Instance,
-    rows: Sequence[Sequence[int]],
-    time_left: float | None,
-    notes: list[str] | None,
-    stop: Stop,
-) -> Floats:
-    """Return the best centres by index that are found, or else those of the packed rows.
+class Patience(NamedTuple):
+    """What a run allows for placing its start. `notes` is told if that was not enough."""
+
+    time_left: float | None = None
+    stop: Stop = lambda: False
+    notes: list[str] | None = None
+
+
+def best_places(instance: Instance, rows: Sequence[Sequence[int]], patience: Patience) -> Places:
+    """Return the best places that are found for these orders, or else those of the packed rows.
 
     Within a run, the program gets only a small part of the time left.
     """
+    time_left, stop, notes = patience
     seconds = _SECONDS if time_left is None else min(max(time_left / 8, 0.5), 3)
     x, is_settled, deadline = None, False, time.perf_counter() + 1.3 * seconds
     if len(rows) == 1 or derived(instance).store.num_pairs <= _PAIRS_PER_SECOND * seconds:
@@ -45,7 +49,8 @@ def best_centres(
         x, is_settled = program.best(), program.is_settled
     if not is_settled and notes is not None:
         notes.append("The start's order may cost less at other positions: time was too short.")
-    return packed(instance, rows) if x is None else derived(instance).floor.in_lengths(x)
+    packed = Places.packed(rows, instance.lengths, instance.clearance)
+    return packed if x is None else Places(derived(instance).floor.in_lengths(x), packed.rows)
 
 
 def place_rows(
@@ -83,8 +88,8 @@ class _Placing:
         self.data, self.floor, self.stop = derived(instance), derived(instance).floor, stop
         self.seconds, self.is_settled = seconds, True  # for each solve; whether all came to an end
         floor, self.scale = self.floor, 2.0 ** np.round(np.log2(self.floor.reach.mean()))
-        self.sides = np.isin(np.arange(self.data.n), rows[1:] and rows[1]).astype(np.int64)
         self.places = np.argsort([f for row in rows for f in row])
+        self.sides = np.repeat(np.arange(len(rows)), list(map(len, rows)))[self.places]
         self.far = float(max(floor.highest.max(), np.nan_to_num(floor.home).max())) / self.scale
         self.lower, self.upper = list(floor.lowest / self.scale), list(floor.highest / self.scale)
         self.costs, self.binaries = list(self.data.objective.pull), list[int]()
@@ -152,7 +157,7 @@ class _Placing:
         first, second, flow = self.data.store.pairs
         weights, n = flow * self.data.objective.pair_weight, self.data.n
         is_across = self.sides[first] != self.sides[second]
-        signed = weights * np.sign(self.places[second] - self.places[first]) * ~is_across
+        signed = np.where(is_across, 0, weights * np.sign(self.places[second] - self.places[first]))
         self.costs[:n] = (
             self.costs[:n] + np.bincount(second, signed, n) - np.bincount(first, signed, n)
         )
@@ -166,7 +171,7 @@ class _Placing:
 
     def _precedences(self) -> Iterator[tuple[int, int]]:
         """With one row the order decides these rules, and positions cannot mend them."""
-        if self.floor.rows > 1:
+        if self.floor.geometry.has_sides:
             yield from self.data.sequence.precedences()
 
     def choices_in(self, x: Floats) -> Array:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.instance import Instance
+from srflp.instance import Instance, geometry_of
 from srflp.readers.directions import settle_directions, with_backtracking
 from srflp.readers.draft import Draft, Entries
 from srflp.readers.forms import checked_format, read_draft, read_lengths
@@ -22,6 +22,7 @@ from srflp.readers.options import ReadOptions, checked_options, columns_flag
 from srflp.readers.ratings import settle_ratings
 from srflp.readers.rule_files import RuleFile
 from srflp.readers.today import with_today
+from srflp.statement.fields import FIELDS, SHORTHANDS
 from srflp.support.arrays import Floats
 from srflp.support.atomic import PathLike
 from srflp.support.flows import FlowRule
@@ -29,10 +30,8 @@ from srflp.support.measures import Unit
 from srflp.support.paths import blaming, label, warn
 from srflp.support.text import format_number, name_key, suggestion
 
-_SETTINGS = (  # keywords that win over those of the files
-    *("clearance", "hall_length", "backtracking", "rows", "spaces", "today", "move_cost"),
-    *("max_moves", "budget", "rate", "periods", "years"),
-)
+# These keywords win over those of the files. The depth is also an option of the readers.
+_SETTINGS = (*(key for key in FIELDS if key != "depth"), *SHORTHANDS)
 _BEFORE_TODAY = ("clearance", "rows", "side_names", "move_cost", "units")  # it is read by these
 _SMALL = 1000  # facilities; up to here a matrix costs less than importing SciPy
 
@@ -173,7 +172,8 @@ def _notes(instance: Instance, draft: Draft, meaning: str) -> list[str]:
     facts += [f"clearance {format_number(instance.clearance)}"] if instance.clearance else []
     if instance.backtracking != 1:
         facts.append(f"backtracking {format_number(instance.backtracking)}")
-    facts += ["two rows" + " without spaces" * (not instance.spaces)] * (instance.rows - 1)
+    if (geometry := geometry_of(instance)).has_sides:
+        facts.append(geometry.name if instance.spaces else f"{geometry.name} without spaces")
     facts += [counted(count, "rule")] if count else []
     return [
         f"Read {draft.form}: {', '.join(facts)}.",

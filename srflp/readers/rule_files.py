@@ -11,14 +11,13 @@ from typing import Any
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.instance import Instance
-from srflp.problem.fields import FIELDS, unit_of_lengths
-from srflp.problem.kinds import KINDS
+from srflp.instance import Instance, unit_of_lengths
 from srflp.readers.draft import Entries
 from srflp.readers.forms import read_draft
 from srflp.readers.options import ReadOptions
 from srflp.readers.sources.decoding import decode_beside
-from srflp.rules import Rule
+from srflp.rules import KINDS, Rule
+from srflp.statement.fields import FIELDS
 from srflp.support.amounts import unmet_demand
 from srflp.support.atomic import PathLike
 from srflp.support.measures import converted, length_of

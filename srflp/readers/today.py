@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.instance import Instance
+from srflp.instance import Instance, basis_of
 from srflp.problem.derived import derived
-from srflp.proposals import proposal_of
+from srflp.problem.proposals import proposal_of
 from srflp.readers.layouts import named_sides, numbered_sides, read_stated
 from srflp.readers.layouts.survey import Survey
 from srflp.readers.messages import some
 from srflp.readers.options import ReadOptions, columns_flag
 from srflp.result import Result
 from srflp.rules import Rule
+from srflp.statement.todays_layout import share_facilities
 from srflp.support.flows import Flows
 from srflp.support.paths import blaming, label, warn
 from srflp.support.text import format_number, name_key, suggestion
-from srflp.today import share_facilities
 
 
 def with_today(
@@ -37,7 +37,7 @@ def with_today(
         instance = instance.replace(side_names=changes.pop("side_names"))
     is_file = isinstance(today, str | os.PathLike)
     is_result = isinstance(today, Result) and today.layout is not None
-    if not (is_file or (is_result and share_facilities(instance, today.instance))):
+    if not (is_file or (is_result and share_facilities(instance.names, today.instance.names))):
         if options.today_columns:
             flag = columns_flag(options.today_columns)
             raise InputError(f"{flag} is for the file of today's layout; add --today FILE")
@@ -63,7 +63,7 @@ def _stated_by(result: Result) -> Survey:
     """Return what a result's file would say."""
     source, stated = result.instance, Survey.of(proposal_of(result.instance, result))
     order = list(map(source.index, stated.order))
-    prices = derived(source).listed_prices[order]
+    prices = basis_of(source).listed_prices[order]
     return replace(
         stated,
         lengths=tuple(source.lengths[order].tolist()),
@@ -97,9 +97,10 @@ def _places(stated: Survey, names: tuple[str, str]) -> Any:
         return replace(stated, sides=sides or None)
     if not sides:
         return list(stated.order)
-    return [
-        [f for f, own in zip(stated.order, sides, strict=True) if own == side] for side in (1, 2)
-    ]
+    by_side: list[list[Any]] = [[] for _ in names]
+    for facility, side in zip(stated.order, sides, strict=True):
+        by_side[side - 1].append(facility)
+    return by_side
 
 
 def _doubts(instance: Instance, stated: Survey) -> Iterator[str]:

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from srflp.layout import flow_across
+from srflp.instance import basis_of
 from srflp.presentation import hall
 from srflp.presentation.figures import Figures, grouped, headed, rounded
 from srflp.presentation.findings import shown_layouts
@@ -17,7 +17,7 @@ _SIZE = (500, 240)
 
 
 def plot_flow_across(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the flow that passes each point of the aisle. The area under the line is the cost.
+    """Draw the flow that passes each point of the aisle. The area under it is the cost along it.
 
     Parameters
     ----------
@@ -36,8 +36,9 @@ def plot_flow_across(result: Result, ax: Axes | None = None) -> Axes:
     instance, layouts = result.instance, shown_layouts(result)
     if not layouts:
         return canvas.say_instead(ax, "There is no layout to draw.")
+    basis = basis_of(instance)
     for title, layout in layouts.items():
-        loads = np.concatenate([[0], flow_across(instance, layout.order), [0, 0]])
+        loads = np.concatenate([[0], basis.geometry.traffic(basis.flows, layout.order), [0, 0]])
         edges = np.array([0, *layout.positions, hall.row_end(instance, layout)])
         has_length = np.diff(edges, append=np.inf) > 0  # two that face each other have none between
         edges, loads = edges[has_length], loads[has_length]

@@ -11,14 +11,15 @@ from ezdxf import appsettings, zoom
 from ezdxf.enums import TextEntityAlignment
 
 from srflp.errors import InputError
-from srflp.layout import Layout
+from srflp.instance import geometry_of, unit_of_lengths
+from srflp.layout import Layout, places_of
 from srflp.presentation import hall, wording
 from srflp.presentation.figures import Figures
-from srflp.presentation.findings import drawn_layouts, places_in, strongest_pairs
+from srflp.presentation.findings import drawn_layouts, strongest_pairs
 from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
-from srflp.problem.fields import unit_of_lengths
 from srflp.result import Result
 from srflp.rules import described
+from srflp.support.arrays import Floats
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.text import printable
 from srflp.verifier import rules_broken_by
@@ -62,35 +63,28 @@ class _Drawing:
         for name, colour in _LAYERS.items():
             self.document.layers.add(name, color=colour)
         self.space, self.length = self.document.modelspace(), hall.extent(instance, layouts)
-        self.depth = instance.depth or float(np.median(instance.lengths))
-        self.aisle = instance.aisle_width or 0.75 * self.depth
+        self.geometry = geometry_of(instance)
+        self.depth, self.aisle = self.geometry.depth, self.geometry.aisle_width
+        edges = [-self.aisle / 2, self.aisle / 2, *(strip.back for strip in self.geometry.strips)]
+        self.bottom, self.top = min(edges), max(edges)  # of the hall, from its aisle's middle
         self.size = min(self.depth / 8, self.length / 70)  # of the letters
         self.below = self.aisle / 2 + self.depth + 6 * self.size
         self.document.header["$LTSCALE"], self.document.header["$LWDISPLAY"] = self.size * 2, 1
 
     def add(self, title: str, layout: Layout, y: float) -> float:
         """Draw a layout around the middle of its aisle. Return that of the next."""
-        x, sides = places_in(layout, self.instance.num_facilities)
-        ways = np.where(sides == hall.sides_from_the_top(self.instance)[1], -1, 1)
+        places = places_of(layout, self.instance.num_facilities)
+        footprints = self.geometry.outline(places, self.instance.lengths) + np.array([0, y])
         moved = {move.facility for move in self.result.moves or ()}
+        style = {"layer": "TODAY" if title == "Today" else "PLAN"}
         for f in layout.order:
-            near, half = y + ways[f] * self.aisle / 2, self.instance.lengths[f] / 2
-            far = near + ways[f] * self.depth
-            style = {"layer": "TODAY" if title == "Today" else "PLAN"}
-            corners = [
-                (x[f] - half, near),
-                (x[f] + half, near),
-                (x[f] + half, far),
-                (x[f] - half, far),
-            ]
-            self.space.add_lwpolyline(
-                corners, close=True, dxfattribs=style | ({"color": _MOVED} if f in moved else {})
-            )
-            self._name(self.instance.names[f], x[f], (near + far) / 2, 2 * half)
-        top = y + self.aisle / 2 + self.depth
-        bottom = y - self.aisle / 2 - self.depth * (self.instance.rows - 1)
+            own = style | {"color": _MOVED} if f in moved else style
+            self.space.add_lwpolyline(footprints[f].tolist(), close=True, dxfattribs=own)
+            middle = footprints[f, :, 1].mean()
+            self._name(self.instance.names[f], places.centres[f], middle, self.instance.lengths[f])
+        bottom, top = y + self.bottom, y + self.top
         self._add_hall(y, bottom, top)
-        self._add_flows(x, ways, y)
+        self._add_flows(places.centres, footprints[:, 0, 1], y)
         cost = "" if math.isnan(layout.cost) else f": {self.figures.cost(layout.cost)}"
         self._text(f"{'Today' if title == 'Today' else 'Plan'}{cost}", 0, top + 4 * self.size, 1.6)
         return y + top - bottom + 14 * self.size
@@ -100,7 +94,8 @@ class _Drawing:
         result, instance = self.result, self.instance
         tellers = (wording.moves_sentence, wording.saving_sentence, wording.proof_sentence)
         facts = [tell(result, self.figures) for tell in tellers]
-        facts += ["Orange facilities move."] * bool(result.moves)
+        if result.moves:
+            facts.append("Orange facilities move.")
         if broken := result.today and rules_broken_by(instance, result.today):
             facts.append(f"Today breaks: {'; '.join(described(instance, r) for r in broken[:10])}.")
         sizes = {"depth": instance.depth, "aisle's width": instance.aisle_width}
@@ -110,7 +105,7 @@ class _Drawing:
             if not x
         ]
         lines = textwrap.wrap(" ".join(filter(None, facts)), int(self.length / self.size / 0.75))
-        y -= self.aisle / 2 + self.depth * (instance.rows - 1) + 4 * self.size
+        y += self.bottom - 4 * self.size
         for k, line in enumerate(reversed(lines)):
             self._text(line, 0, y + 1.8 * k * self.size)
         self._text(instance.name or "Layout", 0, y + (1.8 * len(lines) + 1) * self.size, 2.2)
@@ -128,24 +123,22 @@ class _Drawing:
             self._text(
                 f"Zone of {instance.names[rule.indices[0]]}", rule.value, high + size / 2, 0.7
             )
-        if instance.rows > 1:
-            middles = top - self.depth / 2, bottom + self.depth / 2
-            for side, middle in zip(hall.sides_from_the_top(instance), middles, strict=True):
-                self._text(instance.side_names[side - 1], -1.5 * size, middle, align="MIDDLE_RIGHT")
+        for side in self.geometry.sides_from_the_top if self.geometry.has_sides else ():
+            middle = y + sum(self.geometry.strips[side - 1]) / 2
+            self._text(self.geometry.side_name(side), -1.5 * size, middle, align="MIDDLE_RIGHT")
         step = 10 ** math.floor(math.log10(self.length / 2.5))
         step *= 2 if self.length / step > 15 else 1
         for x in np.arange(0, self.length * (1 + 1e-9), step).tolist():
             self.space.add_line((x, bottom - size), (x, bottom - 1.6 * size), style)
             self._text(self.figures.length(x), x, bottom - 2.6 * size, 0.7, "MIDDLE_CENTER")
 
-    def _add_flows(self, x: Any, ways: Any, y: float) -> None:
+    def _add_flows(self, x: Floats, fronts: Floats, y: float) -> None:
         """Each of the heaviest flows gets a lane in the aisle, and is as wide as it is heavy."""
         pairs = strongest_pairs(self.instance, _NUM_FLOWS)
         for k, (i, j, flow) in enumerate(zip(*pairs, strict=True)):
             if not np.isnan(x[i] + x[j]):
                 lane = y + 0.8 * self.aisle * (0.5 - k / _NUM_FLOWS)
-                ends = y + ways[[i, j]] * self.aisle / 2
-                way = [(x[i], ends[0]), (x[i], lane), (x[j], lane), (x[j], ends[1])]
+                way = [(x[i], fronts[i]), (x[i], lane), (x[j], lane), (x[j], fronts[j])]
                 width = 0.6 * self.aisle / _NUM_FLOWS * flow / pairs.flow[0]
                 self.space.add_lwpolyline(way, dxfattribs={"layer": "FLOWS", "const_width": width})
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from srflp.instance import Instance
-from srflp.layout import Layout
+from srflp.instance import Instance, basis_of
+from srflp.layout import Layout, places_of
 from srflp.moves import Move
 from srflp.presentation import hall
 from srflp.presentation.figures import Figures
-from srflp.presentation.findings import places_in, shown_layouts, strongest_pairs
+from srflp.presentation.findings import shown_layouts, strongest_pairs
 from srflp.problem.derived import derived
 from srflp.result import Result
 from srflp.rules import Rule, described
@@ -37,9 +37,7 @@ def script_data(result: Result) -> dict[str, Any] | None:
     names, data = list(map(printable, instance.names)), derived(instance)
     figures = Figures.of(instance)
     today, sides = result.today, tuple(map(printable, instance.side_names))
-    homes, home_sides = places_in(today, data.n) if today else (data.homes, np.ones(data.n, int))
-    if instance.today and instance.today.sides:
-        home_sides = np.array(instance.today.sides)
+    homes = basis_of(instance).homes if instance.today or not today else places_of(today)
     return {
         "names": names,
         "fileLines": [_on_one_line(name) for name in instance.names],
@@ -48,7 +46,8 @@ def script_data(result: Result) -> dict[str, Any] | None:
         "isFreeRow": data.is_free_row,
         "sideNames": sides,
         "sideLines": [_on_one_line(name) for name in instance.side_names],
-        "sidesFromTheTop": hall.sides_from_the_top(instance),
+        "sidesFromTheTop": data.geometry.sides_from_the_top,
+        "betweenRows": data.geometry.between_rows.tolist(),
         "flows": base64.b64encode(flows).decode(),
         "strongest": _lines(strongest_pairs(instance, _NUM_ARCS)),
         "spans": _lines(data.spans),
@@ -58,14 +57,14 @@ def script_data(result: Result) -> dict[str, Any] | None:
         ],
         "walls": hall.walls(instance),
         "extent": hall.extent(instance, list(layouts.values())) if hall.walls(instance) else 0,
-        "homes": _or_null(homes),
-        "homeSides": home_sides.tolist(),
+        "homes": _or_null(homes.centres),
+        "homeSides": homes.sides.tolist(),
         "prices": _or_null(data.prices) if result.outlay is not None else None,
-        "listedPrices": _or_null(data.listed_prices),
+        "listedPrices": _or_null(basis_of(instance).listed_prices),
         "worth": instance.rate and instance.periods and instance.rate * instance.periods,
         "units": instance.units and [figures.cost_unit, figures.length_unit, figures.currency],
         "costScale": figures.cost_scale,
-        "layouts": {title: _packed_layout(layout, data.n) for title, layout in layouts.items()},
+        "layouts": {title: _packed_layout(layout) for title, layout in layouts.items()},
         "plans": [_changes(plan.layout, plan.moves, data.homes) for plan in result.plans or ()],
     }
 
@@ -97,19 +96,20 @@ def _or_null(values: Array) -> list[float | None]:
     return [None if math.isnan(value) else value for value in values.tolist()]
 
 
-def _packed_layout(layout: Layout, n: int) -> dict[str, Any]:
-    centres, sides = places_in(layout, n)
+def _packed_layout(layout: Layout) -> dict[str, Any]:
+    places = places_of(layout)
     return {
         "order": layout.order,
-        "centres": centres.tolist(),
-        "sides": sides.tolist(),
+        "centres": places.centres.tolist(),
+        "sides": places.sides.tolist(),
         "cost": layout.cost,
     }
 
 
 def _changes(layout: Layout, moves: Iterable[Move], homes: Array) -> list[tuple[int, float, int]]:
     """Return facility, centre and side for all that do not stand where they do today."""
-    centres, sides = places_in(layout, len(homes))
+    places = places_of(layout)
+    centres, sides = places.centres, places.sides
     changed = [*(move.facility for move in moves), *np.flatnonzero(np.isnan(homes)).tolist()]
     return [(f, float(centres[f]), int(sides[f])) for f in changed]
 

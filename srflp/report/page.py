@@ -9,8 +9,9 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from srflp.instance import geometry_of
 from srflp.layout import Layout
-from srflp.presentation import findings, hall, wording
+from srflp.presentation import findings, hall, tables, wording
 from srflp.presentation.figures import Figures, counted, grouped, headed, percent, years
 from srflp.problem.derived import derived
 from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
@@ -82,11 +83,12 @@ def _facts(result: Result, figures: Figures) -> dict[str, Any]:
     tellers = (
         *(wording.saving_sentence, wording.moves_sentence, wording.proof_sentence),
         *(wording.parts_sentence, wording.objective_sentence, wording.assumptions),
-        *(wording.move_table, wording.plan_table),
+        *(tables.move_table, tables.plan_table),
     )
     return {tell.__name__: tell(result, figures) for tell in tellers} | {
         "result": result,
         "instance": instance,
+        "geometry": geometry_of(instance),
         "names": instance.names,
         "described": partial(described, instance),
         "num_pairs": derived(instance).store.num_pairs,
@@ -111,7 +113,7 @@ def _pair_rows(result: Result, layout: Layout) -> list[dict[str, Any]]:
         {
             "facilities": sorted((i, j), key=x.__getitem__),
             "flow": flow,
-            "distance": abs(difference(x[i], x[j])),
+            "distance": findings.pair_distance(instance, layout, i, j),
             "cost": findings.pair_cost(instance, layout, i, j, flow),
             "cost_today": start and findings.pair_cost(instance, start, i, j, flow),
         }

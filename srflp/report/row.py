@@ -12,10 +12,12 @@ from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.patches import Rectangle
 from matplotlib.path import Path
 
-from srflp.layout import Layout
+from srflp.geometry import Places
+from srflp.instance import geometry_of
+from srflp.layout import Layout, places_of
 from srflp.presentation import hall
 from srflp.presentation.figures import Figures, headed
-from srflp.presentation.findings import drawn_layouts, places_in, strongest_pairs
+from srflp.presentation.findings import drawn_layouts, strongest_pairs
 from srflp.problem.derived import derived
 from srflp.report import canvas
 from srflp.report.canvas import COLOURS, LINE_SPACING, MUTED, SMALL_SIZE, TITLE_SIZE, write
@@ -79,18 +81,18 @@ class RowPicture:
 
     def __init__(self, result: Result, width: float, height: float | None = None) -> None:
         self._result, instance = result, result.instance
-        self._instance = instance
+        self._instance, self._geometry = instance, geometry_of(instance)
         self._layouts = layouts = drawn_layouts(result)
         self._figures = Figures.of(instance)
         self._length = hall.extent(instance, [*layouts.values()])
         self._order = list(layouts.values())[-1].order
         fullest = max(
-            np.bincount(own.sides or [1] * len(own.order)).max() for own in layouts.values()
+            np.bincount(Places.of(own.positions, own.sides).rows).max() for own in layouts.values()
         )
         name_depth = (0.3 * height / len(layouts) if height else 0.3 * width) / instance.rows
         room = width * max(len(self._order) / fullest, 1)
         self._labels = plan_labels(instance, self._order, width / self._length, room, name_depth)
-        self._indent = self._overhang(width) + _SIDE_NAMES * (instance.rows - 1)
+        self._indent = self._overhang(width) + (_SIDE_NAMES if self._geometry.has_sides else 0)
         self._unit = self._length / (width - self._indent)  # of the row's length, per point
         self._pairs = strongest_pairs(instance, _MOST_ARCS)
         self._outlined = instance.num_facilities <= _MOST_OUTLINED
@@ -112,7 +114,7 @@ class RowPicture:
     def draw(self, ax: Axes) -> None:
         """Draw into axes of the planned size."""
         canvas.style_axes(ax, headed("Position along the aisle", self._figures.length_unit))
-        left, upper = -self._indent * self._unit, self._instance.rows - 1
+        left, geometry = -self._indent * self._unit, self._geometry
         ticks = ax.xaxis.get_major_locator().tick_values(0, self._length)
         ax.set_xticks([tick for tick in ticks if 0 <= tick <= self._length])
         ax.set(xlim=(left, self._length), ylim=(0, self.height), yticks=[])
@@ -123,18 +125,31 @@ class RowPicture:
         fills = self._fills()
         for k, (title, layout) in enumerate(reversed(self._layouts.items())):
             floor = k * self._band_height + _MARGIN + self._marks.depth + self._labels.depth
-            x, sides = places_in(layout, self._instance.num_facilities)
-            is_above = (sides == hall.sides_from_the_top(self._instance)[0]) & bool(upper)
-            band = _Band(title, layout, x, is_above, floor, floor + self._box)
-            top = band.roof + self._sky + upper * self._strip + 5
+            places = places_of(layout, self._instance.num_facilities)
+            band = _Band(
+                title,
+                layout,
+                places.centres,
+                self._is_upper(places.sides),
+                floor,
+                floor + self._box,
+            )
+            top = band.roof + self._sky + (geometry.rows - 1) * self._strip + 5
             write(ax, left, top, self._heading(title, layout), size=TITLE_SIZE, weight="bold")
             self._draw_arcs(ax, band)
             self._draw_boxes(ax, band, fills)
-            wall = (floor - 3, band.roof + (self._sky + self._box + 3 if upper else 14))
+            wall = (
+                floor - 3,
+                band.roof + (self._sky + self._box + 3 if geometry.has_sides else 14),
+            )
             self._marks.draw(ax, title, floor - self._labels.depth, wall)
             self._name_inside(ax, band)
-            for is_upper in (False, True)[: 1 + upper]:
-                self._name_outside(ax, band, is_upper)
+            for side in reversed(geometry.sides_from_the_top):
+                self._name_outside(ax, band, side)
+
+    def _is_upper(self, sides: Any) -> Any:
+        """A single row stands under its arcs. Of several, the plan's top one stands above them."""
+        return (sides == self._geometry.sides_from_the_top[0]) & self._geometry.has_sides
 
     def _heading(self, title: str, layout: Layout) -> str:
         if math.isnan(layout.cost):
@@ -146,7 +161,9 @@ class RowPicture:
         if self._labels.angle in (0, 90):
             return 0.0
         n = self._instance.num_facilities
-        leftmost = np.fmin.reduce([places_in(layout, n)[0] for layout in self._layouts.values()])
+        leftmost = np.fmin.reduce(
+            [places_of(layout, n).centres for layout in self._layouts.values()]
+        )
         anchors = 0.9 * width * np.nan_to_num(leftmost) / self._length
         return max(0.0, *(self._labels.overhang(i) - anchors[i] for i in self._labels.below))
 
@@ -188,9 +205,9 @@ class RowPicture:
         fills[[move.facility for move in self._result.moves or ()]] = to_rgba(_MOVED_FILL)
         return fills
 
-    def _lift(self, is_upper: Any) -> Any:
+    def _lift(self, is_upper: bool) -> float:
         """Return how far a box stands above the lower row."""
-        return is_upper * (self._box + self._sky)
+        return self._box + self._sky if is_upper else 0.0
 
     def _draw_arcs(self, ax: Axes, band: _Band) -> None:
         # The report's script finds the room for its own arcs by this frame.
@@ -225,7 +242,7 @@ class RowPicture:
         # A cubic curve rises to three quarters of its control points' height.
         (a, b), is_upper = band.x[[i, j]], band.is_upper[[i, j]]
         rise = self._sky * (abs(a - b) / self._length) ** 0.65 / 0.75
-        bases = band.roof + self._sky * is_upper
+        bases = band.roof + np.where(is_upper, self._sky, 0)
         tops = bases + np.where(is_upper, -1, 1) * (
             rise if is_upper[0] == is_upper[1] else self._sky / 2
         )
@@ -273,12 +290,12 @@ class RowPicture:
                     ha="center",
                 )
 
-    def _name_outside(self, ax: Axes, band: _Band, is_upper: bool) -> None:
+    def _name_outside(self, ax: Axes, band: _Band, side: int) -> None:
         """Write the side's name, and the names that do not fit their boxes."""
+        is_upper = self._is_upper(side)
         labels, lift = self._labels, self._lift(is_upper)
         if band.layout.sides:
-            above, below = hall.sides_from_the_top(self._instance)
-            label = self._instance.side_names[(above if is_upper else below) - 1]
+            label = self._geometry.side_name(side)
             name = canvas.shortened(printable(label), self._box + 20, SMALL_SIZE)
             middle, style = (band.floor + band.roof) / 2 + lift, {"ha": "right", "va": "center"}
             write(
@@ -287,14 +304,11 @@ class RowPicture:
                 middle,
                 name,
                 color=MUTED,
-                rotation=90 * (len(name) > 1),
+                rotation=90 if len(name) > 1 else 0,
                 **style,
             )
-        if not (
-            named := [
-                i for i in band.layout.order if i in labels.below and band.is_upper[i] == is_upper
-            ]
-        ):
+        in_the_row = (i for i in band.layout.order if band.is_upper[i] == is_upper)
+        if not (named := [i for i in in_the_row if i in labels.below]):
             return
         centres, pitch = band.x[named], labels.pitch * self._unit
         anchors = spread(centres, pitch, pitch / 2, self._length - pitch / 2)

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import io
+import math
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from textwrap import shorten
 from typing import TYPE_CHECKING, Protocol
 
+import numpy as np
 from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
-from srflp.instance import Instance
+from srflp.geometry import Places
+from srflp.instance import Instance, geometry_of
 from srflp.layout import Layout
 from srflp.presentation import wording
 from srflp.presentation.figures import Figures, counted, headed, plain_figures
-from srflp.presentation.hall import sides_from_the_top
+from srflp.presentation.tables import move_table, plan_table
 from srflp.problem.derived import derived
 from srflp.result import Progress, Result, Status, format_gap, gap_clause, optimal_sentence
 from srflp.support.text import format_number, printable
@@ -31,6 +35,7 @@ _STATUS_STYLES = {Status.OPTIMAL: "green", Status.FEASIBLE: "yellow"}
 _UNLIMITED_WIDTH = 10_000
 _NARROWEST_NAMES = 8
 _MOST_SKETCHED, _SKETCH_WIDTH = 50, 100
+_EMPTY = "(empty space)"
 _MOST_ON_SCREEN, _MOST_IN_PIPE, _AT_EACH_END = 1000, 10_000, 10
 _MOST_RULE_COSTS, _MOST_PROBLEMS = 30, 100
 
@@ -95,7 +100,7 @@ def print_result(result: Result) -> None:
     if result.layout:
         _print_layout(console, instance, result.layout, figures)
         if instance.today and result.moves:
-            _print_table(console, _cut(console, wording.move_table(result, figures)), text_column=0)
+            _print_table(console, _cut(console, move_table(result, figures)), text_column=0)
         _say(console, f"Cost: {figures.cost(result.layout.cost)}", "bold")
     for tell, style in (
         (wording.parts_sentence, ""),
@@ -108,7 +113,7 @@ def print_result(result: Result) -> None:
             _say(console, sentence, style)
     for note in result.notes:
         _say(console, note)
-    plans = _cut(console, wording.plan_table(result, figures)) if result.plans else []
+    plans = _cut(console, plan_table(result, figures)) if result.plans else []
     rule_costs, remarks = wording.rule_cost_table(result, _MOST_RULE_COSTS, figures)
     for table, column in ((plans, -1), (rule_costs, 0)):
         if table:
@@ -162,52 +167,63 @@ def _as_shown(console: Console, text: str) -> str:
 
 
 def _print_layout(console: Console, instance: Instance, layout: Layout, figures: Figures) -> None:
-    rows, spaces = layout.rows(instance), dict(layout.empty_spaces(instance))
-    ends = [headed(word, figures.length_unit) for word in ("Start", "End")]
-    sides, most = layout.sides or (1,) * len(rows), _most_lines(console)
-    for side in range(1, instance.rows + 1):
-        title = f"Side {instance.side_names[side - 1]}" if layout.sides else "Facility"
-        places, lines, reached = [k for k, own in enumerate(sides) if own == side], [], 0.0
-        if places and (derived(instance).has_wall or layout.sides) and rows[places[0]][1] > 0:
-            lines.append(("", "(empty space)", 0.0, rows[places[0]][1]))
-        for k in places[:_AT_EACH_END] + places[-_AT_EACH_END:] if len(places) > most else places:
-            name, start, _, reached = rows[k]
-            lines.append((str(k + 1), name, start, reached))
-            if k in spaces:
-                lines.append(
-                    ("", "(empty space)", reached, reached + instance.clearance + spaces[k])
-                )
-        if (wall := instance.hall_length) is not None and wall > reached:
-            lines.append(("", "(empty space)", reached, wall))
+    geometry, ends = (
+        geometry_of(instance),
+        [headed(w, figures.length_unit) for w in ("Start", "End")],
+    )
+    rows = Places.of(layout.positions, layout.sides).rows
+    for row, side in enumerate(geometry.sides):
+        title = f"Side {geometry.side_name(side)}" if geometry.has_sides else "Facility"
+        places = np.flatnonzero(rows == row).tolist()
+        is_cut = len(places) > _most_lines(console)
+        shown = places[:_AT_EACH_END] + places[-_AT_EACH_END:] if is_cut else places
+        lines = _row_lines(instance, layout, row, shown)
         table = [[number, name, *map(figures.position, edges)] for number, name, *edges in lines]
-        if len(places) > most:
-            table.insert(
-                [line[0] for line in table].index(str(places[-_AT_EACH_END] + 1)),
-                ["", "...", "", ""],
-            )
+        if is_cut:
+            resumed = [line[0] for line in table].index(str(places[-_AT_EACH_END] + 1))
+            table.insert(resumed, ["", "...", "", ""])
         _print_table(console, [["#", title, *ends], *table], text_column=1)
-        if len(places) > most:
-            left_out = counted(len(places) - 2 * _AT_EACH_END, "facility")
+        if is_cut:
+            left_out = counted(len(places) - len(shown), "facility")
             _say(console, f"{left_out} are left out here; -o result.csv saves all positions.")
-    if layout.sides and len(rows) <= _MOST_SKETCHED:
+    if layout.sides and len(layout.order) <= _MOST_SKETCHED:
         sketch = _sketch(instance, layout, min(console.width - 1, _SKETCH_WIDTH))
         console.out("\n".join(_as_shown(console, line) for line in sketch) + "\n")
 
 
+def _row_lines(
+    instance: Instance, layout: Layout, row: int, places: list[int]
+) -> Iterator[tuple[str, str, float, float]]:
+    """Yield number, name, start and end for these places of a row, and for the spaces by them."""
+    edges, spaces = layout.rows(instance), dict(layout.empty_spaces(instance))
+    ((reached, wall),) = geometry_of(instance).stretches(row)
+    if places and (derived(instance).has_wall or layout.sides) and edges[places[0]][1] > reached:
+        yield "", _EMPTY, reached, edges[places[0]][1]
+    for k in places:
+        name, start, _, reached = edges[k]
+        yield str(k + 1), name, start, reached
+        if k in spaces:
+            yield "", _EMPTY, reached, reached + instance.clearance + spaces[k]
+    if reached < wall < math.inf:
+        yield "", _EMPTY, reached, wall
+
+
 def _sketch(instance: Instance, layout: Layout, width: int) -> list[str]:
-    """Draw both rows to scale across the aisle, with the numbers of the tables."""
-    rows, sides = layout.rows(instance), layout.sides or ()
-    scale, lines = width / max(row[3] for row in rows), ["", ""]
-    for k, ((_, start, _, end), side) in enumerate(zip(rows, sides, strict=True)):
-        line = lines[side - 1].ljust(round(start * scale))
+    """Draw the rows to scale across the aisle, with the numbers of the tables."""
+    geometry, edges, sides = geometry_of(instance), layout.rows(instance), layout.sides or ()
+    scale, lines = width / max(end for *_, end in edges), dict.fromkeys(geometry.sides, "")
+    for k, ((_, start, _, end), side) in enumerate(zip(edges, sides, strict=True)):
+        line = lines[side].ljust(round(start * scale))
         room, number = max(round(end * scale) - len(line), 1), str(k + 1)
-        lines[side - 1] = line + (
-            f"[{number.center(room - 2)}]" if room >= len(number) + 2 else "#" * room
-        )
-    above, below = (side - 1 for side in sides_from_the_top(instance))
-    names = [shorten(name, 20, placeholder="...") for name in instance.side_names]
-    aisle = f" aisle: side {names[above]} above, {names[below]} below "
-    return [lines[above], aisle.center(width, "-"), lines[below]]
+        box = f"[{number.center(room - 2)}]" if room >= len(number) + 2 else "#" * room
+        lines[side] = line + box
+    order = geometry.sides_from_the_top
+    names = {side: shorten(geometry.side_name(side), 20, placeholder="...") for side in order}
+    sketch = [lines[order[0]]]
+    for above, below in pairwise(order):
+        aisle = f" aisle: side {names[above]} above, {names[below]} below "
+        sketch += [aisle.center(width, "-"), lines[below]]
+    return sketch
 
 
 def _most_lines(console: Console) -> int:

@@ -8,8 +8,9 @@ from collections.abc import Callable
 
 from srflp.instance import Instance
 from srflp.layout import Layout
-from srflp.moves import Merit, merit_of, moves_of, outlay_of
+from srflp.moves import Merit, moves_of, outlay_of
 from srflp.problem.derived import derived
+from srflp.problem.problems import problem_of
 from srflp.result import Plan, Status
 from srflp.support.tolerances import proves, proves_exactly
 
@@ -66,7 +67,7 @@ class Incumbent:
 
     def take(self, layout: Layout, obeys: Callable[[], bool]) -> bool:
         """Keep a layout if it is wanted and allowed. Return whether it is the new best."""
-        merit = merit_of(self.instance, layout)
+        merit = problem_of(self.instance).evaluate(layout)
         if not (self.wants(merit) and obeys()):
             return False
         if self.frontier and self.frontier.wants(merit):

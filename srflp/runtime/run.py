@@ -10,9 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from srflp.errors import OutputError
+from srflp.geometry import Places
 from srflp.instance import Instance
-from srflp.layout import Layout, lay_out, standing
+from srflp.layout import Layout, standing
 from srflp.problem.derived import derived
+from srflp.problem.problems import problem_of
+from srflp.problem.spacing import lay_out
 from srflp.result import Progress
 from srflp.runtime.control import CLOCK, Control, available_cores
 from srflp.runtime.incumbent import Curve, Incumbent
@@ -45,7 +48,7 @@ class Run(Control):
         plans_by: str | None = None,
     ) -> None:
         super().__init__(time_limit, threads, parent)
-        self.instance, self.seed = instance, seed
+        self.instance, self.problem, self.seed = instance, problem_of(instance), seed
         self.incumbent = Incumbent(instance, plans_by)
         self.facing: Sequence[int] = range(instance.num_facilities)
         self.time_to_best: float | None = None
@@ -102,8 +105,8 @@ class Run(Control):
         if derived(instance).mirror_symmetric:
             offsets = np.arange(len(row)) - (len(row) - 1) / 2
             row = row[::-1] if offsets @ np.argsort(self.facing)[row] < 0 else row
-        layout, placement = lay_out(instance, row)
-        self._take(layout, lambda: placement.fits and not broken_rules(instance, row))
+        layout, _, fits = lay_out(instance, row)
+        self._take(layout, lambda: fits and not broken_rules(instance, row))
 
     def offer_centres(self, x: Floats, sides: Array) -> None:
         """Do the same for centres and sides on the floor, and for their images that move less."""
@@ -116,15 +119,18 @@ class Run(Control):
 
         # All cost the same, so the one that spends least and obeys the rules is the best.
         for y, own in sorted([*images, (floor.at_the_wall(x), sides)], key=spending):
-            layout = standing(self.instance, floor.in_lengths(y), own + 1)
+            layout = standing(self.instance, Places(floor.in_lengths(y), own))
             self.offer_layout(layout)
             is_settled = self.best is layout or layout.cost > self.cost * (1 + RESOLUTION)
             if is_settled and not self.incumbent.frontier:
                 break
 
     def offer_layout(self, layout: Layout) -> None:
-        """Do the same for a layout as it stands."""
-        self._take(layout, lambda: not check_layout(self.instance, layout))
+        """Do the same for a layout as it stands, or in a free row for its order."""
+        if derived(self.instance).is_free_row:
+            self.offer(layout.order)
+        else:
+            self._take(layout, lambda: not check_layout(self.instance, layout))
 
     def _take(self, layout: Layout, obeys: Callable[[], bool]) -> None:
         if self.incumbent.take(layout, obeys):

@@ -87,3 +87,9 @@ def whole_numbers(values: Iterable[Decimal]) -> tuple[list[int], Decimal]:
 def is_short(values: Floats) -> bool:
     """Whether all values have at most 15 digits, so that they may be what someone wrote."""
     return all(float(f"{value:.14e}") == value for value in np.unique(values).tolist())
+
+
+def tidied(value: float, scale: float = 0.0) -> float:
+    """Drop the digits that are only rounding noise in a number computed at this scale."""
+    size = max(abs(value), scale)
+    return round(float(value), 14 - math.floor(math.log10(size))) if size else 0.0

@@ -91,6 +91,12 @@ class Flows:
         return len(data.flow) if isinstance(data, Pairs) else int(np.count_nonzero(data)) // 2
 
     @cached_property
+    def is_sparse(self) -> bool:
+        """Whether a facility has so few partners that lists of them beat a matrix."""
+        n = self.n
+        return n > MAX_DENSE or (n >= 50 and self.num_pairs < n * n / 20)
+
+    @cached_property
     def totals(self) -> Floats:
         """Each facility's flow with all others."""
         if not isinstance(self._data, Pairs):

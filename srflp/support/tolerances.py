@@ -2,6 +2,8 @@
 
 from typing import Any
 
+# Files hold numbers to 15 digits, so a number that was read is this close to the one meant.
+DIGITS = 1e-14
 # A computed cost adds positive terms from data that is read to 15 digits, so it is this close.
 NOISE = 1e-13
 # Floats tell a cost unit from that noise down to here.
@@ -28,10 +30,15 @@ def allowance(cost: float, unit: float) -> float:
 
 def difference(one: float, other: float) -> float:
     """Subtract two costs or positions, and drop the digits that neither of them shows."""
-    exponent = int(f"{max(abs(one), abs(other)):e}".partition("e")[2])
-    return round(float(one - other), 12 - exponent) + 0.0
+    return as_precise_as(one - other, max(abs(one), abs(other)))
+
+
+def as_precise_as(value: float, size: float) -> float:
+    """Drop the digits that a number of this size does not show."""
+    exponent = int(f"{size:e}".partition("e")[2])
+    return round(float(value), 12 - exponent) + 0.0
 
 
 def same_place(one: Any, other: Any, length: Any) -> Any:
     """Whether two centres of a facility differ by no more than their rounding."""
-    return abs(one - other) <= WITHIN * length + 1e-14 * abs(one)
+    return abs(one - other) <= WITHIN * length + DIGITS * abs(one)

@@ -1,12 +1,12 @@
 """Checks of layouts and certificates that trust no solver and share no kernel with one."""
 
 from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES
+from srflp.verifier.edges import Footprints
 from srflp.verifier.layouts import (
     broken_rules,
     check_layout,
-    check_order,
-    check_row,
-    row_cost,
+    cost_of,
+    faults_of,
     rules_broken_by,
 )
 
@@ -14,10 +14,10 @@ CHECKED = FREE_ROW | MOVES | BOTH_SIDES  # the features whose definitions are he
 
 __all__ = [
     "CHECKED",
+    "Footprints",
     "broken_rules",
     "check_layout",
-    "check_order",
-    "check_row",
-    "row_cost",
+    "cost_of",
+    "faults_of",
     "rules_broken_by",
 ]

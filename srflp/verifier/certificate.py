@@ -15,7 +15,7 @@ import numpy as np
 from srflp.instance import Instance
 from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES
 from srflp.problem.features import require as require_features
-from srflp.problem.twins import unfolded
+from srflp.problem.relaxations import unfolded
 from srflp.support.arrays import Array
 from srflp.support.atomic import PathLike
 from srflp.verifier.certificate_file import LimitInUse, Proof, open_certificate, require

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.instance import Instance
-from srflp.problem.fingerprint import has_fingerprint
+from srflp.instance import Instance, has_fingerprint
 from srflp.support.arrays import Array
 from srflp.support.atomic import PathLike
 

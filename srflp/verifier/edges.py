@@ -16,7 +16,10 @@ from srflp.support.tolerances import same_place
 
 
 class Footprints:
-    """A layout in decimals, by facility."""
+    """A permutation at centres that are decimals, by facility.
+
+    Its checks are exact, unless the centres are `rounded`, as those of other tools are.
+    """
 
     @exact_arithmetic
     def __init__(
@@ -24,8 +27,8 @@ class Footprints:
         instance: Instance,
         order: Sequence[int],
         centres: Array,
-        rounded: bool,
-        sides: Sequence[int] | None,
+        rounded: bool = False,
+        sides: Sequence[int] | None = None,
     ) -> None:
         self.instance, self.order, self.rounded = instance, np.array(order), rounded
         self.places, halves = np.argsort(order), derived(instance).exact_lengths * Decimal("0.5")
@@ -77,7 +80,7 @@ class Footprints:
     @exact_arithmetic
     def crowding(self) -> list[str]:
         """Say where neighbours are too close, or too far apart for rows without spaces."""
-        rows = [row for side in (1, 2) if len(row := self.order[self.sides[self.order] == side])]
+        rows = [self.order[self.sides[self.order] == side] for side in np.unique(self.sides)]
         return [p for row in rows for p in (*self._at_the_wall(row[0]), *self._between(row))]
 
     def _at_the_wall(self, first: int) -> Iterator[str]:

@@ -50,9 +50,9 @@ def limits(instance: Instance) -> list[tuple[int, int, bool, Fraction]]:
                 found.append((a, b, True, exact(rule.upper)))
         elif rule.kind == "hall_length":
             found += [(f, n, True, exact(rule.value)) for f in range(n)]
-    own, play = [exact(length) for length in instance.lengths], exact(derived(instance).play)
+    own, leeway = [exact(length) for length in instance.lengths], exact(derived(instance).leeway)
     return [  # a zone and a hall end beyond the facility
-        (a, b, upper, length + play - (own[a] if b == n else 0) if upper else length)
+        (a, b, upper, length + leeway - (own[a] if b == n else 0) if upper else length)
         for a, b, upper, length in found
     ]
 

@@ -1,46 +1,25 @@
-"""Whether a layout is one, and what it costs, straight from the definitions."""
+"""Whether a layout is lawful, and what it costs, straight from the definitions."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
 
-from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.problem.derived import derived
-from srflp.rules import Facility, Rule, described
-from srflp.support.arrays import Array, row_bands
+from srflp.rules import Rule, described
+from srflp.support.arrays import row_bands
 from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.verifier.edges import Footprints
 from srflp.verifier.rules import breaches, keeps_order
 
 
-def check_order(instance: Instance, order: Sequence[Facility]) -> tuple[list[int], list[str]]:
-    """Return the indices of an order, and what keeps it from being a permutation."""
-    indices, problems = [], []
-    for place, facility in enumerate(order, start=1):
-        try:
-            indices.append(instance.index(facility))
-        except InputError as error:
-            problems.append(f"Place {place}: {error}")
-            if len(problems) == 20:  # looking up spellings is slow, and nobody reads more
-                return indices, problems
-    counts = Counter(indices)
-    for index, name in enumerate(instance.names):
-        if counts[index] == 0:
-            problems.append(f"{name} is missing.")
-        elif counts[index] > 1:
-            problems.append(f"{name} appears {counts[index]} times.")
-    return indices, problems
-
-
 @exact_arithmetic
-def row_cost(instance: Instance, order: Sequence[int], centres: Array) -> float:
+def cost_of(edges: Footprints) -> float:
     """Return the sum over pairs of flow times the distance between their centres."""
-    exact = centres[np.argsort(order)] - centres[0]
+    instance, exact = edges.instance, edges.centres - edges.centres[edges.order[0]]
     # Two floats for each centre keep a short distance true at the end of a long row.
     coarse = exact.astype(float)
     fine = (exact - np.array(list(map(Decimal, coarse.tolist())))).astype(float)
@@ -51,7 +30,7 @@ def row_cost(instance: Instance, order: Sequence[int], centres: Array) -> float:
         moves = (coarse[b] - coarse[a]) + (fine[b] - fine[a])
         return float((flows * np.where(moves > 0, moves, -moves * instance.backtracking)).sum())
     parts = []
-    for band in row_bands(len(order)):
+    for band in row_bands(len(exact)):
         distances = coarse[band, None] - coarse[band.start :]
         if fine.any():
             distances += fine[band, None] - fine[band.start :]
@@ -60,18 +39,9 @@ def row_cost(instance: Instance, order: Sequence[int], centres: Array) -> float:
     return math.fsum(parts)
 
 
-def check_row(
-    instance: Instance,
-    order: Sequence[int],
-    centres: Array,
-    rounded: bool = False,
-    sides: Sequence[int] | None = None,
-) -> list[str]:
-    """Return all that is wrong with a permutation at these centres, which are decimals.
-
-    The check is exact, unless the centres are `rounded`, as those of other tools are.
-    """
-    edges = Footprints(instance, order, centres, rounded, sides)
+def faults_of(edges: Footprints) -> list[str]:
+    """Return all that is wrong with facilities that stand so."""
+    instance = edges.instance
     broken = [
         f"The rule that {described(instance, rule)} is broken{how}."
         for rule, how in breaches(edges, instance.rules)
@@ -82,9 +52,8 @@ def check_row(
 def check_layout(instance: Instance, layout: Layout) -> list[str]:
     """Return all that is wrong with a layout at its own positions."""
     is_exact = not derived(instance).is_free_row and derived(instance).floor.is_whole
-    return check_row(
-        instance, layout.order, as_decimals(layout.positions), not is_exact, layout.sides
-    )
+    centres = as_decimals(layout.positions)
+    return faults_of(Footprints(instance, layout.order, centres, not is_exact, layout.sides))
 
 
 def broken_rules(instance: Instance, order: Sequence[int]) -> list[Rule]:

@@ -71,19 +71,21 @@ class Premises:
         given: dict[tuple[int, int, bool], Fraction] = {}
         for a, b, upper, length in limits(instance):
             given[a, b, upper] = (min if upper else max)(given.get((a, b, upper), length), length)
-        pads = [clearance] * n
+        least_spaces = [clearance] * n
         for f in range(n if n > 1 and not measured else 0):
             others = [(min(f, g), max(f, g), False) for g in range(n) if g != f]
-            pads[f] = min(given.get(pair, clearance) for pair in others)
+            least_spaces[f] = min(given.get(pair, clearance) for pair in others)
         own = [exact(length) for length in instance.lengths]
-        self.lengths = [own[f] + pads[f] for f in range(n)] + [Fraction(0)] * (self.solids - n)
+        self.lengths = [own[f] + least_spaces[f] for f in range(n)] + [Fraction(0)] * (
+            self.solids - n
+        )
         self.limits = {
-            (a, b, upper): length - ((pads[a] + pads[b]) / 2 if b < n else 0)
+            (a, b, upper): length - ((least_spaces[a] + least_spaces[b]) / 2 if b < n else 0)
             for (a, b, upper), length in given.items()
         }
         self.spare: Fraction | None = None
         if instance.hall_length is not None:
-            room = exact(instance.hall_length) + exact(derived(instance).play) + clearance
+            room = exact(instance.hall_length) + exact(derived(instance).leeway) + clearance
             self.spare = max(room - sum(self.lengths), Fraction(0))
 
     def _read_flows(self, instance: Instance) -> None:

@@ -70,10 +70,10 @@ def _within(
     measured: tuple[Decimal, Decimal],
     facts: tuple[str, ...],
 ) -> Breach:
-    (least, most), play = limits, Decimal(repr(derived(edges.instance).play))
+    (least, most), leeway = limits, Decimal(repr(derived(edges.instance).leeway))
     if least and edges.exceeds(excess := Decimal(repr(least)) - measured[0], least, *who):
         return _by(excess, facts[0], measured[0])
-    if most is not None and edges.exceeds(measured[1] - Decimal(repr(most)) - play, most, *who):
+    if most is not None and edges.exceeds(measured[1] - Decimal(repr(most)) - leeway, most, *who):
         return _by(measured[1] - Decimal(repr(most)), facts[1], measured[1])
     return None
 

@@ -10,7 +10,8 @@ from typing import Any
 from srflp.layout import Layout
 from srflp.presentation import wording
 from srflp.presentation.figures import Figures, counted, headed
-from srflp.presentation.findings import costliest_pairs, pair_cost, plan_figures
+from srflp.presentation.findings import costliest_pairs, pair_cost, pair_distance
+from srflp.presentation.tables import Column, Kind, move_columns, plan_columns, share_saved
 from srflp.result import Result
 from srflp.rules import described
 from srflp.support.tolerances import difference
@@ -18,6 +19,7 @@ from srflp.verifier import rules_broken_by
 from srflp.writers.tables import Line, Styled, Worksheet
 
 _NUM_FLOWS, _MOST_RULES, _LETTERS = 15, 12, 92
+_NUMBER_FORMATS = {"length": "0.00#", "years": "0.0", "share": "0.0%"}
 
 
 def handover_sheets(result: Result) -> dict[str, Worksheet]:
@@ -54,14 +56,11 @@ def _overview(result: Result, figures: Figures) -> Iterator[Line]:
     yield [Styled(instance.name or "Layout", size=16)]
     yield from _text(wording.moves_sentence(result, figures))
     yield []
-    share = (
-        result.saving / today.cost if result.saving is not None and today and today.cost else None
-    )
     facts = [
         ("Cost today", _cost(today.cost if today else None, figures), cost),
         ("Cost of the plan", _cost(result.cost, figures), cost),
         ("Saving", _cost(result.saving, figures), cost),
-        ("Saving as a share of today's cost", Styled(share, "0.0%"), ""),
+        ("Saving as a share of today's cost", _cell("share", share_saved(result), figures), ""),
         (
             "Moves",
             _number(None if result.moves is None else len(result.moves))._replace(format="0"),
@@ -69,7 +68,7 @@ def _overview(result: Result, figures: Figures) -> Iterator[Line]:
         ),
         ("Outlay", _number(result.outlay), figures.currency),
         ("Yearly saving", _number(result.yearly_saving), figures.currency),
-        ("Payback", Styled(result.payback_years, "0.0"), "years"),
+        ("Payback", _cell("years", result.payback_years, figures), "years"),
     ]
     for label, cell, unit in facts:
         if cell.value is not None:
@@ -78,9 +77,11 @@ def _overview(result: Result, figures: Figures) -> Iterator[Line]:
     broken = {*rules_broken_by(instance, today)} if today else set()
     rules = sorted(instance.rules, key=lambda rule: rule not in broken)
     shown = [
-        described(instance, r) + " (today breaks this)" * (r in broken) for r in rules[:_MOST_RULES]
+        described(instance, rule) + (" (today breaks this)" if rule in broken else "")
+        for rule in rules[:_MOST_RULES]
     ]
-    shown += [f"and {counted(len(rules) - _MOST_RULES, 'more rule')}"] * (len(rules) > _MOST_RULES)
+    if len(rules) > _MOST_RULES:
+        shown.append(f"and {counted(len(rules) - _MOST_RULES, 'more rule')}")
     for title, sentences in (
         ("What is proved", [*proof, *result.notes[:5]]),
         ("Assumptions", wording.assumptions(result, figures)),
@@ -96,46 +97,28 @@ def _text(sentence: str) -> list[Line]:
 
 
 def _moves(result: Result, figures: Figures) -> Iterator[Line]:
-    instance = result.instance
-    has_sides, has_prices = instance.rows > 1, wording.has_priced_moves(result)
-    places = ("Length", "From centre", "To centre", "Shift", "New start", "New end")
-    heading = ["Facility", *(headed(word, figures.length_unit) for word in places)]
-    yield [
-        *heading,
-        *["From side", "To side"] * has_sides,
-        *[headed("Price", figures.currency)] * has_prices,
-    ]
-    for move in result.moves or ():
-        length, old, new = float(instance.lengths[move.facility]), move.from_centre, move.to_centre
-        numbers = length, old, new, *(difference(new, x) for x in (old, length / 2, -length / 2))
-        sides = [instance.side_names[side - 1] for side in (move.from_side, move.to_side) if side]
-        yield [
-            move.name,
-            *(Styled(x, "0.00#") for x in numbers),
-            *sides,
-            *[_number(move.price)] * has_prices,
-        ]
+    columns = move_columns(result, figures).values()
+    return _lines([column for column in columns if not column.is_empty], figures)
 
 
 def _plans(result: Result, figures: Figures) -> Iterator[Line]:
-    money, cost = figures.currency, figures.cost_unit
-    yield [
-        *("Moves", headed("Outlay", money), headed("Cost", cost), headed("Saving", cost)),
-        *(headed("Yearly saving", money), "Payback (years)", "Proof"),
-        *(headed("Lower bound", cost), "What moves"),
-    ]
-    for plan in result.plans or ():
-        saving, yearly, payback = plan_figures(result, plan)
-        names = textwrap.shorten(", ".join(move.name for move in plan.moves), 1000)
-        yield [
-            plan.num_moves,
-            *(_number(plan.outlay), _cost(plan.cost, figures)),
-            *(_cost(saving, figures), _number(yearly)),
-            Styled(payback, "0.0"),
-            plan.status.value,
-            _cost(plan.lower_bound, figures),
-            names,
-        ]
+    columns = plan_columns(result, figures)
+    keys = ("moves", "outlay", "cost", "saving", "yearly", "payback", "status", "bound", "names")
+    return _lines([columns[key] for key in keys], figures)
+
+
+def _lines(columns: list[Column], figures: Figures) -> Iterator[Line]:
+    yield [headed(c.heading, "years") if c.kind == "years" else c.heading for c in columns]
+    for values in zip(*(column.values for column in columns), strict=True):
+        yield [_cell(c.kind, value, figures) for c, value in zip(columns, values, strict=True)]
+
+
+def _cell(kind: Kind, value: Any, figures: Figures) -> Any:
+    if kind == "cost":
+        return _cost(value, figures)
+    if kind == "money":
+        return _number(value)
+    return Styled(value, _NUMBER_FORMATS[kind]) if kind in _NUMBER_FORMATS else value
 
 
 def _add_chart(result: Result, figures: Figures, sheet: Any) -> None:
@@ -174,7 +157,7 @@ def _flows(result: Result, today: Layout, plan: Layout, figures: Figures) -> Ite
         for a, b in ((today, plan), (plan, today))
     )
     for i, j, flow in [*gains, *reversed(losses)]:
-        distances = (abs(difference(*own.centres[[i, j]])) for own in (today, plan))
+        distances = (pair_distance(instance, own, i, j) for own in (today, plan))
         old, new = (pair_cost(instance, own, i, j, flow) for own in (today, plan))
         if difference(old, new):
             yield [

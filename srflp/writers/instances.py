@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from srflp.errors import InputError, InputWarning, expect
-from srflp.instance import Instance
+from srflp.instance import Instance, fields_in_use, lowest_format
 from srflp.problem.derived import derived
 from srflp.problem.features import (
     BACKTRACKING,
@@ -22,10 +22,8 @@ from srflp.problem.features import (
     features,
     require,
 )
-from srflp.problem.fields import fields_in_use, lowest_format
-from srflp.problem.kinds import KINDS
 from srflp.readers import read_instance
-from srflp.rules import Rule
+from srflp.rules import KINDS, Rule
 from srflp.support.arrays import Floats, Ints
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.names import MAX_DENSE
@@ -167,7 +165,7 @@ def _json_lines(instance: Instance) -> Iterator[str]:
         names = [instance.names[i] for i in rule.indices]
         return "\n    " + dump({"kind": rule.kind, "facilities": names, **limits})
 
-    version = max(lowest_format(instance), 1 + (instance.num_facilities > MAX_DENSE))
+    version = max(lowest_format(instance), 2 if instance.num_facilities > MAX_DENSE else 1)
     is_new, rules = version > 1, ",".join(map(entry, instance.rules))
     yield "{"
     yield f'  "format": {version},'

@@ -6,7 +6,7 @@ from itertools import zip_longest
 import numpy as np
 
 from srflp.errors import expect
-from srflp.problem.derived import derived
+from srflp.instance import basis_of, geometry_of
 from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
 from srflp.result import Result
 from srflp.support.atomic import PathLike, atomic_path
@@ -48,16 +48,20 @@ def write_result(result: Result, path: PathLike) -> None:
 def _layout(result: Result) -> list[Cells]:
     """With its sides and prices, the table can serve as the next round's `today`."""
     instance, layout = result.instance, result.layout
-    prices = derived(instance).listed_prices
-    has_sides, has_prices = instance.rows > 1, not np.isnan(prices).all()
+    prices = basis_of(instance).listed_prices
+    geometry, has_prices = geometry_of(instance), not np.isnan(prices).all()
     heading = ["Position", "Facility", "Length", "Start", "Centre", "End"]
-    lines: list[Cells] = [heading + ["Side"] * has_sides + ["Move cost"] * has_prices]
+    if geometry.has_sides:
+        heading.append("Side")
+    if has_prices:
+        heading.append("Move cost")
+    lines: list[Cells] = [heading]
     if layout is None:
         return lines
     lengths = instance.lengths.tolist()
     for k, (f, (name, *edges)) in enumerate(zip(layout.order, layout.rows(instance), strict=True)):
-        side = [instance.side_names[layout.sides[k] - 1]] if layout.sides else []
-        price = [None if np.isnan(prices[f]) else float(prices[f])] * has_prices
+        side = [geometry.side_name(layout.sides[k])] if layout.sides else []
+        price = [None if np.isnan(prices[f]) else float(prices[f])] if has_prices else []
         lines.append((k + 1, name, lengths[f], *edges, *side, *price))
     return lines
 
@@ -75,8 +79,8 @@ def _claims(result: Result) -> dict[str, str | float | None]:
         claims["Forward cost"], claims["Backward cost"] = result.forward_cost, result.backward_cost
     if result.format > 2:
         claims["Outlay"], claims["Objective"] = result.outlay, result.objective
-    if result.instance.rows > 1:
-        claims["Side 1"], claims["Side 2"] = result.instance.side_names
+    if (geometry := geometry_of(result.instance)).has_sides:
+        claims |= {f"Side {side}": geometry.side_name(side) for side in geometry.sides}
     return claims
 
 

@@ -8,7 +8,8 @@ from srflp import Rule
 from srflp.heuristics.floors.folding import Effort, fold
 from srflp.heuristics.floors.maturation import FloorMaturation
 from srflp.heuristics.floors.placing import place_fold
-from srflp.layout import flow_across
+from srflp.instance import geometry_of
+from srflp.problem.derived import derived
 from srflp.sweeps.two_rows import aisle_of
 from tests.floors import optimum_by_milp
 from tests.support import directed_instance, random_instance
@@ -23,7 +24,9 @@ def test_a_window_over_all_finds_the_optimum(seed):
     maturation = FloorMaturation(instance := instance.replace(rules=rules))
     aisle = aisle_of(maturation.floor)
     order, sides = fold(maturation.plant, aisle, np.arange(5), Effort(5, 99, 200), lambda: False)
-    x = place_fold(aisle, order, sides, flow_across(instance, order))
+    x = place_fold(
+        aisle, order, sides, geometry_of(instance).traffic(derived(instance).store, order)
+    )
     cost = maturation.value(x, sides) * float(maturation.floor.unit)
     assert cost == pytest.approx(optimum_by_milp(instance), rel=1e-6)
 

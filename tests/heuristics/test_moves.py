@@ -9,7 +9,7 @@ from srflp.heuristics import moves
 from srflp.heuristics.bookmarks import sweep_through
 from srflp.heuristics.plant import make_plant, make_row, order_of
 from srflp.problem.derived import derived
-from srflp.sequencing import OrderRules
+from srflp.problem.sequencing import OrderRules
 from tests.support import (
     directed_instance,
     obeys,

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from srflp import Instance, Rule, solve
-from srflp.layout import lay_out
 from srflp.methods import first_layout
 from srflp.models.fitting import Fitting
+from srflp.problem.spacing import lay_out
 from tests.support import obeys, plant_case, random_distances, random_instance, random_rules
 
 
 def can_be_met(instance):
     orders = permutations(range(instance.num_facilities))
-    return any(obeys(o, instance.rules) and lay_out(instance, o)[1].fits for o in orders)
+    return any(obeys(o, instance.rules) and lay_out(instance, o).fits for o in orders)
 
 
 def test_the_search_agrees_with_enumeration():
@@ -28,7 +28,7 @@ def test_the_search_agrees_with_enumeration():
             assert not can_be_met(instance)
         else:
             assert obeys(order, instance.rules)
-            assert lay_out(instance, order)[1].fits
+            assert lay_out(instance, order).fits
     assert 40 < sum(outcomes) < 110
 
 

@@ -11,7 +11,7 @@ from srflp.heuristics import annealing, bookmarks, spaced_moves
 from srflp.heuristics.maturation import Maturation, MergingClone
 from srflp.methods import floors, ties
 from srflp.moves import merit_of
-from srflp.problem.twins import guide
+from srflp.problem.relaxations import guide
 from tests.floors import planted_floor, surveyed
 from tests.support import random_instance
 

@@ -8,7 +8,7 @@ from srflp.instances import generate
 from srflp.methods import METHODS
 from srflp.models import build_absmodel, build_betweenness
 from srflp.problem import features
-from srflp.problem.fields import FIELDS, Field
+from srflp.statement.fields import FIELDS, Field
 from srflp.writers import write_instance, write_result
 from srflp.writers.instances import INSTANCE_FORMS
 

@@ -9,10 +9,9 @@ import srflp
 from srflp import Instance, Layout, Rule
 from srflp.api.proposals import start_layout
 from srflp.instances.bundled import EXAMPLES
-from srflp.problem.kinds import KINDS
 from srflp.readers import read_layout
 from srflp.report import write_report
-from srflp.rules import described
+from srflp.rules import KINDS, described
 from srflp.support.text import printable
 from srflp.verifier import broken_rules, rules_broken_by
 from srflp.writers import write_instance

@@ -17,7 +17,7 @@ from srflp.models.sdp.node import Leaf
 from srflp.models.sdp.problem import Branch, Multipliers, Problem, middle_bits
 from srflp.models.sdp.tree import Tree
 from srflp.problem.derived import derived
-from srflp.sequencing import OrderRules, find_order
+from srflp.problem.sequencing import OrderRules, find_order
 from srflp.support.arrays import Array
 from srflp.support.atomic import PathLike, atomic_path
 

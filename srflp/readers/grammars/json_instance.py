@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 
 from srflp.errors import InputError
-from srflp.problem.fields import FIELDS
-from srflp.problem.kinds import KINDS
 from srflp.readers.draft import (
     Draft,
     Entries,
@@ -27,12 +25,13 @@ from srflp.readers.tables.choice import read_tables
 from srflp.readers.tables.routes import split_routes
 from srflp.readers.tables.survey import survey
 from srflp.readers.vocabulary import KEYS, heads_names, sense
-from srflp.rules import Rule
+from srflp.rules import KINDS, Rule
+from srflp.statement.fields import FIELDS, NEWEST_FORMAT
 from srflp.support.paths import at
 from srflp.support.text import name_key, suggestion
 from srflp.today import Today
 
-INSTANCE_FORMAT = 3
+INSTANCE_FORMAT = NEWEST_FORMAT
 
 _EDGES, _FLOWS, _COUNTS = KEYS["edges"][0], KEYS["flows"], KEYS["counts"]
 _GAPS = KEYS["gaps"] + _FLOWS
@@ -40,7 +39,11 @@ _FACTS = ("names", "lengths", "clearance", "rules")  # they may stand outside an
 _OWN_KEYS = ("format", "name", "flows", *_FACTS)
 _NEWER_KEYS = {"pairs": 2, "directed": 2, "backtracking": 2}  # with the format that has them
 _UNSAVED = ("notes", "length_unit")
-_NEWER_KEYS |= {key: 3 for key in FIELDS if key not in (*_UNSAVED, *_OWN_KEYS, *_NEWER_KEYS)}
+_NEWER_KEYS |= {
+    key: max(field.format, 3)
+    for key, field in FIELDS.items()
+    if key not in (*_UNSAVED, *_OWN_KEYS, *_NEWER_KEYS)
+}
 
 
 def read_json(text: str, options: ReadOptions) -> Draft:
@@ -70,7 +73,10 @@ def read_parsed(data: Any, options: ReadOptions) -> Draft:
             f"('flows', 'traffics', 'weights' or 'edges'){near}"
         )
     version = data.get("format")
-    is_own = (version, key) in ((1, "flows"), *product((2, 3), ("flows", "pairs")))
+    is_own = (version, key) in (
+        (1, "flows"),
+        *product(range(2, INSTANCE_FORMAT + 1), ("flows", "pairs")),
+    )
     names, lengths, used = facilities(data, options, key)
     used.append(key)
     count = len(names) if names else len(lengths.values) if lengths else None

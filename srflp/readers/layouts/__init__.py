@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from srflp.errors import InputError
+from srflp.geometry.sides import AISLE, UNNAMED, from_the_top, names_from, renumbered, side_number
 from srflp.instance import Instance
 from srflp.layout import Proposal
 from srflp.readers.grammars.foreign import naming_foreign, refuse_foreign
@@ -34,9 +35,7 @@ from srflp.readers.tables.routes import ARROW
 from srflp.result import RESULT_FORMAT
 from srflp.support.atomic import PathLike
 from srflp.support.paths import at, blaming, read_bytes, warn
-from srflp.support.sides import UNNAMED, from_the_top, names_from, renumbered, side_number
 from srflp.support.text import name_key
-from srflp.today import AISLE
 
 _ORDER_KEYS = ("order", "layout", "permutation", "sequence", "solution", "ordering", "row")
 _LEAD = re.compile(rf"(?im)^\W*(?:\w+ )?(?:{'|'.join(_ORDER_KEYS)})\s*[:=]\s*(.*)")
@@ -115,7 +114,9 @@ def numbered_sides(stated: Survey, names: tuple[str, str]) -> tuple[int, ...]:
 
     In a result, a number stands for the name that the result gives it.
     """
-    numbers = renumbered((1, 2), stated.side_names, names) if stated.fingerprint else (1, 2)
+    numbers = tuple(map(int, UNNAMED))
+    if stated.fingerprint:
+        numbers = renumbered(numbers, stated.side_names, names)
     if stated.is_seen_from_above:
         numbers = from_the_top(names)
     meant = dict(zip(UNNAMED, numbers, strict=True))

@@ -42,8 +42,8 @@ def read_across(table: Columns, column: int, lengths: Floats, has_sides: bool) -
         table.names.instance.rows,
     )
     lines = _lines(y, _depths(table, lengths))
-    if rows == 2 and len(np.unique(y)) == 2:
-        lines = (y < y.max()).astype(np.int64)
+    if 1 < len(np.unique(y)) == rows:
+        lines = np.unique(-y, return_inverse=True)[1]
     count = int(lines.max()) + 1
     levels = [
         format_number(round(float(np.median(y[lines == k])), 6)) for k in range(min(count, 5))
@@ -60,7 +60,7 @@ def read_across(table: Columns, column: int, lengths: Floats, has_sides: bool) -
             f"that at {levels[1]}."
         )
         return Across(tuple((lines + 1).tolist()))
-    sides = (1,) * len(y) if rows == 2 else ()
+    sides = (1,) * len(y) if rows > 1 else ()
     if not np.ptp(y):
         table.notes.append(f"All stand in one line, as {what} shows.")
         return Across(sides)
@@ -75,7 +75,7 @@ def _too_many(table: Columns, column: int, problem: str, count: int, has_sides: 
         return Across()
     turned = columns_flag({"centre": table.heading(column)})
     advice = f"keep those along one aisle, or say {turned} if it runs that way"
-    if table.names.instance.rows == 2:
+    if table.names.instance.rows > 1:
         raise InputError(f"{problem}; give their sides under 'Side', {advice}")
     advice = "add --rows 2" if count == 2 else advice
     table.doubts.append(f"{problem}; they are read as one row unless you {advice}")

@@ -5,9 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from srflp.instance import Instance
+from srflp.instance import Instance, unit_of_lengths
 from srflp.layout import Proposal
-from srflp.problem.fields import unit_of_lengths
 from srflp.readers.draft import is_whole_number
 from srflp.readers.options import PLACE_ROLES, STAYING_ROLES, TODAY_ROLES, ReadOptions
 from srflp.readers.sources.cells import clean_name, unguarded

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from srflp.errors import InputError
+from srflp.geometry.sides import names_from
 from srflp.layout import Proposal
 from srflp.readers.layouts.across import Across, across_column, read_across
 from srflp.readers.layouts.claims import CLAIMS, LABELS, own_claims
@@ -36,7 +37,6 @@ from srflp.readers.vocabulary import (
     sense,
 )
 from srflp.support.arrays import Floats
-from srflp.support.sides import names_from
 from srflp.support.text import format_number, name_key
 
 _OUR_COLUMNS = {"facility", "length", "centre"}

@@ -41,7 +41,8 @@ function dropped(plant, state, facility, x, side) {
   centres[last] = Math.min(centres[last], tidy(wall - lengths[last] / 2));
   for (let k = row.length - 1; k > 0; k--) push(row[k], row[k - 1], -1);
   fromTheWall(row, !plant.spaces);
-  if (!plant.spaces) fromTheWall(rowOf(state, 3 - side, facility), true);
+  const formerSide = state.sides[facility];
+  if (!plant.spaces && formerSide !== side) fromTheWall(rowOf(state, formerSide, facility), true);
   return plant.standing(centres, sides);
 }
 

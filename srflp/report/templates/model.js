@@ -43,7 +43,7 @@ class Plant {
   /** Return the state of facilities at these centres and sides. */
   standing(centres, sides) {
     const order = this.names.map((_, i) => i).sort((a, b) => centres[a] - centres[b] || sides[a] - sides[b]);
-    const { forward, backward } = this.costParts(centres);
+    const { forward, backward } = this.costParts(centres, sides);
     return { order, centres, sides, cost: forward + backward, exact: true };
   }
 
@@ -64,15 +64,23 @@ class Plant {
     return Math.max(...this.lengths.map((length, i) => centres[i] + length / 2));
   }
 
+  /** Return the way from i to j as the geometry parts it: all that is not to the left, and the rest. */
+  legs(centres, sides, i, j) {
+    const along = centres[j] - centres[i], across = this.betweenRows[sides[i] - 1][sides[j] - 1];
+    return [Math.max(along, 0) + across, Math.max(-along, 0)];
+  }
+
   /** Kahan's summation keeps all the digits shown right over millions of pairs. */
-  costParts(centres) {
+  costParts(centres, sides) {
     const { first, second, flow } = this;
     const sums = new Float64Array(2), lost = new Float64Array(2);
     for (let k = 0; k < flow.length; k++) {
-      const move = centres[second[k]] - centres[first[k]], way = move > 0 ? 0 : 1;
-      const term = flow[k] * Math.abs(move) - lost[way], next = sums[way] + term;
-      lost[way] = next - sums[way] - term;
-      sums[way] = next;
+      const legs = this.legs(centres, sides, first[k], second[k]);
+      for (let way = 0; way < legs.length; way++) {
+        const term = flow[k] * legs[way] - lost[way], next = sums[way] + term;
+        lost[way] = next - sums[way] - term;
+        sums[way] = next;
+      }
     }
     return { forward: sums[0], backward: sums[1] * this.backtracking };
   }

@@ -208,7 +208,7 @@ class Trial {
   }
 
   showCost() {
-    const { plant } = this, { cost, exact, fits, centres } = this.state, { Proposed, Today } = plant.layouts;
+    const { plant } = this, { cost, exact, fits, centres, sides } = this.state, { Proposed, Today } = plant.layouts;
     const parts = [];
     if (Proposed) parts.push(`${comparison(plant, cost, Proposed.cost)} the proposed layout`);
     if (Today) parts.push(`${comparison(plant, cost, Today.cost)} today`);
@@ -217,7 +217,7 @@ class Trial {
     byId("cost").value = figure(plant, cost, 0);
     byId("change").textContent = `That is ${parts.join(", and ")}.${caveat}`;
     if (plant.backtracking === 1) return;
-    const { forward, backward } = plant.costParts(centres);
+    const { forward, backward } = plant.costParts(centres, sides);
     byId("parts").textContent = `Of it, ${figure(plant, forward, 0)} is forward and ${figure(plant, backward, 0)} backward.`;
   }
 

@@ -5,18 +5,30 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from srflp.instance import Instance
+from srflp.instance import Instance, basis_of
 from srflp.problem.derived import derived
+from srflp.problem.sequencing import UndecidedError, find_order
 from srflp.rules import Rule
-from srflp.sequencing import UndecidedError, find_order
 from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.support.flows import pair_flows
+from srflp.support.tolerances import DIGITS
 
 _FREE: dict[str, Any] = {"rows": 1, "spaces": True, "today": None, "move_cost": None, "years": None}
+
+
+class Relaxation(NamedTuple):
+    """A free row that stands for so many rows."""
+
+    instance: Instance
+    rows: int = 1
+
+    def carried_over(self, bound: float, facing_gain: float = 0.0) -> float:
+        """Return what a bound on the free row proves. docs/methods.md derives it for two rows."""
+        return (bound - facing_gain) / self.rows
 
 
 @exact_arithmetic
@@ -33,7 +45,9 @@ def without_today(instance: Instance, keeps_lengths: bool = False) -> Instance:
     for f in np.flatnonzero(floor.stays).tolist():
         centre, half = as_decimals([data.homes[f]])[0], data.exact_lengths[f] / 2
         start, end = float(max(centre - half, 0)), float(centre + half)
-        rules.append(Rule.zone(instance.names[f], start, end * (1 + 1e-14 * (not floor.is_whole))))
+        rules.append(
+            Rule.zone(instance.names[f], start, end if floor.is_whole else end * (1 + DIGITS))
+        )
     return instance.replace(**_FREE, **_sizes(instance, space), rules=rules)
 
 
@@ -50,14 +64,10 @@ def _least_space(instance: Instance) -> Decimal:
 
     It is below 0 where two overlap, as they may by a billionth of a length.
     """
-    data, today = derived(instance), instance.today
-    sides = np.array((today and today.sides) or [1] * data.n)
-    order = np.lexsort([data.homes, sides])
-    order = order[~np.isnan(data.homes[order])]
-    centres, halves = as_decimals(data.homes[order]), data.exact_lengths[order] / 2
-    spaces = (centres - halves)[1:] - (centres + halves)[:-1]
-    are_beside = sides[order[1:]] == sides[order[:-1]]
-    return min([Decimal(repr(instance.clearance)), *spaces[are_beside]])
+    homes, lengths = basis_of(instance).homes, derived(instance).exact_lengths
+    a, b = homes.neighbours()
+    apart = as_decimals(homes.centres[b]) - as_decimals(homes.centres[a])
+    return min([Decimal(repr(instance.clearance)), *(apart - (lengths[a] + lengths[b]) / 2)])
 
 
 @exact_arithmetic
@@ -91,29 +101,30 @@ def unfolded_for_format_3(instance: Instance) -> Instance:
     """Return that row as older checkpoints know it, with a margin taken off today's least space."""
     floor, clearance = derived(instance).floor, instance.clearance
     if lack := floor.crowding.max():
-        kept, lack = as_decimals([clearance, lack + floor.slack * (not floor.is_whole)])
+        kept, lack = as_decimals([clearance, lack if floor.is_whole else lack + floor.slack])
         clearance = max(float(kept - lack * floor.unit), 0)
     return unfolded(instance).replace(lengths=instance.lengths, clearance=clearance)
 
 
 def guide(instance: Instance) -> Instance:
     """Return a free row whose good orders are good for the floor, as far as that can be had."""
-    data, longest = derived(instance), 2 * float(instance.lengths.max())
+    data, longest = derived(instance), instance.rows * float(instance.lengths.max())
     try:
         has_order = find_order(data.sequence, range(data.n), lambda: True) is not None
     except UndecidedError:
-        has_order = instance.rows == 1
-    if instance.rows == 1:
+        has_order = not data.geometry.has_sides
+    if not data.geometry.has_sides:
         return (
             without_today(instance, keeps_lengths=True)
             if has_order
             else instance.replace(**_FREE, rules=())
         )
-    doubled = [
-        replace(rule, value=2 * rule.value, upper=rule.upper and 2 * rule.upper + longest)
+    rows = instance.rows  # so many times as long is one row that holds them all
+    stretched = [
+        replace(rule, value=rows * rule.value, upper=rule.upper and rows * rule.upper + longest)
         for rule in data.distance_rules
         if rule.facilities and rule.upper != 0
     ]
-    rules = [*(data.order_rules if has_order else ()), *doubled]
+    rules = [*(data.order_rules if has_order else ()), *stretched]
     named = [replace(r, facilities=tuple(instance.names[f] for f in r.indices)) for r in rules]
     return instance.replace(**_FREE, rules=named)

@@ -1,10 +1,13 @@
 """The labels of an aisle's two sides. A label means one side, whatever number that has."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
 
 from srflp.errors import InputError
 from srflp.support.text import format_number, name_key
 
+AISLE = "|"  # parts the sides in a list of names
 UNNAMED = ("1", "2")
 _NORTH = {"n", "north", "nord", "norte", "noord", "top", "upper"}
 _SOUTH = {"s", "south", "süd", "sued", "sud", "sur", "sul", "zuid", "bottom", "lower"}
@@ -53,3 +56,21 @@ def from_the_top(names: Sequence[str]) -> tuple[int, int]:
     """Return the side that a plan has above the aisle, and the other: north, or else side 1."""
     first, second = map(name_key, names)
     return (2, 1) if first in _SOUTH or second in _NORTH else (1, 2)
+
+
+def split_rows(order: Iterable[Any]) -> list[list[Any]]:
+    """Return the rows of a list of names that "|" parts, or of a list of such lists."""
+    entries = list(order)
+    if entries and all(isinstance(e, Iterable) and not isinstance(e, str) for e in entries):
+        return [list(row) for row in entries]
+    marks = [k for k, entry in enumerate(entries) if isinstance(entry, str) and entry == AISLE]
+    return [entries[a + 1 : b] for a, b in pairwise([-1, *marks, len(entries)])]
+
+
+def checked_side_names(labels: Any) -> tuple[str, ...]:
+    """Return two labels that differ, and of which neither is the other side's number."""
+    names = tuple(map(str, labels)) if isinstance(labels, Iterable) else ()
+    keys = list(map(name_key, names))
+    if len(names) != 2 or keys[0] in ("", "2", keys[1]) or keys[1] in ("", "1"):
+        raise InputError(f"the side names are {labels!r}; give two that differ, such as N and S")
+    return names

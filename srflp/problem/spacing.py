@@ -6,17 +6,22 @@ limits the sum of some spaces. That LP is the dual of a minimum-cost flow.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterable
 from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from srflp.errors import InputError
 from srflp.instance import Instance
+from srflp.layout import Layout
 from srflp.problem.derived import derived
 from srflp.problem.spans import Spans
+from srflp.rules import Facility
 from srflp.support.arrays import Array, Floats, Ints
-from srflp.support.decimals import as_decimals, exact_arithmetic, whole_numbers
+from srflp.support.decimals import as_decimals, exact_arithmetic, tidied, whole_numbers
 
 _MOST_BLAMED = 8  # starts of zones, which are let go one at a time; more go all at once
 
@@ -24,6 +29,14 @@ _MOST_BLAMED = 8  # starts of zones, which are let go one at a time; more go all
 class Placement(NamedTuple):
     """The centres of an order as decimals, and whether they keep all rules on distances."""
 
+    centres: Array
+    fits: bool
+
+
+class LaidOut(NamedTuple):
+    """A layout, and the placement that it rounds."""
+
+    layout: Layout
     centres: Array
     fits: bool
 
@@ -41,6 +54,32 @@ class _Demand(NamedTuple):
     start: int
     end: int
     amount: Decimal
+
+
+@exact_arithmetic
+def lay_out(instance: Instance, order: Iterable[Facility], blames: bool = False) -> LaidOut:
+    """Return the layout of an order in a free row, and the exact positions that it rounds.
+
+    An order that a user gives must be shown even if it does not fit, and so it `blames`.
+    """
+    data, row = derived(instance), permutation(instance, order)
+    cuts = data.geometry.traffic(data.store, row)
+    placement = (place_or_blame if blames else place)(instance, row, cuts)
+    cost = math.fsum(cuts * np.diff(placement.centres).astype(float))
+    positions = tuple(placement.centres.astype(float).tolist())
+    return LaidOut(Layout(tuple(row.tolist()), positions, tidied(cost)), *placement)
+
+
+def permutation(instance: Instance, order: Iterable[Facility]) -> Ints:
+    """Return the indices of an order that holds each facility once."""
+    n = instance.num_facilities
+    indices = [f if type(f) is int and 0 <= f < n else instance.index(f) for f in order]
+    row = np.array(indices, dtype=np.int64)
+    counts = np.bincount(row, minlength=n)
+    for i in np.flatnonzero(counts != 1)[:1]:
+        problem = "is missing from" if counts[i] == 0 else f"stands {counts[i]} times in"
+        raise InputError(f"{instance.names[i]!r} {problem} the layout")
+    return row
 
 
 @exact_arithmetic
@@ -135,9 +174,9 @@ def _demands(instance: Instance, order: Ints, centres: Array, spans: Spans) -> l
     left, right, upper = left[near], right[near], spans.upper[near]
     reached = np.where(upper & (left == 0), ends[right], starts[right]) - ends[left]
     lack = as_decimals(spans.length[near]) - reached
-    (play,) = as_decimals([derived(instance).play])
+    (leeway,) = as_decimals([derived(instance).leeway])
     return [
-        _Demand(b, a, -amount - play) if is_upper else _Demand(a, b, amount)
+        _Demand(b, a, -amount - leeway) if is_upper else _Demand(a, b, amount)
         for a, b, amount, is_upper in zip(left.tolist(), right.tolist(), lack, upper, strict=True)
         if is_upper or amount > 0
     ]

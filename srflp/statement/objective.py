@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from srflp.support.arrays import Array, Floats
+from srflp.support.arrays import Floats
 from srflp.support.decimals import as_decimals, common_unit
 from srflp.support.flows import Flows, Pairs
 
@@ -66,10 +66,6 @@ class Objective:
     def largest_factor(self) -> float:
         """The most times that a trip counts."""
         return max(self.backtracking, 1)
-
-    def weighted(self, rightward: Array) -> Floats:
-        """Return what a unit of distance costs for each of `trips`, given which way it runs."""
-        return np.where(rightward, self.trips.flow, self.trips.flow * self.backtracking)
 
     def value(self, cost: float, outlay: float | None) -> float:
         """Return what is minimised, for a layout of this cost and outlay."""

@@ -10,8 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from graphlib import CycleError, TopologicalSorter
 
-from srflp.problem.kinds import KINDS
-from srflp.rules import Rule
+from srflp.rules import KINDS, Rule
 
 Pair = tuple[int, int]
 Stop = Callable[[], bool]

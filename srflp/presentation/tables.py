@@ -1,0 +1,136 @@
+"""The tables of moves and of plans. Each output picks its columns, and shows them in its way."""
+
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
+
+from srflp.instance import geometry_of
+from srflp.presentation.figures import Figures, headed, years
+from srflp.result import Plan, Result, Status, format_gap
+from srflp.support.tolerances import difference
+
+Lines = list[list[str]]  # a table, its heading first
+Kind = Literal["text", "count", "length", "cost", "money", "share", "years"]
+
+_MOST_LETTERS = 1000  # of a list of names
+
+
+class Column(NamedTuple):
+    """What is not known is None."""
+
+    heading: str
+    kind: Kind
+    values: Sequence[Any]
+
+    @property
+    def is_empty(self) -> bool:
+        return all(value is None for value in self.values)
+
+
+def move_columns(result: Result, figures: Figures) -> dict[str, Column]:
+    """Return all that can be said of each move."""
+    moves, geometry = result.moves or (), geometry_of(result.instance)
+    lengths = [float(result.instance.lengths[move.facility]) for move in moves]
+    old, new = [move.from_centre for move in moves], [move.to_centre for move in moves]
+
+    def measured(heading: str, values: Iterable[float]) -> Column:
+        return Column(headed(heading, figures.length_unit), "length", list(values))
+
+    def sided(heading: str, sides: Iterable[int | None]) -> Column:
+        return Column(heading, "text", [side and geometry.side_name(side) for side in sides])
+
+    return {
+        "name": Column("Facility", "text", [move.name for move in moves]),
+        "length": measured("Length", lengths),
+        "from": measured("From centre", old),
+        "to": measured("To centre", new),
+        "shift": measured("Shift", map(difference, new, old)),
+        "start": measured("New start", map(difference, new, (x / 2 for x in lengths))),
+        "end": measured("New end", map(difference, new, (-x / 2 for x in lengths))),
+        "from_side": sided("From side", (move.from_side for move in moves)),
+        "to_side": sided("To side", (move.to_side for move in moves)),
+        "price": Column(headed("Price", figures.currency), "money", [m.price for m in moves]),
+    }
+
+
+def plan_columns(result: Result, figures: Figures) -> dict[str, Column]:
+    """Return all that can be said of each plan."""
+    plans = result.plans or ()
+    results = [_as_result(result, plan) for plan in plans]
+    money, cost = figures.currency, figures.cost_unit
+    return {
+        "moves": Column("Moves", "count", [plan.num_moves for plan in plans]),
+        "outlay": Column(headed("Outlay", money), "money", [plan.outlay for plan in plans]),
+        "cost": Column(headed("Cost", cost), "cost", [plan.cost for plan in plans]),
+        "saving": Column(headed("Saving", cost), "cost", [own.saving for own in results]),
+        "share": Column("Saving", "share", list(map(share_saved, results))),
+        "yearly": Column(
+            headed("Yearly saving", money), "money", [own.yearly_saving for own in results]
+        ),
+        "payback": Column("Payback", "years", [own.payback_years for own in results]),
+        "status": Column("Proof", "text", [plan.status.value for plan in plans]),
+        "proof": Column("Proof", "text", list(map(_proof, plans))),
+        "bound": Column(headed("Lower bound", cost), "cost", [plan.lower_bound for plan in plans]),
+        "names": Column("What moves", "text", list(map(_who_moves, plans))),
+    }
+
+
+def share_saved(result: Result) -> float | None:
+    """Return the saving over today's cost, if there are both."""
+    if result.saving is None or not (result.today and result.today.cost):
+        return None
+    return result.saving / result.today.cost
+
+
+def move_table(result: Result, figures: Figures) -> Lines:
+    """Return what goes from where to where, as text. Positions are centres."""
+    columns = move_columns(result, figures)
+
+    def places(key: str) -> Column:
+        pairs = zip(columns[f"{key}_side"].values, _shown(columns[key], figures), strict=True)
+        return Column(columns[key].heading, "text", [f"{s}: {x}" if s else x for s, x in pairs])
+
+    chosen = [columns["name"]._replace(heading="Move"), places("from"), places("to")]
+    return _lines(chosen if columns["price"].is_empty else [*chosen, columns["price"]], figures)
+
+
+def plan_table(result: Result, figures: Figures) -> Lines:
+    """Return a line of text for each plan, without the columns that would be empty."""
+    columns = plan_columns(result, figures)
+    keys = ("moves", "outlay", "cost", "share", "yearly", "payback", "proof")
+    return _lines([columns[key] for key in keys if any(_shown(columns[key], figures))], figures)
+
+
+def _as_result(result: Result, plan: Plan) -> Result:
+    as_result = replace(result, layout=plan.layout)
+    vars(as_result).update(today=result.today, moves=plan.moves)  # which are known already
+    return as_result
+
+
+def _proof(plan: Plan) -> str:
+    if plan.status == Status.OPTIMAL:
+        return "optimal"
+    return f"within {format_gap(1 - plan.lower_bound / plan.cost)}" if plan.lower_bound else "none"
+
+
+def _who_moves(plan: Plan) -> str:
+    return textwrap.shorten(", ".join(move.name for move in plan.moves), _MOST_LETTERS)
+
+
+def _lines(columns: Sequence[Column], figures: Figures) -> Lines:
+    cells = ([column.heading, *_shown(column, figures)] for column in columns)
+    return [list(line) for line in zip(*cells, strict=True)] or [[]]
+
+
+def _shown(column: Column, figures: Figures) -> list[str]:
+    writers: dict[Kind, Callable[[Any], str]] = {
+        "text": str,
+        "count": str,
+        "length": figures.position,
+        "cost": figures.number,
+        "money": figures.amount,
+        "share": "{:.1%}".format,
+        "years": lambda value: years(value) if value else "",
+    }
+    return ["" if value is None else writers[column.kind](value) for value in column.values]

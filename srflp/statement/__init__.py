@@ -1,0 +1,1 @@
+"""What a user can state about a plant, and how each part is checked. `Instance` joins them."""
