@@ -21,7 +21,7 @@ from srflp.models.milp.positions import (
     row_horizon,
 )
 from srflp.problem.derived import derived
-from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
+from srflp.problem.features import BOTH_SIDES, DISTANCES, FREE_ROW, MOVES, require
 from srflp.problem.sequencing import OrderRules
 from srflp.support.arrays import Floats
 
@@ -42,7 +42,7 @@ def build_absmodel(instance: Instance) -> Any:
     place. With two rows it has ``side[i]``, which is 1 or 2, and `before` compares centres.
     """
     expect(instance, Instance, "read a file with srflp.read")
-    require(FREE_ROW | MOVES | BOTH_SIDES, instance, "ABSMODEL")
+    require(FREE_ROW | MOVES | BOTH_SIDES | DISTANCES, instance, "ABSMODEL")
     if not derived(instance).is_free_row:
         from srflp.models.milp import floor_model
 

@@ -17,8 +17,9 @@ from srflp.api.rule_costs import relay, with_rule_costs
 from srflp.errors import InputError, InternalError, OutputError, check_callback, expect
 from srflp.instance import Instance, missing_prices
 from srflp.layout import Layout
-from srflp.methods import METHODS, Method, Way
-from srflp.methods.floor_conflicts import explain
+from srflp.methods import METHODS, Approach, Method
+from srflp.methods.conflicts import explain
+from srflp.methods.first_layout import find_first_layout
 from srflp.methods.stages import WEAK_BOUND, Request
 from srflp.methods.ties import for_the_cost_alone, settle_ties
 from srflp.moves import today_layout
@@ -134,7 +135,7 @@ def solve(
         plans=plans,
     )
     chosen = _chosen_method(method)
-    way = chosen.way_for(method, instance, request)
+    approach = chosen.approach_for(method, instance, request)
     _check_plans(instance, plans)
     check_outputs([request.certificate, request.checkpoint], [])
     limit = _time_limit(chosen, request) if time_limit is None else float(time_limit)
@@ -160,7 +161,7 @@ def solve(
         if (instance.rate is None) != (instance.periods is None):
             run.notes.append("A yearly saving and a payback need both --rate and --periods.")
         given = today_layout(instance) if start is None else start_layout(run, start)
-        result = _outcome(run, method, way, request, given)
+        result = _outcome(run, method, approach, request, given)
         try:
             if plans and plans_apart:
                 seconds = max(2 * first_limit - run.elapsed, 0)
@@ -178,16 +179,19 @@ def solve(
     return result
 
 
-def _outcome(run: Run, method: str, way: Way, request: Request, start: Layout | None) -> Result:
+def _outcome(
+    run: Run, method: str, approach: Approach, request: Request, start: Layout | None
+) -> Result:
     """Run the method. After a fault of our own, the error carries the best layout until then."""
     try:
-        conflict = way.first_layout(run, start, METHODS[method].proves)
-        if conflict is None and (request.saves_proof or not (_solved_outright(run) or run.stopped)):
-            way.run(run, request)
+        proves = METHODS[method].proves
+        find_first_layout(run, start, complete=proves)
+        if _has_work(run, request, proves):
+            approach.run(run, request)
         elif request.certificate is not None:
             run.notes.append(f"There is no layout, so {request.certificate} was not written.")
         settle_ties(run)
-        conflict = conflict or (explain(run) if run.is_impossible else ())
+        conflict = explain(run) if run.is_impossible else ()
         if run.best and (problems := _faults(run, run.best)):
             run.withdraw_bounds()
             raise RuntimeError(f"the verifier rejects the answer of {method}: {problems}")
@@ -289,6 +293,14 @@ def _time_limit(method: Method, request: Request) -> float:
     """Return the time limit where the caller gave none."""
     has_own_end = request.self_stopping or request.iterations is not None
     return math.inf if has_own_end and not method.proves else DEFAULT_TIME_LIMIT
+
+
+def _has_work(run: Run, request: Request, proves: bool) -> bool:
+    """Whether the method is to run after the search for a first layout."""
+    needs_a_layout = proves and derived(run.instance).is_free_row
+    if run.is_impossible or (needs_a_layout and run.best is None):
+        return False
+    return request.saves_proof or not (_solved_outright(run) or run.stopped)
 
 
 def _solved_outright(run: Run) -> bool:

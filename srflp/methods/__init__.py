@@ -1,5 +1,5 @@
 """The table of methods, and each method as a sequence of searches and provers."""
 
-from srflp.methods.table import METHODS, Method, Way
+from srflp.methods.table import METHODS, Approach, Method
 
-__all__ = ["METHODS", "Method", "Way"]
+__all__ = ["METHODS", "Approach", "Method"]

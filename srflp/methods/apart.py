@@ -19,13 +19,6 @@ from srflp.methods import stages
 from srflp.methods.stages import Request
 from srflp.models.bounds import linked_groups
 from srflp.problem.derived import derived
-from srflp.problem.features import (
-    BACKTRACKING,
-    GREATEST_DISTANCES,
-    LEAST_DISTANCES,
-    ORDER,
-    supports,
-)
 from srflp.result import Progress
 from srflp.rules import KINDS
 from srflp.runtime.run import Run
@@ -34,7 +27,6 @@ from srflp.support.tolerances import NOISE
 
 Solver = Callable[[Run, Request], None]
 
-_SUPPORTED = LEAST_DISTANCES | {GREATEST_DISTANCES, ORDER, BACKTRACKING}
 _SMALL = 16  # facilities, which the table proves in a millisecond or so
 _MOST_PARTS = 5000  # groups; any more are searched together
 _LONGEST_TURN = 3600.0  # seconds, so that without a time limit each group still gets its turn
@@ -43,8 +35,6 @@ _LONGEST_TURN = 3600.0  # seconds, so that without a time limit each group still
 def separate_groups(instance: Instance) -> list[Array]:
     """Return the groups that can be solved apart, the largest last."""
     whole = [np.arange(instance.num_facilities)]
-    if not supports(_SUPPORTED, instance):
-        return whole
     links = derived(instance).store.adjacency if derived(instance).is_sparse else instance.flows
     if len(groups := linked_groups(links)) == 1 or not instance.rules:
         return groups

@@ -1,47 +1,47 @@
-"""A first layout that obeys all rules, or rules that cannot all hold."""
+"""A first layout that obeys all rules, or the proof that there is none."""
 
 from __future__ import annotations
 
-import itertools
-from collections.abc import Sequence
 from contextlib import suppress
+
+import numpy as np
 
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.layout import Layout
+from srflp.methods.first_order import find_first_order
+from srflp.methods.stand_ins import fit_a_free_row
+from srflp.moves import today_layout
 from srflp.problem.derived import derived
-from srflp.problem.features import GREATEST_DISTANCES, HALL, SEPARATIONS
-from srflp.problem.sequencing import Stop, UndecidedError, find_order, minimal_conflict
-from srflp.problem.spacing import lay_out
-from srflp.rules import Rule, described
+from srflp.problem.positioning import Patience
+from srflp.problem.sequencing import UndecidedError, find_order
+from srflp.rules import described
 from srflp.runtime.run import Run
 from srflp.support.text import format_number
 from srflp.verifier import rules_broken_by
 
 _FARTHEST = 1e13  # times the shortest facility
-_FIRST_STEPS = 2000  # of the complete search, between generations of HCSA; later more
-_SURE_WORK = 2000  # steps times rules, which are taken even when time is up
-_LENGTH_STEPS = 50_000  # for each question about the length that the hall would need
+_MOST_NAMED = 5  # broken rules
+_LARGEST_PLACED = 60  # facilities, for which a start's order is given its best positions
+_LARGEST_UNMENDED = 20  # a proof may settle so few before the annealer is even loaded
+_LARGEST_FITTED_FIRST = 100  # so few are fitted into a free row, or ruled out, at once
+_MENDING_ROUNDS = 4
 
 
-def find_first_layout(run: Run, today: Layout | None, complete: bool) -> tuple[Rule, ...]:
-    """Offer a layout that obeys the rules, or return rules that contradict each other.
+def find_first_layout(run: Run, start: Layout | None, complete: bool = False) -> None:
+    """Offer today's layout, the start, or another that obeys the rules; or rule all out.
 
-    Unless `complete`, distances that are hard to meet are left to the method's own search.
+    In a free row, a `complete` search goes on until it has done either.
     """
-    instance, n = run.instance, run.instance.num_facilities
-    if today and _take_start(run, today):
-        return ()
-    rules = derived(instance).sequence
-    try:
-        order = find_order(rules, today.order if today else range(n), lambda: run.stopped)
-        if order is not None:
-            run.offer(order)
-            if run.best or _fit(run, complete):
-                return ()
-    except UndecidedError:
-        return ()
-    return _conflict(run, derived(instance).order_rules if order is None else instance.rules)
+    today = today_layout(run.instance)
+    start = None if start == today else start
+    for layout, who in ((today, "Today's layout"), (start, "The start")):
+        if layout:
+            _note_breaches(run, layout, who)
+    if derived(run.instance).is_free_row:
+        find_first_order(run, start, complete)
+    else:
+        _find_on_a_floor(run, today, start)
 
 
 def check_reach(instance: Instance) -> None:
@@ -59,80 +59,61 @@ def check_reach(instance: Instance) -> None:
         )
 
 
-def note_breaches(run: Run, layout: Layout, who: str) -> None:
-    """Name the rules that a layout breaks where it stands, if there are any."""
+def _note_breaches(run: Run, layout: Layout, who: str) -> None:
     if broken := rules_broken_by(run.instance, layout):
-        named = "; ".join(described(run.instance, rule) for rule in broken[:5])
-        more = f"; and {len(broken) - 5} more" if len(broken) > 5 else ""
-        run.notes.append(f"{who} breaks these rules: {named}{more}.")
+        named = [described(run.instance, rule) for rule in broken[:_MOST_NAMED]]
+        if len(broken) > _MOST_NAMED:
+            named.append(f"and {len(broken) - _MOST_NAMED} more")
+        run.notes.append(f"{who} breaks these rules: {'; '.join(named)}.")
 
 
-def _take_start(run: Run, start: Layout) -> bool:
-    run.facing = start.order
-    note_breaches(run, start, "The start")
-    run.offer(start.order)
-    return run.best is not None
+def _find_on_a_floor(run: Run, today: Layout | None, start: Layout | None) -> None:
+    data = derived(run.instance)
+    for layout in filter(None, (today, start)):
+        run.offer_layout(layout)
+    if start and data.n <= _LARGEST_PLACED and not run.stopped:
+        patience = Patience(run.remaining, lambda: run.interrupted)
+        run.offer_layout(run.problem.placed_anew(start, patience))
+    if data.floor.crowding.any():
+        run.notes.append(_crowding_sentence(run.instance))
+    repairs = [_fit, _mend] if data.n <= _LARGEST_FITTED_FIRST else [_mend, _fit]
+    for attempt in (_add_the_new, _rule_out_plainly, *repairs):
+        if run.best is None and not run.is_impossible:
+            attempt(run)
 
 
-def _fit(run: Run, complete: bool) -> bool:
-    """Let the complete search and HCSA take turns. Return False if no order fits."""
-    from srflp.models.fitting import Fitting
-
-    fitting, search = Fitting(run.instance), None
-    steps = itertools.count()
-
-    def stop() -> bool:
-        return next(steps) * len(run.instance.rules) > _SURE_WORK and run.stopped
-
-    for turn in itertools.count(1):
-        with suppress(UndecidedError):
-            if (order := fitting.advance(_FIRST_STEPS * turn, stop)) is None:
-                return False
-            run.offer(order)
-        if run.best or run.stopped or not complete:
-            break
-        from srflp.heuristics.hcsa import Search
-
-        search = search or Search(run)
-        search.advance(1)
-    return True
+def _add_the_new(run: Run) -> None:
+    data = derived(run.instance)
+    with suppress(UndecidedError):
+        order = find_order(data.sequence, range(data.n), lambda: run.stopped) or range(data.n)
+        run.offer_centres(*data.floor.completed(np.array(order)))
 
 
-def _conflict(run: Run, rules: Sequence[Rule]) -> tuple[Rule, ...]:
-    def stop() -> bool:
-        return run.stopped
+def _rule_out_plainly(run: Run) -> None:
+    from srflp.models.floors.impossible import is_plainly_impossible
 
-    def contradict(some: Sequence[Rule]) -> bool:
-        return _some_order(run.instance.replace(rules=some), stop) is None
-
-    conflict, minimal = minimal_conflict(rules, contradict, stop)
-    if not minimal:
-        run.notes.append("Time ran out before each of these rules was shown to be needed.")
-    elif (least := run.instance.replace(rules=conflict)).hall_length is not None:
-        run.notes.append(_hall_sentence(least, stop))
-    return conflict
+    if is_plainly_impossible(run.instance):
+        run.rule_out()
 
 
-def _some_order(instance: Instance, stop: Stop, steps: int = 2**62) -> list[int] | None:
-    n = instance.num_facilities
-    order = find_order(derived(instance).sequence, range(n), stop)
-    if order is None or not derived(instance).has_limits or lay_out(instance, order).fits:
-        return order
-    from srflp.models.fitting import Fitting
-
-    return Fitting(instance).advance(steps, stop)
+def _fit(run: Run) -> None:
+    fit_a_free_row(run, run.remaining / 4, complete=False)
 
 
-def _hall_sentence(instance: Instance, stop: Stop) -> str:
-    """Say how long the hall would have to be, if that can be found out."""
-    from srflp.models.fitting import shortest_hall
+def _mend(run: Run) -> None:
+    if run.instance.num_facilities > _LARGEST_UNMENDED and not run.stopped:
+        from srflp.heuristics.floors.mending import Mender
 
-    others = derived(instance).rule_features - {HALL}
-    is_spaced = others and others <= {SEPARATIONS, GREATEST_DISTANCES}
-    what = " with their separations" if is_spaced else " with these rules" * bool(others)
-    try:
-        need = format_number(shortest_hall(instance, _LENGTH_STEPS, stop))
-    except UndecidedError:
-        need = "more"
-    length = format_number(instance.hall_length or 0)
-    return f"The hall is {length} long, and the facilities{what} need {need}."
+        Mender(run).advance(_MENDING_ROUNDS)
+
+
+def _crowding_sentence(instance: Instance) -> str:
+    floor = derived(instance).floor
+    left, right = floor.homes.neighbours()
+    tight = np.flatnonzero(floor.crowding[1, left])
+    a, b = instance.names[left[tight[0]]], instance.names[right[tight[0]]]
+    more = f", and so have {len(tight) - 1} more pairs" if len(tight) > 1 else ""
+    return (
+        f"Today {a} and {b} have less than the clearance between them{more}. "
+        "Two that both stay may keep that."
+    )

@@ -55,7 +55,7 @@ def _try_all_that_spend_less(run: Run) -> None:
 
     floor = derived(run.instance).floor
     with run.phase("proof", run.remaining / 2):
-        if floor.rows == 1 and not len(floor.gaps):
+        if not (floor.geometry.has_sides or len(floor.gaps)):
             if seconds_needed(floor, has_plans=False) < run.remaining:
                 prove_moves(run, floor)
         elif can_refit(floor):

@@ -40,6 +40,8 @@ FREE_ROW = ORDERS | LEAST_DISTANCES | WALLS | {GREATEST_DISTANCES}
 BETWEENNESS = ORDERS | {GREATEST_DISTANCES, ZONE_ENDS, HALL}  # which a packed row keeps best
 MOVES = frozenset({TODAY, STAYS, MOVE_LIMITS, YEARS})
 BOTH_SIDES = frozenset({TWO_ROWS, SIDES, NO_SPACES})
+# What only lengthens trips. Whoever takes each distance from the geometry supports it.
+DISTANCES = frozenset[str]()
 
 Test = Callable[[Instance], object]
 

@@ -14,7 +14,7 @@ from srflp.instance import Instance, geometry_of
 from srflp.layout import Layout, Proposal, places_of, standing
 from srflp.moves import Merit, merit_of
 from srflp.problem.derived import derived
-from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
+from srflp.problem.features import BOTH_SIDES, DISTANCES, FREE_ROW, MOVES, require
 from srflp.problem.positioning import Patience, best_places
 from srflp.problem.proposals import FARTHEST, Arrangement, arranged, rows_in
 from srflp.problem.relaxations import Relaxation, unfolded, without_today
@@ -23,7 +23,7 @@ from srflp.rules import Facility
 from srflp.support.arrays import Array
 from srflp.support.decimals import as_decimals
 
-_COSTED = FREE_ROW | MOVES | BOTH_SIDES
+_COSTED = FREE_ROW | MOVES | BOTH_SIDES | DISTANCES
 _NO_HURRY = Patience()
 
 

@@ -16,7 +16,7 @@ from rich.cells import cell_len
 
 from srflp.errors import expect
 from srflp.presentation.figures import grouped
-from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
+from srflp.problem.features import BOTH_SIDES, DISTANCES, FREE_ROW, MOVES, require
 from srflp.result import Result
 
 INK, MUTED, HAIRLINE = "#1d2935", "#5d6b79", "#dde3e9"
@@ -143,4 +143,4 @@ def check_result(result: Result) -> None:
         Result,
         "pass what solve returns; evaluate(instance, layout) gives one for a layout of yours",
     )
-    require(FREE_ROW | MOVES | BOTH_SIDES, result.instance, "a plot")
+    require(FREE_ROW | MOVES | BOTH_SIDES | DISTANCES, result.instance, "a plot")

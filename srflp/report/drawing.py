@@ -16,7 +16,7 @@ from srflp.layout import Layout, places_of
 from srflp.presentation import hall, wording
 from srflp.presentation.figures import Figures
 from srflp.presentation.findings import drawn_layouts, strongest_pairs
-from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
+from srflp.problem.features import BOTH_SIDES, DISTANCES, FREE_ROW, MOVES, require
 from srflp.result import Result
 from srflp.rules import described
 from srflp.support.arrays import Floats
@@ -32,7 +32,7 @@ _LETTER = 0.85  # the width of a wide letter, in heights
 
 def save_drawing(result: Result, path: PathLike) -> None:
     """Draw the plan with its aisle at y = 0, and today's layout above it."""
-    require(FREE_ROW | MOVES | BOTH_SIDES, result.instance, "a DXF drawing")
+    require(FREE_ROW | MOVES | BOTH_SIDES | DISTANCES, result.instance, "a DXF drawing")
     if not (layouts := drawn_layouts(result)):
         raise InputError(f"{path}: there is no layout to draw")
     drawing = _Drawing(result, list(layouts.values()))

@@ -14,7 +14,7 @@ from srflp.layout import Layout
 from srflp.presentation import findings, hall, tables, wording
 from srflp.presentation.figures import Figures, counted, grouped, headed, percent, years
 from srflp.problem.derived import derived
-from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
+from srflp.problem.features import BOTH_SIDES, DISTANCES, FREE_ROW, MOVES, require
 from srflp.report.canvas import check_result
 from srflp.report.charts import plot_flow_across, plot_plans, plot_progress
 from srflp.report.inline import chart_svg, row_svg
@@ -53,7 +53,7 @@ def write_report(result: Result, path: PathLike) -> None:
 def render_report(result: Result) -> str:
     """Return the page that `write_report` writes."""
     check_result(result)
-    require(FREE_ROW | MOVES | BOTH_SIDES, result.instance, "the report")
+    require(FREE_ROW | MOVES | BOTH_SIDES | DISTANCES, result.instance, "the report")
     figures = Figures.of(result.instance)
     facts = _facts(result, figures) | _pictures(result) | _scripts(result)
     return _environment(figures).get_template("report.html").render(facts)

@@ -106,12 +106,15 @@ class Control:
     @property
     def stopped(self) -> bool:
         """Whether to return now. Asking also keeps the progress reports coming."""
-        elapsed = self.elapsed
-        if elapsed > self._reported + _HEARTBEAT:
-            self._beat()
+        self.keep_reporting()
         if self._parent and self._parent.stopped:
             return True
-        return self._finished or self.interrupted or elapsed >= self._deadline
+        return self._finished or self.interrupted or self.elapsed >= self._deadline
+
+    def keep_reporting(self) -> None:
+        """Report the progress, if that is due."""
+        if self.elapsed > self._reported + _HEARTBEAT:
+            self._beat()
 
     def finish(self) -> None:
         """Let the run end as if its work were done."""

@@ -17,6 +17,7 @@ from srflp.problem.derived import derived
 from srflp.problem.problems import problem_of
 from srflp.problem.spacing import lay_out
 from srflp.result import Progress
+from srflp.rules import Rule
 from srflp.runtime.control import CLOCK, Control, available_cores
 from srflp.runtime.incumbent import Curve, Incumbent
 from srflp.support.arrays import Array, Floats
@@ -51,6 +52,7 @@ class Run(Control):
         self.instance, self.problem, self.seed = instance, problem_of(instance), seed
         self.incumbent = Incumbent(instance, plans_by)
         self.facing: Sequence[int] = range(instance.num_facilities)
+        self.suspects: Sequence[Rule] = instance.rules  # of a contradiction
         self.time_to_best: float | None = None
         self.history: list[Progress] = []
         self.notes: list[str] = []
@@ -155,9 +157,10 @@ class Run(Control):
             self.rule_out()
         self.raise_bound(bound)
 
-    def rule_out(self) -> None:
-        """Take the proof that no layout obeys the rules."""
+    def rule_out(self, suspects: Sequence[Rule] | None = None) -> None:
+        """Take the proof that no layout obeys the rules, or even some of them."""
         self.incumbent.bound, self._finished = math.inf, True
+        self.suspects = suspects or self.suspects
 
     @contextmanager
     def phase(self, name: str, seconds: float = math.inf) -> Iterator[None]:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from srflp.instance import Instance
-from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES
+from srflp.problem.features import BOTH_SIDES, DISTANCES, FREE_ROW, MOVES
 from srflp.problem.features import require as require_features
 from srflp.problem.relaxations import unfolded
 from srflp.support.arrays import Array
@@ -35,7 +35,9 @@ class _Inequality(NamedTuple):
 def certified_bound(instance: Instance, path: PathLike) -> Fraction:
     """Return the lower bound that a certificate proves for all layouts of the instance."""
     require_features(
-        FREE_ROW | MOVES | BOTH_SIDES if instance.rows > 1 else FREE_ROW, instance, "a certificate"
+        FREE_ROW | MOVES | BOTH_SIDES | DISTANCES if instance.rows > 1 else FREE_ROW,
+        instance,
+        "a certificate",
     )
     row = unfolded(instance) if instance.rows > 1 else instance
     with open_certificate(path, instance) as certificate:

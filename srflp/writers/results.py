@@ -7,7 +7,7 @@ import numpy as np
 
 from srflp.errors import expect
 from srflp.instance import basis_of, geometry_of
-from srflp.problem.features import BOTH_SIDES, FREE_ROW, MOVES, require
+from srflp.problem.features import BOTH_SIDES, DISTANCES, FREE_ROW, MOVES, require
 from srflp.result import Result
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.preflight import check_suffix
@@ -26,7 +26,7 @@ def write_result(result: Result, path: PathLike) -> None:
         If the suffix is another, or the file cannot be written.
     """
     expect(result, Result, "pass what solve returns; for an instance, use write_instance")
-    require(FREE_ROW | MOVES | BOTH_SIDES, result.instance, "a result file")
+    require(FREE_ROW | MOVES | BOTH_SIDES | DISTANCES, result.instance, "a result file")
     suffix = check_suffix(path, RESULT_SUFFIXES)
     with atomic_path(path) as scratch:
         if suffix == ".json":

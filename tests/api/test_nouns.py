@@ -108,9 +108,11 @@ def test_prices_as_a_series_outlast_a_new_today():
 
 def test_the_plans_improve_and_prove_the_answer_for_years(monkeypatch):
     """The first run, for the objective itself, is made to find nothing."""
-    from srflp.methods import floors
+    from srflp.models.floors import moves
 
-    prove = floors._prove_by_dp
-    monkeypatch.setattr(floors, "_prove_by_dp", lambda run: run.instance.years or prove(run))
+    prove = moves.prove_moves
+    monkeypatch.setattr(
+        moves, "prove_moves", lambda run, floor: run.instance.years or prove(run, floor)
+    )
     result = srflp.solve(srflp.read("shop", years=2), "dp", plans="outlay", warm_start=False)
     assert (result.status, result.cost, result.outlay) == ("optimal", 34987, 53800)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from srflp import Instance, Rule, solve
-from srflp.methods import first_layout
+from srflp.methods import first_order
 from srflp.models.fitting import Fitting
 from srflp.problem.spacing import lay_out
 from tests.support import obeys, plant_case, random_distances, random_instance, random_rules
@@ -82,7 +82,7 @@ def test_a_hall_without_spare_is_filled(method):
 
 def test_a_heuristic_that_finds_nothing_does_not_know(monkeypatch):
     """Where the complete search has not ended."""
-    monkeypatch.setattr(first_layout, "_FIRST_STEPS", 0)
+    monkeypatch.setattr(first_order, "_FIRST_STEPS", 0)
     rules = [Rule.separation(0, f, at_most=0) for f in (1, 2, 3)]
     assert solve(random_instance(0, 6, rules=rules), "hcsa", iterations=2).status == "unknown"
 

@@ -9,7 +9,8 @@ import srflp
 from srflp import Instance, Rule
 from srflp.heuristics import annealing, bookmarks, spaced_moves
 from srflp.heuristics.maturation import Maturation, MergingClone
-from srflp.methods import floors, ties
+from srflp.methods import floor_steps, stand_ins, ties
+from srflp.models.floors import moves
 from srflp.moves import merit_of
 from srflp.problem.relaxations import guide
 from tests.floors import planted_floor, surveyed
@@ -60,12 +61,13 @@ def test_a_stop_is_heard_within_a_sweep_and_ends_all_levels(monkeypatch):
 
 def test_a_subset_program_that_does_not_end_displaces_no_bound(monkeypatch):
     instance = without(planted_floor(0, 25, 1, has_today=True), "max_moves", "zone", "separation")
-    monkeypatch.setattr(floors, "_prove_by_dp", lambda *_: False)
+    monkeypatch.setattr(moves, "prove_moves", lambda *_: None)
+    monkeypatch.setattr(floor_steps, "_learn", lambda work, program, _: work.expect(program, 4))
     bounds = []
     for seconds in (np.inf, 20, 0.5):  # too long to try, and expected to end late or at once
-        monkeypatch.setattr(floors, "_seconds_for_dp", lambda _, seconds=seconds: seconds)
+        monkeypatch.setattr(moves, "seconds_needed", lambda *_, seconds=seconds: seconds)
         bounds.append(srflp.solve(instance, iterations=1, time_limit=25, threads=1).lower_bound)
-    monkeypatch.setattr(floors, "_bound_by_a_row", lambda *_: None)
+    monkeypatch.setattr(stand_ins, "bound_by_a_row", lambda *_: None)
     weak = srflp.solve(instance, iterations=1).lower_bound
     assert min(bounds) > max(0.9 * bounds[0], 1.5 * weak)
 

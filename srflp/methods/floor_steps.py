@@ -1,0 +1,182 @@
+"""The searches and bounds where positions and sides matter, and what each can take."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from srflp.methods import stages, stand_ins
+from srflp.methods.steps import Step, Work
+from srflp.problem.derived import derived
+from srflp.problem.features import (
+    BOTH_SIDES,
+    DISTANCES,
+    FREE_ROW,
+    GREATEST_DISTANCES,
+    LEAST_DISTANCES,
+    MOVES,
+    ORDERS,
+    WALLS,
+)
+
+LARGEST_MOVES, LARGEST_TWO_ROWS = 2000, 26  # facilities, for the subset programs
+_ALWAYS_TWO_ROWS = 18  # facilities, whose sets fit any memory
+_LARGEST_ABSMODEL = 14
+_TWO_ROW_SETS_PER_SECOND = 3e5  # on one core
+LONGEST_AT_ONCE = 4.0  # seconds, after which a proof that was to be quick is put off
+
+
+def has_sides(work: Work) -> bool:
+    """Whether the floor has several rows."""
+    return derived(work.run.instance).geometry.has_sides
+
+
+def _search_for_any(work: Work, seconds: float) -> None:
+    run, search = work.run, work.search
+    with run.phase("search", seconds):
+        while not (run.best or run.stopped):
+            search.advance(1)
+
+
+def _warm_up(work: Work, _: float) -> None:
+    stages.warm_up(work.run, work.search, work.request)
+
+
+def _warm_up_briefly(work: Work, _: float) -> None:
+    stages.warm_up(work.run, work.search, work.request, patience=2)
+
+
+def _search_on(work: Work, _: float) -> None:
+    """After a proof, only plans can still be missing."""
+    run, search = work.run, work.search
+    with run.phase("search"):
+        search.advance(patience=10 + run.instance.num_facilities if run.proved else math.inf)
+
+
+def _prove_moves(work: Work, seconds: float) -> None:
+    from srflp.models.floors.moves import prove_moves
+
+    with work.run.phase("proof", seconds):
+        prove_moves(work.run, derived(work.run.instance).floor)
+        _learn(work, MOVES_IN_ONE_ROW, seconds)
+
+
+def _seconds_for_moves(work: Work) -> float:
+    from srflp.models.floors.moves import seconds_needed
+
+    data, has_plans = derived(work.run.instance), work.run.incumbent.frontier is not None
+    if data.n > LARGEST_MOVES:
+        return math.inf
+    return seconds_needed(data.floor, has_plans) / work.run.threads
+
+
+def _prove_two_rows(work: Work, seconds: float) -> None:
+    from srflp.models.floors.two_rows import prove_two_rows
+
+    with work.run.phase("proof", seconds):
+        prove_two_rows(work.run)
+        _learn(work, SETS_IN_TWO_ROWS, seconds)
+
+
+def _seconds_for_two_rows(work: Work) -> float:
+    n = work.run.instance.num_facilities
+    if n > _ALWAYS_TWO_ROWS and n > min(LARGEST_TWO_ROWS, stages.largest_for_dp() - 5):
+        return math.inf
+    return float(2**n / _TWO_ROW_SETS_PER_SECOND / work.run.threads)
+
+
+def _learn(work: Work, program: Step, seconds: float) -> None:
+    """A program that has come to its end has no more to give. Another needs longer than it had."""
+    has_ended = work.run.remaining > 0
+    work.expect(program, math.inf if has_ended else max(seconds, LONGEST_AT_ONCE))
+
+
+def _prove_by_refitting(work: Work, seconds: float) -> None:
+    from srflp.models.floors.refitting import prove_by_refitting
+
+    with work.run.phase("proof", seconds):
+        prove_by_refitting(work.run)
+
+
+def _suits_refitting(work: Work) -> bool:
+    from srflp.models.floors.refitting import can_refit
+
+    data = derived(work.run.instance)
+    return _is_uncertified(work) and data.geometry.has_sides and can_refit(data.floor)
+
+
+def _prove_by_absmodel(work: Work, seconds: float) -> None:
+    run, request = work.run, work.request
+    is_warm = run.best is not None and request.warm_start
+    with run.phase("proof", seconds):
+        own = replace(request, warm_start=is_warm, has_start=True, scheduler=None)
+        stages.run_milp(run, own, "absmodel")
+
+
+def _suits_absmodel(work: Work) -> bool:
+    is_small = work.run.instance.num_facilities <= _LARGEST_ABSMODEL
+    return is_small and _is_uncertified(work) and not work.run.proved
+
+
+def _bound_by_gains(work: Work, seconds: float) -> None:
+    from srflp.models.floors.gains import raise_gain_bound
+
+    with work.run.phase("bound"):
+        raise_gain_bound(work.run, seconds)
+
+
+def _bound_by_a_row(work: Work, seconds: float) -> None:
+    gives_way = has_time_for_sets(work) and not work.request.checkpoint
+    stand_ins.bound_by_a_row(work.run, work.request, seconds, gives_way)
+
+
+def _is_uncertified(work: Work) -> bool:
+    """A certificate can vouch for no bound but that of the free row."""
+    return not work.request.certificate
+
+
+_IN_ONE_ROW = FREE_ROW | MOVES
+_IN_ANY_ROWS = FREE_ROW | MOVES | BOTH_SIDES | DISTANCES
+
+ANY_LAYOUT = Step(_search_for_any, solves=_IN_ANY_ROWS)
+WARM_UP = Step(_warm_up, solves=_IN_ANY_ROWS)
+BRIEF_WARM_UP = Step(_warm_up_briefly, solves=_IN_ANY_ROWS)
+SEARCH = Step(_search_on, solves=_IN_ANY_ROWS)
+MOVES_IN_ONE_ROW = Step(
+    _prove_moves,
+    solves=ORDERS | WALLS | MOVES,
+    bounds=_IN_ONE_ROW,
+    suits=_is_uncertified,
+    expected_seconds=_seconds_for_moves,
+)
+SETS_IN_TWO_ROWS = Step(
+    _prove_two_rows,
+    solves=ORDERS | BOTH_SIDES,
+    bounds=WALLS | LEAST_DISTANCES | {GREATEST_DISTANCES} | MOVES | DISTANCES,
+    suits=lambda work: _is_uncertified(work) and has_sides(work),
+    expected_seconds=_seconds_for_two_rows,
+)
+REFITTING = Step(_prove_by_refitting, solves=_IN_ANY_ROWS, suits=_suits_refitting)
+ABSMODEL = Step(_prove_by_absmodel, solves=_IN_ANY_ROWS, suits=_suits_absmodel)
+GAINS = Step(
+    _bound_by_gains,
+    solves=frozenset(),
+    bounds=_IN_ANY_ROWS,
+    suits=lambda work: _is_uncertified(work) and work.run.instance.today is not None,
+)
+ROW_BOUND = Step(_bound_by_a_row, solves=frozenset(), bounds=_IN_ANY_ROWS, outlives_a_stop=True)
+ROW_FIT = Step(
+    lambda work, seconds: stand_ins.fit_a_free_row(work.run, seconds, complete=True),
+    solves=frozenset(),
+    bounds=_IN_ONE_ROW,
+)
+
+
+def seconds_for_sets(work: Work) -> float:
+    """Return the time that the subset program for this floor is expected to take."""
+    return min(work.expected(MOVES_IN_ONE_ROW), work.expected(SETS_IN_TWO_ROWS))
+
+
+def has_time_for_sets(work: Work) -> bool:
+    """Whether that much is left."""
+    return seconds_for_sets(work) < work.run.remaining
