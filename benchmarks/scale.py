@@ -15,7 +15,7 @@ import srflp
 from srflp.heuristics import moves
 from srflp.heuristics.bookmarks import AT_REST, sweep_through
 from srflp.heuristics.maturation import Maturation
-from srflp.heuristics.plant import make_plant, make_row
+from srflp.heuristics.row_arrays import make_row, make_row_data
 from srflp.instances import generate
 
 
@@ -23,11 +23,11 @@ def measure(n: int) -> list[object]:
     problem = generate(n, density=0.9)
     result = srflp.solve(problem, "hcsa", iterations=1, time_limit=120)
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-    plant = make_plant(problem, Maturation(problem).rules, np.float64)
-    row = make_row(plant, result.layout.order, 0)
-    moves.refresh(plant, row)
+    data = make_row_data(problem, Maturation(problem).rules, np.float64)
+    row = make_row(data, result.layout.order, 0)
+    moves.refresh(data, row)
     began = time.perf_counter()
-    at_rest = sweep_through(partial(moves.sweep, plant, row, np.zeros(1), 1e-14, 10**9)) == AT_REST
+    at_rest = sweep_through(partial(moves.sweep, data, row, np.zeros(1), 1e-14, 10**9)) == AT_REST
     sweep = 1000 * (time.perf_counter() - began)
     return [n, result.runtime, memory, sweep, "yes" if at_rest else "no"]
 

@@ -12,7 +12,7 @@ from numba import typeof
 
 from srflp.heuristics import moves
 from srflp.heuristics.maturation import Maturation
-from srflp.heuristics.plant import make_row
+from srflp.heuristics.row_arrays import make_row
 from srflp.instances import generate
 
 ARITHMETIC = re.compile(r"\bv?(?:add|sub|mul|min|fn?m(?:add|sub)\d+)([ps])[sd]\b.*%([xyz])mm\d+")
@@ -21,7 +21,7 @@ BITS = {"x": 128, "y": 256, "z": 512}
 
 
 def main() -> None:
-    plant = Maturation(generate(200)).level.plant
+    plant = Maturation(generate(200)).level.row_data
     signature = tuple(map(typeof, (plant, make_row(plant, np.arange(200), 0), 1, 1, 0, 200)))
     moves.price_places.compile(signature)
     loops = LOOP.findall(moves.price_places.inspect_asm(signature))

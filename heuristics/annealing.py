@@ -11,7 +11,7 @@ import numpy as np
 
 from srflp.heuristics import moves
 from srflp.heuristics.bookmarks import SWEPT, sweep_through
-from srflp.heuristics.plant import Plant, make_row, order_of
+from srflp.heuristics.row_arrays import RowData, make_row, order_of
 from srflp.heuristics.spaced_moves import sweep_spaced
 from srflp.heuristics.spaces import Spacing, make_gauge
 from srflp.problem.sequencing import OrderRules, Stop, UndecidedError, find_order
@@ -25,7 +25,7 @@ _SPACED_QUENCH = 60  # sweeps, in which the fines grow as far as they can
 class Level(NamedTuple):
     """An instance, or a smaller one made from it, as the kernels take it."""
 
-    plant: Plant
+    row_data: RowData
     rules: OrderRules
     spacing: Spacing | None
 
@@ -43,20 +43,20 @@ def anneal(
     level: Level, order: Array, temperatures: Floats, fine: float, seed: int, stop: Stop
 ) -> Antibody:
     """Sweep at each temperature, until the row rests at 0. Fines begin at `fine` for each place."""
-    plant, rules, spacing = level
+    row_data, rules, spacing = level
     try:
-        row = make_row(plant, _repaired(rules, order, stop), seed)
+        row = make_row(row_data, _repaired(rules, order, stop), seed)
     except UndecidedError:
         return Antibody(order, math.inf)
-    moves.refresh(plant, row)
-    row.pull[:], noise = fine, 8 * float(np.finfo(plant.lengths.dtype).eps)
+    moves.refresh(row_data, row)
+    row.pull[:], noise = fine, 8 * float(np.finfo(row_data.lengths.dtype).eps)
     if spacing is None:
-        _cool(partial(moves.sweep, plant, row), level, temperatures, noise, stop)
-        pinned = (row.place[plant.pins[:, 0]] == plant.pins[:, 1]).all()
-        return Antibody(order_of(row), moves.refresh(plant, row) if pinned else math.inf)
+        _cool(partial(moves.sweep, row_data, row), level, temperatures, noise, stop)
+        pinned = (row.place[row_data.pins[:, 0]] == row_data.pins[:, 1]).all()
+        return Antibody(order_of(row), moves.refresh(row_data, row) if pinned else math.inf)
     gauge = make_gauge(spacing, row, fine / spacing.strides.mean())
     temperatures = temperatures[: np.count_nonzero(temperatures) + _SPACED_QUENCH]
-    _cool(partial(sweep_spaced, plant, row, spacing, gauge), level, temperatures, noise, stop)
+    _cool(partial(sweep_spaced, row_data, row, spacing, gauge), level, temperatures, noise, stop)
     cost = float(gauge.state[1])
     return Antibody(order_of(row._replace(order=gauge.best) if cost < math.inf else row), cost)
 
@@ -77,8 +77,8 @@ def _cool(
     sweep: Callable[..., int], level: Level, temperatures: Floats, noise: float, stop: Stop
 ) -> None:
     """Sweep in short calls, until the row is at rest or `stop` says so."""
-    n, limits = len(level.plant.lengths), len(level.spacing.one) if level.spacing else 0
-    places = min(2 * level.plant.reach, n) + 50
+    n, limits = len(level.row_data.lengths), len(level.spacing.one) if level.spacing else 0
+    places = min(2 * level.row_data.reach, n) + 50
     size = max(1, _WORK_PER_CALL // (n * places))
     tries = 1 + _WORK_PER_CALL // (places + _WORK_PER_LIMIT * limits)
     for start in range(0, len(temperatures), size):

@@ -11,7 +11,7 @@ import numpy as np
 
 from srflp.heuristics.annealing import Antibody, Level, anneal
 from srflp.heuristics.multilevel import REACH, Cycle
-from srflp.heuristics.plant import make_plant
+from srflp.heuristics.row_arrays import make_row_data
 from srflp.heuristics.spaces import make_spacing
 from srflp.instance import Instance
 from srflp.problem.derived import derived
@@ -71,9 +71,11 @@ class Maturation:
 
     def _level(self, dtype: Any) -> Level:
         instance = self.instance
-        plant = make_plant(instance, self.rules, dtype)
+        row_data = make_row_data(instance, self.rules, dtype)
         spacing = make_spacing(instance, dtype) if len(derived(instance).spans.length) else None
-        return Level(plant if self.scans_all else plant._replace(reach=REACH), self.rules, spacing)
+        return Level(
+            row_data if self.scans_all else row_data._replace(reach=REACH), self.rules, spacing
+        )
 
     def _narrow(self) -> bool:
         """Whether float32 holds the data and keeps the small terms beside the large ones."""
@@ -120,7 +122,7 @@ class Maturation:
 
     def _quench_sweeps(self, level: Level, clone: Clone) -> int:
         """A long row takes dozens of sweeps to rest, which is left to the polish of the best."""
-        has_fines = len(level.plant.pins) or level.spacing  # which rise during the quench
+        has_fines = len(level.row_data.pins) or level.spacing  # which rise during the quench
         is_hasty = self.n > LARGEST_FLAT and clone.sweeps and not has_fines
         return _BRIEF_QUENCH if is_hasty or not self.scans_all else min(_QUENCH, 30 + self.n)
 

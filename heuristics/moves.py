@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from srflp.heuristics.bookmarks import AT_REST, MOVED, NEXT, PAUSED, SWEPT, TURN
-from srflp.heuristics.plant import Lists, Plant, RowState
+from srflp.heuristics.row_arrays import Lists, RowData, RowState
 from srflp.runtime.compiled import inline, kernel, routine
 from srflp.runtime.lanes import (
     WIDTH,
@@ -41,25 +41,25 @@ _MARGIN = 12  # places scanned beyond a facility's outermost partners
 
 
 @kernel
-def refresh(plant: Plant, row: RowState) -> float:
+def refresh(data: RowData, row: RowState) -> float:
     """Derive all of the row's arrays from its order, and return its cost without fines."""
-    n, partners = len(plant.lengths), plant.partners
+    n, partners = len(data.lengths), data.partners
     for k in range(1, n + 1):
         f = row.order[k]
-        row.place[f], row.length[k] = k, plant.lengths[f]
-        row.tie[k] = np.inf if k < n and plant.block[f] == plant.block[row.order[k + 1]] else 0
+        row.place[f], row.length[k] = k, data.lengths[f]
+        row.tie[k] = np.inf if k < n and data.block[f] == data.block[row.order[k + 1]] else 0
     cost = cut = 0.0
     for k in range(1, n + 1):
         f = np.int64(row.order[k])
-        balance = float(plant.drift[f])
-        if len(plant.flows):
+        balance = float(data.drift[f])
+        if len(data.flows):
             lanes = fill(row.flow, 0)
             for j in range(1, n + 1, WIDTH):
-                c = split(gather(plant.flows[f], row.order, j), n + 1 - j, 0)
+                c = split(gather(data.flows[f], row.order, j), n + 1 - j, 0)
                 lanes = lanes + split(c, k - j, c * -1)
             balance += total(lanes)
         for e in entries(partners, f):
-            balance += plant.amounts[e] * (1 if row.place[partners.items[e]] < k else -1)
+            balance += data.amounts[e] * (1 if row.place[partners.items[e]] < k else -1)
         row.balance[k] = balance
         cost += row.length[k] * (cut - balance / 2)
         cut -= balance
@@ -68,36 +68,36 @@ def refresh(plant: Plant, row: RowState) -> float:
 
 @kernel
 def sweep(
-    plant: Plant, row: RowState, temperatures: Array, noise: float, tries: int, bookmark: Floats
+    data: RowData, row: RowState, temperatures: Array, noise: float, tries: int, bookmark: Floats
 ) -> int:
     """Move each block once at each temperature, until the row is at rest or it pauses.
 
     At temperature 0 a block takes its best place, if that gains more than `noise` times
     the size of the prices. The row is at rest when no block does and no pin is missed.
     """
-    plant, row = by_reference(plant), by_reference(row)
-    near_partners = len(plant.flows) == len(plant.pins) == 0 and plant.reach >= len(plant.lengths)
+    data, row = by_reference(data), by_reference(row)
+    near_partners = len(data.flows) == len(data.pins) == 0 and data.reach >= len(data.lengths)
     first, moves = int(bookmark[NEXT]), int(bookmark[MOVED])
     for turn in range(int(bookmark[TURN]), len(temperatures)):
         temperature = temperatures[turn]
-        for f in range(first, len(plant.lengths)):
-            if plant.block[f] != f:
+        for f in range(first, len(data.lengths)):
+            if data.block[f] != f:
                 continue
             if tries == 0:
                 bookmark[TURN], bookmark[NEXT], bookmark[MOVED] = turn, f, moves
                 return PAUSED
             tries -= 1
             a, z = block_span(row, f)
-            if z > a and _turn_round(plant, row, a, z, temperature):
+            if z > a and _turn_round(data, row, a, z, temperature):
                 moves += 1
-            lo, hi = window(plant, row, a, z, near_partners)
-            lowest = price_places(plant, row, a, z, lo, hi)
+            lo, hi = window(data, row, a, z, near_partners)
+            lowest = price_places(data, row, a, z, lo, hi)
             if temperature > 0:
                 target = draw_place(row, lo, hi, lowest, temperature)
             else:
                 target = best_place(row, z, lo, hi, lowest, noise)
-            moves += move_block(plant, row, a, z, target) != a
-        if adjust_fines(plant, row, temperature) and temperature == 0 and moves == 0:
+            moves += move_block(data, row, a, z, target) != a
+        if adjust_fines(data, row, temperature) and temperature == 0 and moves == 0:
             return AT_REST
         first = moves = 0
     return SWEPT
@@ -130,53 +130,53 @@ def block_span(row: RowState, f: int) -> tuple[int, int]:
 
 
 @inline
-def window(plant: Plant, row: RowState, a: int, z: int, near_partners: bool) -> tuple[int, int]:
+def window(data: RowData, row: RowState, a: int, z: int, near_partners: bool) -> tuple[int, int]:
     """Return the first and the last place after which the block may land."""
-    lo, hi = max(a - 1 - plant.reach, 0), min(z + plant.reach, len(plant.lengths))
+    lo, hi = max(a - 1 - data.reach, 0), min(z + data.reach, len(data.lengths))
     if near_partners:
         # Far from all its partners, a facility only gets dearer.
         left, right = a, z
         for k in range(a, z + 1):
             f = row.order[k]
-            for e in entries(plant.partners, f):
-                place = row.place[plant.partners.items[e]]
+            for e in entries(data.partners, f):
+                place = row.place[data.partners.items[e]]
                 left, right = min(left, place), max(right, place)
         if left < a or right > z:
             lo, hi = max(lo, left - _MARGIN), min(hi, right + _MARGIN)
-    for k in range(a, z + 1 if len(plant.later.items) else a):
+    for k in range(a, z + 1 if len(data.later.items) else a):
         f = row.order[k]
-        for e in entries(plant.earlier, f):
-            place = row.place[plant.earlier.items[e]]
+        for e in entries(data.earlier, f):
+            place = row.place[data.earlier.items[e]]
             if place < a:
                 lo = max(lo, place)
-        for e in entries(plant.later, f):
-            place = row.place[plant.later.items[e]]
+        for e in entries(data.later, f):
+            place = row.place[data.later.items[e]]
             if place > z:
                 hi = min(hi, place - 1)
     return lo, hi
 
 
 @inline
-def price_places(plant: Plant, row: RowState, a: int, z: int, lo: int, hi: int) -> float:
+def price_places(data: RowData, row: RowState, a: int, z: int, lo: int, hi: int) -> float:
     """Set price[k] to the cost, up to a constant, of landing after k. Return the lowest."""
-    length, balance = load_block(plant, row, a, z, lo, hi)
+    length, balance = load_block(data, row, a, z, lo, hi)
     return scan(row, a, lo, hi, length, balance)
 
 
 @inline
 def load_block(
-    plant: Plant, row: RowState, a: int, z: int, lo: int, hi: int
+    data: RowData, row: RowState, a: int, z: int, lo: int, hi: int
 ) -> tuple[float, float]:
     """Set `flow` and `extra`. Return the block's length, and its b at the window's left end."""
     length = balance = 0.0
     for k in range(np.uint64(a), np.uint64(z + 1)):
         length += row.length[k]
         balance += row.balance[k]
-    if len(plant.flows):
-        flow_to_left = _gather_flows(plant, row, a, z, lo, hi, length)
+    if len(data.flows):
+        flow_to_left = _gather_flows(data, row, a, z, lo, hi, length)
     else:
-        flow_to_left = _scatter_flows(plant, row, a, z, lo, hi, length)
-    _add_fines(plant, row, a, z, lo, hi)
+        flow_to_left = _scatter_flows(data, row, a, z, lo, hi, length)
+    _add_fines(data, row, a, z, lo, hi)
     return length, balance - 2 * flow_to_left
 
 
@@ -199,12 +199,12 @@ def scan(row: RowState, a: int, lo: int, hi: int, length: float, balance: float)
 
 @inline
 def _gather_flows(
-    plant: Plant, row: RowState, a: int, z: int, lo: int, hi: int, length: float
+    data: RowData, row: RowState, a: int, z: int, lo: int, hi: int, length: float
 ) -> float:
     """Set flow[k] to the block's flow with place k. Return its sum to the block's left."""
     left, edge = fill(row.flow, 0), -length / 2
     for member in range(a, z + 1):
-        flows = plant.flows[row.order[member]]
+        flows = data.flows[row.order[member]]
         # A hop takes a member that is off the block's centre twice as far from g as that.
         offset = edge + row.length[member] / 2
         edge += row.length[member]
@@ -222,7 +222,7 @@ def _gather_flows(
 
 @inline
 def _scatter_flows(
-    plant: Plant, row: RowState, a: int, z: int, lo: int, hi: int, length: float
+    data: RowData, row: RowState, a: int, z: int, lo: int, hi: int, length: float
 ) -> float:
     """Do the same from lists of partners. Outside the window, `flow` is left in any state."""
     left, edge = row.flow.dtype.type(0), -length / 2
@@ -232,8 +232,8 @@ def _scatter_flows(
     for member in range(a, z + 1):
         offset = edge + row.length[member] / 2
         edge += row.length[member]
-        for e in entries(plant.partners, row.order[member]):
-            place, c = np.uint32(row.place[plant.partners.items[e]]), plant.amounts[e]
+        for e in entries(data.partners, row.order[member]):
+            place, c = np.uint32(row.place[data.partners.items[e]]), data.amounts[e]
             left += c * (np.uint32(place - lo) < a - lo)
             if a == z:
                 row.flow[place] = c
@@ -244,12 +244,12 @@ def _scatter_flows(
 
 
 @inline
-def _add_fines(plant: Plant, row: RowState, a: int, z: int, lo: int, hi: int) -> None:
+def _add_fines(data: RowData, row: RowState, a: int, z: int, lo: int, hi: int) -> None:
     """Add to each hop what it changes in the fines for missed places."""
     size = z + 1 - a
-    for pin in range(len(plant.pins)):
-        place, pull = row.place[plant.pins[pin, 0]], row.pull[pin]
-        miss = place - plant.pins[pin, 1]
+    for pin in range(len(data.pins)):
+        place, pull = row.place[data.pins[pin, 0]], row.pull[pin]
+        miss = place - data.pins[pin, 1]
         if place < a:
             row.extra[place] += pull * (abs(miss) - abs(miss + size))
         elif place > z:
@@ -262,20 +262,20 @@ def _add_fines(plant: Plant, row: RowState, a: int, z: int, lo: int, hi: int) ->
 
 
 @inline
-def fines(plant: Plant, row: RowState) -> float:
+def fines(data: RowData, row: RowState) -> float:
     """Return the sum of the fines for missed places."""
     fine = 0.0
-    for pin in range(len(plant.pins)):
-        fine += row.pull[pin] * abs(row.place[plant.pins[pin, 0]] - plant.pins[pin, 1])
+    for pin in range(len(data.pins)):
+        fine += row.pull[pin] * abs(row.place[data.pins[pin, 0]] - data.pins[pin, 1])
     return fine
 
 
 @inline
-def adjust_fines(plant: Plant, row: RowState, temperature: float) -> bool:
+def adjust_fines(data: RowData, row: RowState, temperature: float) -> bool:
     """Raise the fine of each missed pin and ease the others. Return whether all are met."""
     met = True
-    for pin in range(len(plant.pins)):
-        if row.place[plant.pins[pin, 0]] != plant.pins[pin, 1]:
+    for pin in range(len(data.pins)):
+        if row.place[data.pins[pin, 0]] != data.pins[pin, 1]:
             row.pull[pin] *= 1.2 if temperature > 0 else 1.5
             met = False
         elif temperature > 0:
@@ -318,31 +318,31 @@ def best_place(row: RowState, z: int, lo: int, hi: int, lowest: float, noise: fl
 
 
 @routine
-def move_block(plant: Plant, row: RowState, a: int, z: int, target: int) -> int:
+def move_block(data: RowData, row: RowState, a: int, z: int, target: int) -> int:
     """Put the block after place `target`, if that is not -1. Return its new first place."""
     if target < 0 or a - 1 <= target <= z:
         return a
     origin, landing = (a, target) if target > z else (z, target + 1)
     for _ in range(z + 1 - a):
-        shift(plant, row, origin, landing)
+        shift(data, row, origin, landing)
     return target - (z - a) if target > z else target + 1
 
 
 @inline
-def shift(plant: Plant, row: RowState, origin: int, target: int) -> None:
+def shift(data: RowData, row: RowState, origin: int, target: int) -> None:
     """Move one facility from its place to another; those between close up."""
     f, length, tie = row.order[origin], row.length[origin], row.tie[origin]
     balance, step = row.balance[origin], 1 if target > origin else -1
     twice, first = row.flow.dtype.type(2 * step), min(origin, target)
-    for e in entries(plant.partners, f):
-        place = np.uint32(row.place[plant.partners.items[e]])
-        change = twice * plant.amounts[e] * (np.uint32(place - first) <= abs(target - origin))
+    for e in entries(data.partners, f):
+        place = np.uint32(row.place[data.partners.items[e]])
+        change = twice * data.amounts[e] * (np.uint32(place - first) <= abs(target - origin))
         balance += change
         row.balance[place] -= change
     for signed in range(origin, target, step):
         k, source = np.uint64(signed), np.uint64(signed + step)  # spares a test for wrapping
         g = row.order[source]
-        change = twice * plant.flows[f, g] if len(plant.flows) else twice * np.float32(0)
+        change = twice * data.flows[f, g] if len(data.flows) else twice * np.float32(0)
         balance += change
         row.order[k], row.place[g], row.length[k] = g, signed, row.length[source]
         row.balance[k], row.tie[k] = row.balance[source] - change, row.tie[source]
@@ -351,41 +351,41 @@ def shift(plant: Plant, row: RowState, origin: int, target: int) -> None:
 
 
 @inline
-def reversal_price(plant: Plant, row: RowState, a: int, z: int) -> float:
+def reversal_price(data: RowData, row: RowState, a: int, z: int) -> float:
     """Return what turning the block round changes, fines included; infinite if forbidden."""
     change = edge = 0.0
     for k in range(a, z + 1):
         edge -= row.length[k] / 2
     for k in range(a, z + 1):
         f, outside = row.order[k], float(row.balance[k])
-        for e in entries(plant.later, f):
-            if row.place[plant.later.items[e]] <= z:
+        for e in entries(data.later, f):
+            if row.place[data.later.items[e]] <= z:
                 return np.inf
-        for j in range(a, z + 1 if len(plant.flows) else a):
-            outside -= plant.flows[f, row.order[j]] * (1 if j < k else -1)
-        for e in entries(plant.partners, f):
-            j = row.place[plant.partners.items[e]]
-            outside -= plant.amounts[e] * (1 if j < k else -1) * (a <= j <= z)
+        for j in range(a, z + 1 if len(data.flows) else a):
+            outside -= data.flows[f, row.order[j]] * (1 if j < k else -1)
+        for e in entries(data.partners, f):
+            j = row.place[data.partners.items[e]]
+            outside -= data.amounts[e] * (1 if j < k else -1) * (a <= j <= z)
         change -= outside * (2 * edge + row.length[k])
         edge += row.length[k]
-    for pin in range(len(plant.pins)):
-        place, wanted = row.place[plant.pins[pin, 0]], plant.pins[pin, 1]
+    for pin in range(len(data.pins)):
+        place, wanted = row.place[data.pins[pin, 0]], data.pins[pin, 1]
         if a <= place <= z:
             change += row.pull[pin] * (abs(a + z - place - wanted) - abs(place - wanted))
     return change
 
 
 @routine
-def reverse_block(plant: Plant, row: RowState, a: int, z: int) -> None:
+def reverse_block(data: RowData, row: RowState, a: int, z: int) -> None:
     """Turn the block round."""
     for k in range(z, a, -1):
-        shift(plant, row, a, k)
+        shift(data, row, a, k)
     row.tie[a], row.tie[z] = np.inf, 0
 
 
 @inline
-def _turn_round(plant: Plant, row: RowState, a: int, z: int, temperature: float) -> bool:
-    turn = reversal_price(plant, row, a, z) < -temperature * np.log(1 - uniform(row.random))
+def _turn_round(data: RowData, row: RowState, a: int, z: int, temperature: float) -> bool:
+    turn = reversal_price(data, row, a, z) < -temperature * np.log(1 - uniform(row.random))
     if turn:
-        reverse_block(plant, row, a, z)
+        reverse_block(data, row, a, z)
     return bool(turn)

@@ -8,7 +8,7 @@ import numpy as np
 
 from srflp.heuristics import moves
 from srflp.heuristics.bookmarks import AT_REST, FITS, MOVED, NEXT, PAUSED, SPACE, SWEPT, TURN
-from srflp.heuristics.plant import Plant, RowState
+from srflp.heuristics.row_arrays import RowData, RowState
 from srflp.heuristics.spaces import Gauge, Spacing, ends_of, right_edge, shortfall, space_cost
 from srflp.runtime.compiled import inline, kernel, routine
 from srflp.runtime.lanes import WIDTH, fill, gather, last, least, load, running_sum, split, store
@@ -21,7 +21,7 @@ _BOLD = 0.25  # the share of a ruled facility's moves that are drawn at a higher
 
 @kernel
 def sweep_spaced(
-    plant: Plant,
+    data: RowData,
     row: RowState,
     spacing: Spacing,
     gauge: Gauge,
@@ -31,9 +31,9 @@ def sweep_spaced(
     bookmark: Floats,
 ) -> int:
     """Try a move of each block at each temperature, until the row is at rest or it pauses."""
-    plant, row = by_reference(plant), by_reference(row)
+    data, row = by_reference(data), by_reference(row)
     spacing, gauge = by_reference(spacing), by_reference(gauge)
-    n, at_rest, first = len(plant.lengths), False, int(bookmark[NEXT])
+    n, at_rest, first = len(data.lengths), False, int(bookmark[NEXT])
     space, fits, moved = bookmark[SPACE], bookmark[FITS] > 0, bookmark[MOVED] > 0
     for turn in range(int(bookmark[TURN]), len(temperatures) + 1):
         if first == 0:
@@ -41,7 +41,7 @@ def sweep_spaced(
             gauge.state[0] = _sum(gauge.toll)
             _watch_anew(row, spacing, gauge)
             space, fits = space_cost(row, spacing, gauge)
-            _note(plant, row, gauge, space, fits)
+            _note(data, row, gauge, space, fits)
         if at_rest or turn == len(temperatures):
             break
         temperature = temperatures[turn]
@@ -50,12 +50,12 @@ def sweep_spaced(
                 bookmark[TURN], bookmark[NEXT], bookmark[SPACE] = turn, f, space
                 bookmark[FITS], bookmark[MOVED] = fits, moved
                 return PAUSED
-            if plant.block[f] == f:
+            if data.block[f] == f:
                 space, fits, kept = _try(
-                    plant, row, spacing, gauge, f, space, fits, temperature, noise
+                    data, row, spacing, gauge, f, space, fits, temperature, noise
                 )
                 moved, tries = moved or kept, tries - 1
-        pinned = moves.adjust_fines(plant, row, temperature)
+        pinned = moves.adjust_fines(data, row, temperature)
         at_rest = (
             _adjust_fines(spacing, gauge, temperature) and pinned and not (moved or temperature)
         )
@@ -65,7 +65,7 @@ def sweep_spaced(
 
 @inline
 def _try(
-    plant: Plant,
+    data: RowData,
     row: RowState,
     spacing: Spacing,
     gauge: Gauge,
@@ -77,8 +77,8 @@ def _try(
 ) -> tuple[float, bool, bool]:
     """Draw a move of f's block. Return the new cost of space, its fit, and whether f moved."""
     a, z = moves.block_span(row, f)
-    lo, hi = moves.window(plant, row, a, z, False)
-    lowest = price_places(plant, row, spacing, gauge, a, z, lo, hi)
+    lo, hi = moves.window(data, row, a, z, False)
+    lowest = price_places(data, row, spacing, gauge, a, z, lo, hi)
     bold = temperature
     if spacing.rules.starts[f] < spacing.rules.starts[f + 1] and moves.uniform(row.random) < _BOLD:
         bold += (space + 1e-3 * gauge.state[0]) * moves.uniform(row.random) ** 3
@@ -91,37 +91,37 @@ def _try(
     if target == z and not turned:
         return space, fits, False
     foreseen = (row.price[target] - row.price[z]) * (temperature / bold if temperature else 0)
-    before, origin, is_trial = space + moves.fines(plant, row), a, True
+    before, origin, is_trial = space + moves.fines(data, row), a, True
     while True:  # a second turn undoes a rejected move, so that this code is compiled only once
-        new = moves.move_block(plant, row, origin, origin + z - a, target)
+        new = moves.move_block(data, row, origin, origin + z - a, target)
         end = new + z - a
         if turned and is_trial:
-            turned = moves.reversal_price(plant, row, new, end) < np.inf
+            turned = moves.reversal_price(data, row, new, end) < np.inf
         if turned:
-            moves.reverse_block(plant, row, new, end)
+            moves.reverse_block(data, row, new, end)
         packed = _measure(row, spacing, gauge, min(origin, new), max(origin, new) + z - a)
         if is_trial:
             _watch_block(row, spacing, gauge, new, end)
         space, now_fits = space_cost(row, spacing, gauge)
         if not is_trial:
             return space, now_fits, False
-        change = packed + space + moves.fines(plant, row) - before
+        change = packed + space + moves.fines(data, row) - before
         if change < -noise * (before + gauge.toll[a]) or (
             temperature > 0
             and change - foreseen < -temperature * np.log(1 - moves.uniform(row.random))
         ):
             gauge.state[0] += packed
-            _note(plant, row, gauge, space, now_fits and not fits)
+            _note(data, row, gauge, space, now_fits and not fits)
             return space, now_fits, True
         origin, target, is_trial = new, z if new < a else a - 1, False
 
 
 @routine
 def price_places(
-    plant: Plant, row: RowState, spacing: Spacing, gauge: Gauge, a: int, z: int, lo: int, hi: int
+    data: RowData, row: RowState, spacing: Spacing, gauge: Gauge, a: int, z: int, lo: int, hi: int
 ) -> float:
     """Set price[k] to an estimate for landing after k, up to a constant. Return the lowest."""
-    length, balance = moves.load_block(plant, row, a, z, lo, hi)
+    length, balance = moves.load_block(data, row, a, z, lo, hi)
     for limit in gauge.watched[: gauge.watched[-1]]:
         left, right = ends_of(row, spacing, limit)
         if lo <= right and left <= hi and not (a <= left <= z or a <= right <= z):
@@ -275,9 +275,9 @@ def _watch_block(row: RowState, spacing: Spacing, gauge: Gauge, a: int, z: int) 
 
 
 @inline
-def _note(plant: Plant, row: RowState, gauge: Gauge, space: float, fits: bool) -> None:
+def _note(data: RowData, row: RowState, gauge: Gauge, space: float, fits: bool) -> None:
     """Keep the order, if it is the cheapest yet that obeys all rules."""
-    if fits and gauge.state[0] + space < gauge.state[1] and moves.fines(plant, row) == 0:
+    if fits and gauge.state[0] + space < gauge.state[1] and moves.fines(data, row) == 0:
         gauge.state[1] = gauge.state[0] + space
         for k in range(len(row.order)):
             gauge.best[k] = row.order[k]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srflp.heuristics.plant import Lists, RowState, make_lists
+from srflp.heuristics.row_arrays import Lists, RowState, make_lists
 from srflp.instance import Instance
 from srflp.problem.derived import derived
 from srflp.problem.spacing import may_reach_across, neighbour_spaces

@@ -19,7 +19,7 @@ from srflp.support.arrays import Array, Floats
 
 _DROPPED_BITS = 21  # of a float32, which leaves four radii for each doubling
 _CLIQUE_SHARES = 0.8 ** np.arange(4)  # of the whole length
-_LEARNING = 0.6  # the power of a breach by which a weight grows in one sweep
+_LEARNING = 0.6  # the power of a breach by which a weight grows in one round
 _BREACHES = 0.4, 1.6  # the least and the most that count
 _WEIGHTS = 0.01, 1e30  # the least and the most, in units of a fair share
 _DAMPING = 10  # a star also answers its breach at once, or it would swing against the prices
@@ -50,7 +50,7 @@ class Stars:
     ) -> float:
         """Add to the demands the stars of these sources, and return what they prove.
 
-        A source's weights are shared among its visits in the sweep.
+        A source's weights are shared among its visits in the round.
         """
         rings, own = self._rings(sources, distances), self._lengths[sources]
         sums = np.zeros((2, len(self._radii) + 1, LANES))

@@ -2,8 +2,8 @@
 
 A distance is at most the sum along any path. So flows whose least cost is known prove that cost
 for the price of a load on each edge, and a mix that loads no edge beyond its flow is a lower
-bound. In a sweep every facility routes its demands along the cheapest paths, and an edge's price
-rises while it carries too much. The sweeps' average then comes ever nearer to fitting.
+bound. In a round every facility routes its demands along the cheapest paths, and an edge's price
+rises while it carries too much. The rounds' average then comes ever nearer to fitting.
 """
 
 from __future__ import annotations
@@ -19,10 +19,10 @@ from srflp.models.paths import LANES, Trees
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats
 
-_HUB_LANES = 8  # a hub's stars are too heavy for one tree, so it gets several in a sweep
-_REHEARSALS, _REHEARSED_BLOCKS = 20, 4  # which set the prices before any sweep counts
-_RISE = 1.2  # of the logarithm of a price, in a sweep that loads its edge twice over
-_LEAST_GAIN = 1e-3  # from twice as many sweeps, for more to be made
+_HUB_LANES = 8  # a hub's stars are too heavy for one tree, so it gets several in a round
+_REHEARSALS, _REHEARSED_BLOCKS = 20, 4  # which set the prices before any round counts
+_RISE = 1.2  # of the logarithm of a price, in a round that loads its edge twice over
+_LEAST_GAIN = 1e-3  # from twice as many rounds, for more to be made
 _MOST_SWEEPS = 2000
 _ROUNDING = 1e-8  # far above the relative error of the sums here, whose terms are not negative
 
@@ -49,10 +49,10 @@ def routing_bounds(lengths: Floats, flows: Any, run: Run) -> Iterator[float]:
     network = Network(lengths, edges.row, edges.col, edges.data / flow_unit, spans)
     mean = smooth = np.zeros(edges.nnz + 1)
     best = [0.0]
-    for number, sweep in enumerate(_sweeps(network, run)):
-        # Late sweeps count most. The mean of the means has less noise, but it lags.
+    for number, loads in enumerate(_rounds(network, run)):
+        # Late rounds count most. The mean of the means has less noise, but it lags.
         share, faster = 5 / (number + 5), min(15 / (number + 5), 1)
-        mean = (1 - share) * mean + share * sweep
+        mean = (1 - share) * mean + share * loads
         smooth = (1 - faster) * smooth + faster * mean
         best.append(max(best[-1], *(_bound(network, mix[:-1], mix[-1]) for mix in (mean, smooth))))
         yield best[-1] * length_unit * flow_unit
@@ -81,8 +81,8 @@ def _bound(network: Network, loads: Floats, proved: float) -> float:
     return float(gain * (1 - _ROUNDING) + np.minimum(spare, 0).sum() * total)
 
 
-def _sweeps(network: Network, run: Run) -> Iterator[Floats]:
-    """Yield the loads of each sweep, followed by what they prove, until the run stops."""
+def _rounds(network: Network, run: Run) -> Iterator[Floats]:
+    """Yield the loads of each round, followed by what they prove, until the run stops."""
     n, rng = len(network.lengths), np.random.default_rng(0)
     trees, prices = Trees(n, network.first, network.second, run), network.flows**-0.5
     prices /= prices.sum()
@@ -91,11 +91,11 @@ def _sweeps(network: Network, run: Run) -> Iterator[Floats]:
     scale = network.lengths.sum() / 3 / distances.mean()  # as in a row
     router = Router(network, trees, prices * scale, distances.mean(axis=1) * scale)
     for _ in range(_REHEARSALS):
-        router.sweep(rng, 0.3, _REHEARSED_BLOCKS)
+        router.route_all(rng, 0.3, _REHEARSED_BLOCKS)
     for number in range(_MOST_SWEEPS):
-        if (sweep := router.sweep(rng, (1 + number / 20) ** -0.4)) is None:
+        if (loads := router.route_all(rng, (1 + number / 20) ** -0.4)) is None:
             return
-        yield sweep
+        yield loads
 
 
 class Router:
@@ -110,10 +110,10 @@ class Router:
         self._stars = Stars(lengths, degrees, worth)
         self._cliques = Cliques(lengths, remoteness, worth)
 
-    def sweep(
+    def route_all(
         self, rng: np.random.Generator, pace: float, sample: int | None = None
     ) -> Floats | None:
-        """Return a sweep's loads, followed by what they prove, or None if the run stops.
+        """Return a round's loads, followed by what they prove, or None if the run stops.
 
         A `sample` of so many blocks only tunes prices and weights, and proves nothing.
         """

@@ -5,13 +5,13 @@ import subprocess
 import sys
 from pathlib import Path
 
-from srflp.bench.environment import solver_hash
+from srflp.bench.machine.environment import solver_hash
 
 ROOT = Path(__file__).parents[1]
 LINKED = ("heuristics", "instances", "models")
 SCRIPT = """
 import srflp.heuristics, srflp.models
-from srflp.bench.environment import solver_hash
+from srflp.bench.machine.environment import solver_hash
 print(srflp.read("clinic").num_facilities, solver_hash(), srflp.models.__file__)
 """
 

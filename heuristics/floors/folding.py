@@ -1,6 +1,6 @@
 """Fold an order into two rows: the best sides, and the best order within a window of it.
 
-The sweep takes the facilities by rising centre, with their lengths rounded to a grid. Each way
+The scan takes the facilities by rising centre, with their lengths rounded to a grid. Each way
 into a set has a line of costs up to the centre of its last facility. Entry `top + b` is for the
 other row ending b past that centre; with spaces, at most b. No reach is as great as `top`, so
 that a row which ends at -top or before is in no one's way, or without spaces is closed.
@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.heuristics.floors.windows import Window, choices_of, grown, make_window
-from srflp.heuristics.plant import Plant
+from srflp.heuristics.row_arrays import RowData
+from srflp.kernels.two_rows import Aisle
 from srflp.problem.sequencing import Stop
 from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import trailing_zeros
 from srflp.support.arrays import Array, Floats
-from srflp.sweeps.two_rows import Aisle
 
 _NEVER = 2**61  # costs are whole numbers far below this, as their minimum is quick to take
 _PLACES_PER_CALL = 200
@@ -34,7 +34,7 @@ class Effort(NamedTuple):
 
 
 class Fold(NamedTuple):
-    """The tables of a sweep. Where rules tell the sides apart, there is a plane for each."""
+    """The tables of a scan. Where rules tell the sides apart, there is a plane for each."""
 
     reach: Array  # by place, on the grid; the last is that of the empty set's line
     side: Array  # by place
@@ -59,15 +59,15 @@ def effort_for(n: int, rng: np.random.Generator) -> Effort:
 
 
 def fold(
-    plant: Plant, aisle: Aisle, order: Array, effort: Effort, stop: Stop
+    data: RowData, aisle: Aisle, order: Array, effort: Effort, stop: Stop
 ) -> tuple[Array, Array] | None:
     """Return the order of the centres and the sides by index; None if stopped or impossible."""
-    window = make_window(plant, aisle.reach, order, effort.width, effort.breadth)
+    window = make_window(data, aisle.reach, order, effort.width, effort.breadth)
     tables, n = _make_tables(aisle, window, effort.steps), len(order)
     for first in range(0, n, _PLACES_PER_CALL):
         if first and stop():
             return None
-        _sweep(window, tables, first, min(first + _PLACES_PER_CALL, n))
+        _scan(window, tables, first, min(first + _PLACES_PER_CALL, n))
     places, sides = np.zeros(n, np.int64), np.zeros(n, np.int64)
     if not _trace(window, tables, places, sides):
         return None
@@ -118,7 +118,7 @@ def _count_lines(window: Window, counts: Array) -> None:
 
 
 @kernel
-def _sweep(window: Window, tables: Fold, begin: int, end: int) -> None:
+def _scan(window: Window, tables: Fold, begin: int, end: int) -> None:
     for first in range(begin, end):
         for bits in range(tables.counts.shape[1]):
             start, count = tables.starts[first, bits], tables.counts[first, bits]

@@ -15,15 +15,24 @@ import numpy as np
 
 from srflp.geometry import Places
 from srflp.heuristics.annealing import Antibody
-from srflp.heuristics.floors.site import BEST, FINE, TOLL, Site, Spot, make_scene, make_site
+from srflp.heuristics.floors.arrays import (
+    BEST,
+    FINE,
+    TOLL,
+    FloorData,
+    Spot,
+    make_floor_data,
+    make_floor_state,
+)
 from srflp.heuristics.maturation import Clone, Maturation, MergingClone
-from srflp.heuristics.plant import Plant, make_lists, make_plant
+from srflp.heuristics.row_arrays import RowData, make_lists, make_row_data
 from srflp.instance import Instance
 from srflp.problem.derived import derived
 from srflp.problem.relaxations import guide
 from srflp.problem.sequencing import OrderRules, Stop, UndecidedError, find_order
 from srflp.problem.spacing import lay_out
 from srflp.support.arrays import Array, Floats
+from srflp.support.tolerances import RESOLUTION
 
 _TEMPERATURES = 100
 _WORK_PER_CALL = 2e7  # flows that are looked at between two looks at the clock
@@ -60,15 +69,15 @@ class FloorMaturation:
         return Maturation(guide(self.instance))
 
     @cached_property
-    def plant(self) -> Plant:
+    def row_data(self) -> RowData:
         """The flows. `earlier` holds all that must precede a facility, for the fold."""
-        plant = make_plant(self.instance, OrderRules(self.n, (), (), ()), np.float64)
+        row_data = make_row_data(self.instance, OrderRules(self.n, (), (), ()), np.float64)
         pairs = sorted((b, a) for a, b in self.data.sequence.precedences())
-        return plant._replace(earlier=make_lists(self.n, pairs))
+        return row_data._replace(earlier=make_lists(self.n, pairs))
 
     @cached_property
-    def site(self) -> Site:
-        return make_site(self.instance)
+    def floor_data(self) -> FloorData:
+        return make_floor_data(self.instance)
 
     @cached_property
     def unit(self) -> float:
@@ -115,7 +124,7 @@ class FloorMaturation:
         """
         from srflp.heuristics.floors.folding import effort_for, fold
         from srflp.heuristics.floors.placing import place_fold
-        from srflp.sweeps.two_rows import aisle_of
+        from srflp.kernels.two_rows import aisle_of
 
         rng, aisle = np.random.default_rng(clone.seed), aisle_of(self.floor)
         if isinstance(clone, Clone) and clone.heat < 1 and self.n < _LONG and rng.random() < _BRED:
@@ -124,11 +133,11 @@ class FloorMaturation:
             child = self.row.mature(clone, stop)
         order, child = self._stirred(child.order, rng, stop), child._replace(cost=math.inf)
         for _ in range(_MOST_FOLDS):
-            if not (folded := fold(self.plant, aisle, order, effort_for(self.n, rng), stop)):
+            if not (folded := fold(self.row_data, aisle, order, effort_for(self.n, rng), stop)):
                 break
             has_changed, (order, sides) = (folded[0] != order).any(), folded
             x = place_fold(aisle, order, sides, self.data.geometry.traffic(self.data.store, order))
-            if (cost := self._cost(x, sides)) >= child.cost * (1 - 1e-12):
+            if (cost := self._cost(x, sides)) >= child.cost * (1 - RESOLUTION):
                 break
             child = Antibody(order, cost, child.merged, (x - self.floor.clearance / 2, sides))
             if stop() or not has_changed:
@@ -136,7 +145,8 @@ class FloorMaturation:
         return child
 
     def _stirred(self, order: Array, rng: np.random.Generator, stop: Stop) -> Array:
-        blur = rng.choice([0, 1, 2, 3]) * (self.n < _LONG)
+        drawn = rng.choice([0, 1, 2, 3])
+        blur = drawn if self.n < _LONG else 0
         order = order[np.argsort(np.arange(self.n) + blur * rng.standard_normal(self.n))]
         if derived(self.row.instance).mirror_symmetric:  # the wall, or the fold, is at one end only
             return order[:: rng.choice([1, -1])]
@@ -148,25 +158,32 @@ class FloorMaturation:
     def _shift(self, clone: ShiftingClone, stop: Stop) -> Antibody:
         from srflp.heuristics.floors.shifting import Allowance, shuffle
 
-        site = self.site  # which may take long the first time
+        floor_data = self.floor_data  # which may take long the first time
         if stop():
             return Antibody(np.arange(self.n), math.inf)
-        scene = make_scene(self.plant, clone.start, clone.mate, clone.seed)
+        state = make_floor_state(self.floor.rows, clone.start, clone.mate, clone.seed)
         allowance = Allowance(clone.moves, clone.outlay, self.floor.typical_price)
         top = clone.heat * self.unit
         temperatures = top * np.geomspace(1, 0.02, _TEMPERATURES)
         temperatures[-_TEMPERATURES // 10 :] = 0
         fine = 2 * max(top, self.unit) / self.floor.reach.mean()
-        scene.totals[[BEST, FINE, TOLL]] = np.inf, fine, 8 * top
+        state.totals[[BEST, FINE, TOLL]] = np.inf, fine, 8 * top
         steps = max(clone.steps // _TEMPERATURES, 1)
         partners = 2 * self.data.store.num_pairs / self.n if self.data.is_sparse else self.n / 8
         size = max(int(_WORK_PER_CALL / (steps * (partners + 20) * (5 + self.n / 10))), 1)
         for first in range(0, _TEMPERATURES, size):
-            shuffle(self.plant, site, scene, allowance, temperatures[first : first + size], steps)
+            shuffle(
+                self.row_data,
+                floor_data,
+                state,
+                allowance,
+                temperatures[first : first + size],
+                steps,
+            )
             if stop():
                 break
-        is_lawful = scene.totals[BEST] < np.inf
-        x, sides = (scene.best_x, scene.best_side) if is_lawful else (scene.x[: self.n], scene.side)
+        is_lawful = state.totals[BEST] < np.inf
+        x, sides = (state.best_x, state.best_side) if is_lawful else (state.x[: self.n], state.side)
         if not is_lawful:
             value = math.inf
         elif self.is_slow_to_cost and stop():

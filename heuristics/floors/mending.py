@@ -11,9 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from srflp.heuristics.floors.arrays import (
+    BEST,
+    BREACH,
+    FINE,
+    TOLL,
+    Spot,
+    make_floor_data,
+    make_floor_state,
+)
 from srflp.heuristics.floors.shifting import Allowance, shuffle
-from srflp.heuristics.floors.site import BEST, BREACH, FINE, TOLL, Spot, make_scene, make_site
-from srflp.heuristics.plant import flowless_plant
+from srflp.heuristics.row_arrays import flowless_row_data
 from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
 from srflp.problem.sequencing import UndecidedError, find_order
@@ -54,9 +62,9 @@ class Mender:
     def __init__(self, run: Run, stream: int = 0) -> None:
         self._run, self._floor = run, derived(run.instance).floor
         self._stride = 2 * float(self._floor.reach.mean())
-        self._plant = flowless_plant(run.instance)
-        charges = _CHARGE * self._stride * ~self._floor.is_new
-        self._site = make_site(run.instance)._replace(charges=charges)
+        self._row_data = flowless_row_data(run.instance)
+        charges = np.where(self._floor.is_new, 0.0, _CHARGE * self._stride)
+        self._floor_data = make_floor_data(run.instance)._replace(charges=charges)
         self._rng = np.random.default_rng([run.seed, 1 + stream])
         self._round = 0
         self._nearest: Spot | None = None  # where the best attempt of the last round ended
@@ -99,23 +107,25 @@ class Mender:
 
     def _anneal(self, attempt: Attempt) -> Outcome:
         floor, n, rng = self._floor, len(self._floor.reach), attempt.rng
-        scene = make_scene(self._plant, attempt.start, attempt.start, int(rng.integers(2**63)))
-        scene.totals[[BEST, FINE, TOLL]] = np.inf, 1, self._stride
+        state = make_floor_state(floor.rows, attempt.start, attempt.start, int(rng.integers(2**63)))
+        state.totals[[BEST, FINE, TOLL]] = np.inf, 1, self._stride
         stage = self._stride * np.exp([rng.uniform(*np.log(_HEATS))])
         allowance = Allowance(float(floor.max_moves), floor.budget, floor.typical_price)
-        shuffle(self._plant, self._site, scene, allowance, stage, 0)  # which counts the culprits
+        shuffle(
+            self._row_data, self._floor_data, state, allowance, stage, 0
+        )  # which counts the culprits
         if attempt.is_frugal:
-            enough = _MOVES_PER_CULPRIT * (scene.culprits[-1] + floor.is_new.sum() + 1)
+            enough = _MOVES_PER_CULPRIT * (state.culprits[-1] + floor.is_new.sum() + 1)
             allowance = allowance._replace(moves=min(allowance.moves, float(enough)))
         steps = min(_FIRST_STEPS << min(self._round, 30), _MOST_STEPS, _STEPS_PER_FACILITY * n)
         calls = math.ceil(steps * n / _STEPS_PER_CALL)
         for _ in range(_STAGES * calls):
-            if scene.totals[BEST] < np.inf or self._run.stopped:
+            if state.totals[BEST] < np.inf or self._run.stopped:
                 break
-            shuffle(self._plant, self._site, scene, allowance, stage, steps // calls)
-        if scene.totals[BEST] < np.inf:
-            return Outcome((scene.best_x, scene.best_side), 0.0, is_lawful=True)
-        return Outcome((scene.x[:n], scene.side), scene.totals[BREACH], is_lawful=False)
+            shuffle(self._row_data, self._floor_data, state, allowance, stage, steps // calls)
+        if state.totals[BEST] < np.inf:
+            return Outcome((state.best_x, state.best_side), 0.0, is_lawful=True)
+        return Outcome((state.x[:n], state.side), state.totals[BREACH], is_lawful=False)
 
 
 def _length_in_use(floor: Floor) -> float:

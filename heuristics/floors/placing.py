@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from srflp.kernels.two_rows import COLUMNS, COST, PARENT, Addition, Aisle, CostLimit, extend, trace
 from srflp.runtime.compiled import kernel
 from srflp.support.arrays import Array, Floats
-from srflp.sweeps.two_rows import COLUMNS, COST, PARENT, Addition, Aisle, Judge, extend, trace
 
 _MOST_LABELS = 24  # of one place
 
@@ -20,7 +20,7 @@ def place_fold(aisle: Aisle, order: Array, sides: Array, cuts: Floats) -> Floats
     labels, counts = np.empty((n + 1, _MOST_LABELS, COLUMNS)), np.zeros(n + 1, np.int64)
     labels[0, 0], counts[0] = 0, 1
     fixed = aisle._replace(side=sides, sided=True)
-    _sweep(fixed, order, np.pad(cuts, 1), float(aisle.reach.max()), labels, counts)
+    _scan(fixed, order, np.pad(cuts, 1), float(aisle.reach.max()), labels, counts)
     path = [labels[n, labels[n, : counts[n], COST].argmin()]]
     for k in range(n - 1, -1, -1):
         path.append(labels[k, int(path[-1][PARENT])])
@@ -28,11 +28,11 @@ def place_fold(aisle: Aisle, order: Array, sides: Array, cuts: Floats) -> Floats
 
 
 @kernel
-def _sweep(
+def _scan(
     aisle: Aisle, order: Array, cuts: Floats, widest: float, labels: Floats, counts: Array
 ) -> None:
-    judge = Judge(np.inf, 0.0, 0.0)
+    limit = CostLimit(np.inf, 0.0, 0.0)
     for k in range(len(order)):
         step = Addition(order[k], cuts[k], cuts[k + 1], 0.0, widest)
         for p in range(counts[k]):
-            counts[k + 1] = extend(aisle, labels[k], p, step, judge, labels[k + 1], counts[k + 1])
+            counts[k + 1] = extend(aisle, labels[k], p, step, limit, labels[k + 1], counts[k + 1])

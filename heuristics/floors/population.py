@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.heuristics.annealing import Antibody
+from srflp.heuristics.floors.arrays import Spot
 from srflp.heuristics.floors.maturation import FloorMaturation, ShiftingClone
-from srflp.heuristics.floors.site import Spot
 from srflp.heuristics.population import CLONES, POPULATION
 from srflp.layout import Layout, places_of
 from srflp.runtime.run import Run
+from srflp.support.tolerances import WITHIN
 
 STALE_AFTER = 25  # generations without a new leader, after which the population is renewed
 _STEPS_PER_FACILITY, _MOST_STEPS = 500, 200_000
@@ -62,7 +63,7 @@ class Rearrangers:
                 self._are_twins(member, m) for m in self.members
             ):
                 self.members.append(member)
-        if self.members and self.members[0].value < leader * (1 - 1e-9):
+        if self.members and self.members[0].value < leader * (1 - WITHIN):
             self._leader_generation = self.generation
         elif self.generation > self._leader_generation + self._patience:
             self.members, self._leader_generation = [], self.generation

@@ -9,15 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from srflp.geometry import Places
 from srflp.heuristics.annealing import Antibody
+from srflp.heuristics.floors.arrays import Spot
 from srflp.heuristics.floors.maturation import FloorMaturation
 from srflp.heuristics.floors.population import Rearrangers
-from srflp.heuristics.floors.site import Spot
 from srflp.heuristics.hcsa import Breeding, Mature
 from srflp.heuristics.population import Population
 from srflp.problem.derived import derived
 from srflp.problem.features import BACKTRACKING, NO_SPACES, ORDER, SIDES, TWO_ROWS, supports
 from srflp.runtime.run import Run
+from srflp.support.tolerances import RESOLUTION
 
 if TYPE_CHECKING:
     from srflp.heuristics.floors.mending import Mender
@@ -96,21 +98,18 @@ class FloorSearch(Breeding):
         if maturation.is_slow_to_cost:
             return True
         cost = maturation.value(*spot) - data.charges.sum()
-        return bool(cost * float(maturation.floor.unit) <= self.run.cost * (1 + 1e-12))
+        return bool(cost * float(maturation.floor.unit) <= self.run.cost * (1 + RESOLUTION))
 
     def _polish(self, children: Sequence[Antibody]) -> None:
         """In two rows or under separations, a group may gain by a shift that no proposal tries."""
         floor = self.maturation.floor
-        is_coupled = (floor.rows > 1 and floor.spaces) or len(floor.gaps)
+        is_coupled = (floor.geometry.has_sides and floor.spaces) or len(floor.gaps)
         for child in children if is_coupled and self.maturation.n <= _LARGEST_POLISHED else ():
             if child.spot and child.cost < self._polished and not self.run.stopped:
                 from srflp.problem.positioning import place_rows
 
                 (x, sides), self._polished = child.spot, child.cost
-                rows = [
-                    [f for f in np.argsort(x).tolist() if sides[f] == side]
-                    for side in range(floor.rows)
-                ]
+                rows = Places(x, sides).orders(floor.rows)
                 if (better := place_rows(self.run.instance, rows, x, self._stop)) is not None:
                     self._offer([child._replace(spot=(better, sides))])
 

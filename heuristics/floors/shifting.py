@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srflp.heuristics.floors.proposals import has_moved, pack, propose
-from srflp.heuristics.floors.site import (
+from srflp.heuristics.floors.arrays import (
     BEST,
     BREACH,
     FINE,
@@ -20,18 +19,23 @@ from srflp.heuristics.floors.site import (
     OUTLAY,
     TOLL,
     VALUE,
-    Scene,
-    Site,
+    FloorData,
+    FloorState,
 )
+from srflp.heuristics.floors.edits import has_moved, pack
+from srflp.heuristics.floors.proposals import propose
 from srflp.heuristics.moves import entries, uniform
-from srflp.heuristics.plant import Plant
+from srflp.heuristics.row_arrays import RowData
+from srflp.kernels.links import LEFT, RIGHT, relink
 from srflp.runtime.compiled import inline, kernel, routine
 from srflp.runtime.lanes import WIDTH, fill, load, total
 from srflp.runtime.references import by_reference
-from srflp.support.arrays import Floats
-from srflp.sweeps.links import relink
+from srflp.support.arrays import Array, Floats
 
 _OVERDRAFT = 8  # moves beyond the limit, which a proposal may reach on its way
+_HIGHEST_FINE = 1e150
+_PRICE_ROUNDING = 1e-9  # of a typical price
+_SLIGHT_BREACH = 1e-3  # of the grain; less is the rounding of the running sum
 
 
 class Allowance(NamedTuple):
@@ -44,185 +48,204 @@ class Allowance(NamedTuple):
 
 @kernel
 def shuffle(
-    plant: Plant, site: Site, scene: Scene, allowance: Allowance, temperatures: Floats, steps: int
+    data: RowData,
+    floor: FloorData,
+    state: FloorState,
+    allowance: Allowance,
+    temperatures: Floats,
+    steps: int,
 ) -> None:
     """Make so many proposals at each temperature, and keep the best layout that breaks no rule."""
-    plant, site, scene = by_reference(plant), by_reference(site), by_reference(scene)
-    totals = scene.totals
-    _recount(plant, site, scene)
-    in_order = _order_breach(site, scene)
-    _note(site, scene, allowance, in_order)
+    data, floor, state = by_reference(data), by_reference(floor), by_reference(state)
+    totals = state.totals
+    _recount(data, floor, state)
+    in_order = _order_breach(floor, state)
+    _note(floor, state, allowance, in_order)
     for temperature in temperatures:
         lawful = solvent = 0
-        _find_culprits(site, scene)
+        _find_culprits(floor, state)
         for _ in range(steps):
             totals[NEW_MOVES], totals[NEW_OUTLAY] = totals[MOVES], totals[OUTLAY]
             totals[IS_VOID] = 0
-            propose(plant, site, scene, max(allowance.moves, totals[MOVES]) + _OVERDRAFT)
-            if not totals[IS_VOID] and scene.touched[-1]:
-                in_order = _decide(plant, site, scene, allowance, temperature, in_order)
-            _undo(scene)
-            lawful += totals[BREACH] + in_order <= site.slack
-            solvent += not _excess(allowance, totals[MOVES], totals[OUTLAY])
-        totals[FINE] *= 0.85 if lawful > steps / 2 else 1.25
-        totals[TOLL] *= 0.9 if solvent > steps / 2 else 1.15
-        totals[FINE] = min(
-            max(totals[FINE], temperature / site.reach[site.by_length[-1]] / 10), 1e150
-        )
-        totals[TOLL] = min(max(totals[TOLL], temperature / 10), 1e150)
+            propose(data, floor, state, max(allowance.moves, totals[MOVES]) + _OVERDRAFT)
+            if not totals[IS_VOID] and state.touched[-1]:
+                in_order = _decide(data, floor, state, allowance, temperature, in_order)
+            _undo(state)
+            if totals[BREACH] + in_order <= floor.slack:
+                lawful += 1
+            if not _excess(allowance, totals[MOVES], totals[OUTLAY]):
+                solvent += 1
+        least_fine = temperature / floor.reach[floor.by_length[-1]] / 10
+        fine = totals[FINE] * (0.85 if lawful > steps / 2 else 1.25)
+        toll = totals[TOLL] * (0.9 if solvent > steps / 2 else 1.15)
+        totals[FINE] = min(max(fine, least_fine), _HIGHEST_FINE)
+        totals[TOLL] = min(max(toll, temperature / 10), _HIGHEST_FINE)
 
 
 @inline
 def _decide(
-    plant: Plant,
-    site: Site,
-    scene: Scene,
+    data: RowData,
+    floor: FloorData,
+    state: FloorState,
     allowance: Allowance,
     temperature: float,
     in_order: float,
 ) -> float:
     """Take the proposal or leave it. Return by how much neighbours and places are then missed."""
-    totals, count = scene.totals, scene.touched[-1]
-    excess = _excess(allowance, totals[NEW_MOVES], totals[NEW_OUTLAY]) - _excess(
-        allowance, totals[MOVES], totals[OUTLAY]
-    )
+    totals, count = state.totals, state.touched[-1]
+    excess = _excess(allowance, totals[NEW_MOVES], totals[NEW_OUTLAY])
+    excess -= _excess(allowance, totals[MOVES], totals[OUTLAY])
     value = breach = 0.0
     for k in range(count):  # one after another, so that each pair is counted once
-        f = scene.touched[k]
-        old, new, side, new_side = scene.x[f], scene.new_x[f], scene.side[f], scene.new_side[f]
-        value += _change(plant, scene.x, f, new)
-        value += site.charges[f] * (
-            int(has_moved(site, new, new_side, f)) - int(has_moved(site, old, side, f))
-        )
-        breach += _breach(site, scene.x, f, new, new_side, 1) - _breach(
-            site, scene.x, f, old, side, 1
-        )
-        scene.old_x[k], scene.x[f] = old, new
-    now_in_order = _order_breach(site, scene)
+        f = state.touched[k]
+        old, new, side, new_side = state.x[f], state.new_x[f], state.side[f], state.new_side[f]
+        value += _change_along(data, state.x, f, new)
+        if floor.between_rows[side, new_side]:
+            value += _change_across(data, floor, state.side, f, new_side)
+        is_away = has_moved(floor, new, new_side, f)
+        if is_away != has_moved(floor, old, side, f):
+            value += floor.charges[f] if is_away else -floor.charges[f]
+        now = _breach(floor, state.x, f, new, new_side, 1.0)
+        breach += now - _breach(floor, state.x, f, old, side, 1.0)
+        state.old_x[k], state.x[f] = old, new
+        state.old_side[k], state.side[f] = side, new_side
+    now_in_order = _order_breach(floor, state)
     change = value + totals[FINE] * (breach + now_in_order - in_order) + totals[TOLL] * excess
-    if change > -temperature * np.log(1 - uniform(scene.random)):
+    if change > -temperature * np.log(1 - uniform(state.random)):
         for k in range(count):
-            scene.x[scene.touched[k]] = scene.old_x[k]
+            state.x[state.touched[k]] = state.old_x[k]
+            state.side[state.touched[k]] = state.old_side[k]
         return in_order
-    _settle(scene)
+    _settle(state)
     totals[VALUE] += value
     totals[BREACH] += breach
-    _note(site, scene, allowance, now_in_order)
+    _note(floor, state, allowance, now_in_order)
     return now_in_order
 
 
 @inline
-def _settle(scene: Scene) -> None:
-    for f in scene.touched[: scene.touched[-1]]:
-        scene.x[f], scene.side[f] = scene.new_x[f], scene.new_side[f]
-    scene.totals[MOVES], scene.totals[OUTLAY] = scene.totals[NEW_MOVES], scene.totals[NEW_OUTLAY]
-    scene.journal[-1, 0] = 0
+def _settle(state: FloorState) -> None:
+    state.totals[MOVES], state.totals[OUTLAY] = state.totals[NEW_MOVES], state.totals[NEW_OUTLAY]
+    state.journal[-1, 0] = 0
 
 
 @inline
-def _undo(scene: Scene) -> None:
+def _undo(state: FloorState) -> None:
     """Take back what has not been settled."""
-    for k in range(scene.journal[-1, 0] - 1, -1, -1):
-        relink(scene.links, scene.journal[k, 0], scene.journal[k, 1])
-    for f in scene.touched[: scene.touched[-1]]:
-        scene.new_x[f], scene.new_side[f], scene.is_touched[f] = scene.x[f], scene.side[f], False
-    scene.journal[-1, 0] = scene.touched[-1] = 0
+    for k in range(state.journal[-1, 0] - 1, -1, -1):
+        relink(state.links, state.journal[k, 0], state.journal[k, 1])
+    for f in state.touched[: state.touched[-1]]:
+        state.new_x[f], state.new_side[f], state.is_touched[f] = state.x[f], state.side[f], False
+    state.journal[-1, 0] = state.touched[-1] = 0
 
 
 @inline
 def _excess(allowance: Allowance, moves: float, outlay: float) -> float:
-    over = outlay - allowance.outlay - 1e-9 * allowance.price
+    over = outlay - allowance.outlay - _PRICE_ROUNDING * allowance.price
     return max(moves - allowance.moves, 0.0) + (over / allowance.price + 0.2 if over > 0 else 0.0)
 
 
 @routine
-def _change(plant: Plant, x: Floats, f: int, new: float) -> float:
+def _change_along(data: RowData, x: Floats, f: int, new: float) -> float:
     """Return what the cost changes if f alone goes to a new centre."""
-    old, n = x[f], len(plant.flows)
-    change, lanes = plant.drift[f] * (new - old), fill(x, 0)
+    old, n = x[f], len(data.flows)
+    change, lanes = data.drift[f] * (new - old), fill(x, 0)
     for g in range(0, n - n % WIDTH, WIDTH):
         there = load(x, g)
-        lanes = lanes + load(plant.flows[f], g) * (abs(there - new) - abs(there - old))
+        lanes = lanes + load(data.flows[f], g) * (abs(there - new) - abs(there - old))
     for g in range(n - n % WIDTH, n):
-        change += plant.flows[f, g] * (abs(x[g] - new) - abs(x[g] - old))
-    for e in entries(plant.partners, f):
-        other = x[plant.partners.items[e]]
-        change += plant.amounts[e] * (abs(other - new) - abs(other - old))
+        change += data.flows[f, g] * (abs(x[g] - new) - abs(x[g] - old))
+    for e in entries(data.partners, f):
+        other = x[data.partners.items[e]]
+        change += data.amounts[e] * (abs(other - new) - abs(other - old))
     return float(change + total(lanes))
 
 
 @routine
-def _breach(site: Site, x: Floats, f: int, centre: float, side: int, share: float) -> float:
+def _change_across(data: RowData, floor: FloorData, sides: Array, f: int, new: int) -> float:
+    """Return what the cost changes if f alone goes to another row."""
+    to_old, to_new, change = floor.between_rows[sides[f]], floor.between_rows[new], 0.0
+    for g in range(len(data.flows)):
+        change += data.flows[f, g] * (to_new[sides[g]] - to_old[sides[g]])
+    for e in entries(data.partners, f):
+        other = sides[data.partners.items[e]]
+        change += data.amounts[e] * (to_new[other] - to_old[other])
+    return change
+
+
+@routine
+def _breach(floor: FloorData, x: Floats, f: int, centre: float, side: int, share: float) -> float:
     """Return by how much f misses its rules here. Those that it shares count by this share."""
-    breach = _beyond(site, site.lowest[f] - centre) + _beyond(site, centre - site.highest[f])
-    breach += 4 * site.reach[f] * (site.side[f] >= 0 and site.side[f] != side)
-    if site.stays[f] and has_moved(site, centre, side, f):
-        breach += abs(centre - site.home[f]) + site.reach[f]
-    for e in entries(site.ties, f):
-        offset = x[site.ties.items[e]] - centre
-        missed = max(site.limits[e, 0] - abs(offset), abs(offset) - site.limits[e, 1])
-        breach += share * _beyond(site, max(missed, -offset * site.limits[e, 2]))
+    breach = _beyond(floor, floor.lowest[f] - centre) + _beyond(floor, centre - floor.highest[f])
+    if floor.side[f] >= 0 and floor.side[f] != side:
+        breach += 4 * floor.reach[f]
+    if floor.stays[f] and has_moved(floor, centre, side, f):
+        breach += abs(centre - floor.home[f]) + floor.reach[f]
+    for e in entries(floor.ties, f):
+        offset = x[floor.ties.items[e]] - centre
+        missed = max(floor.limits[e, 0] - abs(offset), abs(offset) - floor.limits[e, 1])
+        breach += share * _beyond(floor, max(missed, -offset * floor.limits[e, 2]))
     return float(breach)
 
 
 @inline
-def _beyond(site: Site, amount: float) -> float:
+def _beyond(floor: FloorData, amount: float) -> float:
     """A small miss counts for more than its length, or fines would have to grow without end."""
-    return amount + min(amount * 10, site.reach[site.by_length[0]]) if amount > site.slack else 0.0
+    return (
+        amount + min(amount * 10, floor.reach[floor.by_length[0]]) if amount > floor.slack else 0.0
+    )
 
 
 @routine
-def _order_breach(site: Site, scene: Scene) -> float:
-    breach, n = 0.0, len(site.reach)
-    for k in range(len(site.neighbours)):
-        a, b = site.neighbours[k, 0], site.neighbours[k, 1]
-        if scene.links[0, a] != b and scene.links[1, a] != b:
-            breach += abs(scene.new_x[a] - scene.new_x[b])
-    for k in range(len(site.pins)):
-        f, place = site.pins[k, 0], 0
-        while scene.links[0, f] < n:
-            f, place = scene.links[0, f], place + 1
-        breach += abs(place - site.pins[k, 1]) * 2 * site.reach[site.by_length[n // 2]]
+def _order_breach(floor: FloorData, state: FloorState) -> float:
+    breach, n = 0.0, len(floor.reach)
+    for k in range(len(floor.neighbours)):
+        a, b = floor.neighbours[k, 0], floor.neighbours[k, 1]
+        if state.links[LEFT, a] != b and state.links[RIGHT, a] != b:
+            breach += abs(state.new_x[a] - state.new_x[b])
+    for k in range(len(floor.pins)):
+        f, place = floor.pins[k, 0], 0
+        while state.links[LEFT, f] < n:
+            f, place = state.links[LEFT, f], place + 1
+        breach += abs(place - floor.pins[k, 1]) * 2 * floor.reach[floor.by_length[n // 2]]
     return breach
 
 
 @routine
-def _find_culprits(site: Site, scene: Scene) -> None:
+def _find_culprits(floor: FloorData, state: FloorState) -> None:
     """List who breaks a rule, for as long as no layout has kept all. Proposals favour those."""
     count = 0
-    for f in range(len(site.reach) if scene.totals[BEST] == np.inf else 0):
-        if _breach(site, scene.x, f, scene.x[f], scene.side[f], 1.0) > 0:
-            scene.culprits[count] = f
+    for f in range(len(floor.reach) if state.totals[BEST] == np.inf else 0):
+        if _breach(floor, state.x, f, state.x[f], state.side[f], 1.0) > 0:
+            state.culprits[count] = f
             count += 1
-    scene.culprits[-1] = count
+    state.culprits[-1] = count
 
 
 @inline
-def _recount(plant: Plant, site: Site, scene: Scene) -> None:
+def _recount(data: RowData, floor: FloorData, state: FloorState) -> None:
     """Count the breaches and the moves anew. The value only follows its changes."""
-    totals = scene.totals
-    if not site.spaces:
-        pack(site, scene)
-        for f in scene.touched[: scene.touched[-1]]:
-            totals[VALUE] += _change(plant, scene.x, f, scene.new_x[f])
-            scene.x[f] = scene.new_x[f]
-        _undo(scene)
+    totals = state.totals
+    if not floor.spaces:
+        pack(floor, state)
+        for f in state.touched[: state.touched[-1]]:
+            totals[VALUE] += _change_along(data, state.x, f, state.new_x[f])
+            state.x[f] = state.new_x[f]
+        _undo(state)
     totals[BREACH] = totals[MOVES] = totals[OUTLAY] = 0
-    for f in range(len(site.reach)):
-        totals[BREACH] += _breach(site, scene.x, f, scene.x[f], scene.side[f], 0.5)
-        if has_moved(site, scene.x[f], scene.side[f], f):
+    for f in range(len(floor.reach)):
+        totals[BREACH] += _breach(floor, state.x, f, state.x[f], state.side[f], 0.5)
+        if has_moved(floor, state.x[f], state.side[f], f):
             totals[MOVES] += 1
-            totals[OUTLAY] += site.prices[f]
+            totals[OUTLAY] += floor.prices[f]
 
 
 @inline
-def _note(site: Site, scene: Scene, allowance: Allowance, in_order: float) -> None:
-    totals = scene.totals
-    if (
-        totals[VALUE] < totals[BEST]
-        and totals[BREACH] + in_order <= 4 * site.slack * (not site.grain) + 1e-3 * site.grain
-        and not _excess(allowance, totals[MOVES], totals[OUTLAY])
-    ):
+def _note(floor: FloorData, state: FloorState, allowance: Allowance, in_order: float) -> None:
+    totals = state.totals
+    tolerated = _SLIGHT_BREACH * floor.grain if floor.grain else 4 * floor.slack
+    is_better = totals[VALUE] < totals[BEST] and totals[BREACH] + in_order <= tolerated
+    if is_better and not _excess(allowance, totals[MOVES], totals[OUTLAY]):
         totals[BEST] = totals[VALUE]
-        for f in range(len(site.reach)):
-            scene.best_x[f], scene.best_side[f] = scene.x[f], scene.side[f]
+        for f in range(len(floor.reach)):
+            state.best_x[f], state.best_side[f] = state.x[f], state.side[f]

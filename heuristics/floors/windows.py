@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.heuristics.moves import entries
-from srflp.heuristics.plant import Plant
+from srflp.heuristics.row_arrays import RowData
 from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import trailing_zeros
 from srflp.support.arrays import Array, Floats
@@ -30,7 +30,7 @@ class Window(NamedTuple):
     is_kept: Array
 
 
-def make_window(plant: Plant, reach: Floats, order: Array, width: int, breadth: int) -> Window:
+def make_window(data: RowData, reach: Floats, order: Array, width: int, breadth: int) -> Window:
     """Keep the order's own sets, and about `breadth` of each size that the best rows pass."""
     n, width = len(order), min(width, len(order))
     shape = n + 1, 2 ** (width - 1)
@@ -44,7 +44,7 @@ def make_window(plant: Plant, reach: Floats, order: Array, width: int, breadth: 
         after=np.full(shape, np.inf),
         is_kept=np.zeros(shape, bool),
     )
-    _fill_cuts(plant, window, np.argsort(order))
+    _fill_cuts(data, window, np.argsort(order))
     toll = 1e-7 * (abs(window.cuts).max() or 1) * reach.mean()
     _fill_rows(reach, window, toll)
     through = window.before + window.after
@@ -56,10 +56,10 @@ def make_window(plant: Plant, reach: Floats, order: Array, width: int, breadth: 
 
 
 @kernel
-def _fill_cuts(plant: Plant, window: Window, places: Array) -> None:
+def _fill_cuts(data: RowData, window: Window, places: Array) -> None:
     band, cuts, n = window.band, window.cuts, len(window.order)
     for k in range(n):
-        _read_flows(plant, window, places, k)
+        _read_flows(data, window, places, k)
     for first in range(n):
         cuts[first + 1, 0] = cuts[first, 0] + window.net[first]
         for d in range(1, min(band.shape[1], n - first)):
@@ -98,22 +98,22 @@ def _fill_rows(reach: Floats, window: Window, toll: float) -> None:
 
 
 @inline
-def _read_flows(plant: Plant, window: Window, places: Array, k: int) -> None:
+def _read_flows(data: RowData, window: Window, places: Array, k: int) -> None:
     f, width, net = window.order[k], window.band.shape[1], 0.0
-    for g in range(len(plant.flows)):
-        net += plant.flows[f, g] * (1 if places[g] > k else -1)
-    for d in range(1, min(width, k + 1) if len(plant.flows) else 0):
-        window.band[k, d] = plant.flows[f, window.order[k - d]]
-    for e in entries(plant.partners, f):
-        d = k - places[plant.partners.items[e]]
-        net += plant.amounts[e] * (1 if d < 0 else -1)
+    for g in range(len(data.flows)):
+        net += data.flows[f, g] * (1 if places[g] > k else -1)
+    for d in range(1, min(width, k + 1) if len(data.flows) else 0):
+        window.band[k, d] = data.flows[f, window.order[k - d]]
+    for e in entries(data.partners, f):
+        d = k - places[data.partners.items[e]]
+        net += data.amounts[e] * (1 if d < 0 else -1)
         if 0 < d < width:
-            window.band[k, d] = plant.amounts[e]
-    for e in entries(plant.earlier, f):
-        d = k - places[plant.earlier.items[e]]
+            window.band[k, d] = data.amounts[e]
+    for e in entries(data.earlier, f):
+        d = k - places[data.earlier.items[e]]
         if 0 < d < width:
             window.needs[k] |= 1 << d
-    window.net[k] = net - plant.drift[f]
+    window.net[k] = net - data.drift[f]
 
 
 @inline

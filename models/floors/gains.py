@@ -9,10 +9,12 @@ import numpy as np
 
 from srflp.instance import basis_of
 from srflp.models.floors.moves import most_moves
-from srflp.problem.derived import derived
+from srflp.problem.derived import Derived, derived
 from srflp.runtime.run import Run
 from srflp.support.arrays import Floats, row_bands
+from srflp.support.tolerances import NOISE
 
+_MARGIN = 1e-11  # for the rounding of a sum over all pairs
 _MOST_CELLS = 2**22  # of one facility's table; beyond, it is taken to save all that it costs
 
 
@@ -22,7 +24,7 @@ def raise_gain_bound(run: Run, seconds: float) -> None:
     Those whose gain is not worked out in so many seconds are taken to save all that they cost.
     """
     data, floor = derived(run.instance), derived(run.instance).floor
-    frontier, homes, end = run.incumbent.frontier, data.homes, run.elapsed + seconds
+    frontier, end = run.incumbent.frontier, run.elapsed + seconds
     if (own := _costs_today(run)) is None:
         return
     movable, most = np.flatnonzero(~floor.stays & ~floor.is_new), most_moves(floor)
@@ -38,22 +40,20 @@ def raise_gain_bound(run: Run, seconds: float) -> None:
         there, home = (
             rates[[f]].toarray()[0] if data.is_sparse else rates[f] for rates in (onward, back)
         )
-        gains[:, f] = np.minimum(
-            own[f], _gains(homes - homes[f], there, home, ~floor.stays, counts)
-        )
+        gains[:, f] = np.minimum(own[f], _gains(data, f, there, home, counts))
     gains = np.maximum(gains - data.objective.outlay_weight * floor.prices, 0)[:, movable]
     measure, today = frontier and frontier.measure, math.fsum(own) / 2
 
     def curve(spend: float) -> float:
         prices = floor.prices[movable]
-        budget = min(floor.budget, spend * (1 + 1e-13) if measure == "outlay" else math.inf)
+        budget = min(floor.budget, spend * (1 + NOISE) if measure == "outlay" else math.inf)
         count = min(
             most,
             spend if measure == "moves" else math.inf,
             (np.cumsum(np.sort(prices)) <= budget).sum(),
         )
         saving = _most_saved(gains[np.searchsorted(counts, count)], prices, int(count), budget)
-        return max(today * (1 - 1e-11) - saving * (1 + 1e-11), 0.0)
+        return max(today * (1 - _MARGIN) - saving * (1 + _MARGIN), 0.0)
 
     run.raise_curve(curve)
 
@@ -74,34 +74,36 @@ def _costs_today(run: Run) -> Floats | None:
     return own
 
 
-def _gains(
-    offsets: Floats, onward: Floats, back: Floats, may_move: Floats, counts: Floats
-) -> Floats:
-    """Return the most that a facility at 0 can save, if so many move with it.
+def _gains(data: Derived, f: int, onward: Floats, back: Floats, counts: Floats) -> Floats:
+    """Return the most that f can save, if so many move with it.
 
     It is charged for all partners, less the dearest that could be moving too. Each of those
-    takes half of what the pair costs today. The saving is convex between partners' centres.
+    takes half of what the pair costs today. In each row, the saving is convex between partners'
+    centres.
     """
+    offsets, rows = data.homes - data.homes[f], data.floor.home_side
     partners = np.flatnonzero((onward + back > 0) & ~np.isnan(offsets))
     if not 0 < len(partners) ** 2 <= _MOST_CELLS:
         return np.full(len(counts), np.inf)
     ways = offsets[partners] - np.append(offsets[partners], 0)[:, None]
-    costs = np.maximum(ways * onward[partners], -ways * back[partners])
-    relief = np.maximum(costs - costs[-1] / 2, 0) * may_move[partners]
+    along = np.maximum(ways * onward[partners], -ways * back[partners])
+    flows = (onward + back)[partners] / (2 * data.objective.pair_weight)
+    across = data.geometry.between_rows[:, rows[partners]] * flows  # from each row
+    today = along[-1] + across[rows[f]]
+    costs = np.concatenate([along + own for own in across]) if across.any() else along
+    relief = np.where(data.floor.stays[partners], 0, np.maximum(costs - today / 2, 0))
     reliefs = np.pad(np.cumsum(-np.sort(-relief, axis=1), axis=1), ((0, 0), (1, 0)))
     others = np.clip(counts - 1, 0, len(partners)).astype(int)
-    return np.asarray(
-        costs[-1].sum() + (reliefs[:, others] - costs.sum(axis=1)[:, None]).max(axis=0)
-    )
+    return np.asarray(today.sum() + (reliefs[:, others] - costs.sum(axis=1)[:, None]).max(axis=0))
 
 
 def _most_saved(gains: Floats, prices: Floats, count: int, budget: float) -> float:
     """Return the lesser of the largest gains, and of those that fill the budget with fractions."""
-    gains = gains * (prices <= budget)
+    gains = np.where(prices <= budget, gains, 0)
     largest = float(np.sort(gains)[::-1][:count].sum())
     if math.isinf(budget):
         return largest
-    order = np.argsort(prices / np.maximum(gains, 1e-200))
+    order = np.argsort(prices / np.maximum(gains, np.finfo(float).tiny ** 0.5))
     left, dear = budget - np.append(0, np.cumsum(prices[order]))[:-1], prices[order]
     shares = np.divide(left, dear, out=np.ones(len(dear)), where=dear > 0).clip(0, 1)
     return min(largest, float(shares @ gains[order]))

@@ -14,12 +14,13 @@ from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats
 
 TOO_LARGE = "The table of subsets would not fit into the memory."
-FRONT = 2**13  # labels of one set; more than that end the sweep
+FRONT = 2**13  # labels of one set; more than that end the scan
 _SETS_PER_CALL, _LABELS_PER_CALL = 2**9, 2**15
+_ULPS = 2.0**-51
 _SURE_SETS = 300  # a layer with so few is finished even when time is up
 
 
-class Stratum(NamedTuple):
+class Layer(NamedTuple):
     """The sets of one size, as bits. Set number k has labels[starts[k]:starts[k + 1]]."""
 
     keys: Array
@@ -30,16 +31,16 @@ class Stratum(NamedTuple):
 
 # From a layer, the new size and some new sets, it fills their counts and labels. It returns how
 # many sets it has done, which is fewer than all if less than a FRONT is left for the next.
-Grow = Callable[[Stratum, int, Array, Array, Floats], int]
+Grow = Callable[[Layer, int, Array, Array, Floats], int]
 
 
-def sweep(run: Run, bits: int, depth: int, root: Floats, grow: Grow) -> Iterator[Stratum]:
+def scan(run: Run, bits: int, depth: int, root: Floats, grow: Grow) -> Iterator[Layer]:
     """Yield the layers of size 1 to `depth`; fewer if time or memory run out.
 
     A step adds one of the bits to a set, or keeps its key if `depth` is more than their number.
     """
     numbers = np.zeros(2**bits, np.int32)
-    layer = Stratum(np.zeros(1, np.int64), np.array([0, 1]), root[None], numbers)
+    layer = Layer(np.zeros(1, np.int64), np.array([0, 1]), root[None], numbers)
     for size in range(1, depth + 1):
         keys = _successors(layer.keys, bits, size, depth - bits)
         numbers[layer.keys] = np.arange(1, len(layer.keys) + 1)
@@ -55,7 +56,7 @@ def sweep(run: Run, bits: int, depth: int, root: Floats, grow: Grow) -> Iterator
         if len(counts) < len(keys) or counts.max(initial=0) >= FRONT:
             return
         del grown
-        layer = Stratum(
+        layer = Layer(
             keys[counts > 0], np.append(0, np.cumsum(counts[counts > 0])), labels, numbers
         )
         yield layer
@@ -88,11 +89,12 @@ def _grown(
 
 
 def rounding_of(run: Run) -> float:
-    """Return what one step of a sweep can be off by: a few ulps of all flow over the floor."""
+    """Return what one step of a scan can be off by: a few ulps of all flow over the floor."""
     data, floor = derived(run.instance), derived(run.instance).floor
-    length = float(max(floor.highest.max(), 0) + floor.reach.max())
+    length = float(
+        max(floor.highest.max(), 0) + floor.reach.max() + floor.geometry.between_rows.max()
+    )
     flow = run.instance.total_flow * data.objective.largest_factor
     money = data.objective.outlay_weight * floor.prices.sum() / float(floor.unit)
-    return float(
-        flow * (2.0**-51 * length + floor.slack * (not floor.is_whole) / data.n) + 2.0**-51 * money
-    )
+    slack = 0 if floor.is_whole else floor.slack / data.n
+    return float(flow * (_ULPS * length + slack) + _ULPS * money)

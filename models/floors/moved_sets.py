@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srflp.models.floors.plans import Purse, ceiling
+from srflp.models.floors.plans import SpendingLimits, ceiling
 from srflp.problem.floor import Floor
 from srflp.runtime.compiled import inline, kernel
 from srflp.support.arrays import Array, Floats
@@ -86,7 +86,9 @@ def survey_of(floor: Floor, rates: Floats) -> StandingRow:
     )
 
 
-def hopeful_sets(survey: StandingRow, purse: Purse, size: int, first: int) -> Iterator[Floats]:
+def hopeful_sets(
+    survey: StandingRow, spending: SpendingLimits, size: int, first: int
+) -> Iterator[Floats]:
     """Yield, in batches, the sets of a size that begin with this one of the movable.
 
     A line has the set's bound, and then the ranks of its members among the movable.
@@ -98,11 +100,13 @@ def hopeful_sets(survey: StandingRow, purse: Purse, size: int, first: int) -> It
     )
     ranks, found = np.arange(first, first + size), np.empty((256, size + 1))
     while ranks[0] == first:
-        yield found[: _scan(survey, purse, bench, ranks, found)].copy()
+        yield found[: _scan(survey, spending, bench, ranks, found)].copy()
 
 
 @kernel
-def _scan(survey: StandingRow, purse: Purse, bench: Bench, ranks: Array, found: Floats) -> int:
+def _scan(
+    survey: StandingRow, spending: SpendingLimits, bench: Bench, ranks: Array, found: Floats
+) -> int:
     """Try sets in lexical order from `ranks` on, until the first rank changes or time is due."""
     size, first, count, work = len(ranks), ranks[0], 0, 0
     while ranks[0] == first and count < len(found) and work < _WORK_PER_CALL:
@@ -110,12 +114,12 @@ def _scan(survey: StandingRow, purse: Purse, bench: Bench, ranks: Array, found: 
         for k in range(size):
             outlay += survey.prices[survey.movable[ranks[k]]]
         k = size - 1
-        if outlay <= purse.budget:
-            most = ceiling(purse, size, outlay) - purse.weight * outlay
+        if outlay <= spending.budget:
+            most = ceiling(spending, size, outlay) - spending.weight * outlay
             bound, tried = _bound(survey, bench, ranks, most)
             work += tried + len(bench.holes)
             if bound < np.inf:
-                found[count, 0] = bound + purse.weight * outlay
+                found[count, 0] = bound + spending.weight * outlay
                 for j in range(size):
                     found[count, j + 1] = ranks[j]
                 count += 1

@@ -1,4 +1,4 @@
-"""Proofs for the moves in one row: by one sweep over all sets, or by trying each set that moves."""
+"""Proofs for the moves in one row: by one scan over all sets, or by trying each set that moves."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from srflp.models.floors.moved_sets import StandingRow, hopeful_sets, survey_of
-from srflp.models.floors.plans import Purse, Stairs, purse_of, report
+from srflp.models.floors.plans import SpendingLimits, Stairs, limits_of, report
 from srflp.models.floors.row import UNKNOWN, Refilling, table_cells
 from srflp.problem.floor import Floor
 from srflp.runtime.run import Run
@@ -20,13 +20,13 @@ _LABELS_PER_CELL = 20  # times the work, where a limit or the plans tell labels 
 
 def seconds_needed(floor: Floor, has_plans: bool) -> float:
     """Return a rough guess of the time for a proof, on one core."""
-    return min(_sweep_seconds(floor, has_plans), _sets_seconds(floor))
+    return min(_scan_seconds(floor, has_plans), _sets_seconds(floor))
 
 
 def prove_moves(run: Run, floor: Floor) -> None:
     """Offer the best plans and raise the bounds to them, as far as the time allows."""
     refilling, has_plans = Refilling(run), run.incumbent.frontier is not None
-    if _sweep_seconds(floor, has_plans) < _sets_seconds(floor):
+    if _scan_seconds(floor, has_plans) < _sets_seconds(floor):
         least, is_finished = refilling.solve(np.flatnonzero(~floor.stays).tolist())
     else:
         least, is_finished = _try_sets(run, floor, refilling)
@@ -39,7 +39,7 @@ def most_moves(floor: Floor) -> int:
     return int(min((np.cumsum(prices) <= floor.budget).sum(), floor.max_moves))
 
 
-def _sweep_seconds(floor: Floor, has_plans: bool) -> float:
+def _scan_seconds(floor: Floor, has_plans: bool) -> float:
     cells = table_cells(int((~floor.stays).sum()), len(floor.stays))
     is_limited = has_plans or most_moves(floor) < (~floor.stays & ~floor.is_new).sum()
     return cells / _CELLS_PER_SECOND * (_LABELS_PER_CELL if is_limited else 1)
@@ -71,27 +71,29 @@ def _try_sets(run: Run, floor: Floor, refilling: Refilling) -> tuple[Stairs, boo
     for size in range(1, most_moves(floor) + 1):
         # A few first members at a time, so that each better plan soon narrows the search.
         for firsts in np.array_split(np.arange(len(survey.movable) - size + 1)[::-1], 8):
-            purse = purse_of(run, refilling.noise)
-            found = run.map(partial(_hopeful, run, survey, purse, size), firsts.tolist())
+            spending = limits_of(run, refilling.noise)
+            found = run.map(partial(_hopeful, run, survey, spending, size), firsts.tolist())
             sets = np.concatenate([np.empty((0, size + 1)), *found])
             for bound, *ranks in sets[np.argsort(sets[:, 0])].tolist():
                 members = survey.order[survey.movable[np.array(ranks, int)]].tolist()
-                spend = purse.by_moves * size + purse.by_outlay * floor.prices[members].sum()
-                if bound <= purse.ceilings.at(spend) and not run.stopped:
+                spend = spending.by_moves * size + spending.by_outlay * floor.prices[members].sum()
+                if bound <= spending.ceilings.at(spend) and not run.stopped:
                     own, is_finished = refilling.solve([*members, *new], members)
-                    least, purse = least.joined(own), purse_of(run, refilling.noise)
+                    least, spending = least.joined(own), limits_of(run, refilling.noise)
                     if not is_finished:
                         break
             if run.stopped or not is_finished:
                 return least.joined(
-                    UNKNOWN._replace(spends=np.array([size * purse.by_moves]))
+                    UNKNOWN._replace(spends=np.array([size * spending.by_moves]))
                 ), False
     return least, is_finished
 
 
-def _hopeful(run: Run, survey: StandingRow, purse: Purse, size: int, first: int) -> Floats:
+def _hopeful(
+    run: Run, survey: StandingRow, spending: SpendingLimits, size: int, first: int
+) -> Floats:
     found = []
-    for batch in hopeful_sets(survey, purse, size, first):
+    for batch in hopeful_sets(survey, spending, size, first):
         found.append(batch)
         if run.stopped:
             break

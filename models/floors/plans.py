@@ -37,7 +37,7 @@ class Stairs(NamedTuple):
         return float(self.values[k - 1]) if k else math.inf
 
 
-class Purse(NamedTuple):
+class SpendingLimits(NamedTuple):
     """What moves may cost, with values in the floor's units."""
 
     prices: Floats
@@ -49,13 +49,13 @@ class Purse(NamedTuple):
     ceilings: Stairs  # what is known to be reached
 
 
-def purse_of(run: Run, noise: float) -> Purse:
+def limits_of(run: Run, noise: float) -> SpendingLimits:
     """Return the run's limits, and its plans so far. Their equals must still be looked at."""
     data, frontier = derived(run.instance), run.incumbent.frontier
     floor, unit, measure = data.floor, float(data.floor.unit), frontier and frontier.measure
     spends = np.array(frontier.spends if frontier else [0], float)
     values = np.array([merit.value for merit in frontier.merits] if frontier else [run.cost])
-    return Purse(
+    return SpendingLimits(
         *(floor.prices, data.objective.outlay_weight / unit, float(floor.max_moves), floor.budget),
         *(float(measure == "moves"), float(measure == "outlay")),
         Stairs.under(spends, values / unit * (1 + 1e-14) + noise),
@@ -64,7 +64,7 @@ def purse_of(run: Run, noise: float) -> Purse:
 
 def report(run: Run, least: Stairs, noise: float, is_complete: bool) -> None:
     """Raise the run's bounds to the least that is not ruled out, or to its own plans."""
-    known, unit = purse_of(run, 0).ceilings, float(derived(run.instance).floor.unit)
+    known, unit = limits_of(run, 0).ceilings, float(derived(run.instance).floor.unit)
     has_all = all(known.at(s) <= v + noise for s, v in zip(*least, strict=True))
     both = least.joined(known)
     run.raise_curve(
@@ -73,26 +73,26 @@ def report(run: Run, least: Stairs, noise: float, is_complete: bool) -> None:
 
 
 @inline
-def ceiling(purse: Purse, moves: float, outlay: float) -> float:
+def ceiling(spending: SpendingLimits, moves: float, outlay: float) -> float:
     """Return the most that a layout may cost that spends so much, if it may spend that."""
-    if moves > purse.max_moves or outlay > purse.budget:
+    if moves > spending.max_moves or outlay > spending.budget:
         return -np.inf
-    spend = (purse.by_moves * moves + purse.by_outlay * outlay) * (1 + 1e-13)
-    spends = purse.ceilings.spends
+    spend = (spending.by_moves * moves + spending.by_outlay * outlay) * (1 + 1e-13)
+    spends = spending.ceilings.spends
     low, high = 0, len(spends)
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if spends[middle] <= spend else (low, middle)
-    return float(purse.ceilings.values[low - 1]) if low else np.inf
+    return float(spending.ceilings.values[low - 1]) if low else np.inf
 
 
 @inline
 def spends_no_more(
-    purse: Purse, a: tuple[float, float], b: tuple[float, float], is_tie: bool
+    spending: SpendingLimits, a: tuple[float, float], b: tuple[float, float], is_tie: bool
 ) -> bool:
     """Whether (outlay, moves) a is as good as b. Between equal costs they decide in that order."""
-    if a[0] > b[0] and (purse.by_outlay or purse.budget < np.inf):
+    if a[0] > b[0] and (spending.by_outlay or spending.budget < np.inf):
         return False
-    if a[1] > b[1] and (purse.by_moves or purse.max_moves < np.inf):
+    if a[1] > b[1] and (spending.by_moves or spending.max_moves < np.inf):
         return False
     return not is_tie or a[0] < b[0] or (a[0] == b[0] and a[1] <= b[1])

@@ -14,9 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from srflp.geometry import Places
+from srflp.kernels.links import NOWHERE, relink
 from srflp.models.floors.layers import rounding_of
 from srflp.models.floors.moves import most_moves
-from srflp.models.floors.plans import Stairs, purse_of, report
+from srflp.models.floors.plans import Stairs, limits_of, report
 from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
 from srflp.problem.positioning import placements
@@ -24,7 +26,6 @@ from srflp.problem.sequencing import UndecidedError
 from srflp.runtime.compiled import kernel, routine
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats
-from srflp.sweeps.links import NOWHERE, relink
 
 _LARGEST, _MOST_SEPARATIONS = 300, 4  # each separation across the aisle doubles the LPs
 _STEPS_PER_CALL = 5000
@@ -32,9 +33,10 @@ _DONE, _FOUND, _PAUSED = range(3)
 
 
 class Refit(NamedTuple):
-    """A floor and a search on it. Each row is a ring of links through its wall, n or n + 1."""
+    """A floor and a search on it. Each row is a ring of links through its wall, n + row."""
 
     weights: Floats
+    between_rows: Floats  # times a weight, what a pair in two rows costs more
     pull: Floats
     reach: Floats
     lowest: Floats
@@ -45,7 +47,7 @@ class Refit(NamedTuple):
     slack: float
     spaces: bool
     is_mover: Array
-    links: Array  # (2, n + 2) the left and the right neighbour
+    links: Array  # (2, n + rows) the left and the right neighbour
     side: Array
     tried: Array  # by mover: the last neighbour that was tried; the last entry is the depth
     least: Floats  # by mover: its cost with those that stay, wherever it goes
@@ -66,28 +68,27 @@ def prove_by_refitting(run: Run, only_ties: bool = False) -> None:
     """
     floor, refit = derived(run.instance).floor, _refit_of(run)
     noise = 3 * len(floor.reach) * rounding_of(run)
-    least, purse = Stairs(np.zeros(0), np.zeros(0)), purse_of(run, noise)
+    least, spending = Stairs(np.zeros(0), np.zeros(0)), limits_of(run, noise)
     for moved in _sets(floor):
         if run.stopped:
             break
         outlay = float(floor.prices[moved].sum())
         if only_ties and not _spends_less(run, outlay, len(moved)):
             continue
-        spend = purse.by_moves * len(moved) + purse.by_outlay * outlay
-        movers, charge = np.union1d(moved, np.flatnonzero(floor.is_new)), purse.weight * outlay
+        spend = spending.by_moves * len(moved) + spending.by_outlay * outlay
+        movers, charge = np.union1d(moved, np.flatnonzero(floor.is_new)), spending.weight * outlay
         movers = movers[np.argsort(-floor.reach[movers])]
         base = _begin(refit, floor.home_side, movers) if outlay <= floor.budget else math.inf
         while base < math.inf and not run.stopped:
-            if (
-                state := _advance(refit, movers, purse.ceilings.at(spend) - base - charge)
-            ) == _DONE:
+            state = _advance(refit, movers, spending.ceilings.at(spend) - base - charge)
+            if state == _DONE:
                 break
             if state == _FOUND:
                 value = _place(run, refit) + charge
                 least = least.joined(Stairs(np.array([spend]), np.array([value])))
-                purse = purse_of(run, noise)
+                spending = limits_of(run, noise)
     if is_cut_short := run.stopped:  # then nothing is known from the last set's size on
-        least = least.joined(Stairs(np.array([purse.by_moves * len(moved)]), np.zeros(1)))
+        least = least.joined(Stairs(np.array([spending.by_moves * len(moved)]), np.zeros(1)))
     report(run, least, noise, not is_cut_short)
 
 
@@ -109,13 +110,14 @@ def _refit_of(run: Run) -> Refit:
     return Refit(
         **{key: getattr(floor, key) for key in ("reach", "lowest", "highest", "home", "slack")},
         weights=run.instance.flows * data.objective.pair_weight,
+        between_rows=floor.geometry.between_rows / data.objective.pair_weight,
         pull=np.array(data.objective.pull, float),
-        wanted_side=floor.side if floor.rows > 1 else np.zeros_like(floor.side),
+        wanted_side=floor.side if floor.geometry.has_sides else np.zeros_like(floor.side),
         by_home=np.argsort(floor.home)[: n - floor.is_new.sum()],
         spaces=floor.spaces,
-        is_mover=np.zeros(n + 2, bool),
-        links=np.zeros((2, n + 2), np.int64),
-        side=np.append(floor.home_side, [0, 1]),
+        is_mover=np.zeros(n + floor.rows, bool),
+        links=np.zeros((2, n + floor.rows), np.int64),
+        side=np.append(floor.home_side, np.arange(floor.rows)),
         tried=np.zeros(n + 2, np.int64),
         least=np.zeros(n),
         ranges=np.zeros((2, n)),
@@ -124,15 +126,16 @@ def _refit_of(run: Run) -> Refit:
 
 def _place(run: Run, refit: Refit) -> float:
     """Offer the best positions for the rows as they are linked, and return a bound on them."""
-    n, cost = len(refit.reach), math.inf
+    data, n, cost = derived(run.instance), len(refit.reach), math.inf
     rows: list[list[int]] = [[] for _ in range(run.instance.rows)]
     for side, row in enumerate(rows):
         while (f := int(refit.links[1, row[-1] if row else n + side])) < n:
             row.append(f)
     try:
         for x in placements(run.instance, rows, refit.is_mover[:n], lambda: run.stopped):
-            run.offer_centres(x, refit.side[:n].copy())
-            cost = min(cost, (refit.weights * abs(x - x[:, None])).sum() / 2 + refit.pull @ x)
+            places = Places(x, refit.side[:n].copy())
+            run.offer_centres(*places)
+            cost = min(cost, data.floor.geometry.rough_cost(places, data.store))
     except UndecidedError:
         return 0.0
     return cost
@@ -142,7 +145,7 @@ def _place(run: Run, refit: Refit) -> float:
 def _begin(refit: Refit, home_side: Array, movers: Array) -> float:
     """Link those that stay. Return their cost, which is infinite if one of them breaks a rule."""
     n, links, home, cost = len(refit.reach), refit.links, refit.home, 0.0
-    for f in range(n + 2):
+    for f in range(len(refit.side)):
         refit.is_mover[f], links[0, f], links[1, f] = False, f, f
     for f in movers:
         refit.is_mover[f], links[0, f] = True, NOWHERE
@@ -155,10 +158,12 @@ def _begin(refit: Refit, home_side: Array, movers: Array) -> float:
         _relink(refit, f, links[0, n + home_side[f]])
         cost += refit.pull[f] * home[f]
         for g in refit.by_home:
-            cost += refit.weights[f, g] * abs(home[f] - home[g]) / 2 * (not refit.is_mover[g])
+            if not refit.is_mover[g]:
+                way = abs(home[f] - home[g]) + refit.between_rows[home_side[f], home_side[g]]
+                cost += refit.weights[f, g] * way / 2
     for t in range(len(movers)):
         refit.least[t] = np.inf
-        for left in range(n + 2):
+        for left in range(len(refit.side)):
             if not refit.is_mover[left]:
                 _relink(refit, movers[t], left)
                 refit.least[t] = min(refit.least[t], _bound(refit, movers[t : t + 1]))
@@ -216,6 +221,7 @@ def _bound(refit: Refit, movers: Array) -> float:
         for u in range(len(movers)):
             g, way = movers[u], int(high[u] < low[t]) - int(high[t] < low[u])
             slope += way * refit.weights[f, g]  # where the ranges tell who is left
+            cost += refit.weights[f, g] * refit.between_rows[refit.side[f], refit.side[g]] / 2
             if not way and refit.side[f] == refit.side[g]:
                 cost += refit.weights[f, g] * (refit.reach[f] + refit.reach[g]) / 2
         cost += _cheapest(refit, f, low[t], high[t], slope)
@@ -241,14 +247,15 @@ def _cheapest(refit: Refit, f: int, low: float, high: float, slope: float) -> fl
     """Return the least cost of f in a range. It is convex, and bends at those that stay."""
     rise, x = slope, low
     for g in refit.by_home:
-        rise -= refit.weights[f, g] * (not refit.is_mover[g])
+        rise -= 0.0 if refit.is_mover[g] else refit.weights[f, g]
     for g in refit.by_home:
         if rise < 0 and not refit.is_mover[g]:
             rise, x = rise + 2 * refit.weights[f, g], refit.home[g]
     x = high if rise < 0 else max(min(x, high), low)
-    cost = slope * x
+    cost, across = slope * x, refit.between_rows[refit.side[f]]
     for g in refit.by_home:
-        cost += refit.weights[f, g] * abs(x - refit.home[g]) * (not refit.is_mover[g])
+        if not refit.is_mover[g]:
+            cost += refit.weights[f, g] * (abs(x - refit.home[g]) + across[refit.side[g]])
     return float(cost)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from srflp.models.dp import make_tables
 from srflp.models.floors import row_steps as steps
-from srflp.models.floors.layers import TOO_LARGE, rounding_of, sweep
-from srflp.models.floors.plans import Stairs, purse_of
+from srflp.models.floors.layers import TOO_LARGE, rounding_of, scan
+from srflp.models.floors.plans import Stairs, limits_of
 from srflp.models.floors.row_outlook import Outlook, fill_outlook, margin_of
 from srflp.problem.derived import derived
 from srflp.problem.sequencing import OrderRules
@@ -33,7 +33,7 @@ _NO_OUTLOOK = Outlook(
 
 
 def table_cells(num_loose: int, n: int) -> float:
-    """Return the cells of a sweep's tables, or infinity where they would not fit the memory."""
+    """Return the cells of a scan's tables, or infinity where they would not fit the memory."""
     cells = 2 ** min(num_loose, 60) * (1 + n - num_loose)
     is_too_large = cells > _MOST_CELLS or (cells > 2**20 and 60 * cells > available_memory())
     return np.inf if is_too_large else float(cells)
@@ -59,7 +59,7 @@ class Refilling:
         A separation between two loose facilities is left out. If a plan then breaks it, there
         are three cases: one stays, the other stays, or both are `leaving`.
         """
-        least, is_finished, broken = self._sweep(loose, leaving)
+        least, is_finished, broken = self._scan(loose, leaving)
         if not (broken and splits and is_finished):
             return least, is_finished
         movers = {f for f in broken if self.floor.is_new[f] or f in leaving}
@@ -71,7 +71,7 @@ class Refilling:
             return least, True
         return Stairs.under(*map(np.concatenate, zip(*(b for b, _ in bounds), strict=True))), True
 
-    def _sweep(
+    def _scan(
         self, loose: Collection[int], leaving: Collection[int]
     ) -> tuple[Stairs, bool, Sequence[int]]:
         if table_cells(len(loose), self.data.n) == np.inf:
@@ -84,7 +84,7 @@ class Refilling:
             return UNKNOWN, False, ()
         if (outlook := self._outlook(lattice)) is None:
             return UNKNOWN, False, ()
-        # The outlook is within a few percent, so narrow sweeps first find what prunes the full one.
+        # The outlook is within a few percent, so narrow scans first find what prunes the full one.
         for share in (0.015, 0.04, np.inf) if outlook.bands else (np.inf,):
             known = self._ceilings(outlook.token)
             ceilings = (
@@ -92,21 +92,19 @@ class Refilling:
                 if share < np.inf
                 else known
             )
-            outcome = self._sweep_once(
-                lattice._replace(outlook=outlook._replace(ceilings=ceilings))
-            )
+            outcome = self._scan_once(lattice._replace(outlook=outlook._replace(ceilings=ceilings)))
             if (ceilings == known).all():
                 break
         return outcome
 
     def _ceilings(self, token: float) -> Array:
         """Return the best known value for each number of tokens; -inf where that is too many."""
-        floor, purse = self.floor, purse_of(self.run, self.noise)
+        floor, spending = self.floor, limits_of(self.run, self.noise)
         limit, counts = (
-            (floor.budget, purse.by_outlay) if token else (floor.max_moves, purse.by_moves)
+            (floor.budget, spending.by_outlay) if token else (floor.max_moves, spending.by_moves)
         )
         spends = np.arange(4 * WIDTH) * (token * (1 - 3e-12) or 1)
-        values = [purse.ceilings.at(x * counts) if x <= limit else -np.inf for x in spends]
+        values = [spending.ceilings.at(x * counts) if x <= limit else -np.inf for x in spends]
         return np.clip(values, -1e30, 1e30).astype(np.float32)
 
     def _least_by_spend(self, outlook: Outlook, ceilings: Array) -> Array:
@@ -120,12 +118,12 @@ class Refilling:
             else np.full_like(least, least[ceilings > -1e30].min())
         )
 
-    def _sweep_once(self, lattice: steps.Lattice) -> tuple[Stairs, bool, Sequence[int]]:
+    def _scan_once(self, lattice: steps.Lattice) -> tuple[Stairs, bool, Sequence[int]]:
         root, n = np.zeros(steps.COLUMNS), self.data.n
         root[[steps.LOW, steps.HIGH]] = -self.floor.clearance / 2
-        grow, history = partial(steps.grow, lattice, purse_of(self.run, self.noise)), []
+        grow, history = partial(steps.grow, lattice, limits_of(self.run, self.noise)), []
         labels = root[None]
-        for layer in sweep(self.run, len(lattice.loose), n, root, grow):
+        for layer in scan(self.run, len(lattice.loose), n, root, grow):
             if not len(labels := layer.labels):
                 return NOTHING, True, ()
             links = labels[:, steps.PARENT : steps.OPENED].astype(np.int32)
@@ -235,7 +233,7 @@ class Refilling:
 
     def _outlook(self, lattice: steps.Lattice) -> Outlook | None:
         """Return the table of what the rest costs if it pays, or None if the run stops first."""
-        floor, purse, cells = self.floor, purse_of(self.run, self.noise), lattice.cuts.size
+        floor, spending, cells = self.floor, limits_of(self.run, self.noise), lattice.cuts.size
         bits, order = len(lattice.loose), np.append(lattice.loose, lattice.fixed)
         strides = (2 * floor.reach - floor.crowding[0])[order]
         spare = max(lattice.room[-1] + floor.clearance / 2 - strides.sum(), 0)
@@ -244,7 +242,7 @@ class Refilling:
         ):
             return _NO_OUTLOOK
         prices, is_old = floor.prices[order], ~floor.is_new[order]
-        by_money = purse.by_outlay or (not purse.by_moves and floor.budget < np.inf)
+        by_money = spending.by_outlay or (not spending.by_moves and floor.budget < np.inf)
         token = (
             (min(floor.budget, prices[:bits].sum() / 2) / (WIDTH - 1) or 1.0) if by_money else 0.0
         )
@@ -257,10 +255,10 @@ class Refilling:
             tokens=np.minimum(prices / token * (1 - 1e-12) if token else is_old, WIDTH).astype(
                 np.int64
             ),
-            fees=purse.weight * prices,
+            fees=spending.weight * prices,
             token=token * (1 + 1e-12),
             ceilings=_SPARES,
-            margin=margin_of(lattice.cuts, lattice.rest, spare, purse.weight * prices),
+            margin=margin_of(lattice.cuts, lattice.rest, spare, spending.weight * prices),
         )
         size = min(2**bits, 2**12)
         for _, blocks in groupby(

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.models.dp import Tables, cut_of
-from srflp.models.floors.layers import FRONT, Stratum
-from srflp.models.floors.plans import Purse, ceiling, spends_no_more
+from srflp.models.floors.layers import FRONT, Layer
+from srflp.models.floors.plans import SpendingLimits, ceiling, spends_no_more
 from srflp.models.floors.row_outlook import Outlook, is_hopeless
 from srflp.runtime.compiled import inline, kernel
 from srflp.runtime.lanes import trailing_zeros
@@ -97,8 +97,8 @@ class _Target(NamedTuple):
 @kernel
 def grow(
     lattice: Lattice,
-    purse: Purse,
-    old: Stratum,
+    spending: SpendingLimits,
+    old: Layer,
     size: int,
     keys: Array,
     counts: Array,
@@ -131,7 +131,7 @@ def grow(
                 if _may_follow(lattice, parent, q, size - 1, f):
                     for p in range(old.starts[number - 1], old.starts[number]):
                         step = (p, f, lattice.cuts[q, parent])
-                        count = _extend(lattice, purse, old.labels, step, target, front, count)
+                        count = _extend(lattice, spending, old.labels, step, target, front, count)
         counts[done], used = count, used + count
     return len(keys)
 
@@ -166,7 +166,7 @@ def _may_follow(lattice: Lattice, subset: int, passed: int, place: int, f: int) 
 @inline
 def _extend(
     lattice: Lattice,
-    purse: Purse,
+    spending: SpendingLimits,
     old: Floats,
     step: tuple[int, int, float],
     target: _Target,
@@ -186,7 +186,7 @@ def _extend(
         if least > most + slack or least < low - slack - old[p, CROWDED] * lattice.clearance:
             continue
         is_move = not stays and lattice.home[f] < np.inf
-        price = purse.prices[f] * is_move
+        price = spending.prices[f] * is_move
         spent = (old[p, OUTLAY] + price, old[p, MOVES] + is_move, stays and lattice.crowded[f])
         # First ride the segment, and then open space just before f.
         rides = low - slack <= least <= high + slack
@@ -194,14 +194,14 @@ def _extend(
         for piece in range(not rides, 1 + opens):
             start = max(least, high) if piece and rides else least
             base = min(max(start, low), high)
-            value = cost + purse.weight * price + slope * (base - low) + cut * (start - base)
+            value = cost + spending.weight * price + slope * (base - low) + cut * (start - base)
             end, rate = (most, cut) if piece else (min(most, high), slope)
             end = end if rate < target.cut and end > start + slack else start
             label = (start + stride, end + stride, value, rate, spent[0], spent[1], 1.0 * spent[2])
             if piece == 0 and opens and end == start == high and not stays:
                 continue  # the second piece begins with this point
             origin = (p, f, base if piece else np.nan)
-            count = _admit(lattice, purse, label, origin, target, front, count)
+            count = _admit(lattice, spending, label, origin, target, front, count)
     return count
 
 
@@ -211,7 +211,7 @@ State = tuple[float, float, float, float, float, float, float]
 @inline
 def _admit(
     lattice: Lattice,
-    purse: Purse,
+    spending: SpendingLimits,
     new: State,
     origin: tuple[int, int, float],
     target: _Target,
@@ -225,9 +225,9 @@ def _admit(
         f = lattice.loose[trailing_zeros(waiting)]
         if lattice.home[f] >= behind:
             break
-        outlay, moves, waiting = outlay + purse.prices[f], moves + 1, waiting & (waiting - 1)
-    hope = new[COST] + target.rest + purse.weight * (outlay - new[OUTLAY])
-    if hope > ceiling(purse, moves, outlay) or count == FRONT:
+        outlay, moves, waiting = outlay + spending.prices[f], moves + 1, waiting & (waiting - 1)
+    hope = new[COST] + target.rest + spending.weight * (outlay - new[OUTLAY])
+    if hope > ceiling(spending, moves, outlay) or count == FRONT:
         return count
     outlook = lattice.outlook
     spaces = (new[LOW] - target.packed_end, new[HIGH] - target.packed_end)
@@ -237,11 +237,11 @@ def _admit(
     ):
         return count
     for k in range(count):
-        if _beats(lattice, purse, _state(front, k), new, target.cut):
+        if _beats(lattice, spending, _state(front, k), new, target.cut):
             return count
     k = 0
     while k < count:
-        if _beats(lattice, purse, new, _state(front, k), target.cut):
+        if _beats(lattice, spending, new, _state(front, k), target.cut):
             count -= 1
             for column in range(COLUMNS):
                 front[k, column] = front[count, column]
@@ -249,7 +249,7 @@ def _admit(
             k += 1
     for column in range(HOPE):
         front[k, column] = new[column]
-    front[k, HOPE], front[k, SPEND] = hope, purse.by_moves * moves + purse.by_outlay * outlay
+    front[k, HOPE], front[k, SPEND] = hope, spending.by_moves * moves + spending.by_outlay * outlay
     front[k, PARENT], front[k, FACILITY], front[k, OPENED] = origin
     return count + 1
 
@@ -260,7 +260,7 @@ def _state(front: Floats, k: int) -> State:
 
 
 @inline
-def _beats(lattice: Lattice, purse: Purse, a: State, b: State, cut: float) -> bool:
+def _beats(lattice: Lattice, spending: SpendingLimits, a: State, b: State, cut: float) -> bool:
     """Whether label a can end wherever b can, at no higher cost and with no more spent."""
     if a[LOW] > b[LOW] + lattice.slack or a[COST] > b[COST] + lattice.noise:
         return False
@@ -270,7 +270,7 @@ def _beats(lattice: Lattice, purse: Purse, a: State, b: State, cut: float) -> bo
     excess = max(excess, _cost_at(a, b[HIGH], cut) - _cost_at(b, b[HIGH], cut))
     is_tie = excess >= -lattice.noise
     return excess <= lattice.noise and spends_no_more(
-        purse, (a[OUTLAY], a[MOVES]), (b[OUTLAY], b[MOVES]), is_tie
+        spending, (a[OUTLAY], a[MOVES]), (b[OUTLAY], b[MOVES]), is_tie
     )
 
 

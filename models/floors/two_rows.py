@@ -1,4 +1,4 @@
-"""The subset program for two rows. `srflp.sweeps.two_rows` has its step.
+"""The subset program for two rows. `srflp.kernels.two_rows` has its step.
 
 It keeps only what may still beat the best layout. The rest of a layout costs at least half of
 what it does in a single row, less what facing facilities gain; docs/methods.md has the proof.
@@ -11,9 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from srflp.kernels.two_rows import (
+    COLUMNS,
+    COST,
+    PARENT,
+    Addition,
+    Aisle,
+    CostLimit,
+    aisle_of,
+    extend,
+    trace,
+)
 from srflp.models.dp import Tables, cut_of, fill_table, make_tables, may_follow
 from srflp.models.floors.facing import facing_prices, gains_of
-from srflp.models.floors.layers import FRONT, Stratum, rounding_of, sweep
+from srflp.models.floors.layers import FRONT, Layer, rounding_of, scan
 from srflp.models.floors.plans import Stairs, report
 from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
@@ -23,17 +34,6 @@ from srflp.runtime.lanes import trailing_zeros
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats
 from srflp.support.flows import Pairs
-from srflp.sweeps.two_rows import (
-    COLUMNS,
-    COST,
-    PARENT,
-    Addition,
-    Aisle,
-    Judge,
-    aisle_of,
-    extend,
-    trace,
-)
 
 _SMALL = 13  # facilities, for which loading an LP solver takes longer than it saves
 
@@ -59,10 +59,10 @@ def prove_two_rows(run: Run) -> None:
     aisle, history = aisle_of(floor), [np.zeros((1, COLUMNS))]
     tables = make_tables(floor.reach, outlook.rates, rules)
 
-    def grow(old: Stratum, size: int, keys: Array, counts: Array, labels: Floats) -> int:
+    def grow(old: Layer, size: int, keys: Array, counts: Array, labels: Floats) -> int:
         return _grow(aisle, tables, outlook, old, size, keys, counts, labels, np.empty(n))
 
-    history += [layer.labels for layer in sweep(run, n, n, history[0][0], grow)]
+    history += [layer.labels for layer in scan(run, n, n, history[0][0], grow)]
     least = (outlook.single[-1] - outlook.gains.sum()) / 2
     if len(history) > n:
         least = history[-1][:, COST].min(initial=ceiling)
@@ -135,7 +135,7 @@ def _grow(
     aisle: Aisle,
     tables: Tables,
     outlook: Remainder,
-    old: Stratum,
+    old: Layer,
     size: int,
     keys: Array,
     counts: Array,
@@ -159,8 +159,8 @@ def _grow(
             if number and may_follow(tables, parent, subset, f):
                 step = Addition(f, cut_of(tables, parent), cut, laid, widest)
                 most_skew = _most_skew(aisle.reach, inflows, density, aisle.reach[f])
-                judge = Judge(outlook.ceiling - rest, density / 4, most_skew)
+                limit = CostLimit(outlook.ceiling - rest, density / 4, most_skew)
                 for p in range(old.starts[number - 1], old.starts[number]):
-                    count = extend(aisle, old.labels, p, step, judge, front, count)
+                    count = extend(aisle, old.labels, p, step, limit, front, count)
         counts[done], used = count, used + count
     return len(keys)

@@ -19,6 +19,7 @@ from srflp.problem.derived import derived
 from srflp.problem.floor import centre_limits
 from srflp.rules import KINDS
 from srflp.support.arrays import Floats
+from srflp.support.tolerances import RESOLUTION
 
 ESSENTIAL = absmodel.ESSENTIAL
 
@@ -40,6 +41,11 @@ def build(instance: Instance, whole_hall: bool) -> Any:
         terms += [
             objective.outlay_weight * p * model.moved[i]
             for i, p in _listed(np.arange(data.n), data.floor.prices)
+        ]
+    if crossing := float(data.geometry.between_rows.max()):
+        terms += [
+            crossing * flow * (1 - model.ahead[i, j] - model.ahead[j, i])
+            for i, j, flow in _listed(*instance.pairs)
         ]
     model.cost = pyo.Objective(expr=sum(terms))
     for name in ("no_overlap", "measured", "not_overstated", "no_cycle", "room", "rules"):
@@ -129,7 +135,7 @@ def _add_distances(model: Any, instance: Instance) -> None:
         is_beside = data.floor.home_side[i] == data.floor.home_side[j]
         today = float(abs(data.homes[j] - data.homes[i]))
         # Two that stay may keep today's space, even if it is less than the clearance.
-        lack = least - today if is_beside and today < least * (1 - 1e-12) else 0
+        lack = least - today if is_beside and today < least * (1 - RESOLUTION) else 0
         for leeway in [lack * (1 - model.moved[f]) for f in (i, j)] if lack else [0]:
             model.no_overlap.add(
                 offset >= least * _ahead(model, i, j) - leeway - horizon * model.before[j, i]

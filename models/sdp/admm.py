@@ -25,7 +25,7 @@ from srflp.models.sdp.cuts.families import (
     stretch_weights,
     trimmed,
 )
-from srflp.models.sdp.cuts.search import Quest, add_violated_cuts, make_finder
+from srflp.models.sdp.cuts.search import CutRequest, add_violated_cuts, make_finder
 from srflp.models.sdp.distances import Distance
 from srflp.models.sdp.linear import project_on_linear
 from srflp.models.sdp.problem import Multipliers, Problem
@@ -251,7 +251,7 @@ class Admm:
     def _add_cuts(self) -> None:
         families, pace, m = self.families, self._pace, self.problem.m
         has_cliques = self.rounds > CLIQUES_FROM
-        quest = Quest(
+        request = CutRequest(
             self._lenders(pace.lenders * has_cliques),
             np.array([cuts.used for cuts in families]),
             pace.tries * m * has_cliques,
@@ -261,7 +261,7 @@ class Admm:
 
         def add(blocks: slice) -> None:
             finder = self._finders[max(first for first in self._finders if first <= blocks.start)]
-            add_violated_cuts(self.x, families, blocks.start, blocks.stop, finder, quest)
+            add_violated_cuts(self.x, families, blocks.start, blocks.stop, finder, request)
 
         self._share_out(add)
 

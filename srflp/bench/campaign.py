@@ -7,17 +7,17 @@ from operator import attrgetter
 from pathlib import Path
 
 from srflp.bench.comparisons import compare
-from srflp.bench.guests.guest import Guest
-from srflp.bench.guests.task import GuestTask
-from srflp.bench.journal import Journal
-from srflp.bench.notes import notes_on
+from srflp.bench.files.journal import Journal
+from srflp.bench.files.result_files import file_stem, layout_path, write_result_file
+from srflp.bench.inputs.settings import Settings
+from srflp.bench.inputs.subjects import Subject
+from srflp.bench.own_solvers.solver import OwnSolver
+from srflp.bench.own_solvers.task import OwnSolverTask
 from srflp.bench.records import RunRecord, layout_of
-from srflp.bench.result_files import file_stem, layout_path, write_result_file
 from srflp.bench.rows import Row, is_below, summarise
-from srflp.bench.settings import Settings
-from srflp.bench.subjects import Subject
 from srflp.bench.table import Table
 from srflp.bench.tasks import BoundTask, MethodTask, Outcome, SolveTask, Task
+from srflp.bench.text.notes import notes_on
 from srflp.errors import OutputError
 from srflp.instance import Instance
 from srflp.instances.download import cache_folder
@@ -33,12 +33,12 @@ class Campaign:
         self,
         subjects: Sequence[Subject],
         settings: Settings,
-        guests: Mapping[str, Guest],
+        own_solvers: Mapping[str, OwnSolver],
         output: Path | None,
         fresh: bool,
     ) -> None:
         self._subjects = {subject.name: subject for subject in subjects}
-        self._settings, self._guests = settings, guests
+        self._settings, self._own_solvers = settings, own_solvers
         self._layout_folder = output.parent if output else cache_folder() / "layouts"
         contents = [
             (subject.name, subject.instance.fingerprint, subject.instance.names, subject.reference)
@@ -134,8 +134,10 @@ class Campaign:
     ) -> MethodTask:
         settings, key = self._settings, _key(subject.name, method, seed)
         target = subject.reference if settings.stop_at_reference else None
-        if guest := self._guests.get(method):
-            return GuestTask(key, instance, seed, method, guest, settings.guests_time_limit, target)
+        if own_solver := self._own_solvers.get(method):
+            return OwnSolverTask(
+                key, instance, seed, method, own_solver, settings.own_solvers_time_limit, target
+            )
         options = {
             "time_limit": settings.time_limit,
             "iterations": settings.iterations,

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from statistics import mean, median, stdev
 
+from srflp.bench.inputs.subjects import Subject
 from srflp.bench.records import RunRecord
-from srflp.bench.subjects import Subject
 from srflp.result import Status, relative_gap
 from srflp.support.tolerances import RESOLUTION
 

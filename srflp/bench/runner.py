@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from srflp.api.read import read
-from srflp.bench import subjects
 from srflp.bench.campaign import Campaign
-from srflp.bench.columns import checked_fields
-from srflp.bench.entrants import entrants
-from srflp.bench.guests.guest import Solver
-from srflp.bench.guests.programs import Command
-from srflp.bench.settings import Settings
-from srflp.bench.subjects import Source, Subject
+from srflp.bench.inputs import subjects
+from srflp.bench.inputs.entrants import entrants
+from srflp.bench.inputs.settings import Settings
+from srflp.bench.inputs.subjects import Source, Subject
+from srflp.bench.own_solvers.programs import Command
+from srflp.bench.own_solvers.solver import Solver
 from srflp.bench.table import TABLE_SUFFIXES, Table
 from srflp.bench.tasks import Outcome, Task
+from srflp.bench.text.columns import checked_fields
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.readers.rule_files import side_files
@@ -119,10 +119,12 @@ def run_bench(
         raise TypeError(f"run_bench() got an unexpected keyword argument {keyword!r}")
     shared_cores = max(1, available_cores() // jobs) if jobs > 1 else None
     columns = None if fields is None else checked_fields(fields)
-    names, guests = entrants(_listed(methods), programs or {}, runs_here=scheduler is None)
+    names, own_solvers = entrants(_listed(methods), programs or {}, runs_here=scheduler is None)
     settings = Settings(
         methods=names,
-        own_solvers={g.name: {"origin": g.origin, "digest": g.digest} for g in guests.values()},
+        own_solvers={
+            g.name: {"origin": g.origin, "digest": g.digest} for g in own_solvers.values()
+        },
         runs=runs,
         seed=seed,
         time_limit=time_limit,
@@ -144,7 +146,9 @@ def run_bench(
             loaded = _load(_listed(sources), outputs, read_options, report)
             if certificates is not None:
                 check_writable(make_folder(certificates) / "certificate")
-            campaign = Campaign(loaded, settings, guests, outputs[0] if outputs else None, fresh)
+            campaign = Campaign(
+                loaded, settings, own_solvers, outputs[0] if outputs else None, fresh
+            )
             for news in _journal_news(campaign):
                 report(Step("runs", campaign.resumed, len(campaign.solve_tasks), news))
             interrupted = True
@@ -163,12 +167,12 @@ def _listed(items: Any) -> list[Any]:
 @contextmanager
 def _pool(scheduler: str | None, jobs: int) -> Iterator[_Pool]:
     if scheduler is None:
-        from srflp.bench.local import LocalPool
+        from srflp.bench.pools.local import LocalPool
 
         with closing(LocalPool(jobs)) as pool:
             yield pool
     else:
-        from srflp.bench.remote import ClusterPool
+        from srflp.bench.pools.remote import ClusterPool
         from srflp.runtime.cluster import connect
 
         with connect(scheduler) as client:

@@ -8,10 +8,10 @@ from dataclasses import asdict, dataclass
 from itertools import takewhile
 from typing import Any
 
-from srflp.bench.columns import FIELDS, LAST_IN_CSV, TEXT_COLUMNS, checked_fields, columns
 from srflp.bench.comparisons import Comparison
-from srflp.bench.environment import describe
+from srflp.bench.machine.environment import describe
 from srflp.bench.rows import Row
+from srflp.bench.text.columns import FIELDS, LAST_IN_CSV, TEXT_COLUMNS, checked_fields, columns
 from srflp.support.atomic import PathLike, write_text
 from srflp.support.preflight import check_suffix
 from srflp.support.text import html_table, printable

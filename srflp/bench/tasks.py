@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 from srflp.api.solve import DEFAULT_TIME_LIMIT, solve
 from srflp.api.verify import verify
-from srflp.bench.environment import environment
+from srflp.bench.machine.environment import environment
 from srflp.bench.records import RunRecord
 from srflp.errors import InputError, OutputError
 from srflp.instance import Instance
@@ -81,7 +81,7 @@ class SolveTask(MethodTask):
             return self._solve(Path(folder, "certificate"), callback)
 
     def _solve(self, certificate: Path | None, callback: Callback | None) -> Outcome:
-        from srflp.bench.peak_memory import PeakMemory
+        from srflp.bench.machine.peak_memory import PeakMemory
 
         options: dict[str, Any] = self.options | {"certificate": certificate, "callback": callback}
         with PeakMemory() as peak:

@@ -181,7 +181,8 @@ class Derived:
             return self._step_of_lengths() * self.objective.flow_unit
         if not self.floor.is_whole:
             return 0.0
-        unit = float(self.floor.unit) * self.objective.flow_unit
+        ways = as_decimals(np.unique(self.geometry.between_rows))
+        unit = float(whole_numbers([self.floor.unit, *ways])[1]) * self.objective.flow_unit
         has_outlay = self.objective.worth and self.floor.prices.any()
         return self._shared_with_prices(unit) if unit and has_outlay else unit
 

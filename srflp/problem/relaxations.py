@@ -11,13 +11,18 @@ import numpy as np
 
 from srflp.instance import Instance, basis_of
 from srflp.problem.derived import derived
+from srflp.problem.features import BOTH_SIDES, DISTANCES, MOVES
 from srflp.problem.sequencing import UndecidedError, find_order
 from srflp.rules import Rule
+from srflp.statement.fields import FIELDS
 from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.support.flows import pair_flows
 from srflp.support.tolerances import DIGITS
 
-_FREE: dict[str, Any] = {"rows": 1, "spaces": True, "today": None, "move_cost": None, "years": None}
+_OF_A_FLOOR = MOVES | BOTH_SIDES | DISTANCES
+_FREE: dict[str, Any] = {"move_cost": None} | {
+    key: field.default for key, field in FIELDS.items() if field.feature in _OF_A_FLOOR
+}
 
 
 class Relaxation(NamedTuple):

@@ -53,6 +53,7 @@ class Child:
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
+        self.pid = self._process.pid
         assert self._process.stdin
         with suppress(OSError):  # the first job finds out that the process has ended
             _send(prepare, self._process.stdin)

@@ -123,5 +123,5 @@ def test_a_layout_that_breaks_a_rule_is_written_and_shown_as_such(tmp_path):
     page = report.render_report(result)
     assert "This layout is not valid." in page
     assert (tmp_path / "plan.html").read_text("utf-8") == page
-    with pytest.raises(InputError, match="no layout of the instance"):
+    with pytest.raises(InputError, match="no layout of this instance"):
         srflp.evaluate(plant, ["A", "B"])

@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 
 from srflp import InputError
 from srflp.bench import RunRecord, Table
-from srflp.bench.columns import FIELDS, columns
 from srflp.bench.comparisons import compare
-from srflp.bench.notes import notes_on
+from srflp.bench.inputs.subjects import Subject
 from srflp.bench.rows import summarise
-from srflp.bench.subjects import Subject
+from srflp.bench.text.columns import FIELDS, columns
+from srflp.bench.text.notes import notes_on
 from srflp.report import plot_performance_profile, plot_time_to_target, save_comparison
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from srflp import InputError
 from srflp.bench import RunRecord, environment, journal
-from srflp.bench.journal import Journal
+from srflp.bench.files.journal import Journal
 
 SAMPLE = Path(__file__).parent / "data" / "sample.journal"
 

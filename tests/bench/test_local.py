@@ -10,9 +10,10 @@ import numpy as np
 import psutil
 import pytest
 
-from srflp.bench import local, run_bench
-from srflp.bench.local import LocalPool
-from srflp.bench.peak_memory import PeakMemory
+from srflp.bench import run_bench
+from srflp.bench.machine.peak_memory import PeakMemory
+from srflp.bench.pools import local
+from srflp.bench.pools.local import LocalPool
 from srflp.bench.tasks import Outcome, RunRecord, Task
 from srflp.instances import generate
 
@@ -54,13 +55,14 @@ def test_only_a_long_run_renews_its_process(long_from, processes, monkeypatch):
     """A process that takes longer than that to start still serves several short runs."""
     child = Mock()
     child.return_value.replies = slow_reply
-    monkeypatch.setattr(local, "Child", child)
+    child.return_value.pid = 2**31 - 1  # which no process has
+    monkeypatch.setattr(processes, "Child", child)
     monkeypatch.setattr(local, "_RENEW_AFTER_SECONDS", long_from)
     assert run_bench("clinic", ["hcsa"], runs=2, iterations=1).ok
     assert child.call_count == processes
 
 
-def slow_reply(job):
+def slow_reply(job, stop):
     time.sleep(0.5)
     job(reply := Mock())
     outcome = reply.call_args.args[0]

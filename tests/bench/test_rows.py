@@ -9,11 +9,11 @@ import pytest
 
 from srflp import InputError
 from srflp.bench import Row, RunRecord, Table
-from srflp.bench.columns import columns
-from srflp.bench.environment import environment
-from srflp.bench.notes import notes_on
+from srflp.bench.inputs.subjects import Subject
+from srflp.bench.machine.environment import environment
 from srflp.bench.rows import summarise
-from srflp.bench.subjects import Subject
+from srflp.bench.text.columns import columns
+from srflp.bench.text.notes import notes_on
 from srflp.instances import catalog, generate
 
 ENTRY = replace(catalog.named("S8"), best_cost=100.0, proven=False, lower_bound=80.0)

@@ -9,7 +9,8 @@ import pytest
 
 import srflp
 from srflp import InputError, OutputError, solve
-from srflp.bench import local, run_bench, tasks
+from srflp.bench import run_bench, tasks
+from srflp.bench.pools import local
 from srflp.instances import catalog, generate
 from srflp.readers import read_layout
 
@@ -17,7 +18,7 @@ from srflp.readers import read_layout
 @pytest.fixture(autouse=True)
 def in_this_process(monkeypatch):
     """Spare each test the start of a process, and let it patch the solver."""
-    monkeypatch.setattr(local._Worker, "attempt", lambda _, task: task.attempt())
+    monkeypatch.setattr(local.LocalPool, "_attempt", lambda _, task: task.attempt())
 
 
 def test_a_set(mirror):

@@ -9,8 +9,8 @@ from srflp.heuristics.floors.folding import Effort, fold
 from srflp.heuristics.floors.maturation import FloorMaturation
 from srflp.heuristics.floors.placing import place_fold
 from srflp.instance import geometry_of
+from srflp.kernels.two_rows import aisle_of
 from srflp.problem.derived import derived
-from srflp.sweeps.two_rows import aisle_of
 from tests.floors import optimum_by_milp
 from tests.support import directed_instance, random_instance
 
@@ -23,7 +23,7 @@ def test_a_window_over_all_finds_the_optimum(seed):
     instance = directed_instance(seed, 5, ("whole", "decimal")[seed // 4 % 2], rows=2, **options)
     maturation = FloorMaturation(instance := instance.replace(rules=rules))
     aisle = aisle_of(maturation.floor)
-    order, sides = fold(maturation.plant, aisle, np.arange(5), Effort(5, 99, 200), lambda: False)
+    order, sides = fold(maturation.row_data, aisle, np.arange(5), Effort(5, 99, 200), lambda: False)
     x = place_fold(
         aisle, order, sides, geometry_of(instance).traffic(derived(instance).store, order)
     )

@@ -7,7 +7,7 @@ import pytest
 from srflp import Layout
 from srflp.heuristics import moves
 from srflp.heuristics.bookmarks import sweep_through
-from srflp.heuristics.plant import make_plant, make_row, order_of
+from srflp.heuristics.row_arrays import make_row, make_row_data, order_of
 from srflp.problem.derived import derived
 from srflp.problem.sequencing import OrderRules
 from tests.support import (
@@ -20,18 +20,18 @@ from tests.support import (
 
 
 def prepared(instance, order, dtype=np.float64):
-    plant = make_plant(instance, OrderRules.of(len(order), derived(instance).order_rules), dtype)
-    row = make_row(plant, order, 1)
-    moves.refresh(plant, row)
-    return plant, row
+    data = make_row_data(instance, OrderRules.of(len(order), derived(instance).order_rules), dtype)
+    row = make_row(data, order, 1)
+    moves.refresh(data, row)
+    return data, row
 
 
 @numba.njit
-def priced(plant, row, f):
+def priced(data, row, f):
     a, z = moves.block_span(row, f)
-    lo, hi = moves.window(plant, row, a, z, False)
-    moves.price_places(plant, row, a, z, lo, hi)
-    return a, z, lo, hi, moves.reversal_price(plant, row, a, z)
+    lo, hi = moves.window(data, row, a, z, False)
+    moves.price_places(data, row, a, z, lo, hi)
+    return a, z, lo, hi, moves.reversal_price(data, row, a, z)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -42,16 +42,16 @@ def test_prices_match_recomputation(seed):
     kind, rules = "sparse" if n > 100 else "decimal", rules_met_by(order, seed, seed)
     instance = directed_instance(seed, n, kind, rules=rules, backtracking=factor)
     hard = [rule for rule in instance.rules if rule.kind != "position"]
-    plant, row = prepared(instance, order)
-    plant.pins[:, 1] += seed % 3 - 1
+    data, row = prepared(instance, order)
+    data.pins[:, 1] += seed % 3 - 1
     row.pull[:] = 7
 
     def fined(order):
-        misses = sum(abs(order.index(f) + 1 - place) for f, place in plant.pins)
+        misses = sum(abs(order.index(f) + 1 - place) for f, place in data.pins)
         return Layout.from_order(instance, order).cost * 2 / (1 + factor) + 7 * misses
 
     for f in {0, n - 1, *(rule.facilities[0] for rule in rules[-5:])}:
-        a, z, lo, hi, turning = priced(plant, row, f)
+        a, z, lo, hi, turning = priced(data, row, f)
         block = order[a - 1 : z]
         for k in [*range(a), *range(z, n + 1)]:
             left, right = ([g for g in side if g not in block] for side in (order[:k], order[k:]))
@@ -73,16 +73,16 @@ def test_sweeps_keep_the_row_consistent(dtype, kind):
     order = np.random.default_rng(0).permutation(70)
     rules = [rule for rule in rules_met_by(order, 0, 20) if rule.kind != "position"]
     instance = random_instance(0, 70, kind, rules=rules)
-    plant, row = prepared(instance, order, dtype)
+    data, row = prepared(instance, order, dtype)
     paused = prepared(instance, order, dtype)[1]
     for own, tries in ((row, 10**9), (paused, 11)):
-        sweep_through(partial(moves.sweep, plant, own, np.geomspace(1e4, 1, 30), 0.0, tries))
+        sweep_through(partial(moves.sweep, data, own, np.geomspace(1e4, 1, 30), 0.0, tries))
     assert order_of(paused).tolist() == order_of(row).tolist()
     fresh = prepared(instance, order_of(row), dtype)[1]
     for name in ("place", "length", "balance", "tie"):
         assert getattr(row, name).tolist() == getattr(fresh, name).tolist()
     assert obeys(order_of(row), rules)
-    assert moves.refresh(plant, row) == packed_cost(instance, order_of(row))
+    assert moves.refresh(data, row) == packed_cost(instance, order_of(row))
     assert packed_cost(instance, order_of(row)) < packed_cost(instance, order)
 
 

@@ -9,20 +9,20 @@ from srflp import Layout, Rule
 from srflp.heuristics import moves, spaced_moves
 from srflp.heuristics.bookmarks import sweep_through
 from srflp.heuristics.maturation import Maturation
-from srflp.heuristics.plant import make_row, order_of
+from srflp.heuristics.row_arrays import make_row, order_of
 from srflp.heuristics.spaces import make_gauge
 from srflp.problem.derived import derived
 from tests.support import chart_rules, directed_instance, plain_cost, plant_case
 
 
 def measured(instance, order, temperatures=(), tries=10**9):
-    plant, _, spacing = Maturation(instance).level
-    row = make_row(plant, order, 1)
-    moves.refresh(plant, row)
+    data, _, spacing = Maturation(instance).level
+    row = make_row(data, order, 1)
+    moves.refresh(data, row)
     gauge = make_gauge(spacing, row, np.inf)
     heats = np.array(temperatures, float)
-    sweep_through(partial(spaced_moves.sweep_spaced, plant, row, spacing, gauge, heats, 0.0, tries))
-    return plant, row, spacing, gauge
+    sweep_through(partial(spaced_moves.sweep_spaced, data, row, spacing, gauge, heats, 0.0, tries))
+    return data, row, spacing, gauge
 
 
 def test_space_is_priced_as_by_an_lp():
@@ -58,8 +58,8 @@ def test_a_chart_is_priced_exactly_in_the_scan(n):
 
 
 @numba.njit
-def priced(plant, row, spacing, gauge, a):
-    spaced_moves.price_places(plant, row, spacing, gauge, a, a, 0, len(plant.lengths))
+def priced(data, row, spacing, gauge, a):
+    spaced_moves.price_places(data, row, spacing, gauge, a, a, 0, len(data.lengths))
 
 
 @pytest.mark.parametrize("with_chart", [False, True])

@@ -7,9 +7,9 @@ import pytest
 
 import srflp
 from srflp.bench import RunRecord
-from srflp.bench.columns import columns
+from srflp.bench.inputs.subjects import Subject
 from srflp.bench.rows import summarise
-from srflp.bench.subjects import Subject
+from srflp.bench.text.columns import columns
 from srflp.instances import catalog, list_instances, list_sets, references
 
 ROOT = Path(__file__).parents[2]

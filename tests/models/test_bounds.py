@@ -67,6 +67,6 @@ def test_lists_and_matrices_give_one_bound(factor):
     rng = np.random.default_rng(0)
     flows = rng.integers(1, 9, (36, 36)) * (rng.random((36, 36)) < 0.05)
     listed, full = (Instance(np.full(36, 4), flows, backtracking=factor) for _ in range(2))
-    derived(listed).is_sparse, derived(full).is_sparse = True, False
+    derived(listed).store.is_sparse, derived(full).store.is_sparse = True, False
     assert cheap_bound(listed) == pytest.approx(cheap_bound(full), rel=0.02)
     assert cheap_bound(listed) < solve(listed, "hcsa", iterations=2).cost

@@ -14,10 +14,10 @@ from srflp.problem.derived import derived
 from srflp.runtime.run import Run
 
 
-def routed_bound(instance, sweeps=100):
+def routed_bound(instance, rounds=100):
     with Run(instance) as run:
         bounds = routing_bounds(derived(instance).padded_lengths, instance.flows, run)
-        return max(islice(bounds, sweeps))
+        return max(islice(bounds, rounds))
 
 
 def links(seed, n=14):
@@ -64,7 +64,7 @@ def test_a_plant_gets_a_close_bound():
 
 
 def test_a_stopped_run_gets_no_bound():
-    """A sweep that is cut short proves nothing."""
+    """A round that is cut short proves nothing."""
     instance = Instance(None, links(0))
     with Run(instance, time_limit=0) as run:
         assert not list(routing_bounds(instance.lengths, instance.flows, run))

@@ -18,7 +18,7 @@ import surface
 import srflp
 from srflp import Rule
 from srflp.bench import run_bench
-from srflp.bench.journal import Journal
+from srflp.bench.files.journal import Journal
 from srflp.instances import generate
 from srflp.writers import write_instance, write_result
 

@@ -12,7 +12,7 @@ import pytest
 
 import srflp
 from srflp.bench import run_bench
-from srflp.bench.journal import Journal
+from srflp.bench.files.journal import Journal
 from srflp.readers import read_layout
 from tests.release import surface
 

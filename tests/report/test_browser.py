@@ -7,7 +7,6 @@ import pytest
 
 import srflp
 from srflp import Instance, Layout, Rule
-from srflp.api.proposals import start_layout
 from srflp.instances.bundled import EXAMPLES
 from srflp.readers import read_layout
 from srflp.report import write_report
@@ -152,7 +151,8 @@ def test_the_page_flags_each_kind_of_rule(rows, part, open_report):
     today, order = ([[0, 1, 2], []], [[1, 0, 2], []]) if rows == 2 else ([0, 1, 2], [1, 0, 2])
     plant = Instance([2, 2, 2], np.ones((3, 3)), rows=rows, today=today, move_cost=1)
     layout = Layout.from_order(plant, order)
-    rules = [rule for rule in BROKEN if rows in KINDS[rule.kind].rows][part]
+    meant = ("any", "one" if rows == 1 else "several")
+    rules = [rule for rule in BROKEN if KINDS[rule.kind].rows in meant][part]
     plant = plant.replace(rules=[*rules, Rule.zone(2, 0, 100)])
     said = open_report(srflp.evaluate(plant, layout)).locator("#trial-problems li")
     assert said.count() == len(rules) > 0
@@ -207,7 +207,7 @@ def test_the_page_solve_and_verify_agree_on_each_single_move(open_report):
     answers = evaluated(open_report(result), orders)
     for order, (_, cost, broken) in zip(orders, answers, strict=True):
         verdict = srflp.verify(instance, order, time_limit=0)
-        start = start_layout(instance, order, [])
+        start = srflp.solve(instance, start=order, time_limit=0).start
         assert (verdict.cost, start.cost) == pytest.approx((cost, cost), rel=1e-11)
         assert broken == [described(instance, r) for r in rules_broken_by(instance, start)]
         assert len(verdict.problems) == len(broken)

@@ -32,7 +32,7 @@ def make_finder(m: int) -> Finder:
     return Finder(x[:m], x[m], x[m + 1], members, signs, seen, np.zeros(1, np.uint64))
 
 
-class Quest(NamedTuple):
+class CutRequest(NamedTuple):
     """What one round looks for."""
 
     lenders: Array  # (m, count) for each anchor, others whose cliques it tries as they are
@@ -44,22 +44,22 @@ class Quest(NamedTuple):
 
 @kernel
 def add_violated_cuts(
-    x: Floats, families: Families, first: int, end: int, finder: Finder, quest: Quest
+    x: Floats, families: Families, first: int, end: int, finder: Finder, request: CutRequest
 ) -> None:
     """Add cliques, and the worst triangle on each pair, to some blocks of X."""
     finder, m = by_reference(finder), len(x)
     for k in range(first, end):
         _load_block(x, families, k, finder)
-        for lender in quest.lenders[k]:
+        for lender in request.lenders[k]:
             for family in range(1, len(families)):
-                count = quest.in_use[family, lender]
-                _borrow(families[family], lender, count, k, finder, quest.violation)
-        finder.random[0] = quest.seed * m + k
-        for _ in range(quest.tries):
-            _try_a_clique(families, k, finder, quest.violation)
+                count = request.in_use[family, lender]
+                _borrow(families[family], lender, count, k, finder, request.violation)
+        finder.random[0] = request.seed * m + k
+        for _ in range(request.tries):
+            _try_a_clique(families, k, finder, request.violation)
         for i in range(m):
             for j in range(i + 1, m):
-                if i != k and j != k and _worst_triangle(finder, i, j, quest.violation):
+                if i != k and j != k and _worst_triangle(finder, i, j, request.violation):
                     _keep(families[0], k, finder)
 
 

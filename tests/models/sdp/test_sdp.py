@@ -139,7 +139,7 @@ def test_x_jumps_only_to_a_cheaper_layout_of_its_leaf():
 
 def add_cuts(x, families, k, tries=0, lender=None):
     lenders = np.zeros((len(x), 0), int) if lender is None else np.full((len(x), 1), lender)
-    quest = cut_search.Quest(lenders, np.array([f.used for f in families]), tries, 1e-3, 0)
+    quest = cut_search.CutRequest(lenders, np.array([f.used for f in families]), tries, 1e-3, 0)
     cut_search.add_violated_cuts(x, families, k, k + 1, cut_search.make_finder(len(x)), quest)
 
 

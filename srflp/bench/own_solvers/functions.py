@@ -10,15 +10,15 @@ from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 
-from srflp.bench.guests.digests import digest_of, is_users, top_level_spec
-from srflp.bench.guests.guest import Guest, Solver
+from srflp.bench.own_solvers.digests import digest_of, is_users, top_level_spec
+from srflp.bench.own_solvers.solver import OwnSolver, Solver
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.support.text import suggestion
 
 
 @dataclass(frozen=True)
-class PickledFunction(Guest):
+class PickledFunction(OwnSolver):
     """A function as it was when the bench began, with the values that it uses."""
 
     pickled: bytes = field(repr=False)
@@ -43,7 +43,7 @@ class PickledFunction(Guest):
 
 
 @dataclass(frozen=True)
-class NamedFunction(Guest):
+class NamedFunction(OwnSolver):
     """A function of a module. A file's `source` travels along, so a cluster need not have it."""
 
     module: str

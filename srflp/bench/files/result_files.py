@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
+from srflp.bench.inputs.subjects import Subject
 from srflp.bench.records import RunRecord, layout_of
-from srflp.bench.subjects import Subject
 from srflp.bench.tasks import MethodTask
 from srflp.result import Result, Status
 from srflp.support.text import format_number

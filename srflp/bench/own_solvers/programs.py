@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
 
-from srflp.bench.guests.digests import digest_of
-from srflp.bench.guests.guest import Guest, Solver
+from srflp.bench.own_solvers.digests import digest_of
+from srflp.bench.own_solvers.solver import OwnSolver, Solver
 from srflp.errors import InputError, InputWarning
 from srflp.instance import Instance
 from srflp.support.text import format_number
@@ -24,7 +24,7 @@ _PLACEHOLDER = re.compile(r"{(instance|seed|time_limit)}")
 
 
 @dataclass(frozen=True)
-class OutsideProgram(Guest):
+class OutsideProgram(OwnSolver):
     """A command, as the `words` that are passed to the system without a shell."""
 
     words: tuple[str, ...]

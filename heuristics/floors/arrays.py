@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srflp.heuristics.plant import Lists, Plant, make_lists
+from srflp.heuristics.row_arrays import Lists, make_lists
 from srflp.instance import Instance
 from srflp.problem.derived import derived
 from srflp.runtime.lanes import WIDTH
@@ -15,10 +15,11 @@ from srflp.support.arrays import Array, Floats
 Spot = tuple[Floats, Array]  # the centres and the sides, by index
 
 
-class Site(NamedTuple):
-    """What stays the same. Costs are those of the plant, in the floor's units."""
+class FloorData(NamedTuple):
+    """What stays the same. Costs are those of the `RowData`, in the floor's units."""
 
     rows: int
+    between_rows: Floats  # what a trip from one row to another adds
     spaces: bool
     slack: float
     grain: float  # all centres are multiples of this, or it is 0
@@ -40,15 +41,16 @@ class Site(NamedTuple):
     length_rank: Array
 
 
-class Scene(NamedTuple):
-    """One layout under way. Each row is a ring of links through its wall, n or n + 1."""
+class FloorState(NamedTuple):
+    """One layout under way. Each row is a ring of links through its wall, n + row."""
 
     x: Floats
     side: Array
     new_x: Floats  # as `x`, but for the facilities that a proposal has touched
     new_side: Array
     old_x: Floats  # by touch
-    links: Array  # (2, n + 2) the left and the right neighbour
+    old_side: Array
+    links: Array  # (2, n + rows) the left and the right neighbour
     touched: Array  # the last entry counts them
     is_touched: Array
     journal: Array  # (m, 2) each facility that was linked or lifted, and its left neighbour before
@@ -67,7 +69,7 @@ class Scene(NamedTuple):
 VALUE, BREACH, MOVES, OUTLAY, BEST, FINE, TOLL, NEW_MOVES, NEW_OUTLAY, IS_VOID = range(10)
 
 
-def make_site(instance: Instance) -> Site:
+def make_floor_data(instance: Instance) -> FloorData:
     """Lay out an instance's rules."""
     data, floor, n = derived(instance), derived(instance).floor, instance.num_facilities
     rules = data.sequence
@@ -81,9 +83,10 @@ def make_site(instance: Instance) -> Site:
     ties = np.vstack([ties, ties[:, [1, 0, 2, 3, 4]] * [1, 1, 1, 1, -1]])
     ties = ties[np.argsort(ties[:, 0], kind="stable")]
     by_length = np.argsort(floor.reach, kind="stable")
-    return Site(
-        **{key: getattr(floor, key) for key in Site._fields if hasattr(floor, key)},
-        grain=float(floor.is_whole),
+    return FloorData(
+        **{key: getattr(floor, key) for key in FloorData._fields if hasattr(floor, key)},
+        between_rows=floor.geometry.between_rows / data.objective.pair_weight,
+        grain=1.0 if floor.is_whole else 0.0,
         wall=-floor.clearance / 2,
         charges=data.charges / data.objective.pair_weight,
         ties=make_lists(n, ties[:, :2]),
@@ -95,21 +98,22 @@ def make_site(instance: Instance) -> Site:
     )
 
 
-def make_scene(plant: Plant, start: Spot, mate: Spot, seed: int) -> Scene:
-    """Return a scene with these centres and sides."""
-    (x, sides), n = start, len(plant.lengths)
-    links = np.empty((2, n + 2), np.int64)
-    for side in (0, 1):
+def make_floor_state(rows: int, start: Spot, mate: Spot, seed: int) -> FloorState:
+    """Return the state of a layout with these centres and sides."""
+    (x, sides), n = start, len(start[0])
+    links = np.empty((2, n + rows), np.int64)
+    for side in range(rows):
         row = np.flatnonzero(sides == side)
         ring = np.append(n + side, row[np.argsort(x[row], kind="stable")])
         links[0, ring], links[1, ring] = np.roll(ring, 1), np.roll(ring, -1)
     padded, sides = np.append(x, np.zeros(WIDTH)), sides.astype(np.int64)
-    return Scene(
+    return FloorState(
         x=padded,
         side=sides,
         new_x=padded.copy(),
-        new_side=np.append(sides, [0, 1]),
+        new_side=np.append(sides, np.arange(rows)),
         old_x=np.zeros(n),
+        old_side=np.zeros(n, np.int64),
         links=links,
         touched=np.zeros(n + 1, np.int64),
         is_touched=np.zeros(n, bool),

@@ -21,7 +21,7 @@ class Lists(NamedTuple):
     items: Array
 
 
-class Plant(NamedTuple):
+class RowData(NamedTuple):
     """What stays the same during a search."""
 
     flows: Array  # (n, n), or empty if the flows are sparse
@@ -51,7 +51,7 @@ class RowState(NamedTuple):
     random: Array  # the generator's state
 
 
-def make_plant(instance: Instance, rules: OrderRules, dtype: Any) -> Plant:
+def make_row_data(instance: Instance, rules: OrderRules, dtype: Any) -> RowData:
     """Lay out an instance for the kernels, in float32 or float64.
 
     The kernels' costs are the true ones over the objective's `pair_weight`.
@@ -64,7 +64,7 @@ def make_plant(instance: Instance, rules: OrderRules, dtype: Any) -> Plant:
         amounts = graph.data
     else:
         flows = instance.flows
-    return Plant(
+    return RowData(
         flows=locked(flows.astype(dtype, copy=False)),
         lengths=(instance.lengths + instance.clearance).astype(dtype),
         drift=derived(instance).objective.drift.astype(dtype),
@@ -75,10 +75,10 @@ def make_plant(instance: Instance, rules: OrderRules, dtype: Any) -> Plant:
     )
 
 
-def flowless_plant(instance: Instance) -> Plant:
-    """Return a plant in float64 of these lengths, in which no layout costs anything."""
+def flowless_row_data(instance: Instance) -> RowData:
+    """Return arrays in float64 of these lengths, with which no layout costs anything."""
     n = instance.num_facilities
-    return Plant(
+    return RowData(
         flows=locked(np.zeros((0, 0))),
         lengths=instance.lengths + instance.clearance,
         drift=np.zeros(n),
@@ -90,7 +90,7 @@ def flowless_plant(instance: Instance) -> Plant:
 
 
 def rule_arrays(rules: OrderRules) -> dict[str, Any]:
-    """Return the fields of a plant that hold its order rules."""
+    """Return the fields of a `RowData` that hold the order rules."""
     block = np.arange(rules.n)
     for chain in rules.chains() or []:
         block[chain] = chain[0]
@@ -109,13 +109,13 @@ def make_lists(n: int, sorted_pairs: Any) -> Lists:
     return Lists(starts, pairs[:, 1].astype(np.uint32))
 
 
-def make_row(plant: Plant, order: Sequence[int] | Array, seed: int) -> RowState:
+def make_row(data: RowData, order: Sequence[int] | Array, seed: int) -> RowState:
     """Return a row in this order. `moves.refresh` fills in the rest."""
-    n = len(plant.lengths)
+    n = len(data.lengths)
     padded = np.zeros(n + 2 + WIDTH, dtype=np.uint32)
     padded[1 : n + 1] = order
-    length, balance, tie, flow, extra, price = np.zeros((6, len(padded)), plant.lengths.dtype)
-    place, pull = np.zeros(n, dtype=np.int32), np.zeros(len(plant.pins))
+    length, balance, tie, flow, extra, price = np.zeros((6, len(padded)), data.lengths.dtype)
+    place, pull = np.zeros(n, dtype=np.int32), np.zeros(len(data.pins))
     random = np.array([seed], dtype=np.uint64)
     return RowState(padded, place, length, balance, tie, pull, flow, extra, price, random)
 

@@ -20,10 +20,11 @@ from click.testing import CliRunner
 
 import srflp
 from srflp import InputError, Layout, Rule
-from srflp.bench import local, run_bench
-from srflp.bench.guests import hosts, referee, stage, task
-from srflp.bench.guests.functions import NamedFunction, PickledFunction
-from srflp.bench.guests.programs import OutsideProgram
+from srflp.bench import run_bench
+from srflp.bench.own_solvers import referee, task, timing
+from srflp.bench.own_solvers.functions import NamedFunction, PickledFunction
+from srflp.bench.own_solvers.programs import OutsideProgram
+from srflp.bench.pools import local, processes
 from srflp.cli import program
 from srflp.instances import generate
 
@@ -39,10 +40,10 @@ def cost(order):
 @pytest.fixture
 def no_worker(monkeypatch):
     """Spare the pool's process. The solver still has its own."""
-    monkeypatch.setattr(local._Worker, "attempt", lambda _, work: work.attempt())
+    monkeypatch.setattr(local.LocalPool, "_attempt", lambda _, work: work.attempt())
+    monkeypatch.setattr(task, "_PROCESSES", own := processes.Processes())
     yield
-    for host in hosts._idle:
-        host.end()
+    own.close()
 
 
 def by_seed(*behaviours, **options):
@@ -131,7 +132,7 @@ def test_an_overrun_is_stopped_and_keeps_its_layout(no_worker, monkeypatch):
 @pytest.mark.usefixtures("no_worker")
 def test_a_solver_that_is_far_ahead_of_the_checks_goes_on_after_them():
     def hasty(plant):
-        for k in range(stage.MOST_UNCHECKED):
+        for k in range(timing.MOST_UNCHECKED):
             yield [k]
         yield BEST
 
@@ -142,7 +143,7 @@ def test_only_layouts_in_time_count():
     def judged(*steps):
         judge = referee.Referee(PLANT, time_limit=10, target=None)
         for seconds, order in steps:
-            judge.see(stage.Sighting(seconds, 0, *stage._copied(order, PLANT)))
+            judge.see(timing.Sighting(seconds, 0, *timing._copied(order, PLANT)))
         return judge.record(0)
 
     on_time, late = judged((10, WORST), (11.1, BEST)), judged((9, WORST), (11, BEST))
@@ -210,7 +211,7 @@ def test_the_command_line_with_jobs_a_plot_and_fields():
 
 
 def stop_after_one(step):
-    if step.stage == "runs" and step.done == 1:
+    if step.timing == "runs" and step.done == 1:
         raise KeyboardInterrupt
 
 
@@ -244,14 +245,14 @@ def test_a_digest_follows_code_data_and_imported_files():
     for steps in (1, 1, 2):
         Path("tuning.py").write_text(f"STEPS = {steps}")
         command = OutsideProgram.of("mine", [sys.executable, "mine.py"], runs_here=True)
-        guests = NamedFunction.of("mine.py:solver"), NamedFunction.of("mine:solver"), command
-        digests |= {guest.digest for guest in guests}
+        own_solvers = NamedFunction.of("mine.py:solver"), NamedFunction.of("mine:solver"), command
+        digests |= {own_solver.digest for own_solver in own_solvers}
     assert len(digests) == 6
 
 
 def test_a_digest_is_the_same_in_another_process():
     code = (
-        "import numpy as np; from srflp.bench.guests.digests import digest_of\n"
+        "import numpy as np; from srflp.bench.own_solvers.digests import digest_of\n"
         "class Pace: kinds = {'a', 'b', 'c'}\n"
         "pace, random = Pace(), np.random.default_rng(1)\n"
         "print(digest_of(lambda: (pace, random, np.sum, 'x' in {'x', 'y', 'z'})))"

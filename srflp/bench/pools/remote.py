@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from srflp.bench.environment import solver_hash
+from srflp.bench.machine.environment import solver_hash
 from srflp.bench.tasks import Outcome, Task
 from srflp.errors import InputError
 from srflp.result import Progress

@@ -1,13 +1,13 @@
-"""The judging of a guest's run: which layouts count, and what the run's record says."""
+"""The judging of a user's solver run: which layouts count, and what the run's record says."""
 
 import pickle
 import textwrap
 from dataclasses import dataclass, field
 
 from srflp.api.verify import verify
-from srflp.bench.environment import environment
-from srflp.bench.guests.guest import GRACE_SECONDS
-from srflp.bench.guests.stage import Sighting
+from srflp.bench.machine.environment import environment
+from srflp.bench.own_solvers.solver import GRACE_SECONDS
+from srflp.bench.own_solvers.timing import Sighting
 from srflp.bench.records import RunRecord, layout_fields
 from srflp.bench.rows import is_below
 from srflp.errors import InputError

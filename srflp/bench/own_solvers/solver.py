@@ -13,7 +13,7 @@ GRACE_SECONDS = 1.0  # a layout may be this late
 
 
 @dataclass(frozen=True)
-class Guest:
+class OwnSolver:
     """A solver in a form that can be sent to another process or machine.
 
     `origin` tells a reader where it came from, and `digest` changes when the solver does.

@@ -56,7 +56,7 @@ class Settings:
         return range(self.seed, self.seed + self.runs)
 
     @property
-    def guests_time_limit(self) -> float:
+    def own_solvers_time_limit(self) -> float:
         """The seconds for a run of a solver that is not ours. It must have some limit."""
         return float(DEFAULT_TIME_LIMIT if self.time_limit is None else self.time_limit)
 
@@ -79,7 +79,8 @@ class Settings:
         said = [f"Ran {methods}: {'; '.join(parts)}. Each layout was verified."]
         said += (
             f"{name} is {solver['origin']} (code {solver['digest']}). It got the seed and "
-            f"{format_number(self.guests_time_limit)} s, and no limit on threads or iterations."
+            f"{format_number(self.own_solvers_time_limit)} s, "
+            "and no limit on threads or iterations."
             for name, solver in self.own_solvers.items()
         )
         if self.stop_at_reference:

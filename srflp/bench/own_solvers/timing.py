@@ -1,4 +1,4 @@
-"""What happens inside the process that runs a guest: its layouts are timed and sent out."""
+"""What happens inside the process that runs a user's solver: its layouts are timed and sent out."""
 
 import os
 import pickle
@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from srflp.api.proposals import as_proposal
-from srflp.bench.guests.guest import Guest, Solver
-from srflp.bench.peak_memory import PeakMemory
+from srflp.bench.machine.peak_memory import PeakMemory
+from srflp.bench.own_solvers.solver import OwnSolver, Solver
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.runtime.child import Reply
@@ -42,18 +42,18 @@ class Sighting:
 _under_way: Iterator[Sighting] = iter(())
 
 
-def say_who(reply: Reply) -> None:
-    """Reply with the number of this process."""
-    reply(os.getpid())
-
-
 def prepare(
-    guest: Guest, instance: Instance, scratch: Path, seed: int, time_limit: float, reply: Reply
+    own_solver: OwnSolver,
+    instance: Instance,
+    scratch: Path,
+    seed: int,
+    time_limit: float,
+    reply: Reply,
 ) -> None:
     """Load the solver for a run, and reply with the reason if that fails."""
     global _under_way
     try:
-        _under_way = _sightings(guest.load(instance, scratch), instance, seed, time_limit)
+        _under_way = _sightings(own_solver.load(instance, scratch), instance, seed, time_limit)
     except BaseException as error:
         reply(_explained(error))
 

@@ -1,4 +1,4 @@
-"""One step of a sweep over two rows, which takes the facilities by rising centre.
+"""One step of a scan over two rows, which takes the facilities by rising centre.
 
 Between two centres the flow across is cut(S), so the cost is the sum of cut(S) times each step.
 What follows depends on where the two rows end, seen from the last centre: the last facility's
@@ -44,7 +44,7 @@ class Addition(NamedTuple):
     widest: float  # the greatest reach still to come; a row that ends further back bars no one
 
 
-class Judge(NamedTuple):
+class CostLimit(NamedTuple):
     """What a label of the larger set may cost."""
 
     most: float  # for its hope
@@ -82,7 +82,7 @@ def trace(aisle: Aisle, path: Sequence[Floats]) -> tuple[Floats, Array]:
 
 @inline
 def extend(
-    aisle: Aisle, old: Floats, p: int, step: Addition, judge: Judge, front: Floats, count: int
+    aisle: Aisle, old: Floats, p: int, step: Addition, limit: CostLimit, front: Floats, count: int
 ) -> int:
     """Add to a set's labels what label p leads to. Return their new number."""
     cost, end, span = old[p, COST], old[p, END], old[p, RANGE]
@@ -110,7 +110,7 @@ def extend(
         has_second = aisle.spaces and cut < step.new_cut
         for piece in range(0 if first[2] or not has_second else 1, 1 + has_second):
             count = _admit(
-                aisle, second if piece else first, side, (p, turned), step, judge, front, count
+                aisle, second if piece else first, side, (p, turned), step, limit, front, count
             )
     return count
 
@@ -122,7 +122,7 @@ def _admit(
     side: float,
     origin: tuple[int, int],
     step: Addition,
-    judge: Judge,
+    limit: CostLimit,
     front: Floats,
     count: int,
 ) -> int:
@@ -135,10 +135,10 @@ def _admit(
     at_low = at_high + (slope - cut / 2) * (high - low)
     hope = min(at_high, at_low)
     leeway = max(
-        judge.skew * max(high - own, 0.0) ** 2,
-        min(judge.skew * max(own - low, 0.0) ** 2, judge.most_skew),
+        limit.skew * max(high - own, 0.0) ** 2,
+        min(limit.skew * max(own - low, 0.0) ** 2, limit.most_skew),
     )
-    if hope > judge.most + leeway:
+    if hope > limit.most + leeway:
         return count
     if not aisle.spaces and step.laid + abs(own - end) > 2 * (aisle.hall + aisle.slack):
         return count

@@ -14,8 +14,8 @@ from srflp.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "numba", "pyomo", "highspy")
 _SOLVER_FOLDERS = (
-    *("api", "heuristics", "methods", "models", "problem"),
-    *("runtime", "support", "sweeps", "verifier"),
+    *("api", "geometry", "heuristics", "kernels", "methods", "models", "problem"),
+    *("runtime", "statement", "support", "verifier"),
 )
 
 
@@ -23,7 +23,7 @@ _SOLVER_FOLDERS = (
 def solver_hash() -> str:
     """Return a hash of the source files that can change what a run finds or proves."""
     in_folders = [f"{folder}/**/*.py" for folder in _SOLVER_FOLDERS]
-    patterns = "*.py", "bench/tasks.py", "bench/records.py", "bench/guests/*.py", *in_folders
+    patterns = "*.py", "bench/tasks.py", "bench/records.py", "bench/own_solvers/*.py", *in_folders
     package, *checkout = map(Path, sys.modules["srflp"].__path__)  # the latter if links are files
     searches = [*product([package], patterns), *product(checkout, in_folders)]
     files = {f.relative_to(root).as_posix(): f for root, p in searches for f in root.glob(p)}

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
-from srflp.bench.environment import versions
+from srflp.bench.machine.environment import versions
 from srflp.bench.records import RunRecord
 from srflp.errors import InputError, OutputError
 from srflp.instances.download import cache_folder

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from srflp.bench.columns import FIELDS
 from srflp.bench.comparisons import LEVEL, Comparison
+from srflp.bench.inputs.subjects import Subject
 from srflp.bench.rows import Row, adds_our_reference, is_below
-from srflp.bench.subjects import Subject
+from srflp.bench.text.columns import FIELDS
 from srflp.support.text import format_number
 
 _PUBLISHED = {  # the fields that show or rest on published values

@@ -1,0 +1,1 @@
+"""What a bench saves while it runs."""

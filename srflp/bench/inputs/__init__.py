@@ -1,0 +1,1 @@
+"""What a bench is given: its instances, its methods and its settings."""

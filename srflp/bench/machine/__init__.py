@@ -1,0 +1,1 @@
+"""The code, the machine and the memory that a figure rests on."""

@@ -1,0 +1,1 @@
+"""Where the tasks of a bench run: in processes of this machine, or on a cluster."""

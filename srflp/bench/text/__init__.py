@@ -1,0 +1,1 @@
+"""A bench's table as people read it."""
