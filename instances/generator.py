@@ -11,6 +11,7 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.instance import Instance
 from srflp.support.arrays import Floats
+from srflp.support.keywords import keyword
 from srflp.support.names import MAX_DENSE, MAX_FACILITIES
 
 _CELL = 12
@@ -51,10 +52,15 @@ def generate(
     if not isinstance(num_facilities, Integral) or not 1 <= num_facilities <= most:
         raise InputError(
             f"cannot generate {num_facilities!r} facilities; there can be 1 to {MAX_DENSE:,}, "
-            f"or to {MAX_FACILITIES:,} with --clustered"
+            f"or to {MAX_FACILITIES:,} with {keyword('clustered')}",
+            option="clustered",
         )
     if clustered and density != 0.5:
-        raise InputError("--density does not go with --clustered, where routings make the flows")
+        raise InputError(
+            f"{keyword('density')} does not go with {keyword('clustered')}, where routings "
+            "make the flows",
+            option="density",
+        )
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"the seed is {seed!r}; it must be a whole number of 0 or more")
     if not isinstance(density, Real) or not 0 <= density <= 1:

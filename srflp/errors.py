@@ -5,7 +5,14 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """A file, a value or a request that cannot be used. The message names place and cause."""
+    """A file, a value or a request that cannot be used. The message names place and cause.
+
+    `option` is the keyword that would mend it, such as "decimal", or None if there is none.
+    """
+
+    def __init__(self, *args: object, option: str | None = None) -> None:
+        super().__init__(*args)
+        self.option = option
 
 
 class OutputError(InputError):

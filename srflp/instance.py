@@ -22,6 +22,7 @@ from srflp.statement.facilities import Facilities
 from srflp.statement.fields import FIELDS, SHORTHANDS, Field, checked_fields, in_use
 from srflp.statement.fingerprint import fingerprint_of
 from srflp.statement.graphs import graph_data
+from srflp.statement.needs import check_needs
 from srflp.statement.rulebook import RuleChecker
 from srflp.statement.todays_layout import TodayReader
 from srflp.support.arrays import Floats, locked
@@ -160,32 +161,12 @@ class Instance:
         short = [Rule(key, (), options[key]) for key in SHORTHANDS if options.get(key) is not None]
         checker = RuleChecker(facilities, geometry, fields["today"])
         self._fill(facilities, store, fields | {"rules": checker.checked(options["rules"] + short)})
-        if flaw := self._mismatch(prices is not None):
-            raise InputError(flaw)
+        check_needs(basis_of(self), vars(self), has_prices=prices is not None)
         return self
 
     def _fill(self, facilities: Facilities, store: Flows, fields: dict[str, Any]) -> None:
         vars(self).update(fields, lengths=locked(facilities.lengths), names=facilities.names)
         vars(self)["_basis"] = Basis.of(facilities, store, fields)
-
-    def _mismatch(self, has_prices: bool) -> str:
-        """Say which option lacks another that it needs."""
-        if self.backtracking != 1 and self.trips is None:
-            return (
-                "backtracking needs the direction of each flow, but these flows are given as "
-                "pairs, symmetric or in a triangle. If they do run from line to column, say "
-                "--flows directed (flow_rule='directed')"
-            )
-        if not self.spaces and self.rows == 1:
-            return "--no-spaces (spaces = false) is for two rows; add --rows 2"
-        if self.today is None and (has_prices or self.years):
-            flag = "--years" if self.years else "--move-cost"
-            return f"{flag} needs today's layout; give it with --today"
-        if self.years and not (self.rate and self.periods):
-            return "--years needs --rate and --periods, which turn flow times distance into money"
-        if self.years or self.budget is not None:
-            return missing_prices(self, "--years" if self.years else "--budget")
-        return ""
 
     @classmethod
     def from_networkx(
@@ -217,7 +198,8 @@ class Instance:
             raise InputError(
                 "these flows are instance.flows, changed on one side of the diagonal alone, so "
                 "all others would count twice; use instance.with_flow(source, target, flow), "
-                "or pass flow_rule='directed' if that is meant"
+                "or pass flow_rule='directed' if that is meant",
+                option="flow_rule",
             )
         if changes.keys() & {"lengths", "flows", "flow_rule"}:
             options["notes"] = ()
@@ -450,17 +432,6 @@ def has_fingerprint(instance: Instance, fingerprint: object) -> bool:
     if not geometry_of(instance).has_sides or set(instance.side_names) & set(UNNAMED):
         return False
     return fingerprint == instance.replace(side_names=instance.side_names[::-1]).fingerprint
-
-
-def missing_prices(instance: Instance, who: str) -> str:
-    """Say which facility may move and has no price, if any."""
-    if not (unpriced := basis_of(instance).unpriced(instance.rules)):
-        return ""
-    others = f" and {len(unpriced) - 1} more have" if unpriced[1:] else " has"
-    return (
-        f"{who} needs a price for every facility that may move, and {instance.names[unpriced[0]]!r}"
-        f"{others} none; add a column 'Move cost' to today's layout, or give --move-cost"
-    )
 
 
 def warn_of_two_readings(instance: Instance, facilities: Iterable[object], depth: int = 3) -> None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -11,6 +12,7 @@ from srflp.instances import catalog, download
 from srflp.instances.bundled import EXAMPLES
 from srflp.support.atomic import PathLike
 from srflp.support.flows import FlowRule
+from srflp.support.keywords import keyword
 from srflp.support.paths import Opened, opened
 from srflp.support.text import format_number, name_key, suggestion
 
@@ -217,9 +219,13 @@ def _catalog_note(entry: catalog.Entry, instance: Instance) -> str:
     clearance = format_number(entry.clearance)
     if instance.clearance != entry.clearance:
         applied = format_number(instance.clearance)
-        return f"{note}. That holds with --clearance {clearance}, but here it is {applied}."
+        return (
+            f"{note}. That holds with {keyword('clearance', Decimal(clearance))}, but here it "
+            f"is {applied}."
+        )
     if (instance.rows, instance.spaces) != (entry.rows, entry.spaces):
-        flags = f"--rows {entry.rows}{' --no-spaces' * (not entry.spaces)}"
+        flags = keyword("rows", entry.rows)
+        flags += "" if entry.spaces else f" and {keyword('spaces', False)}"
         return f"{note}. That is for another problem: it holds with {flags}."
     if not entry.describes(instance):
         return f"{note}, without the rules." if instance.rules else f"{note}, for other settings."

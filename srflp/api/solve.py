@@ -15,7 +15,7 @@ from typing import Any, cast
 from srflp.api.proposals import LayoutLike, start_layout
 from srflp.api.rule_costs import relay, with_rule_costs
 from srflp.errors import InputError, InternalError, OutputError, check_callback, expect
-from srflp.instance import Instance, missing_prices
+from srflp.instance import Instance, basis_of
 from srflp.layout import Layout
 from srflp.methods import METHODS, Approach, Method
 from srflp.methods.conflicts import explain
@@ -30,7 +30,9 @@ from srflp.rules import Rule
 from srflp.runtime.incumbent import MEASURES
 from srflp.runtime.run import Callback, Run
 from srflp.runtime.signals import stopping_at
+from srflp.statement.needs import check_prices, lack_of_today
 from srflp.support.atomic import PathLike
+from srflp.support.keywords import keyword
 from srflp.support.preflight import check_outputs
 from srflp.support.text import suggestion
 from srflp.support.tolerances import RESOLUTION
@@ -159,7 +161,10 @@ def solve(
         ) as run,
     ):
         if (instance.rate is None) != (instance.periods is None):
-            run.notes.append("A yearly saving and a payback need both --rate and --periods.")
+            run.notes.append(
+                f"A yearly saving and a payback need both {keyword('rate')} and "
+                f"{keyword('periods')}."
+            )
         given = today_layout(instance) if start is None else start_layout(run, start)
         result = _outcome(run, method, approach, request, given)
         try:
@@ -269,9 +274,9 @@ def _check_plans(instance: Instance, plans: str | None) -> None:
     if plans not in MEASURES:
         raise InputError(f"plans is {plans!r}; it must be {' or '.join(map(repr, MEASURES))}")
     if instance.today is None:
-        raise InputError("--plans needs today's layout; give it with --today")
-    if plans == "outlay" and (lack := missing_prices(instance, "--plans outlay")):
-        raise InputError(lack)
+        raise lack_of_today(keyword("plans"))
+    if plans == "outlay":
+        check_prices(basis_of(instance), instance.rules, keyword("plans", plans))
 
 
 def _check_number(name: str, value: Any, kind: type, least: int, optional: bool = True) -> None:

@@ -25,6 +25,7 @@ from srflp.readers.rule_files import side_files
 from srflp.runtime.run import available_cores
 from srflp.runtime.signals import listening
 from srflp.support.atomic import PathLike, check_writable
+from srflp.support.keywords import keyword
 from srflp.support.preflight import check_outputs, check_suffix, make_folder
 
 
@@ -115,8 +116,8 @@ def run_bench(
     OutputError
         If a file cannot be written. The others are, and the error's `result` is the table.
     """
-    for keyword in read_options.keys() - (read.__kwdefaults__ or {}).keys():
-        raise TypeError(f"run_bench() got an unexpected keyword argument {keyword!r}")
+    for key in read_options.keys() - (read.__kwdefaults__ or {}).keys():
+        raise TypeError(f"run_bench() got an unexpected keyword argument {key!r}")
     shared_cores = max(1, available_cores() // jobs) if jobs > 1 else None
     columns = None if fields is None else checked_fields(fields)
     names, own_solvers = entrants(_listed(methods), programs or {}, runs_here=scheduler is None)
@@ -208,7 +209,7 @@ def _journal_news(campaign: Campaign) -> Iterator[str]:
     if campaign.resumed:
         yield (
             f"Resuming: {campaign.resumed} of {len(campaign.solve_tasks)} runs are in "
-            f"{campaign.journal.path}. --fresh would discard them."
+            f"{campaign.journal.path}. {keyword('fresh')} would discard them."
         )
     for path in campaign.journal.strangers():
         yield f"Not using {path}: it is for other instances, settings or solver code."

@@ -14,11 +14,12 @@ from srflp.cli import console
 from srflp.cli.bench import bench
 from srflp.cli.files import convert, export, generate
 from srflp.cli.instances import instances
-from srflp.cli.options import examples
+from srflp.cli.options import as_flag, examples
 from srflp.cli.solve import solve
 from srflp.cli.verify import verify
 from srflp.errors import InputError, InputWarning, InternalError
 from srflp.runtime.signals import handled_by
+from srflp.support.keywords import worded_by
 from srflp.version import __version__
 
 __all__ = ["main"]
@@ -28,7 +29,7 @@ class _Program(click.Group):
     """Turns what is no bug into one line and an exit status."""
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), worded_by(as_flag):
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = lambda message, *_: console.tell(f"Warning: {message}")
             try:

@@ -1,6 +1,7 @@
 """The flags that commands share, and the reading of the instance that they describe."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
@@ -31,7 +32,21 @@ class _Amount(click.ParamType):  # type: ignore[type-arg]
 
 
 AMOUNT = _Amount()
+_OTHER_SPELLINGS = {
+    "cell_range": "--range",
+    "flow_rule": "--flows",
+    "form": "--to",
+    "spaces": "--no-spaces",
+}
 METHOD = click.Choice(list(METHODS), case_sensitive=False)
+
+
+def as_flag(name: str, value: object) -> str:
+    """Word a keyword of the library as a flag that can be pasted into a shell."""
+    flag = _OTHER_SPELLINGS.get(name) or f"--{name.replace('_', '-')}"
+    if value is None or isinstance(value, bool):
+        return flag
+    return f"{flag} {value}" if re.fullmatch(r"[\w=,.:/-]+", str(value)) else f'{flag} "{value}"'
 
 
 def examples(*commands: str) -> str:

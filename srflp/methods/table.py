@@ -28,6 +28,7 @@ from srflp.problem.features import (
     supports,
 )
 from srflp.runtime.run import Run
+from srflp.support.keywords import keyword
 from srflp.support.names import MAX_FACILITIES
 
 
@@ -76,7 +77,8 @@ class Method:
         if n > 16 and n > (largest := approach.largest()):
             raise InputError(
                 f"{name} takes at most {largest} facilities here, not {n}; "
-                "use the method auto or hcsa"
+                "use the method auto or hcsa",
+                option="method",
             )
         if not supports(approach.supports, instance):
             *some, last = [key for key, other in METHODS.items() if other.takes(instance)] or [""]
@@ -85,12 +87,18 @@ class Method:
                 instance,
                 name,
                 last and f"use the method {', '.join(some)} or {last}",
+                "method" if last else None,
             )
         if (request.scheduler or request.islands) and not self.takes_scheduler:
             what = "scheduler" if request.scheduler else "islands"
-            raise InputError(f"{name} runs on one core and takes no {what}; use the method hcsa")
+            raise InputError(
+                f"{name} runs on one core and takes no {what}; use the method hcsa", option="method"
+            )
         if request.plans and not approach.finds_plans:
-            raise InputError(f"{name} finds no --plans; use the method auto, hcsa or dp")
+            raise InputError(
+                f"{name} finds no {keyword('plans')}; use the method auto, hcsa or dp",
+                option="method",
+            )
         if request.saves_proof:
             _check_saving(
                 name, approach, instance, "certificate" if request.certificate else "checkpoint"
@@ -101,8 +109,8 @@ class Method:
 
 def _check_saving(name: str, approach: Approach, instance: Instance, what: str) -> None:
     if approach.certifies is None:
-        raise InputError(f"{name} gives no {what}; use the method auto or sdp")
-    require(approach.certifies, instance, f"a {what}", f"solve without --{what}")
+        raise InputError(f"{name} gives no {what}; use the method auto or sdp", option="method")
+    require(approach.certifies, instance, f"a {what}", f"solve without {keyword(what)}", what)
     if (n := instance.num_facilities) > (
         largest := min(stages.largest_for_sdp(), stages.LARGEST_SAVED)
     ):

@@ -70,7 +70,15 @@ def supports(supported: Collection[str], instance: Instance) -> bool:
     return not any(test(instance) for name, test in _tests().items() if name not in supported)
 
 
-def require(supported: Collection[str], instance: Instance, who: str, advice: str = "") -> None:
+def require(
+    supported: Collection[str],
+    instance: Instance,
+    who: str,
+    advice: str = "",
+    option: str | None = None,
+) -> None:
     """Refuse by name the first feature that is not supported."""
     for feature in features(instance, besides=supported)[:1]:
-        raise InputError(f"{who} cannot honour {feature}{f'; {advice}' if advice else ''}")
+        raise InputError(
+            f"{who} cannot honour {feature}{f'; {advice}' if advice else ''}", option=option
+        )

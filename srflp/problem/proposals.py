@@ -15,6 +15,7 @@ from srflp.instance import Instance, geometry_of, warn_of_two_readings
 from srflp.layout import Layout, Proposal
 from srflp.result import Plan, Result
 from srflp.rules import Facility
+from srflp.support.keywords import keyword
 
 FARTHEST = 1e150  # of a position; beyond it, a cost could overflow
 _MOST_UNKNOWN = 20  # looking up spellings is slow, and nobody reads more
@@ -23,9 +24,10 @@ _MOST_UNKNOWN = 20  # looking up spellings is slow, and nobody reads more
 class NoLayoutError(InputError):
     """A proposal is no layout of the instance at all. `problems` says why, in sentences."""
 
-    def __init__(self, what: str, problems: Sequence[str] = ()) -> None:
+    def __init__(self, what: str, problems: Sequence[str] = (), option: str | None = None) -> None:
         shown = f"{what} is no layout of this instance: {' '.join(problems[:3])}"
-        super().__init__(shown if problems else what)  # a copy is made from the message alone
+        # A pickled copy is made from the message alone.
+        super().__init__(shown if problems else what, option=option)
         self.problems = tuple(problems)
 
 
@@ -80,6 +82,8 @@ def _under_own_names(instance: Instance, proposal: Proposal) -> Proposal:
 def arranged(instance: Instance, proposal: Proposal, what: str = "this") -> Arrangement:
     """Return a proposal by index, or raise NoLayoutError about `what` it is."""
     geometry, (order, problems) = geometry_of(instance), check_order(instance, proposal.order)
+    if not (problems or geometry.has_sides) and len(set(proposal.sides or ())) > 1:
+        raise NoLayoutError(what, [f"The layout has two sides; add {keyword('rows', 2)}."], "rows")
     problems = problems or _unusable_sides(geometry, proposal) or _unusable_positions(proposal)
     if problems:
         raise NoLayoutError(what, problems)
@@ -112,9 +116,8 @@ def check_order(instance: Instance, order: Sequence[Facility]) -> tuple[list[int
 
 def _unusable_sides(geometry: Geometry, proposal: Proposal) -> list[str]:
     sides = proposal.sides or ()
-    if not geometry.has_sides:
-        return ["The layout has two sides; add --rows 2."] if len(set(sides)) > 1 else []
-    if len(sides) != len(proposal.order) or not set(sides) <= set(geometry.sides):
+    is_complete = len(sides) == len(proposal.order) and set(sides) <= set(geometry.sides)
+    if geometry.has_sides and not is_complete:
         return ["With two rows, a layout needs sides: a column Side, or | between them."]
     return []
 

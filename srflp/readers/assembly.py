@@ -18,7 +18,7 @@ from srflp.readers.forms import checked_format, read_draft, read_lengths
 from srflp.readers.grammars.foreign import naming_foreign
 from srflp.readers.measuring import as_lengths, declared_unit
 from srflp.readers.messages import counted
-from srflp.readers.options import ReadOptions, checked_options, columns_flag
+from srflp.readers.options import ReadOptions, checked_options, columns_argument
 from srflp.readers.ratings import settle_ratings
 from srflp.readers.rule_files import RuleFile
 from srflp.readers.today import with_today
@@ -26,6 +26,7 @@ from srflp.statement.fields import FIELDS, SHORTHANDS
 from srflp.support.arrays import Floats
 from srflp.support.atomic import PathLike
 from srflp.support.flows import FlowRule
+from srflp.support.keywords import keyword
 from srflp.support.measures import Unit
 from srflp.support.paths import blaming, label, warn
 from srflp.support.text import format_number, name_key, suggestion
@@ -56,7 +57,7 @@ def read_instance(
         # Files that go together were saved alike, and their names must come out alike.
         options = replace(options, encoding=options.encoding or draft.code_page)
         if keywords.get("ratings") is not None and not draft.is_rated:
-            draft.doubts.append("--ratings is not used: the flows are no letters")
+            draft.doubts.append(f"{keyword('ratings')} is not used: the flows are no letters")
         settle_ratings(draft, options.keep_apart)
         draft.takes_idle = "today" in rule_file.settings | given
         unit = declared_unit(draft, rule_file.settings)
@@ -123,9 +124,12 @@ def _lengths(
     if any(options.size_columns.values()) and not (
         draft.takes_idle and options.size_columns.keys() == {"name"}
     ):
-        raise InputError(f"{columns_flag(options.size_columns)} fits no table of the facilities")
+        raise InputError(
+            f"{columns_argument(options.size_columns)} fits no table of the facilities",
+            option="columns",
+        )
     if options.depth:
-        draft.remarks.append("--depth only sizes the drawing, as no areas are given.")
+        draft.remarks.append(f"{keyword('depth')} only sizes the drawing, as no areas are given.")
     draft.doubts += islice(_misspellings(draft.names or []), 1)
     return None, "No lengths are given, so all have unit length."
 

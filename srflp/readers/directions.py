@@ -10,6 +10,7 @@ from srflp.instance import Instance
 from srflp.readers.draft import Draft, Entries
 from srflp.support.arrays import Floats, Ints
 from srflp.support.flows import FlowRule
+from srflp.support.keywords import keyword
 from srflp.support.text import format_number
 
 _BAND = 256
@@ -53,22 +54,24 @@ def with_backtracking(instance: Instance, backtracking: float, draft: Draft) -> 
     """Set the factor, or say why the file's flows have no directions for it."""
     if backtracking == 1 or (instance.trips is not None and draft.ends != "undirected"):
         return instance.replace(backtracking=backtracking)
-    confirm = "say so with --flows directed"
+    lack = "backtracking needs the direction of each flow, but"
     if draft.is_rated:
-        reason = "closeness ratings have none"
-    elif draft.form == "an srflp instance":
-        reason = "this file holds only their sums; convert the original with --backtracking"
-    elif draft.ends == "undirected":
-        reason = f"the flows of {draft.form} have none"
-    elif draft.rule == "pairs":
-        reason = "--flows pairs drops them"
+        raise InputError(f"{lack} closeness ratings have none")
+    if draft.form == "an srflp instance":
+        advice = f"convert the original with {keyword('backtracking')}"
+        raise InputError(f"{lack} this file holds only their sums; {advice}")
+    if draft.ends == "undirected":
+        raise InputError(f"{lack} the flows of {draft.form} have none")
+    confirm = f"say so with {keyword('flows', 'directed')}"
+    if draft.rule == "pairs":
+        reason = f"{keyword('flows', 'pairs')} drops them"
     elif not _compared(draft).worst:
         reason = f"these flows are symmetric; if each runs both ways and counts twice, {confirm}"
     elif draft.ends == "matrix":
         reason = f"these flows fill only a triangle; if they run from line to column, {confirm}"
     else:
         reason = f"this list names each pair once; if it is from first to second, {confirm}"
-    raise InputError(f"backtracking needs the direction of each flow, but {reason}")
+    raise InputError(f"{lack} {reason}", option="flows")
 
 
 def _even_out(draft: Draft, worst: float) -> bool:
@@ -100,7 +103,7 @@ def _compared(draft: Draft) -> _Comparison:
     doubt = (
         f"the flows are symmetric but for {'the pair' if unequal == 1 else f'{unequal} pairs:'} "
         f"{'; '.join(examples)}. They are added as directed flows, which doubles the rest; mend "
-        "the numbers, or confirm with --flows directed"
+        f"the numbers, or confirm with {keyword('flows', 'directed')}"
     )
     return _Comparison(worst, two_way > 0, [doubt] if unequal and is_near else [])
 

@@ -20,7 +20,7 @@ from srflp.readers.grammars import (
     qaplib,
 )
 from srflp.readers.messages import UnknownFormError, counted
-from srflp.readers.options import Form, ReadOptions, columns_flag
+from srflp.readers.options import Form, ReadOptions, columns_argument
 from srflp.readers.sources.cells import NUMBER
 from srflp.readers.sources.decoding import decode, decode_beside, encoding_note
 from srflp.readers.sources.delimited import delimiters, text_grid, without_comments
@@ -33,10 +33,11 @@ from srflp.readers.tables.choice import lengths_in, read_tables
 from srflp.readers.tables.labels import find_chart
 from srflp.readers.tables.survey import Survey, survey
 from srflp.support.atomic import PathLike
+from srflp.support.keywords import keyword
 from srflp.support.paths import read_bytes, warn
 from srflp.support.text import suggestion
 
-# The first form whose test succeeds reads the file. --format takes the names.
+# The first form whose test succeeds reads the file. `format` takes the names.
 FORMS = (
     Form("json", "text", looks_like_json, json_instance.read_json),
     Form("graphml", "text", networks.is_markup, networks.read_graphml),
@@ -67,7 +68,9 @@ def checked_format(name: str | None) -> str | None:
     """Return the name of a form, if there is such a form."""
     if name is not None and str(name).lower() not in _NAMES:
         hint = suggestion(str(name), _NAMES)
-        raise InputError(f"unknown --format {name!r}{hint} (there are {', '.join(_NAMES)})")
+        raise InputError(
+            f"unknown format {name!r}{hint} (there are {', '.join(_NAMES)})", option="format"
+        )
     return name and name.lower()
 
 
@@ -79,9 +82,10 @@ def read_draft(path: PathLike, options: ReadOptions, fallback: str | None = None
     except UnknownFormError as error:
         if options.format or options.separations:
             raise
-        hint = f"--format names the form ({', '.join(_NAMES)})"
-        hint += "" if "--columns" in str(error) else ", and --columns the columns of a list"
-        raise InputError(f"{error}. {hint}") from None
+        hint = f"{keyword('format')} names the form ({', '.join(_NAMES)})"
+        if error.option != "columns":
+            hint += f", and {keyword('columns')} the columns of a list"
+        raise InputError(f"{error}. {hint}", option=error.option or "format") from None
 
 
 def _read_any(path: PathLike, options: ReadOptions, fallback: str | None) -> Draft:
@@ -93,7 +97,11 @@ def _read_any(path: PathLike, options: ReadOptions, fallback: str | None) -> Dra
         grammars = [form for form in grammars if form.name in _WITH_COLUMNS or options.format]
     if options.sheet is not None or options.cell_range is not None:
         if options.format and grammars:
-            raise InputError(f"--sheet and --range have no use with --format {options.format}")
+            raise InputError(
+                f"{keyword('sheet')} and {keyword('cell_range')} have no use with "
+                f"{keyword('format', options.format)}",
+                option="format",
+            )
         grammars = []
     data = read_bytes(path)
     if is_workbook(data):
@@ -126,8 +134,8 @@ def _read_grammar(text: str, grammars: list[Form], options: ReadOptions) -> Draf
     for form in grammars:
         if options.format or options.call(form.test, text):
             if options.flow_columns and form.name not in _WITH_COLUMNS:
-                flag = columns_flag(options.flow_columns)
-                raise InputError(f"{flag} has no use in a file of --format {form.name}")
+                flag = columns_argument(options.flow_columns)
+                raise InputError(f"{flag} has no use in a file of the form {form.name}")
             return cast(Draft, options.call(form.read, text))
     return None
 
@@ -178,11 +186,12 @@ def read_lengths(path: PathLike, names: list[str] | None, options: ReadOptions) 
     grids = [found.grid for found in surveys]
     if lengths is None:
         if grids and grids[0].height and (fault := unknown_heading(grids[0], options.columns)):
-            raise InputError(f"--columns: {fault} ({seen(grids[0])})")
+            raise InputError(f"{keyword('columns')}: {fault} ({seen(grids[0])})", option="columns")
         begins = "".join(f"{seen(grid)}. " for grid in grids[:1] if grid.height)
         raise InputError(
             f"found no lengths; {begins}Head a column 'Length', or name it with "
-            "--columns name=HEADING,length=HEADING"
+            f"{keyword('columns', 'name=HEADING,length=HEADING')}",
+            option="columns",
         )
     for doubt in (doubt for grid in grids for doubt in grid.doubts):
         warn(path, doubt)

@@ -9,6 +9,7 @@ from srflp.readers.tables.lengths import join_lengths
 from srflp.readers.vocabulary import is_across, place_role, says, stays
 from srflp.support.arrays import Floats
 from srflp.support.decimals import rounded
+from srflp.support.keywords import keyword
 from srflp.support.measures import Unit, converted, length_named, length_of, squared
 from srflp.support.text import format_number
 
@@ -45,14 +46,18 @@ def as_lengths(draft: Draft, sizes: Lengths, depth: float | None, declared: Unit
         draft.remarks.insert(0, f"Each is an area over the depth {deep}.")
         return rounded(values / depth)
     if depth:
-        draft.remarks.append("--depth only sizes the drawing, as the sizes are lengths.")
+        draft.remarks.append(
+            f"{keyword('depth')} only sizes the drawing, as the sizes are lengths."
+        )
     elif sizes.kind == "area":
-        draft.doubts.append("areas serve as lengths; give the depth of the row with --depth D")
+        draft.doubts.append(
+            f"areas serve as lengths; give the depth of the row with {keyword('depth')}"
+        )
     return values
 
 
 def _is_for_today(heading: str, draft: Draft) -> bool:
-    """--today may name the same file, and then reads these columns."""
+    """`today` may name the same file, and then reads these columns."""
     if place_role(heading) or says(heading, "relocation"):
         return True
     is_of_plan = is_across(heading) or says(heading, "depth") or says(heading, "height")

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 from srflp.errors import InputError
 from srflp.readers.sources.cells import Scale
 from srflp.support.amounts import LARGEST, SMALLEST, unmet_demand
+from srflp.support.keywords import keyword
 from srflp.support.text import suggestion
 
 APART = -1.0  # the rating of a pair that should be kept apart
@@ -100,26 +101,30 @@ def checked_options(format: str | None, **given: Any) -> ReadOptions:
         encoding=_checked_encoding(options.encoding),
         columns=_checked_columns(given.get("columns")),
         ratings=_checked_ratings(given.get("ratings"), options.keep_apart is not None),
-        depth=_checked_distance("--depth", options.depth),
-        keep_apart=_checked_distance("--keep-apart", options.keep_apart),
+        depth=_checked_distance("depth", options.depth),
+        keep_apart=_checked_distance("keep_apart", options.keep_apart),
     )
 
 
 def _checked_columns(columns: str | Mapping[str, Any] | None) -> dict[str, str]:
     """Return the heading or letter for each role, from a mapping or from "from=A,to=B"."""
     found = {}
-    for role, heading in _assignments("--columns", columns, "from=Origin,to=B"):
+    for role, heading in _assignments("columns", columns, "from=Origin,to=B"):
         role = role.lower().replace("center", "centre")
         text = "" if heading is None else str(heading).strip()
         if role not in ROLES:
             hint = suggestion(role, ROLES) or f"; the roles are {', '.join(ROLES)}"
-            raise InputError(f"--columns: unknown role {role!r}{hint}")
+            raise InputError(f"{keyword('columns')}: unknown role {role!r}{hint}", option="columns")
         if not text and role in _NEEDED_ROLES:
-            raise InputError(f"--columns: {role}= needs a heading or a letter")
+            raise InputError(
+                f"{keyword('columns')}: {role}= needs a heading or a letter", option="columns"
+            )
         found[role] = text
     for one, other in (("amount", "volume"), ("length", "area"), PLACE_ROLES, STAYING_ROLES):
         if found.get(one) and found.get(other):
-            raise InputError(f"--columns: give {one} or {other}, not both")
+            raise InputError(
+                f"{keyword('columns')}: give {one} or {other}, not both", option="columns"
+            )
     return found
 
 
@@ -128,33 +133,38 @@ def _checked_ratings(
 ) -> dict[str, float]:
     """Return the flow for each letter. Those that are not given keep their usual flows."""
     scale = dict(RATINGS)
-    for letter, flow in _assignments("--ratings", ratings, "A=16,E=8"):
+    for letter, flow in _assignments("ratings", ratings, "A=16,E=8"):
         try:
             scale[letter.upper()] = float(flow)
         except (TypeError, ValueError, OverflowError):
             scale[letter.upper()] = float("nan")
         if not letter[:1].isalpha() or not abs(scale[letter.upper()]) <= LARGEST:
-            raise InputError(f"--ratings: {letter}={flow} is not a letter with a number")
+            raise InputError(
+                f"{keyword('ratings')}: {letter}={flow} is not a letter with a number",
+                option="ratings",
+            )
     return scale | {"X": APART} if keeps_apart else scale
 
 
-def _assignments(flag: str, given: object, example: str) -> list[tuple[str, Any]]:
+def _assignments(option: str, given: object, example: str) -> list[tuple[str, Any]]:
     if given is None or isinstance(given, Mapping):
         return [(str(key).strip(), value) for key, value in (given or {}).items()]
     parts = re.split(r",(?=\s*\w+\s*=)", given.rstrip(", ")) if isinstance(given, str) else [""]
     if not all("=" in part for part in parts):
-        raise InputError(f"{flag} takes a list such as {example}, not {given!r}")
+        raise InputError(
+            f"{keyword(option)} takes a list such as {example}, not {given!r}", option=option
+        )
     pairs = [(part.partition("=")[0].strip(), part.partition("=")[2]) for part in parts]
     keys = [key.lower() for key, _ in pairs]
     for key in (key for key in keys if keys.count(key) > 1):
-        raise InputError(f"{flag} gives {key!r} twice")
+        raise InputError(f"{keyword(option)} gives {key!r} twice", option=option)
     return pairs
 
 
-def _checked_distance(flag: str, value: float | None) -> float | None:
+def _checked_distance(option: str, value: float | None) -> float | None:
     """Return a distance that must be above 0, if one is given."""
     if value is not None and (demand := unmet_demand(value, SMALLEST)):
-        raise InputError(f"{flag} must be {demand}, not {value!r}")
+        raise InputError(f"{keyword(option)} must be {demand}, not {value!r}", option=option)
     return None if value is None else float(value)
 
 
@@ -165,12 +175,12 @@ def _checked_encoding(encoding: str | None) -> str | None:
             b"    ".decode(encoding, "replace")
     except (LookupError, TypeError, ValueError):
         raise InputError(
-            f"unknown --encoding {encoding!r}; give Python's name for it, such as cp1252"
+            f"unknown encoding {encoding!r}; give Python's name for it, such as cp1252",
+            option="encoding",
         ) from None
     return encoding
 
 
-def columns_flag(columns: Mapping[str, str]) -> str:
-    """Return a --columns that can be pasted into a shell."""
-    text = ",".join(f"{role}={heading}" for role, heading in columns.items())
-    return f"--columns {text}" if re.fullmatch(r"[\w=,.:/-]+", text) else f'--columns "{text}"'
+def columns_argument(columns: Mapping[str, str]) -> str:
+    """Return the argument that gives these roles to these headings."""
+    return keyword("columns", ",".join(f"{role}={heading}" for role, heading in columns.items()))

@@ -12,11 +12,11 @@ from srflp.readers.sources.cells import FLAW, NUMBER, TEXT
 from srflp.readers.sources.grid import MAX_SIDE, Grid, Lines, block
 from srflp.rules import Rule
 from srflp.support.arrays import Array, Floats
+from srflp.support.keywords import keyword
 from srflp.support.text import format_number
 
 _WITH_REASONS = re.compile(r"([A-Z]+)[-/ (]*[0-9][0-9,; ]*\)?")  # "A/1", "E (2, 3)"
 _MOST_SPELLINGS = 500
-_NEGATIVE = "; if it is a rating that keeps the pair apart, say how far with --keep-apart D"
 
 
 def rating(text: str, scale: Mapping[str, float]) -> float:
@@ -82,7 +82,11 @@ def flow_values(
         if not grid.scale.is_signed and values.min(initial=0) < 0:
             i, j = np.argwhere(values < 0)[0]
             place, text = grid.place(rows[i], columns[j]), grid.text(rows[i], columns[j])
-            raise InputError(f"{place}: {text} is negative{_NEGATIVE}")
+            raise InputError(
+                f"{place}: {text} is negative; if it is a rating that keeps the pair apart, "
+                f"say how far with {keyword('keep_apart')}",
+                option="keep_apart",
+            )
         return values
     is_other = np.isnan(rated) & (grid.values(rows, columns) != 0)
     is_other[skipped], rated[skipped] = False, np.nan
@@ -90,9 +94,11 @@ def flow_values(
         draft.left_out.append("the triangle opposite the ratings, which has no letters")
     elif is_other.any():
         problem = f"is none of the ratings {', '.join(grid.scale.ratings)}"
-        grid.refuse(rows, columns, is_other, f"{problem}; --ratings can add a letter")
+        grid.refuse(
+            rows, columns, is_other, f"{problem}; {keyword('ratings')} can add a letter", "ratings"
+        )
     scale = [f"{key}={format_number(v)}" for key, v in grid.scale.ratings.items() if v >= 0]
-    draft.remarks.append(f"Letters are closeness ratings: --ratings {','.join(scale)}.")
+    draft.remarks.append(f"Letters are closeness ratings: {keyword('ratings', ','.join(scale))}.")
     draft.is_rated = True
     return np.nan_to_num(rated)
 
@@ -118,7 +124,9 @@ def settle_ratings(draft: Draft, keep_apart: float | None) -> None:
     amounts = draft.flows.amounts if isinstance(draft.flows, Entries) else draft.flows
     if not draft.is_rated and (keep_apart is None or not (amounts < 0).any()):
         if keep_apart is not None:
-            draft.doubts.append("--keep-apart is not used: none of the flows is an X or below 0")
+            draft.doubts.append(
+                f"{keyword('keep_apart')} is not used: none of the flows is an X or below 0"
+            )
         return
     entries = Entries.of(draft.flows)
     entries = entries.where((entries.sources != entries.targets) & (entries.amounts != 0))
@@ -141,7 +149,7 @@ def settle_ratings(draft: Draft, keep_apart: float | None) -> None:
     elif apart.amounts.size:
         draft.doubts.append(
             f"{_listed(draft, apart)} are rated X: their flow is 0, but nothing keeps them apart; "
-            "say how far with --keep-apart D"
+            f"say how far with {keyword('keep_apart')}"
         )
 
 

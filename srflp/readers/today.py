@@ -15,11 +15,12 @@ from srflp.problem.proposals import proposal_of
 from srflp.readers.layouts import named_sides, numbered_sides, read_stated
 from srflp.readers.layouts.survey import Survey
 from srflp.readers.messages import some
-from srflp.readers.options import ReadOptions, columns_flag
+from srflp.readers.options import ReadOptions, columns_argument
 from srflp.result import Result
 from srflp.rules import Rule
 from srflp.statement.todays_layout import share_facilities
 from srflp.support.flows import Flows
+from srflp.support.keywords import keyword
 from srflp.support.paths import blaming, label, warn
 from srflp.support.text import format_number, name_key, suggestion
 
@@ -39,8 +40,10 @@ def with_today(
     is_result = isinstance(today, Result) and today.layout is not None
     if not (is_file or (is_result and share_facilities(instance.names, today.instance.names))):
         if options.today_columns:
-            flag = columns_flag(options.today_columns)
-            raise InputError(f"{flag} is for the file of today's layout; add --today FILE")
+            flag = columns_argument(options.today_columns)
+            raise InputError(
+                f"{flag} is for the file of today's layout; add {keyword('today')}", option="today"
+            )
         changes = changes | ({} if today is None else {"today": today})
         names = named_sides(Survey(()), instance, labels)
         return instance.replace(side_names=names, **changes).replace(**price), []

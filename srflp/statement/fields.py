@@ -14,8 +14,8 @@ from srflp.support.measures import length_named
 from srflp.units import Units
 
 # The features of an instance that fields bring, in the words of a refusal.
-BACKTRACKING, TODAY, YEARS = "backtracking", "today's layout", "--years"
-TWO_ROWS, NO_SPACES = "two rows", "--no-spaces"
+BACKTRACKING, TODAY, YEARS = "backtracking", "today's layout", "years of handling"
+TWO_ROWS, NO_SPACES = "two rows", "rows without spaces"
 SHORTHANDS = ("hall_length", "max_moves", "budget")  # keywords that stand for a rule
 
 
@@ -56,6 +56,7 @@ class Field(NamedTuple):
     format: int = 1  # the lowest that holds it
     is_setting: bool = True  # whether it is a plain key of a rules file and of JSON
     decides: bool = True  # whether the best layout can depend on it, and so the fingerprint does
+    needs_rows: bool = False  # whether it means nothing in a single row
     hashed_in: str = ""  # the part of the fingerprint, for the fields that share one
 
 
@@ -69,7 +70,9 @@ FIELDS = {
         1.0, partial(_amount, "backtracking factor", 0), BACKTRACKING, 2, hashed_in="directions"
     ),
     "rows": _on_a_floor(1, partial(_one_of, "the number of rows", (1, 2)), TWO_ROWS),
-    "spaces": _on_a_floor(True, partial(_one_of, "spaces", (True, False)), NO_SPACES),
+    "spaces": _on_a_floor(
+        True, partial(_one_of, "spaces", (True, False)), NO_SPACES, needs_rows=True
+    ),
     "side_names": Field(UNNAMED, checked_side_names, format=3, decides=False),
     "today": _on_a_floor(None, feature=TODAY, is_setting=False),
     "move_cost": _on_a_floor(None, partial(_amount, "price of a move", 0)),

@@ -8,6 +8,7 @@ from srflp.geometry import Geometry
 from srflp.rules import KINDS, Rule
 from srflp.statement.facilities import Facilities
 from srflp.support.amounts import LARGEST
+from srflp.support.keywords import keyword
 from srflp.today import Today
 
 
@@ -57,15 +58,21 @@ class RuleChecker:
     def _check_setting(self, rule: Rule, indices: list[int]) -> None:
         kind, today = KINDS[rule.kind], self.today
         if kind.rows == "several" and not self.geometry.has_sides:
-            raise self._refusal(rule, f"({rule.kind}) needs --rows 2")
+            raise self._refusal(rule, f"({rule.kind}) needs {keyword('rows', 2)}", "rows")
         if kind.rows == "one" and self.geometry.has_sides:
             raise self._refusal(rule, f"({rule.kind}) is for one row only")
         if kind.about != "moves":
             return
         if today is None:
-            raise self._refusal(rule, f"({rule.kind}) needs today's layout; give it with --today")
+            raise self._refusal(
+                rule,
+                f"({rule.kind}) needs today's layout; give it with {keyword('today')}",
+                "today",
+            )
         if any(today.centres[f] is None for f in indices):
             raise self._refusal(rule, "is about a facility that today's layout lacks")
 
-    def _refusal(self, rule: Rule, flaw: str) -> InputError:
-        return InputError(f"the rule {rule.describe(self.facilities.names)!r} {flaw}")
+    def _refusal(self, rule: Rule, flaw: str, option: str | None = None) -> InputError:
+        return InputError(
+            f"the rule {rule.describe(self.facilities.names)!r} {flaw}", option=option
+        )

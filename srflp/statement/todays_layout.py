@@ -14,6 +14,7 @@ from srflp.geometry import Geometry, Places
 from srflp.geometry.sides import renumbered, split_rows
 from srflp.statement.facilities import Facilities
 from srflp.support.amounts import LARGEST, unmet_demand
+from srflp.support.keywords import keyword
 from srflp.support.text import format_number, name_key
 from srflp.support.tolerances import WITHIN
 from srflp.today import Today
@@ -57,7 +58,9 @@ class TodayReader:
     def _checked_sides(self, labels: Sequence[Any] | None) -> tuple[int, ...] | None:
         sides = tuple(map(self.geometry.side_number, labels or ()))
         if max(sides, default=1) > self.geometry.rows:
-            raise InputError("today's layout has two sides; add --rows 2 (rows=2)")
+            raise InputError(
+                f"today's layout has two sides; add {keyword('rows', 2)}", option="rows"
+            )
         if self.geometry.has_sides and not sides:
             raise InputError("with two rows, today's layout needs the side of each facility")
         return sides if self.geometry.has_sides else None

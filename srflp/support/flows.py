@@ -314,5 +314,6 @@ def _disagree(there: Floats, back: Floats) -> Any:
 def _disagreement(source: str, target: str, there: float, back: float) -> InputError:
     return InputError(
         f"flows cannot be taken as pairs: {source!r} to {target!r} is {format_number(there)} "
-        f"but the way back is {format_number(back)}; use --flows directed to add them"
+        f"but the way back is {format_number(back)}; to add them, take the flows as directed",
+        option="flows",
     )

@@ -70,7 +70,7 @@ def at(place: str, kind: type[InputError] = InputError) -> Iterator[None]:
     except _FileError:
         raise
     except InputError as error:
-        raise kind(f"{place}: {error}") from None
+        raise kind(f"{place}: {error}", option=error.option) from None
 
 
 def warn(path: PathLike, doubt: str) -> None:

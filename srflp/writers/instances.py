@@ -26,6 +26,7 @@ from srflp.readers import read_instance
 from srflp.rules import KINDS, Rule
 from srflp.support.arrays import Floats, Ints
 from srflp.support.atomic import PathLike, atomic_path
+from srflp.support.keywords import keyword
 from srflp.support.names import MAX_DENSE
 from srflp.support.text import name_key, suggestion
 from srflp.writers.tables import Cells, Worksheet, exact, write_delimited, write_workbook
@@ -64,7 +65,11 @@ def _form_for(path: PathLike, form: str | None) -> str:
     suffix, forms = Path(path).suffix.lower(), ", ".join(INSTANCE_FORMS)
     if form is None and suffix not in _SUFFIXES:
         known = " ".join(filter(None, _SUFFIXES))
-        raise InputError(f"{path}: the suffix names no form; use one of {known}, or --to ({forms})")
+        raise InputError(
+            f"{path}: the suffix names no form; use one of {known}, or name a form with "
+            f"{keyword('form')} ({forms})",
+            option="form",
+        )
     form = _SUFFIXES[suffix] if form is None else form
     if form not in _WRITERS:
         raise InputError(f"unknown form {form!r}{suggestion(form, _WRITERS)} (there are {forms})")
@@ -78,7 +83,8 @@ def _check_size(instance: Instance, path: PathLike, form: str) -> None:
     if form in ("classic", "chart") and n > MAX_DENSE:
         raise InputError(
             f"{path}: the {form} form is a full matrix, for at most {MAX_DENSE:,} facilities and "
-            f"not {n:,}; write .json, .mtx or a list with --to pairs"
+            f"not {n:,}; write .json, .mtx or a list with {keyword('form', 'pairs')}",
+            option="form",
         )
     is_sheet = form == "pairs" and Path(path).suffix.lower() == ".xlsx"
     if is_sheet and derived(instance).store.num_pairs + n > _SHEET_LINES:

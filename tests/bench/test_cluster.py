@@ -15,7 +15,8 @@ import pytest
 
 import srflp
 from srflp import InputError
-from srflp.bench import remote, run_bench
+from srflp.bench import run_bench
+from srflp.bench.pools import remote
 from srflp.instances import generate
 
 distributed = pytest.importorskip("distributed")

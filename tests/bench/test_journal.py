@@ -7,8 +7,10 @@ from pathlib import Path
 import pytest
 
 from srflp import InputError
-from srflp.bench import RunRecord, environment, journal
+from srflp.bench import RunRecord
+from srflp.bench.files import journal
 from srflp.bench.files.journal import Journal
+from srflp.bench.machine import environment
 
 SAMPLE = Path(__file__).parent / "data" / "sample.journal"
 

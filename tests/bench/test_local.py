@@ -56,7 +56,7 @@ def test_only_a_long_run_renews_its_process(long_from, processes, monkeypatch):
     child = Mock()
     child.return_value.replies = slow_reply
     child.return_value.pid = 2**31 - 1  # which no process has
-    monkeypatch.setattr(processes, "Child", child)
+    monkeypatch.setattr("srflp.bench.pools.processes.Child", child)
     monkeypatch.setattr(local, "_RENEW_AFTER_SECONDS", long_from)
     assert run_bench("clinic", ["hcsa"], runs=2, iterations=1).ok
     assert child.call_count == processes

@@ -211,7 +211,7 @@ def test_the_command_line_with_jobs_a_plot_and_fields():
 
 
 def stop_after_one(step):
-    if step.timing == "runs" and step.done == 1:
+    if step.stage == "runs" and step.done == 1:
         raise KeyboardInterrupt
 
 

@@ -116,7 +116,7 @@ def test_only_a_name_brings_its_clearance(toys, monkeypatch):
     bare = read("renamed")
     assert bare.clearance == 0
     assert "This is Padded" in bare.notes[-1]
-    assert "--clearance 10" in bare.notes[-1]
+    assert "clearance=10" in bare.notes[-1]
 
 
 def test_a_namesake_is_not_the_instance(toys, monkeypatch):

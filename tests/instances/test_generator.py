@@ -36,7 +36,7 @@ def test_decimals(decimals):
         ({"num_facilities": 0}, "facilities"),
         ({"num_facilities": 10**9}, "10,000"),
         ({"num_facilities": 100_001, "clustered": True}, "100,000"),
-        ({"density": 0.1, "clustered": True}, "--density does not go"),
+        ({"density": 0.1, "clustered": True}, "`density` does not go"),
         ({"seed": -1}, "seed"),
         ({"density": float("nan")}, "density"),
         ({"decimals": 7}, "decimals"),

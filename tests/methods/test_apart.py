@@ -44,7 +44,7 @@ def test_rules_tie_groups_together(monkeypatch):
         if optimum := enumerated_optimum(instance):
             result = solve(instance)
             assert (result.status, result.cost) == ("optimal", pytest.approx(optimum))
-            split += len(apart.separate_groups(instance)) > 1
+            split += auto.GROUPS.settles(instance) and len(apart.separate_groups(instance)) > 1
     assert 10 < split < 40
 
 

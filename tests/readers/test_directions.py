@@ -24,9 +24,9 @@ DIRECTED = {  # 5 from 1 to 2, and 1 from 3 to 2
     "market": MARKET.format("general"),
 }
 UNDIRECTED = {
-    "x,a,b\na,,5\nb,5,\n": "symmetric; .*--flows directed",
-    "x,a,b,c\na,,5,1\nb,,,2\nc,,,\n": "only a triangle; .*--flows directed",
-    "Station 1,Station 2,Flow\na,b,5\nc,b,1\n": "each pair once; .*--flows directed",
+    "x,a,b\na,,5\nb,5,\n": "symmetric; .*flows='directed'",
+    "x,a,b,c\na,,5,1\nb,,,2\nc,,,\n": "only a triangle; .*flows='directed'",
+    "Station 1,Station 2,Flow\na,b,5\nc,b,1\n": "each pair once; .*flows='directed'",
     "a b 5\nc b 1\n": "each pair once",
     "Order,SKU\n1,a\n1,b\n": "order lines at A1:B3 have none",
     "From,To,Rating\na,b,A\nc,b,E\n": "ratings have none",
@@ -73,5 +73,5 @@ def test_users_word_gives_directions_where_there_can_be_any(save):
     assert trips(instance) == {("a", "b"): 5, ("c", "b"): 1}
     with pytest.raises(InputError, match="have none"):
         read_instance(save("Order,SKU\n1,a\n1,b\n"), flows="directed", backtracking=2)
-    with pytest.raises(InputError, match="--flows pairs drops them"):
+    with pytest.raises(InputError, match="flows='pairs' drops them"):
         read_instance(save(DIRECTED["pairs"]), flows="pairs", backtracking=2)

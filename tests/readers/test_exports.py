@@ -1,7 +1,6 @@
 """Made-up exports that are easy to misread, and the flags that their messages offer."""
 
 import re
-import shlex
 from pathlib import Path
 from zipfile import ZipFile
 
@@ -21,7 +20,7 @@ def moves(plant):
 
 
 def offered(message):
-    return [shlex.split(flag)[0] for flag in re.findall(r'--columns ("[^"]*"|\S*[^\s,;])', message)]
+    return re.findall("columns='(.*?)'", message)
 
 
 @pytest.mark.parametrize(
@@ -46,11 +45,14 @@ def test_what_is_read(name, count, flow):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("chart-with-arrow-above-list.xlsx", "--range: .*cell E3: '<--' is not a number.* at A8"),
+        (
+            "chart-with-arrow-above-list.xlsx",
+            "`cell_range`: .*cell E3: '<--' is not a number.* at A8",
+        ),
         ("date-format-31.xlsx", "cell D2: the date 2024-03-04"),
         ("error-as-float.ods", "cell C2: '#DIV/0!'"),
         ("periods-in-python.txt", "does not read program code"),
-        ("stations-with-next-station.csv", "let each line count 1 with --columns amount=$"),
+        ("stations-with-next-station.csv", "let each line count 1 with columns='amount='$"),
     ],
 )
 def test_what_is_refused(name, cause):
@@ -116,7 +118,7 @@ def test_beside_a_job_the_time_may_be_a_duration(save, headings, is_sorted):
 
 def test_durations_beside_a_patient_are_doubted(save):
     path = save("Patient,Room,Time (min)\n1,A,10\n1,B,5\n1,C,7\n2,A,4\n2,C,3\n")
-    with pytest.warns(InputWarning, match="if these are durations, use --columns time="):
+    with pytest.warns(InputWarning, match="if these are durations, use columns='time='"):
         read_instance(path)
 
 

@@ -14,6 +14,8 @@ import pytest
 
 import srflp
 from srflp import InputError, Rule
+from srflp.cli.options import as_flag
+from srflp.support.keywords import worded_by
 
 DATA = Path(__file__).parents[1] / "data"
 
@@ -48,6 +50,14 @@ def _in_the_folder(monkeypatch):
     monkeypatch.chdir(DATA)
 
 
+@pytest.fixture
+def as_flags():
+    """The samples are given with flags, and so are the messages that are expected of them."""
+    with worded_by(as_flag):
+        yield
+
+
+@pytest.mark.usefixtures("as_flags")
 @pytest.mark.parametrize("arguments", EXPECTED)
 def test_sample(arguments):
     """It has its size, flow and length, and the notes, the warning or the refusal say the rest."""

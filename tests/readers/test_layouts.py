@@ -116,7 +116,7 @@ def test_the_keys_of_other_tools_are_no_claims(save):
 @pytest.mark.parametrize(
     ("content", "doubt"),
     [
-        ("Name,Side\n2,left\n3,right\n1,both\n", "only with --rows 2"),
+        ("Name,Side\n2,left\n3,right\n1,both\n", "only with rows=2"),
         ("Name,Offset\n2,0\n3,2\n1,\n", "only the order is read"),
         ("Name,Start,Start\n2,0,8\n3,2,2\n1,8,0\n", "column C, 'Start', is not read"),
         (

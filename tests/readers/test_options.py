@@ -12,15 +12,15 @@ PAIRS = "From,To,Trips\na,b,2\nb,c,3\n"
     ("options", "message"),
     [
         ({"format": "metsi"}, "did you mean 'metis'"),
-        ({"format": "chart"}, "no table of --format chart"),
+        ({"format": "chart"}, "no table of format='chart'"),
         ({"columns": "from"}, "a list such as"),
         ({"columns": "form=A"}, "did you mean 'from'"),
         ({"columns": "from=A,from=B"}, "'from' twice"),
         ({"columns": {"to": None}}, "needs a heading"),
         ({"columns": "amount=Trps"}, "no column 'Trps'; did you mean 'Trips'"),
-        ({"encoding": "klingon"}, "unknown --encoding"),
-        ({"depth": 0}, "--depth must be a number above 0"),
-        ({"keep_apart": float("nan")}, "--keep-apart must be"),
+        ({"encoding": "klingon"}, "unknown encoding"),
+        ({"depth": 0}, "`depth` must be a number above 0"),
+        ({"keep_apart": float("nan")}, "`keep_apart` must be"),
         ({"ratings": "A=much"}, "not a letter with a number"),
         ({"backtracking": -1}, "backtracking factor is -1"),
     ],
@@ -38,9 +38,9 @@ def test_option_without_effect(save, options):
 
 def test_encoding(save):
     path = save("From,To\nÇelik,Ağaç\n".encode("cp1254"))
-    assert "--encoding" in read_instance(path).notes[1]
+    assert "`encoding`" in read_instance(path).notes[1]
     assert read_instance(path, encoding="cp1254").names == ("Çelik", "Ağaç")
-    with pytest.raises(InputError, match="byte 9 is not valid in --encoding utf-8"):
+    with pytest.raises(InputError, match="byte 9 is not valid in encoding='utf-8'"):
         read_instance(path, encoding="utf-8")
 
 

@@ -31,7 +31,7 @@ def test_shape(save, shape):
 
 def test_own_words_and_flows(save):
     path = save("From,To,Closeness\na,b,High\nb,c,Low\n")
-    with pytest.warns(InputWarning, match="'Closeness' is not used.*--ratings"):
+    with pytest.warns(InputWarning, match="'Closeness' is not used.*`ratings`"):
         read_instance(path)
     assert read_instance(path, ratings={"high": 9, "low": 0.5}).total_flow == 9.5
 

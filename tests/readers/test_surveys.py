@@ -214,7 +214,7 @@ def test_an_aisle_along_y(read):
     text = table(
         "Machine,X,Y,Length,Width", [1, 2.5, 1, 2.5], [3, 3, 9, 14], LENGTHS.values(), [1] * 4
     )
-    with pytest.raises(InputError, match="--columns centre=Y"):
+    with pytest.raises(InputError, match="columns='centre=Y'"):
         read(text, rows=2)
     plant = read(text, rows=2, columns="centre=Y")
     assert by_name(plant, plant.today.sides) == {"Press": 2, "Pack": 1, "Kiln": 2, "Glaze": 1}
@@ -264,7 +264,7 @@ def test_the_notes_name_what_is_not_read(read):
 
 def test_x_is_a_centre_unless_told_or_impossible(read):
     plan = table("Machine,X,Y", [2, 7, 14, 20], [4] * 4)
-    with pytest.warns(InputWarning, match="'X' is taken for centres; say --columns start=X"):
+    with pytest.warns(InputWarning, match="'X' is taken for centres; say columns='start=X'"):
         assert by_name(plant := read(plan), plant.today.centres)["Press"] == 2
     assert by_name(plant := read(plan, columns="centre=X"), plant.today.centres)["Press"] == 2
     assert by_name(plant := read(plan, columns="start=X"), plant.today.centres)["Press"] == 3.5
@@ -286,9 +286,9 @@ def test_named_columns_are_obeyed_or_refused(read, save):
     text = table("tag,span,at", LENGTHS.values(), STARTS.values())
     plant = read(text, None, columns="name=tag,length=span,start=at")
     assert by_name(plant, plant.today.centres) == CENTRES
-    with pytest.raises(InputError, match="--columns start=nowhere names no column"):
+    with pytest.raises(InputError, match="columns='start=nowhere' names no column"):
         read(table("Machine,Start", STARTS.values()), columns="start=nowhere")
-    with pytest.raises(InputError, match="add --today"):
+    with pytest.raises(InputError, match="add `today`"):
         srflp.read(save(FLOWS), columns="start=at")
 
 
@@ -307,7 +307,7 @@ def test_more_lines_than_the_hall_has(read):
     with pytest.raises(InputError, match=r"3 lines .* but the hall has 2"):
         read(table(heading, [3, 3, 3, 9], [1, 9, 17, 9]), rows=2)
     warnings.simplefilter("ignore", InputWarning)
-    with pytest.raises(InputError, match=r"overlap .*'Y' shows 2 lines .* add --rows 2"):
+    with pytest.raises(InputError, match=r"overlap .*'Y' shows 2 lines .* add rows=2"):
         read(table(heading, [3, 3, 9, 8], [1, 9, 1, 9]))
 
 

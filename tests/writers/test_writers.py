@@ -120,7 +120,7 @@ def test_lists_hold_what_no_matrix_can(tmp_path, large, name, form):
 
 @pytest.mark.parametrize("name", ["a.txt", "a.csv"])
 def test_matrix_past_the_limit(tmp_path, large, name):
-    with pytest.raises(InputError, match=r"at most 10,000 facilities.*--to pairs"):
+    with pytest.raises(InputError, match=r"at most 10,000 facilities.*form='pairs'"):
         write_instance(large, tmp_path / name)
 
 

@@ -13,6 +13,7 @@ from srflp.bench.records import RunRecord
 from srflp.errors import InputError, OutputError
 from srflp.instances.download import cache_folder
 from srflp.support.atomic import check_writable
+from srflp.support.keywords import keyword
 from srflp.support.preflight import make_folder
 
 JOURNAL_FORMAT = 1
@@ -51,7 +52,8 @@ class Journal:
             if is_newer:
                 raise InputError(
                     f"{self.path}: this journal has format {record['format']}, from a newer "
-                    "srflp; upgrade, or discard it with --fresh"
+                    f"srflp; upgrade, or discard it with {keyword('fresh')}",
+                    option="fresh",
                 )
         return runs
 

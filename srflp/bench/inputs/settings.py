@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from srflp.api.solve import DEFAULT_TIME_LIMIT
 from srflp.errors import InputError
 from srflp.methods import METHODS
+from srflp.support.keywords import keyword
 from srflp.support.text import format_number
 
 _LEAST_COUNTS = {"runs": 1, "seed": 0, "iterations": 0, "threads": 1, "jobs": 1}
@@ -48,7 +49,11 @@ class Settings:
             ):
                 raise InputError(f"{name} is {seconds!r}; it must be seconds, 0 or more")
         if self.on_cluster and self.jobs > 1:
-            raise InputError("--jobs is for local cores; with --scheduler the workers set the pace")
+            raise InputError(
+                f"{keyword('jobs')} is for local cores; with {keyword('scheduler')} the "
+                "workers set the pace",
+                option="jobs",
+            )
 
     @property
     def seeds(self) -> range:

@@ -16,6 +16,7 @@ from srflp.readers.sources.cells import NUMBER
 from srflp.readers.sources.delimited import delimiters, lines_of, text_grid
 from srflp.readers.sources.grid import Grid
 from srflp.support.arrays import Floats
+from srflp.support.keywords import keyword
 
 _NUMBER_OR_NAN = re.compile(rf"{NUMERAL.pattern}|nan|inf", re.IGNORECASE)
 _ROWS = re.compile(r"\s*([1-9])\s*\n(?=[ \t]*[0-9]+[ \t]*\n\s*[0-9.]+[ \t,]+[0-9])")
@@ -75,7 +76,8 @@ def _read_after_rows(text: str, start: int) -> Draft:
         if rows := _ROWS.match(text, start):
             with suppress(InputError):
                 draft = _read(text, rows.end())
-                advice = "; the corridor problem is --rows 2 --no-spaces" * (rows[1] == "2")
+                corridor = f"{keyword('rows', 2)} with {keyword('spaces', False)}"
+                advice = f"; the corridor problem is {corridor}" if rows[1] == "2" else ""
                 draft.remarks.append(
                     f"The {rows[1]} before the number of facilities is not used{advice}."
                 )

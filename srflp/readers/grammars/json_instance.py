@@ -27,6 +27,7 @@ from srflp.readers.tables.survey import survey
 from srflp.readers.vocabulary import KEYS, heads_names, sense
 from srflp.rules import KINDS, Rule
 from srflp.statement.fields import FIELDS, NEWEST_FORMAT
+from srflp.support.keywords import keyword
 from srflp.support.paths import at
 from srflp.support.text import name_key, suggestion
 from srflp.today import Today
@@ -273,7 +274,7 @@ def _name_unused(draft: Draft, data: dict[str, Any], used: set[str]) -> None:
         if spare := [k for k in inner if not heads_names(k) or sense(k) == "area"]:
             draft.left_out.append(f"{some(spare, 20)} under {key!r}")
     if any("'area" in text.lower() for text in draft.left_out):
-        draft.remarks.append("Areas give lengths with --depth D.")
+        draft.remarks.append(f"Areas give lengths with {keyword('depth')}.")
     for key in (key for key in data if name_key(key).startswith("len")):
         draft.doubts.append(f"the key {key!r} is not used{suggestion(key, _OWN_KEYS)}")
 

@@ -9,6 +9,7 @@ from srflp.readers.draft import Draft, Entries, check_facilities, check_matrix
 from srflp.readers.grammars.numerals import all_numbers
 from srflp.readers.sources.cells import Scale
 from srflp.support.arrays import Floats
+from srflp.support.keywords import keyword
 
 _BANNER = re.compile(
     r"\s*%%MatrixMarket[ \t]+matrix[ \t]+(coordinate|array)[ \t]+"
@@ -28,7 +29,10 @@ def read_matrix_market(text: str, scale: Scale) -> Draft:
     banner = _BANNER.match(text := text.replace("\xa0", " "))
     if not banner:
         held = "hold a real, integer or pattern matrix, general or symmetric"
-        start = "start with %%MatrixMarket; for a plain list of edges, use --format edges"
+        start = (
+            "start with %%MatrixMarket; for a plain list of edges, use "
+            f"{keyword('format', 'edges')}"
+        )
         need = held if "%%matrixmarket" in text[:100].lower() else start
         raise InputError(f"line 1: a Matrix Market file must {need}")
     layout, field, symmetry = map(str.lower, banner.groups())

@@ -9,6 +9,7 @@ from srflp.errors import InputError
 from srflp.readers.draft import Draft, Lengths, check_matrix, is_whole_number
 from srflp.readers.grammars.numerals import all_numbers, blanked, first_lines, leading_numbers
 from srflp.support.arrays import Floats
+from srflp.support.keywords import keyword
 
 _LARGEST_PUBLIC = 256
 
@@ -46,7 +47,7 @@ def read_qaplib(text: str) -> Draft:
             draft.remarks.append(f"The {which} matrix holds the distances of a row.")
             if np.array_equal(matrices[1 - k], matrices[1 - k].T):
                 draft.remarks.append(
-                    "QAPLIB's costs count each pair twice, as --flows directed does."
+                    f"QAPLIB's costs count each pair twice, as {keyword('flows', 'directed')} does."
                 )
             draft.left_out += [f"the {word} after n" for word in header[1 : 3 * (len(header) <= 3)]]
             return draft

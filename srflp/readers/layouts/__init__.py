@@ -19,7 +19,7 @@ from srflp.readers.layouts.roster import Roster, words_of
 from srflp.readers.layouts.survey import Survey
 from srflp.readers.layouts.tables import from_table
 from srflp.readers.messages import some
-from srflp.readers.options import ReadOptions, columns_flag
+from srflp.readers.options import ReadOptions, columns_argument
 from srflp.readers.sources.decoding import decode_beside, encoding_note
 from srflp.readers.sources.delimited import delimiters, text_grid
 from srflp.readers.sources.grid import Grid
@@ -83,7 +83,7 @@ def read_stated(
             raise InputError(_NO_LAYOUT)
         told = options.today_columns
         if unmet := {role: text for role, text in told.items() if role not in names.obeyed}:
-            raise InputError(f"{columns_flag(unmet)} names no column of it")
+            raise InputError(f"{columns_argument(unmet)} names no column of it", option="columns")
     for doubt in names.doubts(proposal):
         warn(path, doubt)
     words, note = names.counted(words_of(proposal))

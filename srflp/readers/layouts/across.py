@@ -7,10 +7,11 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.layouts.columns import Columns
 from srflp.readers.messages import first_of
-from srflp.readers.options import columns_flag
+from srflp.readers.options import columns_argument
 from srflp.readers.sources.cells import NUMBER
 from srflp.readers.vocabulary import is_across, place_role, says, sense
 from srflp.support.arrays import Floats, Ints
+from srflp.support.keywords import keyword
 from srflp.support.text import format_number
 
 
@@ -73,11 +74,11 @@ def _too_many(table: Columns, column: int, problem: str, count: int, has_sides: 
     if has_sides:
         table.doubts.append(f"{problem}; the sides are those given")
         return Across()
-    turned = columns_flag({"centre": table.heading(column)})
+    turned = columns_argument({"centre": table.heading(column)})
     advice = f"keep those along one aisle, or say {turned} if it runs that way"
     if table.names.instance.rows > 1:
-        raise InputError(f"{problem}; give their sides under 'Side', {advice}")
-    advice = "add --rows 2" if count == 2 else advice
+        raise InputError(f"{problem}; give their sides under 'Side', {advice}", option="columns")
+    advice = f"add {keyword('rows', 2)}" if count == 2 else advice
     table.doubts.append(f"{problem}; they are read as one row unless you {advice}")
     return Across(cause=f"{problem}; {advice}")
 

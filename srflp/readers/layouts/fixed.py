@@ -3,6 +3,7 @@
 from srflp.readers.layouts.columns import Columns
 from srflp.readers.sources.cells import BLANK, DASH, NUMBER
 from srflp.readers.vocabulary import answer, says, stays
+from srflp.support.keywords import keyword
 
 _TICKS = {"✓", "✔", "☑"}
 
@@ -47,7 +48,12 @@ def _by_answers(table: Columns, rows: list[int], column: int, yes_stays: bool) -
         return answer(cell)
 
     answers = {row: is_yes(cell) for row, cell in cells.items()}
-    problem = f"is neither yes nor no, under {table.heading(column)!r}; --columns fixed= skips it"
-    grid.refuse(list(answers), [column], [said is None for said in answers.values()], problem)
+    problem = (
+        f"is neither yes nor no, under {table.heading(column)!r}; "
+        f"{keyword('columns', 'fixed=')} skips it"
+    )
+    grid.refuse(
+        list(answers), [column], [said is None for said in answers.values()], problem, "columns"
+    )
     for_blank = False if answers and all(answers.values()) else None
     return [row for row in rows if answers.get(row, for_blank) == yes_stays]

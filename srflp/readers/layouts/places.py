@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.readers.layouts.columns import Columns
-from srflp.readers.options import columns_flag
+from srflp.readers.options import columns_argument
 from srflp.readers.vocabulary import place_role, says_centre
 from srflp.support.arrays import Floats
 from srflp.support.decimals import as_decimals, exact_arithmetic, rounded
@@ -68,7 +68,7 @@ def _centres_or_edges(
 ) -> Places:
     """A bare "X" or "Position" is a centre, unless only left edges can stand there."""
     heading, what = table.heading(column), table.called(column)
-    as_edges, as_centres = (columns_flag({role: heading}) for role in ("start", "centre"))
+    as_edges, as_centres = (columns_argument({role: heading}) for role in ("start", "centre"))
     edges = _centres(values, "start", lengths)
     is_open = table.names.is_today and bool(heading)  # only today's table has the flags
     may_be_edges = is_open and edges is not None and _has_room(edges, lengths, sides)

@@ -38,7 +38,7 @@ class Roster:
         return spelled_out | {name_key(name): k for k, name in names}
 
     def told_column(self, grid: Grid, top: int, role: str) -> int | None:
-        """Return the column that --columns names. Names and lengths may be another file's."""
+        """Return the column that `columns` names. Names and lengths may be another file's."""
         key, columns = name_key(self._told.get(role, "")), range(min(grid.width, 100))
         found = [c for c in columns if key and top >= 0 and grid.key(top, c) == key]
         found += [c for c in columns if role in TODAY_ROLES and grid.letter(c).lower() == key]

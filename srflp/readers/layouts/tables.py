@@ -37,6 +37,7 @@ from srflp.readers.vocabulary import (
     sense,
 )
 from srflp.support.arrays import Floats
+from srflp.support.keywords import keyword
 from srflp.support.text import format_number, name_key
 
 _OUR_COLUMNS = {"facility", "length", "centre"}
@@ -189,7 +190,9 @@ def _with_sides(survey: Survey, table: Columns) -> Survey:
             side_names=survey.side_names or (names_from(sides) if sides else ()),
         )
     if len({grid.key(row, side) for row in rows}) > 1:
-        grid.doubts.append(f"the sides in column {grid.letter(side)} are read only with --rows 2")
+        grid.doubts.append(
+            f"the sides in column {grid.letter(side)} are read only with {keyword('rows', 2)}"
+        )
     return survey
 
 

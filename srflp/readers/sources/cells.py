@@ -13,6 +13,7 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.sources.units import measure
 from srflp.support.arrays import Array, Floats
+from srflp.support.keywords import keyword
 from srflp.support.measures import Unit
 from srflp.support.text import format_number, name_key
 
@@ -191,8 +192,10 @@ class Lexicon:
         usual = self.point_is_usual and self.shown_mark is None and "." in text
         if not (self.decimal or usual or self.shown_mark in ("point", "comma")):
             raise InputError(
-                f"{text!r} may be {format_number(self.point[code])} (--decimal point) "
-                f"or {format_number(self.comma[code])} (--decimal comma); say which"
+                f"{text!r} may be {format_number(self.point[code])} "
+                f"({keyword('decimal', 'point')}) "
+                f"or {format_number(self.comma[code])} ({keyword('decimal', 'comma')}); say which",
+                option="decimal",
             )
         contradicted = bool(self.decimal) and self.shown_mark not in (None, self.decimal)
         return f"{text!r} is read as {format_number(self.values[code])}", contradicted

@@ -3,6 +3,7 @@
 import re
 
 from srflp.errors import InputError
+from srflp.support.keywords import keyword
 
 # Unicode, and the code pages in which Windows and DOS save text. With fewer to choose from, short
 # files are judged better.
@@ -25,10 +26,13 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     except UnicodeError as error:
         place = f"byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else "the text"
         if encoding:
-            raise InputError(f"{place} is not valid in --encoding {encoding}") from None
+            raise InputError(
+                f"{place} is not valid in {keyword('encoding', encoding)}", option="encoding"
+            ) from None
         raise InputError(
             f"{place} is not valid {used.upper()}: the file is binary, compressed or cut off, "
-            "or it needs --encoding"
+            f"or it needs {keyword('encoding')}",
+            option="encoding",
         ) from None
     is_guess = not (encoding or used.startswith("utf") or text.isascii())
     return _tidied(text), used if is_guess else None
@@ -47,7 +51,11 @@ def decode_beside(data: bytes, encoding: str | None) -> tuple[str, str | None]:
 
 def encoding_note(code_page: str | None, what: str) -> list[str]:
     """Return the sentence that names a guess, if there was one."""
-    return [f"{what} is read as {code_page}; --encoding can name another."] if code_page else []
+    return (
+        [f"{what} is read as {code_page}; {keyword('encoding')} can name another."]
+        if code_page
+        else []
+    )
 
 
 def _detected(data: bytes) -> str:

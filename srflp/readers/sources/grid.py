@@ -20,6 +20,7 @@ from srflp.readers.sources.cells import BLANK, Cell, Lexicon, Scale, clean_name
 from srflp.readers.sources.spacing import merged_twins
 from srflp.readers.sources.units import unit_in
 from srflp.support.arrays import Array, Floats, Ints
+from srflp.support.keywords import keyword
 from srflp.support.measures import Unit, converted
 from srflp.support.names import MAX_DENSE
 from srflp.support.paths import at
@@ -70,7 +71,7 @@ class Grid:
     taken: Array  # the cells that belong to a table found so far
     rows: Axis
     columns: Axis
-    frame: tuple[range, range] | None = None  # the places that the text or --range spans
+    frame: tuple[range, range] | None = None  # the places that the text or `cell_range` spans
     widths: Ints | None = None  # how many cells each line of a text has, by its number
     scale: Scale = field(default_factory=Scale)
     sheet: str | None = None
@@ -168,7 +169,10 @@ class Grid:
         corner = r"\$?([A-Z]{1,3})\$?([0-9]{1,7})"
         match = re.fullmatch(f"{corner}:{corner}", cell_range.upper().replace(" ", ""))
         if not match:
-            raise InputError(f"--range {cell_range!r} is not a range of cells such as B4:I11")
+            raise InputError(
+                f"{keyword('cell_range')}: {cell_range!r} is not a range of cells such as B4:I11",
+                option="cell_range",
+            )
         top, bottom = sorted((int(match[2]), int(match[4])))
         left, right = sorted((column_number(match[1]), column_number(match[3])))
         rows, columns = self.rows.between(top, bottom), self.columns.between(left, right)
@@ -214,7 +218,7 @@ class Grid:
         try:
             return self.lexicon.name(int(self.codes[row, column]))
         except InputError as error:
-            raise InputError(f"{self.place(row, column)}: {error}") from None
+            raise InputError(f"{self.place(row, column)}: {error}", option=error.option) from None
 
     def named(self, rows: Lines, columns: Lines) -> tuple[list[str], Ints]:
         """Return the distinct names in a block, as they first appear, and each cell's index."""
@@ -265,10 +269,19 @@ class Grid:
         """Name a cell and say what it holds, to begin a message."""
         return f"{self.place(row, column)}: {self.text(row, column)[:40]!r}"
 
-    def refuse(self, rows: Lines, columns: Lines, is_faulty: ArrayLike, problem: str) -> None:
+    def refuse(
+        self,
+        rows: Lines,
+        columns: Lines,
+        is_faulty: ArrayLike,
+        problem: str,
+        option: str | None = None,
+    ) -> None:
         """Refuse the first cell of a block that is faulty, if any is."""
         if cell := _first(np.reshape(is_faulty, (len(rows), len(columns)))):
-            raise InputError(f"{self.quote(rows[cell[0]], columns[cell[1]])} {problem}")
+            raise InputError(
+                f"{self.quote(rows[cell[0]], columns[cell[1]])} {problem}", option=option
+            )
 
     def span(self, rows: Lines, columns: Lines) -> str:
         """Say where a table is: " at B4:I11 on sheet 'Flows'"."""
@@ -351,7 +364,9 @@ class Grid:
         if contradicted:
             self.doubts.append(f"{place}: {reading}, though other cells have the other mark")
         elif is_guess and self.delimiter == "\t":
-            self.doubts.append(f"{place}: {reading}; if that is wrong, use --decimal comma")
+            self.doubts.append(
+                f"{place}: {reading}; if that is wrong, use {keyword('decimal', 'comma')}"
+            )
         elif self.lexicon.values[code] != self.lexicon.point[code] or "," in self.text(row, column):
             self.remarks.append(f"In {place}, {reading}.")
 

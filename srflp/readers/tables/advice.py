@@ -7,13 +7,14 @@ from itertools import combinations, product
 import numpy as np
 
 from srflp.readers.messages import some
-from srflp.readers.options import columns_flag
+from srflp.readers.options import columns_argument
 from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.sources.grid import Grid
 from srflp.readers.tables.header import Header, is_heading_row, summands
 from srflp.readers.visits import are_distinct, combined
 from srflp.readers.vocabulary import AMOUNTS, SIZES, STATIONS, heads_one
 from srflp.support.arrays import Array
+from srflp.support.keywords import keyword
 from srflp.support.text import name_key, suggestion
 
 _SAMPLE = 2000  # lines
@@ -53,13 +54,15 @@ def unknown_heading(grid: Grid, told: Mapping[str, str]) -> str | None:
 
 
 def advice(grid: Grid) -> str:
-    """Say what was seen, and show each --columns that the content would bear out."""
+    """Say what was seen, and show each `columns` that the content would bear out."""
     if readings := _readings(first_header(grid)):
         return f"{seen(grid)}. Say what the columns are: " + ", or ".join(readings)
     return (
-        f"{seen(grid)}. Moves need two stations in a line (--columns from=A,to=B,amount=C), a log "
-        "or routings a part and a station (--columns part=A,station=B), and order lines an order "
-        "and an item (--columns order=A,item=B)"
+        f"{seen(grid)}. Moves need two stations in a line "
+        f"({keyword('columns', 'from=A,to=B,amount=C')}), a log "
+        f"or routings a part and a station ({keyword('columns', 'part=A,station=B')}), and "
+        "order lines an order "
+        f"and an item ({keyword('columns', 'order=A,item=B')})"
     )
 
 
@@ -74,7 +77,9 @@ def _readings(header: Header) -> list[str]:
     is_worded = {column: NUMBER not in grid.kinds[below, column] for column in named}
 
     def flag(aim: str, columns: dict[str, int]) -> str:
-        return f"{columns_flag({role: header.title(c) for role, c in columns.items()})} for {aim}"
+        return (
+            f"{columns_argument({role: header.title(c) for role, c in columns.items()})} for {aim}"
+        )
 
     readings = []
     for one, other in combinations(sorted(named, key=lambda c: not is_worded[c]), 2):

@@ -5,7 +5,7 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.draft import Draft
 from srflp.readers.messages import some
-from srflp.readers.options import columns_flag
+from srflp.readers.options import columns_argument
 from srflp.readers.ratings import flow_column, flow_values, rated_cells
 from srflp.readers.tables.header import check_unsplit
 from srflp.readers.tables.roles import Listing
@@ -72,7 +72,7 @@ def weigh(
         listing.take(role, columns[0])
         values = _filled(listing, rows := listing.stating(parts, columns[0]), columns[0], draft)
     if len(costs := listing.candidates("cost")) > 1:
-        flags = " or ".join(listing.flag(cost=column) for column in costs[:4])
+        flags = " or ".join(listing.argument(cost=column) for column in costs[:4])
         raise InputError(f"several columns may hold the cost per unit; choose with {flags}")
     with np.errstate(over="ignore"):  # the instance refuses what is too large
         if listing.take("cost") is not None:
@@ -92,8 +92,8 @@ def _summed(listing: Listing, columns: list[int], draft: Draft, parts: Ints | No
 
 def _choices(listing: Listing, role: str, columns: list[int]) -> str:
     """Return the flags that choose one of these columns, and the one that adds them up."""
-    flags = " or ".join(listing.flag(**{role: column}) for column in columns[:4])
-    total = columns_flag({role: "+".join(map(listing.header.title, columns))})
+    flags = " or ".join(listing.argument(**{role: column}) for column in columns[:4])
+    total = columns_argument({role: "+".join(map(listing.header.title, columns))})
     return f"choose with {flags}" + f", add them up with {total}" * (1 < len(columns) <= 60)
 
 
@@ -108,7 +108,9 @@ def _batches(listing: Listing, has_amounts: bool, draft: Draft, parts: Ints | No
             listing.offer(draft, "To count trips, each of one batch", "batch", likely)
         return np.ones(1)
     if not has_amounts:
-        raise InputError(f"{listing.flag(batch=column)} needs volumes; add volume=HEADING")
+        raise InputError(
+            f"{listing.argument(batch=column)} needs volumes; add volume=HEADING", option="columns"
+        )
     check_unsplit(header, rows := listing.stating(parts, column), column)
     batches = header.grid.column(rows, column)
     header.grid.refuse(rows, [column], batches == 0, "is no batch, which must be above 0")
@@ -123,12 +125,13 @@ def _check_rivals(listing: Listing, role: str, columns: list[int], draft: Draft)
         alike = [column for column in columns if header.sense(column) == header.sense(first)]
         raise InputError(
             f"{header.grid.place(header.top, first)}: the amounts may be in any of the columns "
-            f"{some([header[column] for column in alike])}; {_choices(listing, role, alike)}"
+            f"{some([header[column] for column in alike])}; {_choices(listing, role, alike)}",
+            option="columns",
         )
     if rivals := [header[column] for column in others if header.sense(column) in AMOUNTS[:3]]:
         draft.doubts.append(
             f"the amounts are from {headings[0]!r}, not from {some(rivals)}; "
-            f"{listing.flag(**{role: first})} confirms it"
+            f"{listing.argument(**{role: first})} confirms it"
         )
 
 
@@ -148,12 +151,13 @@ def explain_ones(listing: Listing, role: str, each: str, draft: Draft, is_usual:
     if is_usual and unknown:
         raise InputError(
             f"no heading says which column holds the {role}s; {_choices(listing, role, unknown)}, "
-            f"or let each {each} count 1 with --columns {role}="
+            f"or let each {each} count 1 with {columns_argument({role: ''})}",
+            option="columns",
         )
     if is_usual and spare:
         draft.doubts.append(
             f"each {each} counts 1, as {header[spare[0]]!r} does not seem to be the {role}; "
-            f"if it is, use {listing.flag(**{role: spare[0]})}"
+            f"if it is, use {listing.argument(**{role: spare[0]})}"
         )
     else:
         shown = [column for column in spare if header.sense(column) in AMOUNTS]

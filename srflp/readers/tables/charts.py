@@ -16,6 +16,7 @@ from srflp.readers.sources.spacing import merged_twins, told_apart
 from srflp.readers.tables.lengths import positive_sizes, size_kind
 from srflp.readers.vocabulary import SIZES, is_beside_chart, is_total, sense
 from srflp.support.arrays import Array
+from srflp.support.keywords import keyword
 from srflp.support.measures import converted
 from srflp.support.text import name_key
 
@@ -183,7 +184,7 @@ def _choose_sizes(
             side.lengths = side.areas
         side.lengths = side.lengths if own_lengths else []
     if has_areas and own_lengths and not (has_lengths or depth):
-        draft.remarks.append("The chart's areas give lengths with --depth D.")
+        draft.remarks.append(f"The chart's areas give lengths with {keyword('depth')}.")
 
 
 def are_sums(grid: Grid, total: int, rows: Lines, columns: Lines) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Entries, FlowTable, Lengths
 from srflp.readers.messages import NoFlowError, UnknownFormError, first_of, some
-from srflp.readers.options import ReadOptions, columns_flag
+from srflp.readers.options import ReadOptions, columns_argument
 from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.sources.grid import MAX_SIDE, Grid
 from srflp.readers.sources.units import unit_in
@@ -18,6 +18,7 @@ from srflp.readers.tables.advice import advice, seen, unknown_heading
 from srflp.readers.tables.lengths import LengthTable, unheaded_lengths
 from srflp.readers.tables.survey import Survey, flow_tables, survey
 from srflp.readers.vocabulary import says_from_to, subject
+from srflp.support.keywords import keyword
 from srflp.support.measures import converted
 from srflp.support.text import name_key, suggestion
 
@@ -33,7 +34,9 @@ def read_tables(surveys: list[Survey], options: ReadOptions) -> Draft:
     readings = cache(partial(_reading, options))
     table, doubts = _chosen(tables, readings, options)
     if table.form.looks_at != "header" and options.flow_columns.keys() - {"volume", "amount"}:
-        raise InputError(f"{columns_flag(options.flow_columns)} has no use in {table}")
+        raise InputError(
+            f"{columns_argument(options.flow_columns)} has no use in {table}", option="columns"
+        )
     if options.separations and table.form.name in ("routings", "log", "orders"):
         raise InputError(f"separations need a chart or a pair list, not {table}")
     if isinstance(draft := readings(table), InputError):
@@ -59,7 +62,7 @@ def _reading(options: ReadOptions, table: FlowTable) -> Draft | InputError:
     try:
         return cast(Draft, options.call(table.form.read, table.parts))
     except InputError as error:
-        is_guess = table.form.looks_at == "rest" and not options.format and "--" not in str(error)
+        is_guess = table.form.looks_at == "rest" and not options.format and error.option is None
         if is_guess and len(np.unique((table.grid.kinds != BLANK).sum(axis=1))) > 2:
             return UnknownFormError(f"the form is unknown; it is not {table.title} ({error})")
         return error
@@ -73,7 +76,7 @@ def _is_idle(reading: Draft | InputError) -> bool:
 
 
 def _searched(surveys: list[Survey], options: ReadOptions) -> list[Survey]:
-    """Apply --sheet and --range."""
+    """Apply `sheet` and `cell_range`."""
     sheet, _, cells = (options.cell_range or "").rpartition("!")
     sheet = sheet.strip("'") or options.sheet or ""
     if sheet:
@@ -86,7 +89,9 @@ def _searched(surveys: list[Survey], options: ReadOptions) -> list[Survey]:
 def _sheet(surveys: list[Survey], wanted: str) -> Survey:
     names = [found.grid.sheet or "" for found in surveys]
     if not any(names):
-        raise InputError("--sheet needs a workbook, and this file is none")
+        raise InputError(
+            f"{keyword('sheet')} needs a workbook, and this file is none", option="sheet"
+        )
     for found, name in zip(surveys, names, strict=True):
         if name_key(name) == name_key(wanted):
             return found
@@ -130,8 +135,21 @@ def _chosen(
             + (f", which cannot be read ({own})" if isinstance(own, InputError) else "")
             for table, own in zip(best[:8], map(readings, best), strict=False)
         )
-        advice = "keep only one" if options.separations else "choose with --sheet or --range"
-        raise InputError(f"{len(best)} tables may hold the {wanted}s; {advice}: {listed}")
+        advice = (
+            "keep only one"
+            if options.separations
+            else f"choose with {keyword('sheet')} or {keyword('cell_range')}"
+        )
+        option = (
+            None
+            if options.separations
+            else "sheet"
+            if best[0].grid.sheet != best[1].grid.sheet
+            else "cell_range"
+        )
+        raise InputError(
+            f"{len(best)} tables may hold the {wanted}s; {advice}: {listed}", option=option
+        )
     table, is_told = best[0], options.sheet or options.cell_range or options.separations
     if ranks[0] == 0 and not is_told and _subject(table) != "length":
         return table, [f"{table} is read as flows, though its title speaks of something else"]
@@ -207,7 +225,7 @@ def _lengths_elsewhere(
         draft.doubts.append(f"the lengths{where} are not used: they fit none of the facilities")
     if fitting and not options.depth and all(t.kind == "area" for t in fitting):
         where = fitting[0].grid.span(fitting[0].rows, fitting[0].columns)
-        draft.left_out.append(f"the areas{where}, which give lengths with --depth D")
+        draft.left_out.append(f"the areas{where}, which give lengths with {keyword('depth')}")
         return None
     fitting = _of_wanted_kind(fitting, options)
     fitting = [t for t in fitting if t.grid.sheet == table.grid.sheet] or fitting
@@ -253,7 +271,8 @@ def _best_lengths(tables: list[LengthTable], keys: set[str]) -> Lengths:
         if content(other) != content(first):
             raise InputError(
                 f"both {first.origin} and {other.origin} hold lengths, and they differ; "
-                "give the right ones alone with --lengths"
+                f"give the right ones alone with {keyword('lengths')}",
+                option="lengths",
             )
     return first
 
@@ -283,18 +302,22 @@ def _nothing_found(surveys: list[Survey], options: ReadOptions) -> InputError:
     grid = max(grids, key=lambda grid: grid.height)
     if any(options.flow_columns.values()):
         if fault := unknown_heading(grid, options.flow_columns):
-            return InputError(f"--columns: {fault} ({seen(grid)})")
+            return InputError(f"{keyword('columns')}: {fault} ({seen(grid)})", option="columns")
         return InputError(
-            f"{columns_flag(options.flow_columns)} fits no table, which needs the roles from and "
-            f"to, part and station, or order and item; {advice(grid)}"
+            f"{columns_argument(options.flow_columns)} fits no table, which needs the "
+            "roles from and "
+            f"to, part and station, or order and item; {advice(grid)}",
+            option="columns",
         )
     sized = [table for found in surveys for table in found.lengths if table.has_own_names]
     if sized and options.format is None:
         return InputError(
-            "there are lengths but no flows; give the flows first, and this file with --lengths "
-            f"({seen(sized[0].grid)})"
+            "there are lengths but no flows; give the flows first, and this file with "
+            f"{keyword('lengths')} "
+            f"({seen(sized[0].grid)})",
+            option="lengths",
         )
     wanted = "from-to chart, pair list, routings, log, order lines or graph"
-    wanted = f"table of --format {options.format}" if options.format else wanted
+    wanted = f"table of {keyword('format', options.format)}" if options.format else wanted
     where = " in the chosen sheet or range" if options.cell_range or options.sheet else ""
-    return UnknownFormError(f"found no {wanted}{where}; {advice(grid)}")
+    return UnknownFormError(f"found no {wanted}{where}; {advice(grid)}", option="columns")

@@ -14,12 +14,13 @@ from srflp.readers.draft import (
     is_triangle,
 )
 from srflp.readers.messages import counted
-from srflp.readers.options import columns_flag
+from srflp.readers.options import columns_argument
 from srflp.readers.ratings import flow_column, rated_cells
 from srflp.readers.sources.cells import BLANK, DASH, FLAW, NUMBER, TEXT
 from srflp.readers.sources.grid import Grid, block
 from srflp.readers.vocabulary import AMOUNTS, is_identifier, is_phrase, sense
 from srflp.support.arrays import Array, Ints
+from srflp.support.keywords import keyword
 
 
 class Edges(NamedTuple):
@@ -115,7 +116,7 @@ def _is_matrix(grid: Grid, kinds: Array) -> bool:
     is_data = (kinds == NUMBER) | (kinds == DASH)
     rows, columns = np.flatnonzero(is_data.any(axis=1)), np.flatnonzero(is_data.any(axis=0))
     if grid.frame and len(grid.frame[0]) == len(grid.frame[1]) > 3:
-        return True  # the delimiters or --range span a square, of which most may be blank
+        return True  # the delimiters or `cell_range` span a square, of which most may be blank
     if len(columns) > 3:
         return len(rows) <= 2 * len(columns)  # a far longer one is a list with a stray number
     is_number = block(kinds, rows, columns) == NUMBER
@@ -123,7 +124,9 @@ def _is_matrix(grid: Grid, kinds: Array) -> bool:
         return len(rows) <= len(columns) + (not is_number[:, :2].all())
     values = grid.values(rows, columns)
     if values.shape == (4, 3) and not np.diagonal(values[1:]).any():  # a square under labels?
-        grid.doubts.append("the four lines are read as edges; for a matrix, use --format matrix")
+        grid.doubts.append(
+            f"the four lines are read as edges; for a matrix, use {keyword('format', 'matrix')}"
+        )
     if len(rows) != len(columns):  # several squares, such as flows and distances
         blocks = np.split(values, np.flatnonzero(np.diff(grid.rows.numbers[rows]) > 1) + 1)
         return all(len(own) == len(columns) and not np.diagonal(own).any() for own in blocks)
@@ -132,7 +135,7 @@ def _is_matrix(grid: Grid, kinds: Array) -> bool:
     if len(rows) == 3:
         grid.doubts.append(
             "the three lines are read as edges, since a matrix has 0 on its diagonal; "
-            "--format matrix says otherwise"
+            f"{keyword('format', 'matrix')} says otherwise"
         )
     return False
 
@@ -204,7 +207,9 @@ def _check_heading(edges: Edges, draft: Draft) -> None:
     if may_be_amount and not is_identifier(third):
         draft.remarks.append(f"Columns: from {source!r}; to {target!r}; amount {third!r}.")
         return
-    flag, none = (columns_flag({"from": source, "to": target, "amount": a}) for a in (third, ""))
+    flag, none = (
+        columns_argument({"from": source, "to": target, "amount": a}) for a in (third, "")
+    )
     raise InputError(
         f"{grid.quote(row, edges.weights[0])} does not seem to be an amount; if it is, use {flag}, "
         f"or count each line 1 with {none}"
@@ -219,7 +224,7 @@ def _doubt_first_line(edges: Edges, draft: Draft) -> None:
         source, target = (grid.text(rows[0], column) for column in ends)
         draft.doubts.append(
             f"{source!r} and {target!r} are read as stations; if they are headings, "
-            f"use {columns_flag({'from': source, 'to': target})}"
+            f"use {columns_argument({'from': source, 'to': target})}"
         )
     if spare := [c for c in grid.free_cells(rows[-1]) if c > ends[1]][:1]:
         draft.doubts.append(
@@ -260,7 +265,7 @@ def _counts(edges: Edges, draft: Draft, is_told: bool) -> tuple[int, int] | None
     least = nodes.max() + (nodes.min() == 0)
     if weights or len(rows) < 3 or not n >= least:
         return None  # it is an edge, as n would not cover the nodes
-    as_edge = columns_flag({"from": grid.letter(ends[0]), "to": grid.letter(ends[1])})
+    as_edge = columns_argument({"from": grid.letter(ends[0]), "to": grid.letter(ends[1])})
     # An edge seldom names both the number of lines and the last node, or a node far beyond n.
     if m == len(rows) - 1 and (n == least or m > max(n, 20)):
         if m <= n:
@@ -270,8 +275,10 @@ def _counts(edges: Edges, draft: Draft, is_told: bool) -> tuple[int, int] | None
         return stated
     if m == len(rows) - 1 or (m > n + 1 and n == least):  # only one of the two fits
         raise InputError(
-            f"{line}: '{n} {m}' may count the nodes and edges (--format counted), or be an edge "
-            f"({as_edge}); {counted(len(rows) - 1, 'edge')} follow it"
+            f"{line}: '{n} {m}' may count the nodes and edges "
+            f"({keyword('format', 'counted')}), or be an edge "
+            f"({as_edge}); {counted(len(rows) - 1, 'edge')} follow it",
+            option="format",
         )
     return None
 

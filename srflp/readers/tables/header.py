@@ -38,7 +38,7 @@ class Header:
         return self.grid.text(self.top, column) if self.has_headings else ""
 
     def title(self, column: int) -> str:
-        """Return what --columns calls a column: its heading, or else its letter."""
+        """Return what `columns` calls a column: its heading, or else its letter."""
         heading = self[column]
         is_own = [self[other] for other in self.columns].count(heading) == 1
         return heading if heading and is_own and '"' not in heading else self.grid.letter(column)

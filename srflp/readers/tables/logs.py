@@ -16,6 +16,7 @@ from srflp.readers.tables.roles import Listing, offer_stations
 from srflp.readers.visits import are_distinct, combined, moves
 from srflp.readers.vocabulary import MOMENTS, heads_one, stage
 from srflp.support.arrays import Array, Floats, Ints
+from srflp.support.keywords import keyword
 
 _OPENS: dict[str | None, int] = {"start": 1, "end": -1}
 
@@ -94,7 +95,8 @@ def read_log(listing: Listing) -> Draft:
     if not len(flows.amounts):
         raise NoFlowError(
             f"no {header.title(listing['part'])!r} has two events, so nothing moves; "
-            "if another column tells the cases, name it with --columns part=HEADING"
+            f"if another column tells the cases, name it with {keyword('columns', 'part=HEADING')}",
+            option="columns",
         )
     draft.flows, draft.rule = flows.where(flows.sources != flows.targets), "directed"
     return listing.finish(draft)
@@ -147,7 +149,8 @@ def _doubt_durations(
     if (by_time != by_line).any() and (is_job or sorted_ > listed):
         draft.doubts.append(
             f"the lines of each {header[case]!r} are sorted by {header[time]!r}; if these are "
-            f"durations, use --columns time=, or else confirm it with {listing.flag(time=time)}"
+            f"durations, use {keyword('columns', 'time=')}, or else confirm it with "
+            f"{listing.argument(time=time)}"
         )
 
 
@@ -173,7 +176,7 @@ def _visits(listing: Listing, stays: Ints, moments: list[Array], draft: Draft) -
             return is_visit
     for column in [] if is_told or columns else listing.free:
         if _OPENS.keys() <= set(map(stage, header.first_cells(column))):
-            flag = listing.flag(lifecycle=column)
+            flag = listing.argument(lifecycle=column)
             draft.doubts.append(f"each line is a visit; to join starts and ends, use {flag}")
     return is_visit
 
@@ -216,7 +219,9 @@ def _moments(listing: Listing, cases: Ints, is_ended: Array, draft: Draft) -> li
     row = rows[first[(first != others[0]).argmax()]]
     raise InputError(
         f"{grid.quote(row, listing['time'])} may have the day or the month first, which changes "
-        "the order; write dates with the year first, or sort the lines and use --columns time="
+        "the order; write dates with the year first, or sort the lines and use "
+        f"{keyword('columns', 'time=')}",
+        option="columns",
     )
 
 
@@ -231,6 +236,9 @@ def _times(grid: Grid, rows: Ints, column: int, unit: int) -> Floats:
     for row in rows[is_faulty][:1]:
         if time_kind(grid.text(row, column).removeprefix(DATE)):
             raise InputError(f"{grid.quote(row, column)} is a date or a time that does not exist")
-    problem = "is not a time such as 2024-03-04 08:30; --columns time= takes the lines in turn"
-    grid.refuse(rows, [column], is_faulty, problem)
+    problem = (
+        f"is not a time such as 2024-03-04 08:30; {keyword('columns', 'time=')} takes "
+        "the lines in turn"
+    )
+    grid.refuse(rows, [column], is_faulty, problem, "columns")
     return times

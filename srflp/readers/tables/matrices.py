@@ -13,6 +13,7 @@ from srflp.readers.tables.charts import are_sums, check_rows_are_whole, note_dia
 from srflp.readers.tables.lengths import positive_sizes, size_kind
 from srflp.readers.vocabulary import SIZES, sense
 from srflp.support.arrays import Array, Floats, Ints
+from srflp.support.keywords import keyword
 
 _NO_COMMON_NAME = "the labels of the lines and columns have no name in common"
 
@@ -110,7 +111,7 @@ def _without_sizes(
         kind = size_kind(heading, unit)
         draft.lengths = Lengths(sizes, None, f"the column {heading!r}", kind, unit)
     if sized and not wanted:
-        draft.remarks.append("The areas give lengths with --depth D.")
+        draft.remarks.append(f"The areas give lengths with {keyword('depth')}.")
     draft.used = draft.used[0], [c for c in draft.used[1] if c in wanted or c not in sized]
     if len(sized) == len(columns):
         raise InputError(f"the numbers{grid.span(rows, columns)} are sizes, and there are no flows")
@@ -159,13 +160,15 @@ def _placed(grid: Grid, rows: Ints, columns: Ints, draft: Draft) -> tuple[int, I
             if not len(i) == len(j) >= n - is_triangle:
                 draft.doubts.append(
                     f"blank cells hide the edges of the matrix; it is read as {n} by {n}, and "
-                    "--range can say otherwise"
+                    f"{keyword('cell_range')} can say otherwise"
                 )
             return n, i, j
+    is_nearly_square = width > 4 and height <= width + 2
     raise UnknownFormError(
         f"the numbers{grid.span(rows, columns)} fill {height} lines and {width} columns, but a "
-        "matrix without labels is a square or a triangle. --range chooses a part of them; "
-        + (seen if width > 4 and height <= width + 2 else advice)(grid)
+        f"matrix without labels is a square or a triangle. {keyword('cell_range')} chooses a "
+        f"part of them; {seen(grid) if is_nearly_square else advice(grid)}",
+        option="cell_range" if is_nearly_square else "columns",
     )
 
 
@@ -175,7 +178,8 @@ def _check_labels(grid: Grid, rows: Ints, columns: Ints) -> None:
     if min(top, left) >= 0 and {*grid.kinds[rows, left], *grid.kinds[top, columns]} == {TEXT}:
         raise InputError(
             f"{grid.place(top, columns[0])}: {_NO_COMMON_NAME}, so this is no from-to chart. For "
-            f"parts by machines, write routes such as Saw > Mill; {advice(grid)}"
+            f"parts by machines, write routes such as Saw > Mill; {advice(grid)}",
+            option="columns",
         )
 
 

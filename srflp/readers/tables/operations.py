@@ -16,6 +16,7 @@ from srflp.readers.tables.roles import Listing, offer_stations
 from srflp.readers.visits import are_distinct, combined, moves
 from srflp.readers.vocabulary import AMOUNTS, is_phrase, says, words
 from srflp.support.arrays import Floats, Ints
+from srflp.support.keywords import keyword
 
 
 def find_operations(header: Header, format: str | None) -> FlowTable | None:
@@ -62,7 +63,9 @@ def read_operations(listing: Listing) -> Draft:
     draft.flows = moves(len(draft.names), part, steps, stations[:, 0], volumes)
     if (draft.flows.sources == draft.flows.targets).all():
         title = listing.header.title(listing["part"])
-        raise NoFlowError(f"no {title!r} has two stations, so nothing moves; {advice(grid)}")
+        raise NoFlowError(
+            f"no {title!r} has two stations, so nothing moves; {advice(grid)}", option="columns"
+        )
     draft.rule = "directed"
     return listing.finish(draft)
 
@@ -73,8 +76,10 @@ def _check_parts_are_single(listing: Listing, stations: Ints) -> None:
     if not listing.is_told("part") and are_distinct(stations):
         is_list = np.array([bool({";", "|"} & {*grid.text(row, column)}) for row in listing.rows])
         problem = "lists several parts, and no station comes twice, so no moves are given"
-        flag = listing.flag(part=column)
-        grid.refuse(listing.rows, [column], is_list, f"{problem}; if it is one part, use {flag}")
+        flag = listing.argument(part=column)
+        grid.refuse(
+            listing.rows, [column], is_list, f"{problem}; if it is one part, use {flag}", "columns"
+        )
 
 
 def _doubt_turns(listing: Listing, part: Ints, draft: Draft) -> None:
@@ -84,14 +89,15 @@ def _doubt_turns(listing: Listing, part: Ints, draft: Draft) -> None:
         draft.doubts.append(
             f"each {header.title(listing['part'])!r} is taken to move through its "
             f"{header[station]!r} line by line; if these are order lines, name their columns "
-            "with --columns order=HEADING,item=HEADING"
+            f"with {keyword('columns', 'order=HEADING,item=HEADING')}"
         )
     for column in [] if listing.is_told("time") else header.having("time")[:1]:
         times = header.grid.values(listing.rows, [column])[:, 0]
         if (times > 0).any() and (np.lexsort([times, part]) != part.argsort(kind="stable")).any():
             draft.doubts.append(
                 f"the lines of a part are taken in turn, and {header[column]!r} for durations; to "
-                f"sort them by it, use {listing.flag(time=column)}, or else say --columns time="
+                f"sort them by it, use {listing.argument(time=column)}, or else say "
+                f"{keyword('columns', 'time=')}"
             )
     coded = [] if listing.is_told("step") else header.having("operation")
     for column in (c for c in coded if c != station and header.holds_codes(c)):
@@ -100,7 +106,7 @@ def _doubt_turns(listing: Listing, part: Ints, draft: Draft) -> None:
             if not np.array_equal(by_code, part.argsort(kind="stable")):
                 draft.doubts.append(
                     f"the lines of a part are taken in turn; to sort them by {header[column]!r}, "
-                    f"use {listing.flag(step=column)}"
+                    f"use {listing.argument(step=column)}"
                 )
 
 
@@ -157,8 +163,10 @@ def _part(listing: Listing, parts: dict[int, Ints], steps: Floats | None) -> Int
         order, station = columns[1], listing["station"]
         raise InputError(
             "the lines may be the items of orders or the stops of routes; choose with "
-            f"{listing.flag(order=order, item=first)}, {listing.flag(part=order, station=station)} "
-            f"or {listing.flag(part=first, station=station)}"
+            f"{listing.argument(order=order, item=first)}, "
+            f"{listing.argument(part=order, station=station)} "
+            f"or {listing.argument(part=first, station=station)}",
+            option="columns",
         )
     columns = list(parts) if listing.is_told("part") else columns
     listing.take("part", *columns)
@@ -187,8 +195,10 @@ def _volumes(listing: Listing, part: Ints, draft: Draft) -> Floats:
         if header.sense(column) in AMOUNTS[:2] and "per" not in words(header[column]):
             raise InputError(
                 f"{header.grid.place(header.top, column)}: the operations of a part have different "
-                f"volumes; use {listing.flag(volume=column)} to move on what each one states, or "
-                "--columns volume= to count each part once"
+                f"volumes; use {listing.argument(volume=column)} to move on what each "
+                "one states, or "
+                f"{keyword('columns', 'volume=')} to count each part once",
+                option="columns",
             )
     if not listing.is_told("cost"):  # that of an operation is not the cost of a move
         costs = (c for c in listing.candidates("cost") if not is_steady(c, listing.rows))
@@ -200,7 +210,7 @@ def _volumes(listing: Listing, part: Ints, draft: Draft) -> Floats:
         if is_vague and is_steady(column, listing.stating(part, column)):
             draft.doubts.append(
                 f"each part counts 1; if {header[column]!r} is its volume, "
-                f"use {listing.flag(volume=column)}"
+                f"use {listing.argument(volume=column)}"
             )
             break
     return volumes
@@ -213,5 +223,6 @@ def _warn_of_alternatives(listing: Listing, step: Ints, stations: Ints, draft: D
         draft.doubts.append(
             f"{listing.header.grid.place(listing.rows[k], listing['step'])}: several stations have "
             f"this step ({counted(int(is_shared.sum()), 'step')} in all). They are read as "
-            "alternatives that share the volume evenly; --columns step= visits them in turn"
+            f"alternatives that share the volume evenly; {keyword('columns', 'step=')} visits "
+            "them in turn"
         )

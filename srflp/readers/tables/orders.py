@@ -11,6 +11,7 @@ from srflp.readers.tables.header import Header, record_rows
 from srflp.readers.tables.roles import Listing
 from srflp.readers.visits import are_distinct, combined
 from srflp.support.arrays import Ints
+from srflp.support.keywords import keyword
 from srflp.support.names import MAX_FLOWS
 
 _LARGE_ORDER = 500  # items; it alone gives 124,750 pairs
@@ -85,7 +86,9 @@ def read_orders(listing: Listing) -> Draft:
     if flows is None:
         raise InputError(
             f"{largest}, and all orders make more than srflp takes ({MAX_FLOWS:,} pairs); drop the "
-            "largest orders, or count pairs of groups of items with --columns item=HEADING"
+            "largest orders, or count pairs of groups of items with "
+            f"{keyword('columns', 'item=HEADING')}",
+            option="columns",
         )
     if sizes.max() > _LARGE_ORDER:
         draft.doubts.append(f"{largest}; if it is a stock transfer, drop it")

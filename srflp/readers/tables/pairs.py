@@ -19,6 +19,7 @@ from srflp.readers.tables.header import Header, body_rows, check_unsplit, record
 from srflp.readers.tables.roles import Listing
 from srflp.readers.vocabulary import AMOUNTS, are_ends, have_direction, is_total, subject, words
 from srflp.support.arrays import Floats, Ints
+from srflp.support.keywords import keyword
 from srflp.support.measures import Unit
 
 
@@ -72,7 +73,7 @@ def _paired_headings(header: Header) -> list[list[int]]:
 def _offer_ends(listing: Listing, draft: Draft) -> None:
     """A warehouse may log each move from zone to zone, and from bin to bin."""
     others = [ends for ends in _paired_headings(listing.header) if ends[0] not in listing.columns]
-    flags = [listing.flag(**{"from": source, "to": target}) for source, target in others[:3]]
+    flags = [listing.argument(**{"from": source, "to": target}) for source, target in others[:3]]
     if flags and not listing.is_told("from"):
         draft.remarks.append(f"For other stations, use {' or '.join(flags)}.")
 
@@ -121,12 +122,13 @@ def _doubt_ratings(listing: Listing, draft: Draft) -> None:
     for column in header.having("rating")[:1]:
         draft.doubts.append(
             f"{header[column]!r} is not used, as it holds none of the ratings "
-            f"{', '.join(header.grid.scale.ratings)}; --ratings can give its words their flows"
+            f"{', '.join(header.grid.scale.ratings)}; {keyword('ratings')} can give its "
+            "words their flows"
         )
     for column in [c for c, flows in lettered(listing).items() if (flows > 0).any()][:1]:
         draft.doubts.append(
             f"each line counts 1; if {header.title(column)!r} holds closeness ratings, "
-            f"use {listing.flag(amount=column)}"
+            f"use {listing.argument(amount=column)}"
         )
 
 
@@ -143,7 +145,7 @@ def _after_ends(listing: Listing, draft: Draft) -> list[int]:
     taken = "is not taken" if is_doubtful else "follows the two stations, so it is taken"
     draft.doubts.append(
         f"{header.title(column)!r} {taken} for the amount; say whether it is with "
-        f"{listing.flag(amount=column)} or --columns amount="
+        f"{listing.argument(amount=column)} or {keyword('columns', 'amount=')}"
     )
     return [] if is_doubtful else [column]
 

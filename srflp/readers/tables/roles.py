@@ -9,7 +9,7 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, FlowTable
 from srflp.readers.messages import NoFlowError, counted, some
-from srflp.readers.options import ROLES, columns_flag
+from srflp.readers.options import ROLES, columns_argument
 from srflp.readers.sources.cells import BLANK, TEXT
 from srflp.readers.sources.grid import block
 from srflp.readers.sources.xes import STANDARD_KEYS
@@ -24,12 +24,13 @@ from srflp.readers.vocabulary import (
     stage,
 )
 from srflp.support.arrays import Ints
+from srflp.support.keywords import keyword
 
 
 class Role(NamedTuple):
     """The `senses` of headings that show a role, the surest first, and what its cells must be.
 
-    `flags` are its names in --columns.
+    `flags` are its names in `columns`.
     """
 
     flags: tuple[str, ...]
@@ -187,10 +188,10 @@ class Listing:
         busy = {*self.columns, self.header.told.get("batch")}
         return [column for column in self.header.columns if column not in busy]
 
-    def flag(self, **columns: int | None) -> str:
-        """Return the --columns that gives these roles to these columns."""
+    def argument(self, **columns: int | None) -> str:
+        """Return the `columns` that gives these roles to these columns."""
         title = self.header.title
-        return columns_flag({r: "" if c is None else title(c) for r, c in columns.items()})
+        return columns_argument({r: "" if c is None else title(c) for r, c in columns.items()})
 
     def table(self, title: str, rows: Ints, is_raw: bool = False) -> FlowTable:
         """Return the table that has these lines under the header."""
@@ -238,7 +239,7 @@ class Listing:
 
     def offer(self, draft: Draft, aim: str, flag: str, columns: list[int]) -> None:
         """Say how to give a role to another column."""
-        if flags := [self.flag(**{flag: column}) for column in columns[:3]]:
+        if flags := [self.argument(**{flag: column}) for column in columns[:3]]:
             draft.remarks.append(f"{aim}, use {' or '.join(flags)}.")
 
     def finish(self, draft: Draft) -> Draft:
@@ -247,8 +248,9 @@ class Listing:
         for flag, column in header.told.items():
             if column is not None and column not in self.columns:
                 raise InputError(
-                    f"{self.flag(**{flag: column})} has no use in this table, whose roles are "
-                    + ", ".join(self.taken)
+                    f"{self.argument(**{flag: column})} has no use in this table, whose roles are "
+                    + ", ".join(self.taken),
+                    option="columns",
                 )
         taken = ((flag, self.taken[flag]) for flag in ROLES if flag in self.taken)
         roles = (f"{flag} {some([header.title(c) for c in own])}" for flag, own in taken)
@@ -276,8 +278,11 @@ def _doubt_resources(listing: Listing, varied: list[int], draft: Draft) -> None:
     worded = (c for c in listing.free if TEXT in header.grid.kinds[listing.rows[:100], c])
     likely = [c for c in worded if header.repeats(c) and not _holds_stages(header, c)]
     likely = [c for c in dict.fromkeys(varied + likely) if not header.time_kind(c)]
-    flags = " or ".join(listing.flag(station=c) for c in likely[:3]) or "--columns station=HEADING"
+    flags = " or ".join(listing.argument(station=c) for c in likely[:3]) or keyword(
+        "columns", "station=HEADING"
+    )
     draft.doubts.append(
         f"the numbers under {header[column]!r} are taken for stations, though they may count the "
-        f"staff or tools of each; use {flags}, or confirm them with {listing.flag(station=column)}"
+        f"staff or tools of each; use {flags}, or confirm them with "
+        f"{listing.argument(station=column)}"
     )

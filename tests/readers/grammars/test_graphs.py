@@ -32,7 +32,7 @@ REFUSED = {
     "5 9\n2\n1 3 4\n2 4\n3 2\n\n": "announces 9 edges, but the nodes list 4",
     "5\n3\n1 2 2 2 0\n1 0 2 1 3 2 -1\n0 1 3 5 6 6\n": "add up to 7, but 6 neighbours",
     f"5 5 7\n{EDGES}": "announces 7 edges, but there are 3",
-    f"5 3\n{EDGES}": "--format counted.*--columns from=A,to=B",
+    f"5 3\n{EDGES}": "format='counted'.*columns='from=A,to=B'",
     "p edge 5 4\ne 1 2\ne 2 3\ne 3 4\n": "announces 4 edges, but there are 3",
     "p edge 3 3\ne 1 2\ne 2 3\ne 3 4\n": "announces 3 nodes, but there is a node 4",
     "p edge 999999999 0\n": "999,999,999 facilities",

@@ -60,7 +60,7 @@ def test_sizes_beside_flows(save, data):
 
 def test_areas_are_named_until_there_is_a_depth(save):
     path = save(json.dumps({"areas": SIZES, "flows": LINKS, "site": "north"}))
-    assert "--depth D. Left out: the keys 'areas', 'site'." in " ".join(read_instance(path).notes)
+    assert "`depth`. Left out: the keys 'areas', 'site'." in " ".join(read_instance(path).notes)
     assert read_instance(path, depth=2).lengths.tolist() == [1, 1.5, 2]
 
 

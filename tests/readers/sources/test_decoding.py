@@ -24,13 +24,13 @@ def pairs(names):
 def test_a_short_list_is_read_and_its_page_is_named(save, page, names):
     plant = read_instance(save(pairs(names).encode(page)))
     assert list(plant.names) == names
-    assert "; --encoding can name another" in plant.notes[1]
+    assert "; `encoding` can name another" in plant.notes[1]
 
 
 def test_the_flag_overrides_and_is_checked(save):
     path = save(pairs(NAMES["cp850"]).encode("mac_roman"))
     assert list(read_instance(path, encoding="mac_roman").names) == NAMES["cp850"]
-    with pytest.raises(InputError, match="byte 16 is not valid in --encoding utf-8"):
+    with pytest.raises(InputError, match="byte 16 is not valid in encoding='utf-8'"):
         read_instance(path, encoding="utf-8")
 
 

@@ -32,7 +32,7 @@ def test_lifecycle(save, events, expected):
 
 def test_a_lifecycle_with_unknown_words_needs_the_flag(save):
     path = save(log("P start 1; Q waits 2; P complete 3; Q start 4", "Lifecycle"))
-    with pytest.warns(srflp.InputWarning, match="--columns lifecycle=Lifecycle"):
+    with pytest.warns(srflp.InputWarning, match="columns='lifecycle=Lifecycle'"):
         assert moves(srflp.read(path)) == {"PQ": 3}
     assert moves(srflp.read(path, columns="lifecycle=Lifecycle")) == {"PQ": 1}
     assert moves(srflp.read(path, columns="lifecycle=")) == {"PQ": 3}
@@ -80,7 +80,7 @@ def test_batch(save, text):
         ("Part,Demand,Load,Route\nx,10,0,P>Q\n", "cell C2: '0' is no batch"),
         ("Part,Demand,Load,Route\nx,10,4,P>Q\ny,5,,P>Q\n", "cell C3: a number is missing"),
         ("Part,Load,Route\nx,4,P>Q\n", "needs volumes"),
-        ("Order,SKU,Load\n1,P,4\n1,Q,4\n", "--columns batch=Load"),
+        ("Order,SKU,Load\n1,P,4\n1,Q,4\n", "columns='batch=Load'"),
     ],
 )
 def test_bad_batch(save, text, cause):

@@ -5,7 +5,6 @@ Three parts visit the stations 1 2 3, 1 3 and 2 3 1. In a line, {p} is the part,
 """
 
 import re
-import shlex
 
 import pytest
 
@@ -83,7 +82,7 @@ def test_each_flag_that_a_refusal_shows_works(save, header):
     path = save(table(header, "W{p},{k}0,S{s},2024-01-02 {t}:00"))
     with pytest.raises(InputError, match="line 1 has") as refusal:
         read_instance(path)
-    shown = [shlex.split(rest)[0] for rest in str(refusal.value).split("--columns ")[1:]]
+    shown = re.findall("columns='(.*?)'", str(refusal.value))
     assert [flows(read_instance(path, columns=flag)) for flag in shown] == [MOVES, SHARED]
 
 
@@ -94,10 +93,10 @@ def test_each_flag_that_a_refusal_shows_works(save, header):
         (
             "part,op,machine,batch_size,setup",
             "{p},{k},S{s},{p}0,{r}",
-            "--columns volume=batch_size",
+            "columns='volume=batch_size'",
         ),
         ("sku,bin", "{p},S{s}", "if these are order lines"),
-        ("part,operation,machine", "{p},OP{s},S{s}", "--columns step=operation"),
+        ("part,operation,machine", "{p},OP{s},S{s}", "columns='step=operation'"),
     ],
 )
 def test_doubtful_routings_count_each_part_once(save, header, line, message):
@@ -153,7 +152,7 @@ def test_ratings_under_a_vague_heading(save):
         return save("Area A,Area B,Code,Why\n" + "".join(lines))
 
     assert read_instance(pairs("A" * 60 + "EI")).total_flow == 245
-    with pytest.warns(InputWarning, match="closeness ratings, use --columns amount=Code"):
+    with pytest.warns(InputWarning, match="closeness ratings, use columns='amount=Code'"):
         assert read_instance(pairs("AAE")).total_flow == 3
 
 
@@ -178,7 +177,7 @@ def test_huge_order(save):
 
     with pytest.warns(InputWarning, match="order '7' has 600 items"):
         assert read_instance(order(600)).total_flow == 600 * 599 / 2
-    with pytest.raises(InputError, match=r"4,000 items.*--columns item="):
+    with pytest.raises(InputError, match=r"4,000 items.*columns='item="):
         read_instance(order(4000))
 
 
@@ -213,7 +212,7 @@ def test_long_file_reports_its_progress(save, monkeypatch):
 
 def test_times_in_an_unknown_spelling_are_not_passed_over(save):
     path = save("Case,Activity,Timestamp\n1,S1,day 2 at 8\n1,S2,day 1 at 9\n")
-    with pytest.raises(InputError, match=r"C2: 'day 2 at 8' is not a time.*--columns time="):
+    with pytest.raises(InputError, match=r"C2: 'day 2 at 8' is not a time.*columns='time='"):
         read_instance(path)
     assert flows(read_instance(path, columns="time=")) == {"12": 1}
 
@@ -233,7 +232,7 @@ def test_moves_with_two_kinds_of_ends(save):
     """Ends that never vary are passed over, and offered."""
     instance = read_instance(save("From zone,From bin,To zone,To bin\nA,S1,B,S2\nA,S2,B,S3\n"))
     assert flows(instance) == {"12": 1, "23": 1}
-    assert '--columns "from=From zone,to=To zone"' in instance.notes[1]
+    assert "columns='from=From zone,to=To zone'" in instance.notes[1]
 
 
 def test_one_column_in_two_roles(save):
@@ -257,5 +256,5 @@ def test_less_usual_amounts(save, text):
 @pytest.mark.parametrize(("last", "flow"), [("late", 5), ("2024-01-02 08:00", 1)])
 def test_unknown_heading_after_the_ends(save, last, flow):
     """It is the amount of a list but not of a log, and neither passes in silence."""
-    with pytest.warns(InputWarning, match="--columns amount=Kpl or --columns amount="):
+    with pytest.warns(InputWarning, match="columns='amount=Kpl' or columns='amount='"):
         assert flows(read_instance(save(f"From,To,Kpl,Aika\nS1,S2,5,{last}\n"))) == {"12": flow}
