@@ -30,7 +30,7 @@ PAIRS = "From,To,Trips\nA,B,3\nB,C,4\nC,B,1\n"
             "columns='amount=Trips May'",
             '--columns "amount=Trips May"',
         ),
-        ("From,To,Trips\nA,B,-\nA,C,x\n", {}, None, "'x'", "'x'"),
+        ("From,To,Trips\nA,B,1\n", {"clearance": -1}, None, "clearance is -1", "--clearance"),
     ],
 )
 def test_an_error_names_what_would_mend_it(text, options, option, as_keyword, as_flag, tmp_path):
@@ -40,7 +40,12 @@ def test_an_error_names_what_would_mend_it(text, options, option, as_keyword, as
     copy = pickle.loads(pickle.dumps(caught.value))
     assert (caught.value.option, copy.option) == (option, option)
     assert as_keyword in str(copy)
-    flags = {"years": ["--years", "2"], "cell_range": ["--range", "B"], "spaces": ["--no-spaces"]}
+    flags = {
+        "years": ["--years", "2"],
+        "cell_range": ["--range", "B"],
+        "spaces": ["--no-spaces"],
+        "clearance": ["--clearance", "-1"],
+    }
     line = ["solve", str(path), *(word for key in options for word in flags[key])]
     assert as_flag in CliRunner().invoke(program, line).stderr
 
