@@ -21,7 +21,8 @@ def check_needs(basis: Basis, fields: Mapping[str, Any], has_prices: bool) -> No
         )
     for key, field in in_use(fields).items():
         if field.needs_rows and not basis.geometry.has_sides:
-            stated, rows = keyword(key, fields[key]), keyword("rows", 2)
+            value = fields[key] if isinstance(fields[key], bool) else None
+            stated, rows = keyword(key, value), keyword("rows", 2)
             raise InputError(f"{stated} is for two rows; add {rows}", option="rows")
     if fields["today"] is None and (fields["years"] or has_prices):
         raise lack_of_today(keyword("years" if fields["years"] else "move_cost"))

@@ -16,6 +16,7 @@ from srflp.problem.derived import derived
 from srflp.problem.features import (
     BACKTRACKING,
     BOTH_SIDES,
+    DISTANCES,
     FREE_ROW,
     LEAST_DISTANCES,
     MOVES,
@@ -51,7 +52,7 @@ def write_instance(instance: Instance, path: PathLike, form: str | None = None) 
     expect(instance, Instance, "for a result, use write_result")
     form = _form_for(path, form)
     if form == "json":
-        require(FREE_ROW | MOVES | BOTH_SIDES, instance, "a JSON file")
+        require(FREE_ROW | MOVES | BOTH_SIDES | DISTANCES, instance, "a JSON file")
     _check_size(instance, path, form)
     with atomic_path(path) as scratch:
         _WRITERS[form](instance, scratch)
