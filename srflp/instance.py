@@ -69,6 +69,8 @@ class Instance:
     rows, spaces, side_names
         With 2 rows, facilities stand on both sides of the aisle. Without spaces, both rows start
         at the left wall and keep only the clearance. The names are for the sides 1 and 2.
+    crossing
+        A trip from one row to the other is this much longer.
     today
         Where the facilities stand now: a `Layout` or a `Result`, names in order (two lists for
         two rows), or a mapping of each name to its centre, or to (centre, side).
@@ -112,6 +114,7 @@ class Instance:
     aisle_width: float | None
     depth: float | None
     length_unit: str
+    crossing: float
 
     if not TYPE_CHECKING:  # a field, as released, but made on first use
         flows = cached_property(lambda self: basis_of(self).flows.matrix)
@@ -143,6 +146,7 @@ class Instance:
         aisle_width: float | None = None,
         depth: float | None = None,
         length_unit: str = "",
+        crossing: float = 0.0,
     ) -> None:
         options = dict(locals()) | {"rules": _as_list(rules)}
         facilities, store = _checked_data(lengths, flows, names, flow_rule)

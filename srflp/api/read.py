@@ -51,6 +51,7 @@ def read(
     rate: float | None = None,
     periods: float | None = None,
     years: float | None = None,
+    crossing: float | None = None,
 ) -> Instance:
     """Read an instance. Its `notes` say what was understood.
 
@@ -96,7 +97,7 @@ def read(
     today
         A file of today's layout: a table of names with "Start" or "Centre", and perhaps "Side"
         and "Move cost"; a result; or names in order. Or any form that `Instance` takes.
-    rows, spaces, move_cost, max_moves, budget, rate, periods, years
+    rows, spaces, crossing, move_cost, max_moves, budget, rate, periods, years
         As for `Instance`. Each replaces that of either file.
 
     Raises

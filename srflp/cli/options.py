@@ -108,6 +108,9 @@ _READER_FLAGS: list[Callable[[Any], Any]] = [
         callback=lambda _context, _flag, given: False if given else None,
         help="Both rows start at the left wall, and keep only the clearance.",
     ),
+    click.option(
+        "--crossing", type=AMOUNT, metavar="X", help="A trip from one row to the other is X longer."
+    ),
     file("--today", text="Where the facilities stand now, and perhaps what each costs to move."),
     click.option(
         "--move-cost",

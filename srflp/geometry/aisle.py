@@ -15,8 +15,9 @@ from srflp.geometry.traffic import flow_across
 from srflp.support.arrays import Floats
 from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.support.flows import Flows
+from srflp.support.text import format_number
 
-_LENGTHS = ("depth", "aisle_width", "length")
+_LENGTHS = ("depth", "aisle_width", "length", "crossing")
 
 
 class Stretch(NamedTuple):
@@ -44,6 +45,7 @@ class Geometry:
     rows: int
     side_names: tuple[str, ...]
     backtracking: float
+    crossing: float  # what a trip adds for each step from one row to the next
     depth: float
     aisle_width: float
     length: float = math.inf
@@ -77,11 +79,14 @@ class Geometry:
     def legs(self, places: Places, a: Any, b: Any) -> tuple[Floats, Floats]:
         """Return the way from a to b in two parts: all that is not to the left, and the rest."""
         along = places.centres[b] - places.centres[a]
-        return np.maximum(along, 0), np.maximum(-along, 0)
+        return np.maximum(along, 0) + self._across(places, a, b), np.maximum(-along, 0)
 
     def distance(self, places: Places, a: Any, b: Any) -> Floats:
         """Return the length of the way from a to b."""
-        return np.asarray(abs(places.centres[b] - places.centres[a]))
+        return np.asarray(abs(places.centres[b] - places.centres[a]) + self._across(places, a, b))
+
+    def _across(self, places: Places, a: Any, b: Any) -> Any:
+        return self.crossing and self.crossing * abs(places.rows[b] - places.rows[a])
 
     def trip_cost(self, places: Places, a: Any, b: Any) -> Floats:
         """Return what one trip from a to b costs."""
@@ -103,22 +108,39 @@ class Geometry:
         """Return the cost of all trips, with the centres taken as decimals."""
         order = places.in_order()
         steps = np.diff(as_decimals(places.centres[order])).astype(float)
-        return math.fsum(self.traffic(flows, order) * steps)
+        return math.fsum(self.traffic(flows, order) * steps) + self._cost_across(places, flows)
 
     def rough_cost(self, places: Places, flows: Flows) -> float:
         """Return the same sooner, in floats."""
         order = np.argsort(places.centres, kind="stable")
-        return float(self.traffic(flows, order) @ np.diff(places.centres[order]))
+        along = self.traffic(flows, order) @ np.diff(places.centres[order])
+        return float(along) + self._cost_across(places, flows)
+
+    def _cost_across(self, places: Places, flows: Flows) -> float:
+        if not self.crossing:
+            return 0.0
+        if flows.is_sparse:
+            first, second, flow = flows.pairs
+            return float((flow * self._across(places, first, second)).sum())
+        with_each_row = flows.matrix @ np.eye(self.rows)[places.rows]
+        return float((with_each_row * self.between_rows[places.rows]).sum() / 2)
 
     @property
     def name(self) -> str:
         """Such as "one row"."""
         return "two rows" if self.has_sides else "one row"
 
-    def describe(self) -> list[str]:
+    @property
+    def settings(self) -> list[str]:
+        """What is unusual about the ways, for a list of facts."""
+        stated = {"backtracking": (self.backtracking, 1), "crossing": (self.crossing, 0)}
+        return [f"{key} {format_number(x)}" for key, (x, usual) in stated.items() if x != usual]
+
+    def describe(self, unit: str) -> list[str]:
         """Return sentences on how a trip is measured."""
         measure = "Cost is flow times the distance between centres, along the aisle."
-        sentences = [f"{measure} Crossing the aisle is free." if self.has_sides else measure]
+        crossing = f"adds {self.crossing:.13g} {unit}".strip() if self.crossing else "is free"
+        sentences = [f"{measure} Crossing the aisle {crossing}." if self.has_sides else measure]
         if self.backtracking != 1:
             sentences.append(f"A trip from right to left counts {self.backtracking:.13g} times.")
         return sentences

@@ -109,7 +109,7 @@ def run_sentence(result: Result) -> str:
 def assumptions(result: Result, figures: Figures) -> list[str]:
     """Return what the figures rest on, but for the rules."""
     instance = result.instance
-    found = geometry_of(instance).describe()
+    found = geometry_of(instance).describe(figures.length_unit)
     if instance.clearance:
         found.append(f"Neighbours keep at least {figures.length(instance.clearance)} between them.")
     if not instance.spaces:

@@ -23,11 +23,12 @@ from srflp.rules import (
     ZONE_ENDS,
     ZONE_STARTS,
 )
-from srflp.statement.fields import BACKTRACKING, FIELDS, NO_SPACES, TODAY, TWO_ROWS, YEARS
+from srflp.statement.fields import BACKTRACKING, CROSSING, FIELDS, NO_SPACES, TODAY, TWO_ROWS, YEARS
 
 __all__ = [
-    "BACKTRACKING", "GREATEST_DISTANCES", "HALL", "MOVE_LIMITS", "NO_SPACES", "ORDER", "PLACES",
-    "SEPARATIONS", "SIDES", "STAYS", "TODAY", "TWO_ROWS", "YEARS", "ZONE_ENDS", "ZONE_STARTS",
+    "BACKTRACKING", "CROSSING", "GREATEST_DISTANCES", "HALL", "MOVE_LIMITS", "NO_SPACES", "ORDER",
+    "PLACES", "SEPARATIONS", "SIDES", "STAYS", "TODAY", "TWO_ROWS", "YEARS", "ZONE_ENDS",
+    "ZONE_STARTS",
 ]  # fmt: skip
 
 LONG_SEPARATIONS = "a separation that can reach across another facility"
@@ -41,7 +42,7 @@ BETWEENNESS = ORDERS | {GREATEST_DISTANCES, ZONE_ENDS, HALL}  # which a packed r
 MOVES = frozenset({TODAY, STAYS, MOVE_LIMITS, YEARS})
 BOTH_SIDES = frozenset({TWO_ROWS, SIDES, NO_SPACES})
 # What only lengthens trips. Whoever takes each distance from the geometry supports it.
-DISTANCES = frozenset[str]()
+DISTANCES = frozenset({CROSSING})
 
 Test = Callable[[Instance], object]
 

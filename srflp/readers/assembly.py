@@ -174,8 +174,7 @@ def _notes(instance: Instance, draft: Draft, meaning: str) -> list[str]:
     facts = [f"{n} {'facility' if n == 1 else 'facilities'}"]
     facts += [f"total flow {format_number(instance.total_flow)}"]
     facts += [f"clearance {format_number(instance.clearance)}"] if instance.clearance else []
-    if instance.backtracking != 1:
-        facts.append(f"backtracking {format_number(instance.backtracking)}")
+    facts += geometry_of(instance).settings
     if (geometry := geometry_of(instance)).has_sides:
         facts.append(geometry.name if instance.spaces else f"{geometry.name} without spaces")
     facts += [counted(count, "rule")] if count else []

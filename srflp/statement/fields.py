@@ -16,6 +16,7 @@ from srflp.units import Units
 # The features of an instance that fields bring, in the words of a refusal.
 BACKTRACKING, TODAY, YEARS = "backtracking", "today's layout", "years of handling"
 TWO_ROWS, NO_SPACES = "two rows", "rows without spaces"
+CROSSING = "a crossing"
 SHORTHANDS = ("hall_length", "max_moves", "budget")  # keywords that stand for a rule
 
 
@@ -73,6 +74,7 @@ FIELDS = {
     "spaces": _on_a_floor(
         True, partial(_one_of, "spaces", (True, False)), NO_SPACES, needs_rows=True
     ),
+    "crossing": Field(0.0, partial(_amount, "crossing", 0), CROSSING, 4, needs_rows=True),
     "side_names": Field(UNNAMED, checked_side_names, format=3, decides=False),
     "today": _on_a_floor(None, feature=TODAY, is_setting=False),
     "move_cost": _on_a_floor(None, partial(_amount, "price of a move", 0)),

@@ -16,9 +16,21 @@ from srflp.verifier.edges import Footprints
 from srflp.verifier.rules import breaches, keeps_order
 
 
-@exact_arithmetic
 def cost_of(edges: Footprints) -> float:
     """Return the sum over pairs of flow times the distance between their centres."""
+    return _cost_along(edges) + _cost_across(edges)
+
+
+def _cost_across(edges: Footprints) -> float:
+    if not edges.instance.crossing:
+        return 0.0
+    parts, sides = derived(edges.instance).store.pairs_in_parts(), edges.sides
+    steps = math.fsum((flows * abs(sides[a] - sides[b])).sum() for a, b, flows in parts)
+    return edges.instance.crossing * steps
+
+
+@exact_arithmetic
+def _cost_along(edges: Footprints) -> float:
     instance, exact = edges.instance, edges.centres - edges.centres[edges.order[0]]
     # Two floats for each centre keep a short distance true at the end of a long row.
     coarse = exact.astype(float)
