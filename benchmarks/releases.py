@@ -2,7 +2,7 @@
 
 usage: releases.py PART BASELINE... [--on NAME...]
 
-PART is proofs, wait, generation or bounds. A BASELINE is a checkout of another release.
+PART is proofs, wait, generation, searches or bounds. A BASELINE is a checkout of another release.
 `--on` chooses the instances of `proofs` or `bounds`.
 """
 
@@ -33,6 +33,19 @@ answer = [proved, os.path.getsize(proof) / 1e6, time.perf_counter() - began]
 GENERATION = """
 row = srflp.instances.generate(10_000, density=0.9)
 answer = [srflp.solve(row, "hcsa", iterations=1).runtime]
+"""
+SEARCH = """
+plant = srflp.instances.generate(int(sys.argv[1]), seed=1, decimals=1, density=float(sys.argv[2]))
+n = plant.num_facilities
+options = {
+    "free": {},
+    "today": {"today": range(n), "max_moves": 8},
+    "two rows": {"rows": 2},
+    "two rows, today": {"rows": 2, "today": [range(n // 2), range(n // 2, n)], "max_moves": 8},
+}[sys.argv[3]]
+srflp.solve(plant.replace(**options), "hcsa", iterations=1)
+results = [srflp.solve(plant.replace(**options), "hcsa", iterations=8) for _ in range(3)]
+answer = [min(result.runtime for result in results), results[0].cost]
 """
 BOUND = """
 name, generate = sys.argv[1], srflp.instances.generate
@@ -95,6 +108,15 @@ def generation(checkouts: list[Path], _: list[str]) -> None:
     print_row(answer_of(checkout, GENERATION)[0] for checkout in checkouts)
 
 
+def searches(checkouts: list[Path], _: list[str]) -> None:
+    """Eight generations with one seed, at their quickest of three times."""
+    print_header("Plant", *titles(checkouts, "s", "cost"))
+    for kind in ("free", "today", "two rows", "two rows, today"):
+        for n, density in ((60, 0.5), (400, 0.02)):
+            answers = (answer_of(checkout, SEARCH, n, density, kind) for checkout in checkouts)
+            print_row([f"{kind}, {n}", *(x for answer in answers for x in answer)])
+
+
 def bounds(checkouts: list[Path], names: list[str]) -> None:
     """What `auto` states after a minute on sparse flows. A number is a generated plant's size."""
     print_header("Instance", *titles(checkouts, "cost", "bound", "gap"))
@@ -105,7 +127,7 @@ def bounds(checkouts: list[Path], names: list[str]) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (proofs, wait, generation, bounds)}
+    parts = {part.__name__: part for part in (proofs, wait, generation, searches, bounds)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=parts)
     parser.add_argument("baselines", nargs="*", type=Path)

@@ -128,6 +128,9 @@ def optimum_by_milp(instance):
         either = (1, ("ahead", i, j)), (1, ("ahead", j, i))
         hold(1, *either, (1, ("side", i)), (1, ("side", j)))
         hold(-1, *either, (-1, ("side", i)), (-1, ("side", j)))
+        costs["across", i, j] = instance.crossing * instance.flows[i, j]
+        for a, b in ((i, j), (j, i)):
+            hold(0, (1, ("across", i, j)), (1, ("side", a)), (-1, ("side", b)))
     for number, rule in enumerate(instance.rules):
         a, b = (*rule.facilities, None, None)[:2]
         others = [k for k in range(n) if k not in (a, b)]

@@ -79,6 +79,8 @@ def mixed_case(seed):
         rows=rows,
         spaces=bool(rows == 1 or rng.random() < 0.7),
     )
+    if rows > 1 and seed % 3 == 0:
+        instance = instance.replace(crossing=2.25)
     has_today = rng.random() < 0.3
     places, _ = surveyed(instance, rng, spare=1.5 * (has_today and instance.spaces))
     spots = np.array([places[name] for name in instance.names]).reshape(n, rows)

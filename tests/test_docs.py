@@ -89,7 +89,7 @@ def test_the_table_of_who_takes_what():
         [two_rows | case for case in sides + orders],
         [two_rows | today | {"today": list("AB|C")} | case for case in moves],
         [two_rows | case for case in walls],
-        [two_rows | case for case in each(near, far, close)],
+        [two_rows | case for case in [*each(near, far, close), {"crossing": 1}]],
     ]
     page = (ROOT / "docs" / "rules.md").read_text("utf-8").split("## Which method takes what")[1]
     header, _, *table = (line.split("|")[2:-1] for line in re.findall(r"^\|.*", page, re.M))

@@ -1,5 +1,6 @@
 """Each part of the problem has one owner."""
 
+import numpy as np
 import pytest
 
 import srflp
@@ -91,6 +92,7 @@ OTHER_VALUES = {
     **{"length_unit": "m", "aisle_width": 2, "depth": 2, "clearance": 0.5, "backtracking": 2},
     **{
         "spaces": False,
+        "crossing": 1,
         "today": [[1, 0], [2]],
         "move_cost": 7,
         "rate": 3,
@@ -116,3 +118,14 @@ def test_no_writer_drops_it_in_silence(form, tmp_path):
     told = pytest.raises if form == "json" else pytest.warns
     with told(InputError if form == "json" else InputWarning, match="cranes"):
         write_instance(generate(4), tmp_path / "plant.txt", form)
+
+
+@pytest.mark.parametrize("options", [{}, {"today": range(4)}, {"rows": 2}])
+def test_a_proposal_costs_the_same_wherever_it_is_handed_in(options):
+    plant = Instance([1, 2, 3, 4], np.triu(np.ones((4, 4))), **options)
+    spaced = Layout.from_positions(plant, [9, 1, 20, 5], [1, 2, 1, 1] if plant.rows > 1 else None)
+    for proposal in (spaced, [[1, 3], [0, 2]] if plant.rows > 1 else [1, 3, 0, 2]):
+        start = srflp.solve(plant, "hcsa", start=proposal, time_limit=0).start
+        verdict = srflp.verify(plant, proposal, time_limit=0)
+        assert start.cost == verdict.cost == srflp.evaluate(plant, proposal).cost
+        assert (start == spaced) == (proposal is spaced)

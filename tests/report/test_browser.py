@@ -382,3 +382,10 @@ def test_a_very_long_row_is_complete_but_says_it_is_not_interactive(open_report)
     page = open_report(result_for(Instance(None, np.eye(2001, k=1))), interactive=False)
     assert "not interactive" in page.inner_text("#rows")
     assert page.locator("#positions tbody tr").count() == 2001
+
+
+def test_the_page_counts_a_crossing(open_report):
+    plant = Instance([2, 2, 2], [[0, 3, 0], [0, 0, 1], [0, 0, 0]], "ABC", rows=2, crossing=1.5)
+    page = open_report(srflp.evaluate(plant, Layout.from_positions(plant, [1, 3, 5], [1, 1, 1])))
+    box(page, "C").press("ArrowDown")
+    assert shown_cost(page) == Layout.from_positions(plant, [1, 3, 5], [1, 1, 2]).cost == 9.5

@@ -290,7 +290,7 @@ def _read_settings(draft: Draft, data: dict[str, Any], is_own: bool) -> None:
         if (key := find_key(data, [[setting]], object)) and data[key] is not None:
             with at(repr(key)):
                 draft.settings[setting] = float(numbers([data[key]])[0])
-    draft.settings |= {key: data[key] for key in data if is_own and _NEWER_KEYS.get(key) == 3}
+    draft.settings |= {key: data[key] for key in data if is_own and _NEWER_KEYS.get(key, 0) >= 3}
     if (today := draft.settings.get("today")) is not None:
         parts = today if isinstance(today, dict) and "centres" in today else {"": 0}
         if not all(k in Today.__annotations__ and isinstance(v, list) for k, v in parts.items()):
