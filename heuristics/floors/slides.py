@@ -22,10 +22,8 @@ from srflp.kernels.links import LEFT, RIGHT
 from srflp.runtime.compiled import inline
 
 # How far a facility slides. All kinds are drawn equally often.
-_AS_OTHERS_YIELD, _TO_ITS_NEIGHBOUR, _TO_FACE_ANOTHER, _TO_A_TIES_LIMIT, _TO_ITS_END, _AT_RANDOM = (
-    range(6)
-)
-_NUM_KINDS = 6
+_NUM_KINDS = 6  # the last is a distance at random
+_AS_OTHERS_YIELD, _TO_ITS_NEIGHBOUR, _TO_FACE_ANOTHER, _TO_A_TIES_LIMIT, _TO_ITS_END = range(5)
 
 
 @inline

@@ -2,7 +2,7 @@
 
 import tempfile
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, ClassVar
@@ -18,6 +18,7 @@ from srflp.layout import Layout
 from srflp.methods import METHODS
 from srflp.result import Result, value_of
 from srflp.runtime.run import Callback
+from srflp.support.keywords import Wording, present_wording, worded_by
 
 Run = RunRecord  # its name in releases 0.1.0 and 0.2.0, and in their pickles
 
@@ -38,13 +39,15 @@ class Task:
     key: str
     instance: Instance
     seed: int
+    wording: Wording = field(default_factory=present_wording, kw_only=True)
 
     solves_in_place: ClassVar[bool] = True  # so that it may leave memory behind in its process
 
     def attempt(self, callback: Callback | None = None) -> Outcome:
         """Do the work. Whatever goes wrong, in the `callback` too, is part of the outcome."""
         try:
-            return self._perform(callback)
+            with worded_by(self.wording):
+                return self._perform(callback)
         except InputError as error:
             return self.failure(str(error))
         except Exception as error:

@@ -120,8 +120,9 @@ GROUPS = Step(
     suits=_may_have_groups,
 )
 TABLE = Step(_fill_the_table, solves=stages.DP_SUPPORTS, bounds=FREE_ROW, suits=_suits_the_table)
-WARM_UP = Step(_warm_up, solves=FREE_ROW)
-SEARCH = Step(_search, solves=FREE_ROW)
+# Where the time is up before its first generation, the search still makes one descent.
+WARM_UP = Step(_warm_up, solves=FREE_ROW, outlives_a_stop=True)
+SEARCH = Step(_search, solves=FREE_ROW, outlives_a_stop=True)
 CHEAP_BOUNDS = Step(
     lambda work, seconds: stages.bound_cheaply(work.run, seconds),
     solves=frozenset(),

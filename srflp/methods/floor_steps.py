@@ -5,8 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from srflp.instance import Instance
+from srflp.layout import places_of, standing
 from srflp.methods import stages, stand_ins
-from srflp.methods.steps import Step, Work
+from srflp.methods.stages import Request
+from srflp.methods.steps import Step, Turn, Work, take_turns
 from srflp.problem.derived import derived
 from srflp.problem.features import (
     BOTH_SIDES,
@@ -18,6 +21,8 @@ from srflp.problem.features import (
     ORDERS,
     WALLS,
 )
+from srflp.problem.relaxations import without_detours
+from srflp.runtime.run import Run
 
 LARGEST_MOVES, LARGEST_TWO_ROWS = 2000, 26  # facilities, for the subset programs
 _ALWAYS_TWO_ROWS = 18  # facilities, whose sets fit any memory
@@ -74,8 +79,28 @@ def _prove_two_rows(work: Work, seconds: float) -> None:
     from srflp.models.floors.two_rows import prove_two_rows
 
     with work.run.phase("proof", seconds):
-        prove_two_rows(work.run)
+        if (shorter := without_detours(work.run.instance)) is None:
+            prove_two_rows(work.run)
+        else:
+            _bound_by_shorter_ways(work, shorter)
         _learn(work, SETS_IN_TWO_ROWS, seconds)
+
+
+def _bound_by_shorter_ways(work: Work, shorter: Instance) -> None:
+    """The scan prunes by a layout whose cost it counts in full, so it gets a search of its own."""
+    run, request = work.run, Request(iterations=work.request.iterations)
+    with Run(
+        shorter, time_limit=run.remaining, seed=run.seed, threads=run.threads, parent=run
+    ) as inner:
+        if run.best:
+            inner.offer_layout(standing(shorter, places_of(run.best)))
+        take_turns([Turn(BRIEF_WARM_UP), Turn(SETS_IN_TWO_ROWS)], inner, request)
+    if inner.best:
+        run.offer_layout(standing(run.instance, places_of(inner.best)))
+    if inner.is_impossible:
+        run.rule_out()
+    elif inner.stated_bound is not None:
+        run.raise_bound(inner.stated_bound)
 
 
 def _seconds_for_two_rows(work: Work) -> float:

@@ -13,7 +13,7 @@ from srflp.verifier import rules_broken_by
 _ROOMIEST = 3  # a longer hall, in lengths of the row, would leave nothing of the row to see
 
 
-class Stretch(NamedTuple):
+class MarkedPart(NamedTuple):
     """A zone, or the space between two facilities that a separation measures."""
 
     rule: Rule
@@ -52,14 +52,14 @@ def zone_end(instance: Instance, zone: Rule, right: float) -> float:
     return min(zone.upper or max(instance.hall_length or right, zone.value), right)
 
 
-def stretches(instance: Instance, layout: Layout, right: float) -> list[Stretch]:
+def marked_parts(instance: Instance, layout: Layout, right: float) -> list[MarkedPart]:
     """Return what is broken, then the zones, then the tight separations, cut off at `right`."""
     if len(layout.order) < instance.num_facilities:
         return []
     broken, centres = set(rules_broken_by(instance, layout)), layout.centres
     halves = instance.lengths / 2
     found = [
-        Stretch(rule, rule.value, zone_end(instance, rule, right), rule in broken)
+        MarkedPart(rule, rule.value, zone_end(instance, rule, right), rule in broken)
         for rule in zones(instance)
     ]
     for rule in derived(instance).distance_rules:
@@ -71,5 +71,5 @@ def stretches(instance: Instance, layout: Layout, right: float) -> list[Stretch]
                 x is not None and abs(end - start - x) <= RESOLUTION * end for x in limits
             )
             if is_tight or rule in broken:
-                found.append(Stretch(rule, start, end, rule in broken))
+                found.append(MarkedPart(rule, start, end, rule in broken))
     return sorted(found, key=lambda s: (not s.is_broken, len(s.rule.facilities), s.start - s.end))

@@ -46,7 +46,7 @@ class Problem(ABC):
         self.instance, self.geometry = instance, geometry_of(instance)
 
     def resolve(
-        self, proposal: Proposal, what: str = "this", patience: Patience = _NO_HURRY
+        self, proposal: Proposal, what: str = "that", patience: Patience = _NO_HURRY
     ) -> Layout:
         """Return a proposal where it stands. An order without positions gets the best ones.
 

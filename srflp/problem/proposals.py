@@ -79,7 +79,7 @@ def _under_own_names(instance: Instance, proposal: Proposal) -> Proposal:
     return replace(proposal, sides=sides, side_names=instance.side_names)
 
 
-def arranged(instance: Instance, proposal: Proposal, what: str = "this") -> Arrangement:
+def arranged(instance: Instance, proposal: Proposal, what: str = "that") -> Arrangement:
     """Return a proposal by index, or raise NoLayoutError about `what` it is."""
     geometry, (order, problems) = geometry_of(instance), check_order(instance, proposal.order)
     if not (problems or geometry.has_sides) and len(set(proposal.sides or ())) > 1:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from srflp.instance import Instance, basis_of
+from srflp.instance import Instance, basis_of, fields_in_use
 from srflp.problem.derived import derived
 from srflp.problem.features import BOTH_SIDES, DISTANCES, MOVES
 from srflp.problem.sequencing import UndecidedError, find_order
@@ -87,6 +87,13 @@ def _sizes(instance: Instance, space: Decimal) -> dict[str, Any]:
 def _rounded_down(number: Decimal) -> float:
     nearest = float(number)
     return nearest if Decimal(repr(nearest)) <= number else math.nextafter(nearest, 0)
+
+
+def without_detours(instance: Instance) -> Instance | None:
+    """Return the instance without what only lengthens its trips, if there is any such thing."""
+    in_use = fields_in_use(instance).items()
+    defaults = {key: field.default for key, field in in_use if field.feature in DISTANCES}
+    return instance.replace(**defaults) if defaults else None
 
 
 def unfolded(instance: Instance) -> Instance:

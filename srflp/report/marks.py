@@ -21,7 +21,7 @@ _Shape = tuple[list[tuple[float, float]], str]  # corners, and a colour
 
 
 class _Mark(NamedTuple):
-    stretch: hall.Stretch
+    stretch: hall.MarkedPart
     label: str
     label_start: float
     lane: int
@@ -34,7 +34,7 @@ class HallMarks:
         self, instance: Instance, layouts: dict[str, Layout], length: float, unit: float
     ) -> None:
         self._instance, self._length, self._unit = instance, length, unit
-        found = {title: hall.stretches(instance, row, length) for title, row in layouts.items()}
+        found = {title: hall.marked_parts(instance, row, length) for title, row in layouts.items()}
         self._marks = {title: self._planned(some[:_MOST_MARKS]) for title, some in found.items()}
         self._left_out = max(map(len, found.values())) - _MOST_MARKS
         lanes = [mark.lane + 1 for marks in self._marks.values() for mark in marks]
@@ -88,7 +88,7 @@ class HallMarks:
                 )
                 ax.add_collection(drawn, autolim=False)
 
-    def _planned(self, stretches: list[hall.Stretch]) -> list[_Mark]:
+    def _planned(self, stretches: list[hall.MarkedPart]) -> list[_Mark]:
         """Put each in the first lane that has room for it and its label."""
         marks, lane_ends = [], [-self._length] * len(stretches)
         for stretch in sorted(stretches, key=lambda stretch: stretch.start):
@@ -100,7 +100,7 @@ class HallMarks:
             marks.append(_Mark(stretch, label, start, lane))
         return marks
 
-    def _label(self, stretch: hall.Stretch) -> str:
+    def _label(self, stretch: hall.MarkedPart) -> str:
         rule = stretch.rule
         names = " to ".join(printable(self._instance.names[i]) for i in rule.indices)
         limits = rule.limits

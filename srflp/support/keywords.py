@@ -21,6 +21,11 @@ def keyword(name: str, value: object = None) -> str:
     return _WORDING.get()(name, value)
 
 
+def present_wording() -> Wording:
+    """Return the wording in force, for work that goes to another process."""
+    return _WORDING.get()
+
+
 @contextmanager
 def worded_by(wording: Wording) -> Iterator[None]:
     """Let the messages that are made within this block name their arguments so."""

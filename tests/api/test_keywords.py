@@ -69,3 +69,8 @@ def test_only_the_command_line_and_what_it_prints_spell_flags():
     paths = [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
     spelling = {path for path in paths if re.search(r"(?<![\w-])--[a-z]{2}", texts(path))}
     assert {path.parent.name for path in spelling} == {"cli", "report"}
+
+
+def test_a_bench_names_flags_in_its_other_processes_too(tmp_path):
+    line = ["bench", "shop", "--runs", "1", "--certificates", str(tmp_path)]
+    assert "solve without --certificate" in CliRunner().invoke(program, line).output

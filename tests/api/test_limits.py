@@ -6,6 +6,7 @@ from click.testing import CliRunner
 import srflp
 from srflp import InputError
 from srflp.cli import program
+from srflp.instances import generate
 from srflp.support import paths
 
 
@@ -41,3 +42,9 @@ def test_verify_does_not_read_a_layout_past_the_limit(tmp_path, monkeypatch):
     outcome = CliRunner().invoke(program, ["verify", "clinic", str(layout)])
     assert outcome.exit_code == 2
     assert "layout.txt: the file has more than 100,000 bytes" in outcome.stderr
+
+
+def test_a_run_without_time_still_descends_once(tmp_path):
+    plant = generate(18, seed=2)
+    result = srflp.solve(plant, time_limit=0, certificate=tmp_path / "proof")
+    assert result.cost < 0.7 * srflp.Layout.from_order(plant, range(18)).cost

@@ -138,3 +138,9 @@ def test_only_a_crossing_calls_for_format_4(tmp_path):
         assert f'"format": {version}' in path.read_text()
     (rules := tmp_path / "rules.toml").write_text("crossing = 2.5")
     assert srflp.read(path, rules=rules) == plant
+
+
+def test_the_optimum_without_it_bounds_a_plant_of_middling_size():
+    plant = directed_instance(1, 16, rows=2)
+    free = srflp.solve(plant, "dp")
+    assert srflp.solve(plant.replace(crossing=3), iterations=2).lower_bound >= free.cost

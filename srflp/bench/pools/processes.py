@@ -53,10 +53,10 @@ class Process:
             if self.is_ended:
                 return
             self.is_ended = True
-            self._child.close()
             if sys.platform != "win32":  # the group also holds what a program left behind
                 with suppress(OSError):
                     os.killpg(self._child.pid, signal.SIGKILL)
+            self._child.close()  # which would wait for any of those that holds its pipe
 
 
 class Processes:
