@@ -94,8 +94,8 @@ def test_format_1_stays_readable(suffix):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('{"format": 4, "order": ["Saw"]}', "format 4"),
-        ("Facility,Format,Fingerprint\nSaw,4,abc\n", "format 4"),
+        ('{"format": 5, "order": ["Saw"]}', "format 5"),
+        ("Facility,Format,Fingerprint\nSaw,5,abc\n", "format 5"),
         ('{"format": 1, "order": null}', "holds no layout"),
         ('{"order": ["Saw"], "cost": "low"}', "'cost'"),
         ("Name,Centre\nSaw,left\n", "B2: 'left' is not a number"),

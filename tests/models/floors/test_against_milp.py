@@ -89,7 +89,7 @@ def test_the_two_proofs_of_few_moves_agree(seed, monkeypatch):
     """One sweeps over all facilities at once, the other takes one set of movers at a time."""
     instance = plant(seed, 11, kind=("decimal", "sparse")[seed % 2]).replace(max_moves=2 + seed % 3)
     swept = srflp.solve(instance, "dp")
-    monkeypatch.setattr(moves, "_sweep_seconds", lambda *_: np.inf)
+    monkeypatch.setattr(moves, "_scan_seconds", lambda *_: np.inf)
     by_sets, searched = srflp.solve(instance, "dp"), srflp.solve(instance, "hcsa", iterations=20)
     assert swept.status == by_sets.status == "optimal"
     assert by_sets.cost == near(swept.cost) == searched.cost

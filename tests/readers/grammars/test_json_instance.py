@@ -20,7 +20,7 @@ REFUSED = {
     '{"flows": [[0, 1], [1, 0]], "names": ["a", "A"]}': "repeats the name 'a'",
     '{"flows": [[0, 1], [1, 0]], "n": 3}': "'n' is 3",
     '{"flwos": [[0, 1], [1, 0]]}': "did you mean 'flows'",
-    '{"format": 4, "flows": [[0]]}': "format 4.* upgrade",
+    '{"format": 5, "flows": [[0]]}': "format 5.* upgrade",
     f'{{"format": {10**400}, "flows": [[0]]}}': "format 10.* upgrade",
     '{"format": 1, "flows": [[0]], "clearence": 1}': "'clearence'; did you mean 'clearance'",
     '{"format": 1, "flows": [[0]], "rules": [{"kind": "first"}]}': "rule 1: expected a rule",
