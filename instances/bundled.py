@@ -49,4 +49,22 @@ EXAMPLES = {
         "a clinic on both sides of a corridor, with today's plan",
         (("lengths", "rooms.csv"), ("rules", "rules.toml")),
     ),
+    "two-aisles": Example(
+        _FOLDER / "two-aisles.csv",
+        30,
+        "a job shop along two aisles, with obstacles, today's layout and prices",
+        (("lengths", "machines.csv"), ("rules", "hall.toml")),
+    ),
+    "two-floors": Example(
+        _FOLDER / "two-floors.csv",
+        32,
+        "a ward with a wing, on two floors that a lift and a stair join",
+        (("lengths", "rooms.csv"), ("rules", "hall.toml")),
+    ),
+    "pallet-loop": Example(
+        _FOLDER / "pallet-loop.csv",
+        14,
+        "stations round a one-way pallet conveyor",
+        (("lengths", "stations.csv"), ("rules", "rules.toml")),
+    ),
 }

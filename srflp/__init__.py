@@ -12,6 +12,7 @@ from srflp.api.retired import offer_retired_attributes
 from srflp.api.solve import solve
 from srflp.api.verify import Verdict, verify
 from srflp.errors import InputError, InputWarning, InternalError, OutputError
+from srflp.geometry.parts import Aisle, Area, Link, Obstacle
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.moves import Move
@@ -22,12 +23,16 @@ from srflp.units import Units
 from srflp.version import __version__
 
 __all__ = [
+    "Aisle",
+    "Area",
     "InputError",
     "InputWarning",
     "Instance",
     "InternalError",
     "Layout",
+    "Link",
     "Move",
+    "Obstacle",
     "OutputError",
     "Plan",
     "Progress",

@@ -15,14 +15,17 @@ import numpy as np
 
 from srflp.errors import InputError, InputWarning
 from srflp.geometry import Geometry
+from srflp.geometry.parts import Aisle, Area, Link, Obstacle
 from srflp.geometry.sides import UNNAMED, are_swapped, renumbered
 from srflp.rules import KINDS, PLACES, Facility, Rule, format_of
-from srflp.statement.basis import Basis, geometry_for
+from srflp.statement.basis import Basis
 from srflp.statement.facilities import Facilities
-from srflp.statement.fields import FIELDS, SHORTHANDS, Field, checked_fields, in_use
+from srflp.statement.fields import FIELDS, SHORTHANDS, Field, checked_fields, in_use, is_hall
 from srflp.statement.fingerprint import fingerprint_of
 from srflp.statement.graphs import graph_data
+from srflp.statement.hall import check_shape, geometry_for, resolved_parts
 from srflp.statement.needs import check_needs
+from srflp.statement.room import check_room, room_of
 from srflp.statement.rulebook import RuleChecker
 from srflp.statement.todays_layout import TodayReader
 from srflp.support.arrays import Floats, locked
@@ -67,13 +70,26 @@ class Instance:
     backtracking
         A trip from right to left costs this many times as much. It needs directed flows.
     rows, spaces, side_names
-        With 2 rows, facilities stand on both sides of the aisle. Without spaces, both rows start
-        at the left wall and keep only the clearance. The names are for the sides 1 and 2.
+        With 2 rows, facilities stand on both sides of the aisle, and up to 8 can run abreast.
+        Without spaces, all rows start at the left wall and keep only the clearance. The names are
+        for the sides 1 and 2.
     crossing
-        A trip from one row to the other is this much longer.
+        A trip is this much longer for each step from one row of an aisle to the next.
+    loop, one_way
+        The aisle is a ring, in which trips take the shorter way round, or else only that towards
+        higher positions. Its length is `hall_length`, or the lengths with a clearance each.
+    aisles, links
+        A drawn hall: lists of `Aisle` and `Link`, or of mappings with the keys of a rules file.
+    obstacles, areas
+        Lists of `Obstacle` and `Area`, or of such mappings.
+    keep_walls
+        Put a wall at both ends of each of today's facilities.
+    depths
+        In a drawn hall, the facilities' depths, as a list or a mapping. None is the row's depth.
     today
         Where the facilities stand now: a `Layout` or a `Result`, names in order (two lists for
-        two rows), or a mapping of each name to its centre, or to (centre, side).
+        two rows), or a mapping of each name to its centre, to (centre, side), or in a drawn hall
+        to (centre, side, aisle).
     move_cost
         The price of moving a facility that has none of its own, or a mapping of own prices.
     max_moves, budget
@@ -83,7 +99,7 @@ class Instance:
     years
         Minimise the outlay for moves plus so many years of handling.
     units, aisle_width, depth
-        Words for the numbers, as `Units` or a mapping, and two sizes for the drawing.
+        Words for the numbers, as `Units` or a mapping, and two sizes for the plan.
     length_unit
         The unit that the file of lengths had, such as "m", for want of one in `units`. Layout
         files are converted to it. Like the notes, it is not saved.
@@ -115,6 +131,14 @@ class Instance:
     depth: float | None
     length_unit: str
     crossing: float
+    loop: bool
+    one_way: bool
+    aisles: tuple[Aisle, ...]
+    links: tuple[Link, ...]
+    obstacles: tuple[Obstacle, ...]
+    areas: tuple[Area, ...]
+    keep_walls: bool
+    depths: tuple[float | None, ...] | None
 
     if not TYPE_CHECKING:  # a field, as released, but made on first use
         flows = cached_property(lambda self: basis_of(self).flows.matrix)
@@ -147,10 +171,19 @@ class Instance:
         depth: float | None = None,
         length_unit: str = "",
         crossing: float = 0.0,
+        loop: bool = False,
+        one_way: bool = False,
+        aisles: Iterable[Aisle | Mapping[str, Any]] = (),
+        links: Iterable[Link | Mapping[str, Any]] = (),
+        obstacles: Iterable[Obstacle | Mapping[str, Any]] = (),
+        areas: Iterable[Area | Mapping[str, Any]] = (),
+        keep_walls: bool = False,
+        depths: Iterable[float | None] | Mapping[Facility, float] | None = None,
     ) -> None:
         options = dict(locals()) | {"rules": _as_list(rules)}
         facilities, store = _checked_data(lengths, flows, names, flow_rule)
         self._set(facilities, store, options)
+        _warn_of_blocked_rows(self)
         warn_of_two_readings(self, (f for rule in options["rules"] for f in rule.facilities))
 
     def _set(self, facilities: Facilities, store: Flows, options: dict[str, Any]) -> Instance:
@@ -158,14 +191,18 @@ class Instance:
         prices: Any = options.get("move_cost")
         has_own_prices = hasattr(prices, "items")
         fields = checked_fields(options | {"move_cost": None} if has_own_prices else options)
+        check_shape(facilities, fields)
         geometry = geometry_for(facilities, fields)
+        fields |= resolved_parts(facilities, geometry, fields)
         if fields["today"] is not None:
             reader = TodayReader(facilities, geometry, fields["clearance"])
             fields["today"] = reader.checked(fields["today"], prices if has_own_prices else {})
         short = [Rule(key, (), options[key]) for key in SHORTHANDS if options.get(key) is not None]
-        checker = RuleChecker(facilities, geometry, fields["today"])
+        checker = RuleChecker(facilities, geometry, fields["today"], is_hall(fields))
         self._fill(facilities, store, fields | {"rules": checker.checked(options["rules"] + short)})
         check_needs(basis_of(self), vars(self), has_prices=prices is not None)
+        if is_hall(fields):
+            check_room(basis_of(self), room_of(basis_of(self), self.areas))
         return self
 
     def _fill(self, facilities: Facilities, store: Flows, fields: dict[str, Any]) -> None:
@@ -225,27 +262,31 @@ class Instance:
             reader = TodayReader(basis.facilities, geometry, self.clearance)
             options["today"] = reader.with_prices(options["today"], self.today)
         other = _empty()._set(basis.facilities, basis.flows, options)
+        if (other.aisles, other.obstacles) != (self.aisles, self.obstacles):
+            _warn_of_blocked_rows(other)
         added = set(options["rules"]) - set(self.rules) if self._is_numbered else ()
         warn_of_two_readings(other, (f for rule in added for f in rule.facilities), depth=4)
         return other
 
     def _with_sides_named(self, names: tuple[str, str]) -> dict[str, Any]:
         """Return today's layout and the rules, with the sides numbered under these names."""
-        if not are_swapped(self.side_names, names):
+        if self.aisles or not are_swapped(self.side_names, names):  # left stays left
             return {}
 
-        def with_side_renumbered(rule: Rule) -> Rule:
-            (side,) = renumbered([int(rule.value)], self.side_names, names)
-            return with_fields(rule, value=side)
+        def new(side: Any) -> Any:
+            return side and renumbered([int(side)], self.side_names, names)[0]
 
-        rules = [
-            with_side_renumbered(rule) if KINDS[rule.kind].about == "side" else rule
+        changes: dict[str, Any] = {
+            key: [with_fields(patch, side=new(patch.side)) for patch in getattr(self, key)]
+            for key in ("obstacles", "areas")
+        }
+        changes["rules"] = [
+            with_fields(rule, value=new(rule.value)) if KINDS[rule.kind].about == "side" else rule
             for rule in self.rules
         ]
-        if not (self.today and self.today.sides):
-            return {"rules": rules}
-        sides = renumbered(self.today.sides, self.side_names, names)
-        return {"rules": rules, "today": with_fields(self.today, sides=sides)}
+        if self.today and self.today.sides:
+            changes["today"] = with_fields(self.today, sides=tuple(map(new, self.today.sides)))
+        return changes
 
     def with_flow(self, source: Facility, target: Facility, flow: float) -> Instance:
         """Return a copy with one flow changed: a direction if `trips` has any, else the pair."""
@@ -269,10 +310,19 @@ class Instance:
                 rules.append(
                     with_fields(rule, facilities=tuple(map(number.__getitem__, rule.indices)))
                 )
+
+        def among(named: Iterable[Any]) -> tuple[int, ...]:
+            return tuple(number[f] for f in named if f in number)
+
         options = self._options() | {"rules": rules, "notes": ()}
         if self.today:
             parts = vars(self.today).values()
             options["today"] = Today(*(part and tuple(part[f] for f in number) for part in parts))
+        options["depths"] = self.depths and [self.depths[f] for f in number]
+        options["areas"] = [
+            with_fields(area, allows=among(area.allows), forbids=among(area.forbids))
+            for area in self.areas
+        ]
         some = Facilities(names, self.lengths[members])
         return _empty()._set(some, basis_of(self).flows.among(members), options)
 
@@ -402,6 +452,14 @@ def _checked_data(
     return Facilities(names, lengths, are_numbered), pair_flows(flows, names, flow_rule)
 
 
+def _warn_of_blocked_rows(instance: Instance) -> None:
+    geometry = geometry_of(instance)
+    for row in range(geometry.rows if instance.aisles or instance.obstacles else 0):
+        if geometry.row_length(row) and not geometry.stretches(row):
+            message = f"the row {geometry.row_name(row)!r} is blocked all along, and has no room"
+            warnings.warn(message, InputWarning, stacklevel=3)
+
+
 def basis_of(instance: Instance) -> Basis:
     """Return an instance's numbers."""
     return cast(Basis, vars(instance)["_basis"])
@@ -420,6 +478,7 @@ def fields_in_use(instance: Instance) -> dict[str, Field]:
 def lowest_format(instance: Instance) -> int:
     """Return the lowest format of files that holds an instance's fields and rules."""
     fields = [field.format for field in fields_in_use(instance).values()]
+    fields += [4] if instance.rows > len(UNNAMED) else []  # format 3 has at most two rows
     return max([1, *fields, *map(format_of, instance.rules)])
 
 
@@ -433,7 +492,7 @@ def has_fingerprint(instance: Instance, fingerprint: object) -> bool:
     """Whether it is that of the instance, whichever of its two named sides is numbered first."""
     if fingerprint == instance.fingerprint:
         return True
-    if not geometry_of(instance).has_sides or set(instance.side_names) & set(UNNAMED):
+    if instance.rows == 1 or set(instance.side_names) & set(UNNAMED):
         return False
     return fingerprint == instance.replace(side_names=instance.side_names[::-1]).fingerprint
 

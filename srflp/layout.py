@@ -33,13 +33,19 @@ class Layout:
     cost
         The sum over all pairs of flow times distance, with backtracking weighted.
     sides
-        With two rows, 1 or 2 for each entry of `order`.
+        With several rows, the side of each entry of `order`, from 1.
+    aisles, xy
+        In a drawn hall, the name of each entry's aisle, and the middle of its footprint on the
+        plan. `order` then runs aisle by aisle, `sides` has 1 for left and 2 for right, and
+        `positions` count from the aisle's start.
     """
 
     order: tuple[int, ...]
     positions: tuple[float, ...]
     cost: float
     sides: tuple[int, ...] | None = None
+    aisles: tuple[str, ...] | None = None
+    xy: tuple[tuple[float, float], ...] | None = None
 
     @classmethod
     def from_order(cls, instance: Instance, order: Iterable[Facility]) -> Layout:
@@ -56,14 +62,18 @@ class Layout:
 
     @classmethod
     def from_positions(
-        cls, instance: Instance, centres: Iterable[float], sides: Iterable[int | str] | None = None
+        cls,
+        instance: Instance,
+        centres: Iterable[float],
+        sides: Iterable[int | str] | None = None,
+        aisles: Iterable[str] | None = None,
     ) -> Layout:
-        """Cost facilities where they stand, given their centres and any sides by index.
+        """Cost facilities where they stand: by their centres, and any sides and aisles, by index.
 
         Nothing is moved, and no rule is checked.
         """
         expect(instance, Instance, "pass the instance first, and then the centres")
-        return cast(Layout, _problem_of(instance).from_positions(centres, sides))
+        return cast(Layout, _problem_of(instance).from_positions(centres, sides, aisles))
 
     @property
     def centres(self) -> Floats:
@@ -81,10 +91,10 @@ class Layout:
     def empty_spaces(self, instance: Instance) -> list[tuple[int, float]]:
         """Return (k, width) for each space after place k (0-based) beyond the clearance.
 
-        With two rows, a space reaches to the next facility on the same side.
+        With several rows, a space reaches to the next facility in the same row, past any obstacle.
         """
         halves, x = instance.lengths[list(self.order)] / 2, np.array(self.positions)
-        a, b = Places.of(x, self.sides).neighbours()
+        a, b = geometry_of(instance).places(x, self.sides, self.aisles).neighbours()
         spare = x[b] - x[a] - (halves[a] + halves[b]) - instance.clearance
         wide = np.flatnonzero(spare > NOISE * x[b])  # else it is the rounding of the positions
         return sorted((int(a[k]), tidied(spare[k], 100 * x[b[k]])) for k in wide)
@@ -92,14 +102,16 @@ class Layout:
     def travel(self, instance: Instance) -> tuple[float, float] | None:
         """Return flow times distance to the right and to the left, if flows have directions.
 
-        The cost is the first plus `backtracking` times the second.
+        The cost is the first plus `backtracking` times the second. A crossing counts as the first.
+        A loop and a drawn hall have no left and right.
         """
         if instance.trips is None:
             return None
         sources, targets, flows = instance.trips
-        forward, backward = (
-            np.array(geometry_of(instance).legs(places_of(self), sources, targets)) @ flows
-        )
+        legs = geometry_of(instance).legs(places_of(instance, self), sources, targets)
+        if legs is None:
+            return None
+        forward, backward = np.array(legs) @ flows
         return tidied(forward), tidied(backward)
 
     def cost_parts(self, instance: Instance) -> tuple[float, float] | None:
@@ -117,8 +129,8 @@ class Proposal:
     """A layout as a file or another tool states it. Nothing in it has been checked.
 
     `order` holds names or indices from left to right, and `positions` their centres. So do
-    `sides`, `prices` and `lengths`. The other fields are claims, None where the file makes none.
-    `notes` says how it was read.
+    `sides`, `aisles`, `prices` and `lengths`. The other fields are claims, None where the file
+    makes none. `notes` says how it was read.
     """
 
     order: tuple[Facility, ...]
@@ -136,25 +148,38 @@ class Proposal:
     side_names: tuple[str, ...] = ()
     prices: tuple[float, ...] | None = None  # NaN where a cell is blank
     lengths: tuple[float, ...] | None = None
+    aisles: tuple[str, ...] | None = None
 
 
-def places_of(layout: Layout, n: int | None = None) -> Places:
-    """Return a layout by index. Give the number of facilities if it may lack some."""
-    order, listed = list(layout.order), Places.of(layout.positions, layout.sides)
-    places = Places.of(np.full(len(order) if n is None else n, np.nan))
+def places_of(instance: Instance, layout: Layout) -> Places:
+    """Return a layout by index. It may lack some facilities."""
+    listed = geometry_of(instance).places(layout.positions, layout.sides, layout.aisles)
+    order, places = list(layout.order), Places.of(np.full(instance.num_facilities, np.nan))
     places.centres[order], places.rows[order] = listed
     return places
 
 
 def standing(instance: Instance, places: Places) -> Layout:
-    """Return the layout of facilities at these places. If some have none, its cost is NaN."""
-    basis, order = basis_of(instance), places.in_order()
-    is_whole = len(order) == instance.num_facilities
+    """Return the layout of facilities at these places.
+
+    Its cost is NaN if some have none, and infinite if some flow has no way.
+    """
+    basis, geometry = basis_of(instance), geometry_of(instance)
+    order = geometry.in_order(places)
+    cost = geometry.cost(places, basis.flows) if len(order) == len(places.rows) else math.nan
+    rows, aisles, xy = places.rows[order], None, None
+    if geometry.aisle_names:
+        aisles = tuple(geometry.aisle_names[k] for k in geometry.aisles_of(rows))
+        middles = geometry.middles(places, basis.depths)[order]
+        size = 100 * abs(middles).max(initial=0)
+        xy = tuple((tidied(x, size) + 0.0, tidied(y, size) + 0.0) for x, y in middles.tolist())
     return Layout(
         tuple(order.tolist()),
         tuple((places.centres[order] + 0.0).tolist()),
-        tidied(basis.geometry.cost(places, basis.flows)) if is_whole else math.nan,
-        tuple(places.sides[order].tolist()) if basis.geometry.has_sides else None,
+        tidied(cost) if math.isfinite(cost) else cost,
+        tuple(geometry.sides_of(rows).tolist()) if geometry.has_sides else None,
+        aisles,
+        xy,
     )
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from srflp.geometry import Places
-from srflp.instance import Instance, basis_of
+from srflp.instance import Instance, basis_of, geometry_of
 from srflp.layout import Layout, places_of, standing
 from srflp.support.arrays import Array, Floats
 from srflp.support.decimals import as_decimals, exact_arithmetic
@@ -19,7 +20,8 @@ from srflp.support.tolerances import same_place
 class Move:
     """One facility's way from today's centre to its new one.
 
-    The sides are None with one row, and the price is None where none was given.
+    The sides are None with one row, the aisles unless the hall is drawn, and the price where none
+    was given.
     """
 
     facility: int
@@ -29,12 +31,15 @@ class Move:
     from_side: int | None = None
     to_side: int | None = None
     price: float | None = None
+    from_aisle: str | None = None
+    to_aisle: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return this entry of a result's `moves`."""
         sides = {"from_side": self.from_side, "to_side": self.to_side} if self.to_side else {}
+        aisles = {"from_aisle": self.from_aisle, "to_aisle": self.to_aisle} if self.to_aisle else {}
         ends = {"from": self.from_centre, "to": self.to_centre}
-        return {"name": self.name, **ends, **sides, "price": self.price}
+        return {"name": self.name, **ends, **sides, **aisles, "price": self.price}
 
 
 class Merit(NamedTuple):
@@ -46,9 +51,10 @@ class Merit(NamedTuple):
 
 
 def today_layout(instance: Instance) -> Layout | None:
-    """Return today's layout as it stands, if there is one and it holds all facilities."""
+    """Return today's layout as it stands, if there is one and it has a cost."""
     homes = basis_of(instance).homes
-    return standing(instance, homes) if homes.is_placed.all() else None
+    layout = standing(instance, homes) if homes.is_placed.all() else None
+    return layout if layout and math.isfinite(layout.cost) else None
 
 
 def merit_of(instance: Instance, layout: Layout) -> Merit:
@@ -56,7 +62,7 @@ def merit_of(instance: Instance, layout: Layout) -> Merit:
     if instance.today is None:
         return Merit(layout.cost, 0.0, 0)
     basis = basis_of(instance)
-    moved = _moved(instance, basis.homes, places_of(layout))
+    moved = _moved(instance, basis.homes, places_of(instance, layout))
     outlay = _total(np.nan_to_num(basis.prices[moved]))
     return Merit(basis.objective.value(layout.cost, outlay), outlay, int(moved.sum()))
 
@@ -65,8 +71,9 @@ def moves_of(instance: Instance, layout: Layout, start: Layout | None = None) ->
     """Return the moves from today's layout, or else from a start, by their new place."""
     old, prices = basis_of(instance).homes, basis_of(instance).prices
     if instance.today is None and start:
-        old, prices = places_of(start), np.full(instance.num_facilities, np.nan)
-    moved, old_sides = _moved(instance, old, places_of(layout)), old.sides
+        old, prices = places_of(instance, start), np.full(instance.num_facilities, np.nan)
+    moved, geometry = _moved(instance, old, places_of(instance, layout)), geometry_of(instance)
+    old_sides, old_aisles = geometry.sides_of(old.rows), geometry.aisles_of(old.rows)
     return tuple(
         Move(
             facility=f,
@@ -76,6 +83,8 @@ def moves_of(instance: Instance, layout: Layout, start: Layout | None = None) ->
             from_side=int(old_sides[f]) if layout.sides else None,
             to_side=layout.sides[k] if layout.sides else None,
             price=None if np.isnan(prices[f]) else float(prices[f]),
+            from_aisle=geometry.aisle_names[old_aisles[f]] if layout.aisles else None,
+            to_aisle=layout.aisles[k] if layout.aisles else None,
         )
         for k, f in enumerate(layout.order)
         if moved[f]

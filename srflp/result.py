@@ -131,6 +131,7 @@ class Plan:
             "order": [names[i] for i in self.layout.order],
             "positions": list(self.layout.positions),
             **({"sides": list(self.layout.sides)} if self.layout.sides else {}),
+            **(_on_the_plan(self.layout) if self.layout.aisles else {}),
             "moves": [move.to_dict() for move in self.moves],
         }
 
@@ -265,6 +266,8 @@ class Result:
 
     def summary(self) -> str:
         """Say in plain words what is proved."""
+        if self.status == Status.INFEASIBLE and not self.conflict:
+            return "No layout exists in this hall."
         if self.status == Status.INFEASIBLE:
             rules = "; ".join(described(self.instance, rule) for rule in self.conflict)
             what = "These rules cannot all" if len(self.conflict) > 1 else "This rule cannot"
@@ -321,9 +324,11 @@ class Result:
 
     def _plant_facts(self) -> dict[str, Any]:
         instance, layout, facts = self.instance, self.layout, dict[str, Any]()
-        if geometry_of(instance).has_sides:
+        if (geometry := geometry_of(instance)).has_sides:
             facts["sides"] = list(layout.sides or ()) if layout else None
-            facts["side_names"] = list(instance.side_names)
+            facts["side_names"] = list(map(geometry.side_name, geometry.sides))
+        if geometry.aisle_names:
+            facts |= _on_the_plan(layout)
         if instance.today:
             facts |= self._for_the_next_round()
         facts["today_cost"] = self.today.cost if self.today else None
@@ -363,10 +368,17 @@ class Result:
         rows = self.layout.rows(self.instance) if self.layout else []
         cells = [[name, *map(format_number, numbers)] for name, *numbers in rows]
         sides = (self.layout and self.layout.sides) or ()
-        for line, side in zip(cells, sides, strict=False):
-            line.append(geometry_of(self.instance).side_name(side))
+        aisles = (self.layout and self.layout.aisles) or [None] * len(sides)
+        for line, side, aisle in zip(cells, sides, aisles, strict=False):
+            line.append(geometry_of(self.instance).place_name(side, aisle))
         header = ["Facility", "Start", "Centre", "End", *(["Side"] if sides else [])]
         return html_table(str(self), header, cells)
+
+
+def _on_the_plan(layout: Layout | None) -> dict[str, Any]:
+    if layout is None:
+        return {"aisles": None, "xy": None}
+    return {"aisles": list(layout.aisles or ()), "xy": list(map(list, layout.xy or ()))}
 
 
 def value_of(result: Result) -> float | None:

@@ -41,6 +41,11 @@ class Kind(NamedTuple):
     place: int | None = None  # from 0, or -1 for the last, if no number gives it
 
     @property
+    def needs_axis(self) -> bool:
+        """Whether it speaks of left and right, or of the walls."""
+        return self.about == "order" or (self.about == "distance" and self.arity < 2)
+
+    @property
     def arity(self) -> int:
         """How many facilities the rule names."""
         return sum(mark in self.sentence for mark in ("{0}", "{1}"))
@@ -178,7 +183,7 @@ class Rule:
 
     @classmethod
     def side(cls, facility: Facility, side: int | str) -> Rule:
-        """The facility stands on this side of the aisle: 1, 2, or one of the `side_names`."""
+        """The facility stands on this side of its aisle, by number or by name."""
         return cls("side", (facility,), side)  # type: ignore[arg-type]
 
     @classmethod

@@ -12,11 +12,14 @@ class Today:
     centres
         From the left wall; None for a facility that is new.
     sides
-        1 or 2 for each facility, or None with one row.
+        The number of each facility's side, or None with one row.
     move_costs
         The price of moving each, with None where it has no price of its own.
+    aisles
+        In a drawn hall, the name of each facility's aisle. Its centre counts from that one's start.
     """
 
     centres: tuple[float | None, ...]
     sides: tuple[int, ...] | None = None
     move_costs: tuple[float | None, ...] | None = None
+    aisles: tuple[str | None, ...] | None = None

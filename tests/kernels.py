@@ -49,6 +49,15 @@ def floor_proofs():
     )
 
 
+def halls():
+    srflp.solve(srflp.read("two-floors"), **SEARCH | {"iterations": 1})
+
+
+def hall_proofs():
+    srflp.solve(srflp.read("two-aisles", max_moves=1), "dp", **PROOF)
+    srflp.solve(srflp.read("pallet-loop"), "dp", **PROOF)
+
+
 def timed(job):
     began = time.perf_counter()
     job()
@@ -56,6 +65,6 @@ def timed(job):
 
 
 if __name__ == "__main__":
-    jobs = [floors, free_rows, relaxation, floor_proofs, sparse_rows]
+    jobs = [floors, free_rows, halls, relaxation, floor_proofs, hall_proofs, sparse_rows]
     with ProcessPoolExecutor(min(available_cores(), len(jobs))) as pool:
         print("Kernels are ready:", ", ".join(pool.map(timed, jobs)))

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 import srflp
-from srflp import Rule
+from srflp import Aisle, Obstacle, Rule
 from srflp.cli import program
 from srflp.methods import METHODS
 
@@ -47,7 +47,7 @@ def test_python_snippets_run(page, capsys):
         assert missing(re.findall(r"# prints (.*)", code), capsys.readouterr().out) == []
 
 
-@pytest.mark.parametrize("name", ["plant.md", "research.md"])
+@pytest.mark.parametrize("name", ["plant.md", "halls.md", "research.md"])
 def test_the_walk_throughs_work_as_written(name, request, tmp_path, monkeypatch):
     """Each command succeeds, from an empty folder, and prints the `text` block under it."""
     if name == "research.md":
@@ -80,6 +80,8 @@ def test_the_table_of_who_takes_what():
     moves += [{}, *each(Rule.stay("A"))]
     one_row = [*orders, *walls, *each(near, far, close, Rule.position("A", 2))]
     sides = [{}, {"spaces": False}, *each(Rule.side("A", 1))]
+    drawn = {"aisles": [Aisle((0, 0), (9, 0))], "aisle_width": 1, "depth": 1}
+    halls = [{"rows": 3}, {"loop": True}, drawn, {"obstacles": [Obstacle(1, 2)]}]
     lines = [
         [*orders, *each(Rule.position("A", 2), Rule.adjacent("A", "B"))],
         each(near),
@@ -90,6 +92,8 @@ def test_the_table_of_who_takes_what():
         [two_rows | today | {"today": list("AB|C")} | case for case in moves],
         [two_rows | case for case in walls],
         [two_rows | case for case in [*each(near, far, close), {"crossing": 1}]],
+        [own | case for own in halls for case in ({}, {"clearance": 1})],
+        [drawn | case for case in each(near, close)],
     ]
     page = (ROOT / "docs" / "rules.md").read_text("utf-8").split("## Which method takes what")[1]
     header, _, *table = (line.split("|")[2:-1] for line in re.findall(r"^\|.*", page, re.M))

@@ -23,7 +23,8 @@ class FloorData(NamedTuple):
     spaces: bool
     slack: float
     grain: float  # all centres are multiples of this, or it is 0
-    wall: float  # where the first stride may start
+    walls: Floats  # (2, rows) where the last stride may end, and where the first may start
+    facing: Lists  # the rows across from each
     reach: Floats
     lowest: Floats
     highest: Floats
@@ -83,12 +84,14 @@ def make_floor_data(instance: Instance) -> FloorData:
     ties = np.vstack([ties, ties[:, [1, 0, 2, 3, 4]] * [1, 1, 1, 1, -1]])
     ties = ties[np.argsort(ties[:, 0], kind="stable")]
     by_length = np.argsort(floor.reach, kind="stable")
+    weight = 1 if data.is_hall else data.objective.pair_weight  # a hall's kernels count true costs
+    shared = {*vars(floor), "rows", "walls"}
     return FloorData(
-        **{key: getattr(floor, key) for key in FloorData._fields if hasattr(floor, key)},
-        between_rows=floor.geometry.between_rows / data.objective.pair_weight,
-        grain=1.0 if floor.is_whole else 0.0,
-        wall=-floor.clearance / 2,
-        charges=data.charges / data.objective.pair_weight,
+        **{key: getattr(floor, key) for key in FloorData._fields if key in shared},
+        between_rows=floor.geometry.between_rows / weight,
+        grain=floor.step_of_ways if data.is_hall else 1.0 if floor.is_whole else 0.0,
+        facing=make_lists(floor.rows, floor.facing()),
+        charges=data.charges / weight,
         ties=make_lists(n, ties[:, :2]),
         limits=ties[:, 2:].copy(),
         neighbours=np.array(rules.neighbours, np.int64).reshape(-1, 2),
@@ -101,11 +104,6 @@ def make_floor_data(instance: Instance) -> FloorData:
 def make_floor_state(rows: int, start: Spot, mate: Spot, seed: int) -> FloorState:
     """Return the state of a layout with these centres and sides."""
     (x, sides), n = start, len(start[0])
-    links = np.empty((2, n + rows), np.int64)
-    for side in range(rows):
-        row = np.flatnonzero(sides == side)
-        ring = np.append(n + side, row[np.argsort(x[row], kind="stable")])
-        links[0, ring], links[1, ring] = np.roll(ring, 1), np.roll(ring, -1)
     padded, sides = np.append(x, np.zeros(WIDTH)), sides.astype(np.int64)
     return FloorState(
         x=padded,
@@ -114,7 +112,7 @@ def make_floor_state(rows: int, start: Spot, mate: Spot, seed: int) -> FloorStat
         new_side=np.append(sides, np.arange(rows)),
         old_x=np.zeros(n),
         old_side=np.zeros(n, np.int64),
-        links=links,
+        links=_rings(rows, x, sides),
         touched=np.zeros(n + 1, np.int64),
         is_touched=np.zeros(n, bool),
         journal=np.zeros((129, 2), np.int64),
@@ -128,3 +126,13 @@ def make_floor_state(rows: int, start: Spot, mate: Spot, seed: int) -> FloorStat
         totals=np.zeros(10),
         random=np.array([seed], np.uint64),
     )
+
+
+def _rings(rows: int, x: Floats, sides: Array) -> Array:
+    owners = np.append(sides, np.arange(rows))
+    order = np.lexsort([np.append(x, np.full(rows, -np.inf)), owners])  # each row after its wall
+    rights = np.roll(order, -1)
+    rights = np.where(rights < len(x), rights, len(x) + owners[order])
+    links = np.empty((2, len(order)), np.int64)
+    links[1, order], links[0, rights] = rights, order
+    return links

@@ -64,7 +64,7 @@ def chain(data: RowData, floor: FloorData, state: FloorState, f: int, most_moves
     count, hand = 1 if is_guided else 1 + int(_LONGEST_RUN * uniform(state.random) ** 3), 0
     origin = Origin(lift(floor, state, hand, f, count), x, side)
     if kind == _CLOSING_THE_GAP:
-        _close_the_gap(floor, state, origin.left, most_moves)
+        close_the_gap(floor, state, origin.left, most_moves)
     for link in range(_LONGEST_CHAIN):
         if not state.runs[hand, -1] or state.totals[IS_VOID]:
             return
@@ -73,12 +73,12 @@ def chain(data: RowData, floor: FloorData, state: FloorState, f: int, most_moves
             void_if(state, True)
             return
         lift(floor, state, 1 - hand, state.links[RIGHT, target.left], target.displaced)
-        _drop(floor, state, hand, target, most_moves)
+        drop(floor, state, hand, target, most_moves)
         hand = 1 - hand
 
 
 @inline
-def _close_the_gap(floor: FloorData, state: FloorState, left: int, most_moves: float) -> None:
+def close_the_gap(floor: FloorData, state: FloorState, left: int, most_moves: float) -> None:
     """Let the neighbours to one side of a gap move up, if the right one has moved anyway."""
     n, right = len(floor.reach), state.links[RIGHT, left]
     if right >= n or is_home(floor, state, right):
@@ -168,9 +168,7 @@ def _landmark(
 
 
 @routine
-def _drop(
-    floor: FloorData, state: FloorState, hand: int, target: Target, most_moves: float
-) -> None:
+def drop(floor: FloorData, state: FloorState, hand: int, target: Target, most_moves: float) -> None:
     """Put a hand's facilities at their target, and push aside what is in the way."""
     run, left, side = state.runs[hand], target.left, state.new_side[target.left]
     count, start, is_turned = run[-1], target.centre - floor.reach[run[0]], False

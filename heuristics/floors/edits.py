@@ -27,9 +27,20 @@ def one_in(state: FloorState, count: int) -> bool:
 
 @inline
 def other_row(floor: FloorData, state: FloorState, side: int) -> int:
-    """Draw one of the other rows."""
-    others = floor.rows - 1
-    return (side + 1 + (below(state, others) if others > 1 else 0)) % floor.rows
+    """Draw a row that lies across from this one, or else return it itself."""
+    first, count = (
+        floor.facing.starts[side],
+        floor.facing.starts[side + 1] - floor.facing.starts[side],
+    )
+    if not count:
+        return side
+    return int(np.int64(floor.facing.items[first + (below(state, count) if count > 1 else 0)]))
+
+
+@inline
+def in_grains(floor: FloorData, length: float) -> float:
+    """Round a length that was drawn at random, so that positions keep few digits."""
+    return float(np.rint(length / floor.grain) * floor.grain if floor.grain else length)
 
 
 @inline
@@ -85,7 +96,7 @@ def link_after(state: FloorState, f: int, left: int) -> None:
 def edge(floor: FloorData, state: FloorState, f: int, way: int) -> float:
     """Return where f's stride ends to one side. A wall faces the row."""
     if f >= len(floor.reach):
-        return floor.wall if way == RIGHT else np.inf
+        return float(floor.walls[way, f - len(floor.reach)])
     return float(state.new_x[f] + sign_of(way) * floor.reach[f])
 
 

@@ -8,18 +8,18 @@ from __future__ import annotations
 
 import math
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from srflp.geometry import Places
 from srflp.heuristics.annealing import Antibody
+from srflp.heuristics.floors.accounts import Allowance, Annealer
 from srflp.heuristics.floors.arrays import (
     BEST,
     FINE,
     TOLL,
-    FloorData,
     Spot,
     make_floor_data,
     make_floor_state,
@@ -34,9 +34,9 @@ from srflp.problem.spacing import lay_out
 from srflp.support.arrays import Array, Floats
 from srflp.support.tolerances import RESOLUTION
 
-_TEMPERATURES = 100
+TEMPERATURES = 100
 _WORK_PER_CALL = 2e7  # flows that are looked at between two looks at the clock
-_MOST_FOLDS = 8
+_FOLDED_ROWS, _MOST_FOLDS = 2, 8
 _MOST_SPANS_AFTER_A_STOP = 200  # rules on distances; placing an order under more takes too long
 _SLOW_TO_COST = 10**6  # pairs
 _LONG = 200  # facilities, from which on an order is always annealed, and never stirred
@@ -76,8 +76,12 @@ class FloorMaturation:
         return row_data._replace(earlier=make_lists(self.n, pairs))
 
     @cached_property
-    def floor_data(self) -> FloorData:
-        return make_floor_data(self.instance)
+    def annealer(self) -> Annealer:
+        """The annealer of positions. Exchanges suit a hall in which most facilities may move."""
+        from srflp.heuristics.floors.annealers import annealer_for
+
+        floor_data = make_floor_data(self.instance)
+        return annealer_for(self.instance, self.row_data, floor_data, 0.3 if self.is_tight else 0.9)
 
     @cached_property
     def unit(self) -> float:
@@ -101,9 +105,11 @@ class FloorMaturation:
             return Antibody(np.arange(self.n), math.inf)
         if isinstance(clone, ShiftingClone):
             return self._shift(clone, stop)
-        if self.floor.geometry.has_sides:
+        if self.floor.rows == _FOLDED_ROWS:
             return self._fold(clone, stop)
         child = self.row.mature(clone, stop)
+        if self.floor.geometry.has_sides:
+            return child._replace(spot=self.floor.dealt(child.order))
         if len(self.data.spans.length) > _MOST_SPANS_AFTER_A_STOP and stop():
             return child
         centres = lay_out(self.row.instance, child.order.tolist()).layout.centres
@@ -115,7 +121,7 @@ class FloorMaturation:
         return self._cost(x, sides) + float(self.data.charges @ self.floor.moved(x, sides))
 
     def _cost(self, x: Floats, sides: Array) -> float:
-        return self.floor.geometry.rough_cost(Places(x, sides), self.data.store)
+        return self.floor.cost(x, sides, self.data.store)
 
     def _fold(self, clone: Clone | MergingClone, stop: Stop) -> Antibody:
         """Fold again and again, for as long as that pays.
@@ -156,30 +162,18 @@ class FloorMaturation:
             return order
 
     def _shift(self, clone: ShiftingClone, stop: Stop) -> Antibody:
-        from srflp.heuristics.floors.shifting import Allowance, shuffle
-
-        floor_data = self.floor_data  # which may take long the first time
+        shuffle = self.annealer  # which may take long the first time
         if stop():
             return Antibody(np.arange(self.n), math.inf)
         state = make_floor_state(self.floor.rows, clone.start, clone.mate, clone.seed)
         allowance = Allowance(clone.moves, clone.outlay, self.floor.typical_price)
         top = clone.heat * self.unit
-        temperatures = top * np.geomspace(1, 0.02, _TEMPERATURES)
-        temperatures[-_TEMPERATURES // 10 :] = 0
+        temperatures = top * self._cooling(clone.heat)
         fine = 2 * max(top, self.unit) / self.floor.reach.mean()
         state.totals[[BEST, FINE, TOLL]] = np.inf, fine, 8 * top
-        steps = max(clone.steps // _TEMPERATURES, 1)
-        partners = 2 * self.data.store.num_pairs / self.n if self.data.is_sparse else self.n / 8
-        size = max(int(_WORK_PER_CALL / (steps * (partners + 20) * (5 + self.n / 10))), 1)
-        for first in range(0, _TEMPERATURES, size):
-            shuffle(
-                self.row_data,
-                floor_data,
-                state,
-                allowance,
-                temperatures[first : first + size],
-                steps,
-            )
+        steps = max(clone.steps // TEMPERATURES, 1)
+        for stages, count in self._calls(temperatures, steps):
+            shuffle(state, allowance, stages, count)
             if stop():
                 break
         is_lawful = state.totals[BEST] < np.inf
@@ -191,6 +185,19 @@ class FloorMaturation:
         else:
             value = self.value(x, sides)
         return Antibody(np.argsort(x), value, spot=(x, sides))
+
+    def _cooling(self, heat: float) -> Floats:
+        """Return the temperatures of an anneal, as shares of its first."""
+        shares = np.geomspace(1, 0.02, TEMPERATURES)
+        shares[-TEMPERATURES // 10 :] = 0
+        return shares
+
+    def _calls(self, temperatures: Floats, steps: int) -> Iterator[tuple[Floats, int]]:
+        """Part an anneal into some temperatures at a time, so that a stop is soon heard."""
+        partners = 2 * self.data.store.num_pairs / self.n if self.data.is_sparse else self.n / 8
+        size = max(int(_WORK_PER_CALL / (steps * (partners + 20) * (5 + self.n / 10))), 1)
+        for first in range(0, TEMPERATURES, size):
+            yield temperatures[first : first + size], steps
 
 
 def _spread(x: Floats, reach: Floats) -> Floats:

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from srflp.heuristics.floors.accounts import Allowance
+from srflp.heuristics.floors.annealers import annealer_for
 from srflp.heuristics.floors.arrays import (
     BEST,
     BREACH,
@@ -20,7 +22,6 @@ from srflp.heuristics.floors.arrays import (
     make_floor_data,
     make_floor_state,
 )
-from srflp.heuristics.floors.shifting import Allowance, shuffle
 from srflp.heuristics.row_arrays import flowless_row_data
 from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
@@ -62,9 +63,9 @@ class Mender:
     def __init__(self, run: Run, stream: int = 0) -> None:
         self._run, self._floor = run, derived(run.instance).floor
         self._stride = 2 * float(self._floor.reach.mean())
-        self._row_data = flowless_row_data(run.instance)
         charges = np.where(self._floor.is_new, 0.0, _CHARGE * self._stride)
-        self._floor_data = make_floor_data(run.instance)._replace(charges=charges)
+        floor_data = make_floor_data(run.instance)._replace(charges=charges)
+        self._shuffle = annealer_for(run.instance, flowless_row_data(run.instance), floor_data, 0.5)
         self._rng = np.random.default_rng([run.seed, 1 + stream])
         self._round = 0
         self._nearest: Spot | None = None  # where the best attempt of the last round ended
@@ -96,7 +97,7 @@ class Mender:
 
     def _fresh_start(self) -> Spot:
         floor, run = self._floor, self._run
-        if not floor.is_new.all():
+        if derived(run.instance).is_hall or not floor.is_new.all():
             return floor.completed(self._rng.permutation(len(floor.reach)))
         order = _order_by_zones(floor, self._rng)
         try:
@@ -111,9 +112,7 @@ class Mender:
         state.totals[[BEST, FINE, TOLL]] = np.inf, 1, self._stride
         stage = self._stride * np.exp([rng.uniform(*np.log(_HEATS))])
         allowance = Allowance(float(floor.max_moves), floor.budget, floor.typical_price)
-        shuffle(
-            self._row_data, self._floor_data, state, allowance, stage, 0
-        )  # which counts the culprits
+        self._shuffle(state, allowance, stage, 0)  # which counts the culprits
         if attempt.is_frugal:
             enough = _MOVES_PER_CULPRIT * (state.culprits[-1] + floor.is_new.sum() + 1)
             allowance = allowance._replace(moves=min(allowance.moves, float(enough)))
@@ -122,7 +121,7 @@ class Mender:
         for _ in range(_STAGES * calls):
             if state.totals[BEST] < np.inf or self._run.stopped:
                 break
-            shuffle(self._row_data, self._floor_data, state, allowance, stage, steps // calls)
+            self._shuffle(state, allowance, stage, steps // calls)
         if state.totals[BEST] < np.inf:
             return Outcome((state.best_x, state.best_side), 0.0, is_lawful=True)
         return Outcome((state.x[:n], state.side), state.totals[BREACH], is_lawful=False)

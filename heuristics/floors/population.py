@@ -45,10 +45,14 @@ class Rearrangers:
     def clones(self) -> list[ShiftingClone]:
         """Begin a generation: clone by tournaments, and add newcomers."""
         self.generation += 1
-        makers = [self._newcomer] * (CLONES // 4 if self.members else CLONES)
+        count = self._num_clones()
+        makers = [self._newcomer] * (count // 4 if self.members else count)
         bred = self._plan if self._run.incumbent.frontier else self._child
-        self._clones = [make() for make in [*makers, *[bred] * (CLONES - len(makers))]]
+        self._clones = [make() for make in [*makers, *[bred] * (count - len(makers))]]
         return self._clones
+
+    def _num_clones(self) -> int:
+        return CLONES
 
     def select(self, children: list[Antibody]) -> None:
         """Keep the best that differ, and start afresh if the leader has not changed for long."""
@@ -132,8 +136,7 @@ class Rearrangers:
 
     def spot_of(self, layout: Layout) -> Spot:
         """Return a layout as the kernels take it."""
-        centres, rows = places_of(layout)
-        return self.maturation.floor.in_units(centres), rows
+        return self.maturation.floor.spot(places_of(self.maturation.instance, layout))
 
     def _first_spot(self) -> Spot:
         """Return today's layout with any new facilities after it, each on the shorter side."""

@@ -23,7 +23,7 @@ _PROPOSALS_PER_SLIDE = 5
 @inline
 def propose(data: RowData, floor: FloorData, state: FloorState, most_moves: float) -> None:
     """Draw a change. It is void if it moves one that must stay, or far too many."""
-    f = _subject(data, floor, state)
+    f = subject(data, floor, state)
     if floor.spaces and one_in(state, _PROPOSALS_PER_SLIDE):
         slide(floor, state, f, most_moves)
     else:
@@ -33,8 +33,8 @@ def propose(data: RowData, floor: FloorData, state: FloorState, most_moves: floa
 
 
 @inline
-def _subject(data: RowData, floor: FloorData, state: FloorState) -> int:
-    """While rules are broken, it is half of the time one that breaks them."""
+def subject(data: RowData, floor: FloorData, state: FloorState) -> int:
+    """Draw a facility. While rules are broken, it is half of the time one that breaks them."""
     f, kind = below(state, len(floor.reach)), _SUBJECTS[below(state, len(_SUBJECTS))]
     if kind == _ONE_THAT_HAS_MOVED:
         f = _one_that_has_moved(floor, state, f)

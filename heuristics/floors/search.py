@@ -19,6 +19,7 @@ from srflp.heuristics.population import Population
 from srflp.problem.derived import derived
 from srflp.problem.features import BACKTRACKING, NO_SPACES, ORDER, SIDES, TWO_ROWS, supports
 from srflp.runtime.run import Run
+from srflp.support.arrays import Array, Floats
 from srflp.support.tolerances import RESOLUTION
 
 if TYPE_CHECKING:
@@ -33,14 +34,16 @@ _LARGEST_POLISHED = 60  # facilities, whose best positions an LP finds at once
 class FloorSearch(Breeding):
     """Orders are bred where most facilities may move, and layouts where a fold is not enough."""
 
+    Maturation, Layouts = FloorMaturation, Rearrangers
+
     def __init__(self, run: Run, mature: Mature | None = None, islands: int = 1) -> None:
-        self.maturation = maturation = FloorMaturation(run.instance)
+        self.maturation = maturation = self.Maturation(run.instance)
         super().__init__(run, maturation.mature, mature)
         self._is_folded = supports(_FOLDED, run.instance)
         generators = np.random.default_rng(run.seed).spawn(2 * islands)
-        own = [] if maturation.is_tight else generators[:islands]
+        own = [] if maturation.is_tight or maturation.data.is_hall else generators[:islands]
         self.islands = [Population(maturation.row, rng) for rng in own]
-        self.rearrangers = [Rearrangers(maturation, run, rng) for rng in generators[islands:]]
+        self.rearrangers = [self.Layouts(maturation, run, rng) for rng in generators[islands:]]
         self._polished, self._has_first_layout = math.inf, False
 
     @cached_property
@@ -101,17 +104,22 @@ class FloorSearch(Breeding):
         return bool(cost * float(maturation.floor.unit) <= self.run.cost * (1 + RESOLUTION))
 
     def _polish(self, children: Sequence[Antibody]) -> None:
-        """In two rows or under separations, a group may gain by a shift that no proposal tries."""
+        """A group may gain by a shift that no proposal tries."""
+        for child in children:
+            if child.spot and child.cost < self._polished and not self.run.stopped:
+                self._polished = child.cost
+                if (better := self._best_centres(*child.spot)) is not None:
+                    self._offer([child._replace(spot=(better, child.spot[1]))])
+
+    def _best_centres(self, x: Floats, sides: Array) -> Floats | None:
+        """Return them for these orders, if two rows or separations couple the facilities."""
         floor = self.maturation.floor
         is_coupled = (floor.geometry.has_sides and floor.spaces) or len(floor.gaps)
-        for child in children if is_coupled and self.maturation.n <= _LARGEST_POLISHED else ():
-            if child.spot and child.cost < self._polished and not self.run.stopped:
-                from srflp.problem.positioning import place_rows
+        if not is_coupled or self.maturation.n > _LARGEST_POLISHED:
+            return None
+        from srflp.problem.positioning import place_rows
 
-                (x, sides), self._polished = child.spot, child.cost
-                rows = Places(x, sides).orders(floor.rows)
-                if (better := place_rows(self.run.instance, rows, x, self._stop)) is not None:
-                    self._offer([child._replace(spot=(better, sides))])
+        return place_rows(self.run.instance, Places(x, sides).orders(floor.rows), x, self._stop)
 
 
 def _best_first(children: list[Antibody]) -> list[Antibody]:

@@ -1,23 +1,28 @@
-"""Annealing on positions, under all rules.
-
-Breaking a rule costs a fine for each unit of length, and each move beyond the limits a toll.
-Both rise while they are being paid, and fall while they are not.
-"""
-
-from typing import NamedTuple
+"""Annealing on positions along a straight aisle, under all rules."""
 
 import numpy as np
 
+from srflp.heuristics.floors.accounts import (
+    Allowance,
+    added_charge,
+    added_toll,
+    adjust_fines,
+    beyond,
+    count_moves,
+    excess,
+    note_best,
+    open_proposal,
+    settle,
+    take_back_places,
+    undo,
+)
 from srflp.heuristics.floors.arrays import (
     BEST,
     BREACH,
     FINE,
     IS_VOID,
     MOVES,
-    NEW_MOVES,
-    NEW_OUTLAY,
     OUTLAY,
-    TOLL,
     VALUE,
     FloorData,
     FloorState,
@@ -26,24 +31,11 @@ from srflp.heuristics.floors.edits import has_moved, pack
 from srflp.heuristics.floors.proposals import propose
 from srflp.heuristics.moves import entries, uniform
 from srflp.heuristics.row_arrays import RowData
-from srflp.kernels.links import LEFT, RIGHT, relink
+from srflp.kernels.links import LEFT, RIGHT
 from srflp.runtime.compiled import inline, kernel, routine
 from srflp.runtime.lanes import WIDTH, fill, load, total
 from srflp.runtime.references import by_reference
 from srflp.support.arrays import Array, Floats
-
-_OVERDRAFT = 8  # moves beyond the limit, which a proposal may reach on its way
-_HIGHEST_FINE = 1e150
-_PRICE_ROUNDING = 1e-9  # of a typical price
-_SLIGHT_BREACH = 1e-3  # of the grain; less is the rounding of the running sum
-
-
-class Allowance(NamedTuple):
-    """What one clone may spend."""
-
-    moves: float
-    outlay: float
-    price: float  # of a typical move
 
 
 @kernel
@@ -60,26 +52,20 @@ def shuffle(
     totals = state.totals
     _recount(data, floor, state)
     in_order = _order_breach(floor, state)
-    _note(floor, state, allowance, in_order)
+    note_best(floor, state, allowance, in_order)
     for temperature in temperatures:
         lawful = solvent = 0
         _find_culprits(floor, state)
         for _ in range(steps):
-            totals[NEW_MOVES], totals[NEW_OUTLAY] = totals[MOVES], totals[OUTLAY]
-            totals[IS_VOID] = 0
-            propose(data, floor, state, max(allowance.moves, totals[MOVES]) + _OVERDRAFT)
+            propose(data, floor, state, open_proposal(state, allowance))
             if not totals[IS_VOID] and state.touched[-1]:
                 in_order = _decide(data, floor, state, allowance, temperature, in_order)
-            _undo(state)
+            undo(state)
             if totals[BREACH] + in_order <= floor.slack:
                 lawful += 1
-            if not _excess(allowance, totals[MOVES], totals[OUTLAY]):
+            if not excess(allowance, totals[MOVES], totals[OUTLAY]):
                 solvent += 1
-        least_fine = temperature / floor.reach[floor.by_length[-1]] / 10
-        fine = totals[FINE] * (0.85 if lawful > steps / 2 else 1.25)
-        toll = totals[TOLL] * (0.9 if solvent > steps / 2 else 1.15)
-        totals[FINE] = min(max(fine, least_fine), _HIGHEST_FINE)
-        totals[TOLL] = min(max(toll, temperature / 10), _HIGHEST_FINE)
+        adjust_fines(floor, state, temperature, lawful / max(steps, 1), solvent / max(steps, 1))
 
 
 @inline
@@ -93,8 +79,6 @@ def _decide(
 ) -> float:
     """Take the proposal or leave it. Return by how much neighbours and places are then missed."""
     totals, count = state.totals, state.touched[-1]
-    excess = _excess(allowance, totals[NEW_MOVES], totals[NEW_OUTLAY])
-    excess -= _excess(allowance, totals[MOVES], totals[OUTLAY])
     value = breach = 0.0
     for k in range(count):  # one after another, so that each pair is counted once
         f = state.touched[k]
@@ -102,47 +86,23 @@ def _decide(
         value += _change_along(data, state.x, f, new)
         if floor.between_rows[side, new_side]:
             value += _change_across(data, floor, state.side, f, new_side)
-        is_away = has_moved(floor, new, new_side, f)
-        if is_away != has_moved(floor, old, side, f):
-            value += floor.charges[f] if is_away else -floor.charges[f]
+        value += added_charge(floor, state, f)
         now = _breach(floor, state.x, f, new, new_side, 1.0)
         breach += now - _breach(floor, state.x, f, old, side, 1.0)
         state.old_x[k], state.x[f] = old, new
         state.old_side[k], state.side[f] = side, new_side
     now_in_order = _order_breach(floor, state)
-    change = value + totals[FINE] * (breach + now_in_order - in_order) + totals[TOLL] * excess
+    change = (
+        value + totals[FINE] * (breach + now_in_order - in_order) + added_toll(state, allowance)
+    )
     if change > -temperature * np.log(1 - uniform(state.random)):
-        for k in range(count):
-            state.x[state.touched[k]] = state.old_x[k]
-            state.side[state.touched[k]] = state.old_side[k]
+        take_back_places(state)
         return in_order
-    _settle(state)
+    settle(state)
     totals[VALUE] += value
     totals[BREACH] += breach
-    _note(floor, state, allowance, now_in_order)
+    note_best(floor, state, allowance, now_in_order)
     return now_in_order
-
-
-@inline
-def _settle(state: FloorState) -> None:
-    state.totals[MOVES], state.totals[OUTLAY] = state.totals[NEW_MOVES], state.totals[NEW_OUTLAY]
-    state.journal[-1, 0] = 0
-
-
-@inline
-def _undo(state: FloorState) -> None:
-    """Take back what has not been settled."""
-    for k in range(state.journal[-1, 0] - 1, -1, -1):
-        relink(state.links, state.journal[k, 0], state.journal[k, 1])
-    for f in state.touched[: state.touched[-1]]:
-        state.new_x[f], state.new_side[f], state.is_touched[f] = state.x[f], state.side[f], False
-    state.journal[-1, 0] = state.touched[-1] = 0
-
-
-@inline
-def _excess(allowance: Allowance, moves: float, outlay: float) -> float:
-    over = outlay - allowance.outlay - _PRICE_ROUNDING * allowance.price
-    return max(moves - allowance.moves, 0.0) + (over / allowance.price + 0.2 if over > 0 else 0.0)
 
 
 @routine
@@ -176,7 +136,7 @@ def _change_across(data: RowData, floor: FloorData, sides: Array, f: int, new: i
 @routine
 def _breach(floor: FloorData, x: Floats, f: int, centre: float, side: int, share: float) -> float:
     """Return by how much f misses its rules here. Those that it shares count by this share."""
-    breach = _beyond(floor, floor.lowest[f] - centre) + _beyond(floor, centre - floor.highest[f])
+    breach = beyond(floor, floor.lowest[f] - centre) + beyond(floor, centre - floor.highest[f])
     if floor.side[f] >= 0 and floor.side[f] != side:
         breach += 4 * floor.reach[f]
     if floor.stays[f] and has_moved(floor, centre, side, f):
@@ -184,16 +144,8 @@ def _breach(floor: FloorData, x: Floats, f: int, centre: float, side: int, share
     for e in entries(floor.ties, f):
         offset = x[floor.ties.items[e]] - centre
         missed = max(floor.limits[e, 0] - abs(offset), abs(offset) - floor.limits[e, 1])
-        breach += share * _beyond(floor, max(missed, -offset * floor.limits[e, 2]))
+        breach += share * beyond(floor, max(missed, -offset * floor.limits[e, 2]))
     return float(breach)
-
-
-@inline
-def _beyond(floor: FloorData, amount: float) -> float:
-    """A small miss counts for more than its length, or fines would have to grow without end."""
-    return (
-        amount + min(amount * 10, floor.reach[floor.by_length[0]]) if amount > floor.slack else 0.0
-    )
 
 
 @routine
@@ -231,21 +183,8 @@ def _recount(data: RowData, floor: FloorData, state: FloorState) -> None:
         for f in state.touched[: state.touched[-1]]:
             totals[VALUE] += _change_along(data, state.x, f, state.new_x[f])
             state.x[f] = state.new_x[f]
-        _undo(state)
-    totals[BREACH] = totals[MOVES] = totals[OUTLAY] = 0
+        undo(state)
+    count_moves(floor, state)
+    totals[BREACH] = 0
     for f in range(len(floor.reach)):
         totals[BREACH] += _breach(floor, state.x, f, state.x[f], state.side[f], 0.5)
-        if has_moved(floor, state.x[f], state.side[f], f):
-            totals[MOVES] += 1
-            totals[OUTLAY] += floor.prices[f]
-
-
-@inline
-def _note(floor: FloorData, state: FloorState, allowance: Allowance, in_order: float) -> None:
-    totals = state.totals
-    tolerated = _SLIGHT_BREACH * floor.grain if floor.grain else 4 * floor.slack
-    is_better = totals[VALUE] < totals[BEST] and totals[BREACH] + in_order <= tolerated
-    if is_better and not _excess(allowance, totals[MOVES], totals[OUTLAY]):
-        totals[BEST] = totals[VALUE]
-        for f in range(len(floor.reach)):
-            state.best_x[f], state.best_side[f] = state.x[f], state.side[f]

@@ -5,6 +5,7 @@ import numpy as np
 from srflp.heuristics.floors.arrays import FloorData, FloorState
 from srflp.heuristics.floors.edits import (
     below,
+    in_grains,
     locate,
     one_in,
     other_row,
@@ -108,7 +109,7 @@ def _to_its_end(floor: FloorData, state: FloorState, f: int, way: int) -> float:
 def _at_random(floor: FloorData, state: FloorState, f: int, way: int) -> float:
     """Go up to the facility's own length, and mostly much less."""
     distance = sign_of(way) * (floor.grain + 2 * floor.reach[f] * uniform(state.random) ** 2)
-    return float(np.rint(distance) if floor.grain else distance)
+    return in_grains(floor, distance)
 
 
 @inline

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from srflp.instance import basis_of
+from srflp.geometry import Places
+from srflp.instance import Instance, basis_of, geometry_of
+from srflp.kernels.ways import make_trips
 from srflp.models.floors.moves import most_moves
 from srflp.problem.derived import Derived, derived
 from srflp.runtime.run import Run
-from srflp.support.arrays import Floats, row_bands
+from srflp.support.arrays import Array, Floats, Ints, row_bands
 from srflp.support.tolerances import NOISE
 
 _MARGIN = 1e-11  # for the rounding of a sum over all pairs
@@ -25,22 +28,19 @@ def raise_gain_bound(run: Run, seconds: float) -> None:
     """
     data, floor = derived(run.instance), derived(run.instance).floor
     frontier, end = run.incumbent.frontier, run.elapsed + seconds
-    if (own := _costs_today(run)) is None:
+    if (own := _costs_today(run)) is None or np.isinf(own).any():
         return
     movable, most = np.flatnonzero(~floor.stays & ~floor.is_new), most_moves(floor)
     counts = np.unique([*np.geomspace(1, max(most, 1), 4 if frontier else 0).round(), most]).astype(
         int
     )
     gains = np.tile(own, (len(counts), 1))
-    onward: Any = data.objective.sparse_rates() if data.is_sparse else data.objective.rates()
-    back = onward.T.tocsr() if data.is_sparse else onward.T
+    table_for = _in_a_hall(run.instance) if data.is_hall else _along_one_aisle(data)
     for f in movable[np.argsort(-own[movable])].tolist():
         if run.stopped or run.elapsed > end:
             break
-        there, home = (
-            rates[[f]].toarray()[0] if data.is_sparse else rates[f] for rates in (onward, back)
-        )
-        gains[:, f] = np.minimum(own[f], _gains(data, f, there, home, counts))
+        if table := table_for(f):
+            gains[:, f] = np.minimum(own[f], _gains(table, floor.stays, counts))
     gains = np.maximum(gains - data.objective.outlay_weight * floor.prices, 0)[:, movable]
     measure, today = frontier and frontier.measure, math.fsum(own) / 2
 
@@ -60,11 +60,15 @@ def raise_gain_bound(run: Run, seconds: float) -> None:
 
 def _costs_today(run: Run) -> Floats | None:
     """Return what each facility's pairs cost today, unless the run stops first."""
-    data, objective = derived(run.instance), derived(run.instance).objective
+    data = derived(run.instance)
     homes, own = basis_of(run.instance).homes, np.zeros(data.n)
-    if data.is_sparse or not objective.is_mirror_symmetric:
-        first, second, flows = objective.trips
-        costs = flows * np.nan_to_num(data.geometry.trip_cost(homes, first, second))
+    if data.is_sparse or data.is_hall or data.geometry.is_directed:
+        first, second, flows = data.store.trips if data.geometry.is_directed else data.store.pairs
+        costs = flows * np.where(
+            homes.is_placed[first] & homes.is_placed[second],
+            data.geometry.trip_cost(homes, first, second),
+            0,
+        )
         return own + np.bincount(first, costs, data.n) + np.bincount(second, costs, data.n)
     for band in row_bands(data.n):
         if run.stopped:
@@ -74,24 +78,77 @@ def _costs_today(run: Run) -> Floats | None:
     return own
 
 
-def _gains(data: Derived, f: int, onward: Floats, back: Floats, counts: Floats) -> Floats:
-    """Return the most that f can save, if so many move with it.
+class _Table(NamedTuple):
+    """What a facility's pairs cost today, and from each place at which its saving can peak."""
+
+    partners: Ints
+    today: Floats
+    costs: Floats  # (places, partners)
+
+
+def _along_one_aisle(data: Derived) -> Callable[[int], _Table | None]:
+    """In each row, the saving is convex between the partners' centres."""
+    forward: Any = data.objective.sparse_rates() if data.is_sparse else data.objective.rates()
+    backward, rows = forward.T.tocsr() if data.is_sparse else forward.T, data.floor.home_side
+
+    def table_for(f: int) -> _Table | None:
+        onward, back = (
+            own[[f]].toarray()[0] if data.is_sparse else own[f] for own in (forward, backward)
+        )
+        offsets = data.homes - data.homes[f]
+        partners = np.flatnonzero((onward + back > 0) & ~np.isnan(offsets))
+        if not 0 < len(partners) ** 2 <= _MOST_CELLS:
+            return None
+        ways = offsets[partners] - np.append(offsets[partners], 0)[:, None]
+        along = np.maximum(ways * onward[partners], -ways * back[partners])
+        flows = (onward + back)[partners] / (2 * data.objective.pair_weight)
+        across = data.geometry.between_rows[:, rows[partners]] * flows  # from each row
+        costs = np.concatenate([along + own for own in across]) if across.any() else along
+        return _Table(partners, along[-1] + across[rows[f]], costs)
+
+    return table_for
+
+
+def _in_a_hall(instance: Instance) -> Callable[[int], _Table | None]:
+    """In each range, the saving is convex between the gates and the partners' centres."""
+    floor, geometry, homes = derived(instance).hall, geometry_of(instance), basis_of(instance).homes
+    trips, longest = make_trips(instance, instance.num_facilities), floor.longest_way
+
+    def table_for(f: int) -> _Table | None:
+        entries = np.arange(trips.starts[f], trips.starts[f + 1])
+        entries = entries[homes.is_placed[trips.partners[entries]]]
+        partners, (stretches, low, high) = trips.partners[entries], floor.ranges(f)
+        aisles = np.append(floor.ways.aisles, geometry.aisles_of(homes.rows[partners]))
+        marks = np.append(floor.ways.gates, homes.centres[partners])
+        k, m = np.nonzero(
+            (floor.aisle_of[stretches, None] == aisles)
+            & (low[:, None] < marks)
+            & (marks < high[:, None])
+        )
+        x = np.concatenate([homes.centres[partners], low, high, marks[m], homes.centres[[f]]])
+        rows = floor.row_of[np.concatenate([stretches, stretches, stretches[k]])]
+        if not 0 < len(partners) * len(x) <= _MOST_CELLS:
+            return None
+        places = Places(x, np.concatenate([homes.rows[partners], rows, homes.rows[[f]]]))
+        own, others = np.arange(len(partners), len(x))[:, None], np.arange(len(partners))
+        there, back = (
+            np.minimum(geometry.trip_cost(places, *ends), longest)
+            for ends in ((own, others), (others, own))
+        )
+        costs = trips.out[entries] * there + trips.back[entries] * back
+        return _Table(partners, costs[-1], costs)
+
+    return table_for
+
+
+def _gains(table: _Table, stays: Array, counts: Floats) -> Floats:
+    """Return the most that a facility can save, if so many move with it.
 
     It is charged for all partners, less the dearest that could be moving too. Each of those
-    takes half of what the pair costs today. In each row, the saving is convex between partners'
-    centres.
+    takes half of what the pair costs today.
     """
-    offsets, rows = data.homes - data.homes[f], data.floor.home_side
-    partners = np.flatnonzero((onward + back > 0) & ~np.isnan(offsets))
-    if not 0 < len(partners) ** 2 <= _MOST_CELLS:
-        return np.full(len(counts), np.inf)
-    ways = offsets[partners] - np.append(offsets[partners], 0)[:, None]
-    along = np.maximum(ways * onward[partners], -ways * back[partners])
-    flows = (onward + back)[partners] / (2 * data.objective.pair_weight)
-    across = data.geometry.between_rows[:, rows[partners]] * flows  # from each row
-    today = along[-1] + across[rows[f]]
-    costs = np.concatenate([along + own for own in across]) if across.any() else along
-    relief = np.where(data.floor.stays[partners], 0, np.maximum(costs - today / 2, 0))
+    partners, today, costs = table
+    relief = np.where(stays[partners], 0, np.maximum(costs - today / 2, 0))
     reliefs = np.pad(np.cumsum(-np.sort(-relief, axis=1), axis=1), ((0, 0), (1, 0)))
     others = np.clip(counts - 1, 0, len(partners)).astype(int)
     return np.asarray(today.sum() + (reliefs[:, others] - costs.sum(axis=1)[:, None]).max(axis=0))

@@ -8,8 +8,7 @@ arrangements that may still beat the best known plan.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from itertools import combinations
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +16,7 @@ import numpy as np
 from srflp.geometry import Places
 from srflp.kernels.links import NOWHERE, relink
 from srflp.models.floors.layers import rounding_of
-from srflp.models.floors.moves import most_moves
-from srflp.models.floors.plans import Stairs, limits_of, report
+from srflp.models.floors.sets import try_sets
 from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
 from srflp.problem.positioning import placements
@@ -61,48 +59,19 @@ def can_refit(floor: Floor) -> bool:
 
 
 def prove_by_refitting(run: Run, only_ties: bool = False) -> None:
-    """Offer the best plans and raise the bounds to them, by rising number of moves.
-
-    With `only_ties`, the run's best value is known to be the least, and only the sets that spend
-    less are tried.
-    """
+    """Prove the plans by `try_sets`."""
     floor, refit = derived(run.instance).floor, _refit_of(run)
-    noise = 3 * len(floor.reach) * rounding_of(run)
-    least, spending = Stairs(np.zeros(0), np.zeros(0)), limits_of(run, noise)
-    for moved in _sets(floor):
-        if run.stopped:
-            break
-        outlay = float(floor.prices[moved].sum())
-        if only_ties and not _spends_less(run, outlay, len(moved)):
-            continue
-        spend = spending.by_moves * len(moved) + spending.by_outlay * outlay
-        movers, charge = np.union1d(moved, np.flatnonzero(floor.is_new)), spending.weight * outlay
+
+    def values(movers: Array, ceiling: Callable[[], float]) -> Iterator[float]:
         movers = movers[np.argsort(-floor.reach[movers])]
-        base = _begin(refit, floor.home_side, movers) if outlay <= floor.budget else math.inf
+        base = _begin(refit, floor.home_side, movers)
         while base < math.inf and not run.stopped:
-            state = _advance(refit, movers, spending.ceilings.at(spend) - base - charge)
-            if state == _DONE:
-                break
+            if (state := _advance(refit, movers, ceiling() - base)) == _DONE:
+                return
             if state == _FOUND:
-                value = _place(run, refit) + charge
-                least = least.joined(Stairs(np.array([spend]), np.array([value])))
-                spending = limits_of(run, noise)
-    if is_cut_short := run.stopped:  # then nothing is known from the last set's size on
-        least = least.joined(Stairs(np.array([spending.by_moves * len(moved)]), np.zeros(1)))
-    report(run, least, noise, not is_cut_short)
+                yield _place(run, refit)
 
-
-def _spends_less(run: Run, outlay: float, num_moves: int) -> bool:
-    best = run.incumbent.merit
-    if math.isclose(outlay, best.outlay, rel_tol=1e-12):
-        return num_moves < best.num_moves
-    return outlay < best.outlay
-
-
-def _sets(floor: Floor) -> Iterator[Array]:
-    movable = np.flatnonzero(~floor.stays & ~floor.is_new & (floor.prices <= floor.budget))
-    for size in range(most_moves(floor) + 1):
-        yield from (np.array(moved, np.int64) for moved in combinations(movable.tolist(), size))
+    try_sets(run, values, 3 * len(floor.reach) * rounding_of(run), only_ties)
 
 
 def _refit_of(run: Run) -> Refit:

@@ -21,7 +21,7 @@ from srflp.models.milp.positions import (
     row_horizon,
 )
 from srflp.problem.derived import derived
-from srflp.problem.features import BOTH_SIDES, DISTANCES, FREE_ROW, MOVES, require
+from srflp.problem.features import ON_ANY_FLOOR, SEPARATIONS_ON_A_PLAN, require
 from srflp.problem.sequencing import OrderRules
 from srflp.support.arrays import Floats
 
@@ -40,13 +40,18 @@ def build_absmodel(instance: Instance) -> Any:
 
     With today's layout it also has the binaries ``moved[i]``, which must be 1 for i to leave its
     place. With two rows it has ``side[i]``, which is 1 or 2, and `before` compares centres.
+
+    In a hall or in more rows, ``aisle[i]`` counts the aisles from 0, and ``in_aisle[i, a]`` is 1 if
+    i stands in aisle a. In a drawn hall, ``x[i]`` and ``y[i]`` are the middle of i on the plan.
+    There is no `place`, and `distance` is an expression for the pairs with a flow. It is the length
+    of some way between them, so it can be limited from above, but not from below.
     """
     expect(instance, Instance, "read a file with srflp.read")
-    require(FREE_ROW | MOVES | BOTH_SIDES | DISTANCES, instance, "ABSMODEL")
+    require(ON_ANY_FLOOR - {SEPARATIONS_ON_A_PLAN}, instance, "ABSMODEL")
     if not derived(instance).is_free_row:
-        from srflp.models.milp import floor_model
+        from srflp.models.milp.formulations import floor_formulation
 
-        return remember_as_built(floor_model.build(instance, whole_hall=True))
+        return remember_as_built(floor_formulation(instance).build(instance, whole_hall=True))
     return remember_as_built(build_within(instance, hall_or(instance, row_horizon(instance))))
 
 

@@ -33,7 +33,8 @@ def assumed_length(translation: Translation) -> str:
     """Say how long a row was assumed, if there is no hall and the user's parts may need more."""
     model = translation.model
     built = getattr(model, "srflp_as_built", None)
-    if built is None or model.srflp_instance.hall_length is not None:
+    instance = model.srflp_instance
+    if built is None or instance.hall_length is not None or instance.loop or instance.aisles:
         return ""
     positions = _positions(model)
     identities = set(map(id, positions))
@@ -53,7 +54,8 @@ def assumed_length(translation: Translation) -> str:
 
 
 def _positions(model: Any) -> list[Any]:
-    return [*model.centre.values(), *model.distance.values()]
+    names = [name for name in ("centre", "distance") if name in model.srflp_variables]
+    return [variable for name in names for variable in model.component(name).values()]
 
 
 def _added_parts(model: Any, built: AsBuilt) -> list[Any]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pyomo.environ as pyo
@@ -13,7 +13,7 @@ from srflp.errors import InputError
 from srflp.geometry import Places
 from srflp.instance import Instance
 from srflp.layout import Layout, standing
-from srflp.models.milp import absmodel, betweenness, floor_model
+from srflp.models.milp import absmodel, betweenness, floor_model, hall_model
 from srflp.problem.derived import derived
 from srflp.problem.problems import problem_of
 from srflp.problem.proposals import arranged, proposal_of
@@ -25,8 +25,18 @@ def formulation_of(model: Any) -> ModuleType:
     if not hasattr(model, "srflp_variables"):
         raise InputError("the model must come from build_betweenness or build_absmodel")
     if not derived(model.srflp_instance).is_free_row:
-        return floor_model
+        return floor_formulation(model.srflp_instance)
     return betweenness if model.srflp_variables[0] == "between" else absmodel
+
+
+def floor_formulation(instance: Instance) -> ModuleType:
+    """Return the module for a floor. Each also has `build`, `images` and `layout_in`."""
+    return hall_model if derived(instance).is_hall or instance.rows > 2 else floor_model
+
+
+def holds_places(formulation: ModuleType) -> bool:
+    """Whether a solution's positions are its layout, and not only its order."""
+    return formulation in (floor_model, hall_model)
 
 
 def own_variables(model: Any) -> list[Any]:
@@ -50,12 +60,12 @@ def decode(model: Any) -> Layout:
     """
     formulation, instance, count = formulation_of(model), model.srflp_instance, num_choices(model)
     values = np.array([variable.value for variable in _flat(model)], dtype=float)
-    if np.isnan(values[: len(values) if formulation is floor_model else count]).any():
+    if np.isnan(values[: len(values) if holds_places(formulation) else count]).any():
         raise InputError("the model holds no solution")
     if abs(values - np.rint(values))[:count].max(initial=0) > 1e-3:
         raise InputError("the model holds fractions and no layout; was its relaxation solved?")
-    if formulation is floor_model:
-        return floor_model.layout_in(model, values)
+    if holds_places(formulation):
+        return cast(Layout, formulation.layout_in(model, values))
     layout = lay_out(instance, formulation.order_in(model, values[:count])).layout
     if (formulation.values_in(model, layout)[:count] != np.rint(values[:count])).any():
         raise InputError(

@@ -8,15 +8,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from srflp.layout import Layout
-from srflp.models.milp import absmodel, floor_model, highs, tolerances
-from srflp.models.milp.formulations import decode
+from srflp.models.milp import absmodel, highs, tolerances
+from srflp.models.milp.formulations import decode, holds_places
 from srflp.models.milp.program import Program
 from srflp.models.milp.translation import Translation
 from srflp.problem.derived import derived
 from srflp.problem.spacing import lay_out
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats
-from srflp.support.decimals import as_decimals
 from srflp.support.tolerances import proves
 from srflp.verifier import Footprints, faults_of
 
@@ -51,12 +50,9 @@ class BestSolution:
         if (value := self.program.value(x)) >= self.value and not self.as_method:
             return True
         translation = self.translation
-        if translation.formulation is floor_model:
-            layout = floor_model.layout_in(translation.model, x * translation.units)
-            centres = as_decimals(layout.positions)
-            fits = not faults_of(
-                Footprints(self._run.instance, layout.order, centres, True, layout.sides)
-            )
+        if holds_places(translation.formulation):
+            layout = translation.formulation.layout_in(translation.model, x * translation.units)
+            fits = not faults_of(Footprints(self._run.instance, layout))
             if self.program.allows(tidy := self._solution(layout, x)):
                 x, value = tidy, self.program.value(tidy)
         else:
@@ -107,7 +103,7 @@ class BestSolution:
 
     def try_near(self, x: Floats, whole: bool) -> None:
         """Keep a solution that an LP's point suggests. Its integers may all be `whole`."""
-        if self.translation.formulation is not floor_model:
+        if not holds_places(self.translation.formulation):
             self.try_either_way(self.order_near(x), x, whole)
         elif whole:
             self._complete(self.program.fixed(self.program.integer, np.rint(x)), hash(x.tobytes()))
@@ -131,7 +127,7 @@ class BestSolution:
         allowed = program.allows(x) and self.keep(x)
         is_best = allowed and math.isclose(program.value(x), layout.cost)
         formulation = self.translation.formulation
-        can_shift = formulation is floor_model or (
+        can_shift = holds_places(formulation) or (
             formulation is absmodel and len(derived(instance).spans.length)
         )
         if len(x) > self.translation.num_own or (can_shift and not (is_best or self.as_method)):

@@ -61,8 +61,7 @@ def _take(run: Run, message: str | tuple[Layout | None, float]) -> None:
     if layout and derived(run.instance).is_free_row:
         run.offer(layout.order)
     elif layout:
-        centres, rows = places_of(layout)
-        run.offer_centres(derived(run.instance).floor.in_units(centres), rows)
+        run.offer_centres(*derived(run.instance).floor.spot(places_of(run.instance, layout)))
         patience = Patience(run.remaining, lambda: run.interrupted)
         run.offer_layout(run.problem.placed_anew(layout, patience))
     if bound == math.inf and run.best is None:
@@ -79,15 +78,16 @@ def _solve(
     threads: int,
     reply: Reply,
 ) -> None:
-    from srflp.models.milp import absmodel, betweenness, floor_model, highs, positions, solving
+    from srflp.models.milp import absmodel, betweenness, highs, positions, solving
+    from srflp.models.milp.formulations import floor_formulation
 
     sent = None
     if formulation == "milp":
         model = betweenness.build_betweenness(instance, triangles=False)
     elif not derived(instance).is_free_row:
-        model = floor_model.build(instance, whole_hall=False)
+        model = floor_formulation(instance).build(instance, whole_hall=False)
         model.not_overstated.deactivate()
-        floor_model.break_symmetry(model, start)
+        floor_formulation(instance).break_symmetry(model, start)
     else:
         model = absmodel.build_within(instance, positions.row_horizon(instance))
         model.not_overstated.deactivate()

@@ -18,10 +18,10 @@ from srflp.support.paths import blaming, read_bytes
 # Solvers differ in what surrounds a variable, but its value is the first number after its name.
 # GLPK puts a star between them, and CPLEX's XML other attributes.
 _ASSIGNMENT = re.compile(
-    rb"\b(between|left|centre|side)\((\d{1,4}(?:_\d{1,4})*)\)"
+    rb"\b(between|left|centre|side|aisle)\((\d{1,4}(?:_\d{1,4})*)\)"
     rb"""(?:"[^<>]*?\bvalue="|[\s*=:,;"]+)([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"""
 )
-_ARITY = {"between": 3, "left": 2, "centre": 1, "side": 1}
+_ARITY = {"between": 3, "left": 2, "centre": 1, "side": 1, "aisle": 1}
 _TOLERANCE = 1e-3  # well above what solvers allow an integer
 
 _Values = dict[tuple[int, ...], float]
@@ -65,14 +65,18 @@ def read_solution(path: PathLike, instance: Instance) -> Layout:
 
 
 def _on_a_floor(path: PathLike, values: dict[str, _Values], instance: Instance) -> Layout:
-    """Beside today's layout and in two rows, the solver's own centres and sides are the layout."""
+    """On a floor, the solver's own centres, sides and aisles are the layout."""
     n, geometry = instance.num_facilities, derived(instance).geometry
     centres = np.array([values["centre"].get((i,), np.nan) for i in range(n)])
     unstated = np.nan if geometry.has_sides else 1
     sides = np.round([values["side"].get((i,), unstated) for i in range(n)], 3)
     if np.isnan(centres).any() or not np.isin(sides, geometry.sides).all():
         raise InputError(f"{path}: it lacks a centre or a side for some of the {n} facilities")
-    return standing(instance, Places.of(derived(instance).floor.tidied(centres), sides))
+    aisles = np.round([values["aisle"].get((i,), 0) for i in range(n)], 3)
+    if not np.isin(aisles, range(len(geometry.aisle_names) or 1)).all():
+        raise InputError(f"{path}: it has an aisle that the hall lacks")
+    rows = (aisles * len(geometry.sides) + sides - 1).astype(np.int64)
+    return standing(instance, Places(derived(instance).floor.tidied(centres), rows))
 
 
 def _values(path: PathLike) -> dict[str, _Values]:

@@ -18,12 +18,11 @@ from srflp.models.milp import (
     betweenness,
     branching,
     cliques,
-    floor_model,
     highs,
     tolerances,
 )
 from srflp.models.milp.assumptions import assumed_length
-from srflp.models.milp.formulations import as_layout, formulation_of
+from srflp.models.milp.formulations import as_layout, formulation_of, holds_places
 from srflp.models.milp.highs import End
 from srflp.models.milp.incumbent import BestSolution, Callback
 from srflp.models.milp.positions import packed_length
@@ -130,7 +129,7 @@ def solve_in_run(
             # It is unbounded if it has a solution at all, so only that is left to find out.
             costs = np.zeros_like(translation.program.costs)
             translation.program = replace(translation.program, costs=costs)
-        is_order = as_method and translation.formulation is not floor_model
+        is_order = as_method and not holds_places(translation.formulation)
         best = BestSolution(translation, run, (lambda *_: None) if endless else callback, is_order)
         if start is not None:
             _take_start(best, start, run)
@@ -173,8 +172,8 @@ def _has_endless_direction(program: Program) -> bool:
 
 def _take_start(best: BestSolution, start: Layout, run: Run) -> None:
     guess = best.translation.values()
-    if best.translation.formulation is floor_model:
-        images = floor_model.images(run.instance, start)
+    if holds_places(best.translation.formulation):
+        images = best.translation.formulation.images(run.instance, start)
         is_taken = any(best.try_layout(image, guess) for image in images)
     else:
         is_taken = best.try_either_way(start.order, guess)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 
+from srflp.errors import InputError
 from srflp.instance import Instance, basis_of
 from srflp.layout import Layout, Proposal, places_of
 from srflp.problem.positioning import Patience
@@ -35,7 +36,9 @@ def start_layout(run: Run, start: LayoutLike) -> Layout:
     layout = problem.resolve(proposal, "the start", patience)
     if proposal.positions is None:
         return layout
-    if crowding := basis_of(instance).facilities.overlap(places_of(layout)):
+    if crowding := basis_of(instance).facilities.overlap(places_of(instance, layout)):
+        if instance.aisles:
+            raise InputError(f"in the start, {crowding}")
         run.notes.append(f"In the start, {crowding}, so only its order is kept.")
         return problem.resolve(replace(proposal, positions=None), "the start", patience)
     return layout

@@ -52,6 +52,9 @@ def read(
     periods: float | None = None,
     years: float | None = None,
     crossing: float | None = None,
+    loop: bool | None = None,
+    one_way: bool | None = None,
+    keep_walls: bool | None = None,
 ) -> Instance:
     """Read an instance. Its `notes` say what was understood.
 
@@ -65,7 +68,7 @@ def read(
     lengths
         A file of lengths, joined by name.
     rules
-        A file of rules.
+        A file of rules, which may also draw the hall.
     clearance
         The least space between neighbours. A catalog name brings its own.
     flows
@@ -97,8 +100,10 @@ def read(
     today
         A file of today's layout: a table of names with "Start" or "Centre", and perhaps "Side"
         and "Move cost"; a result; or names in order. Or any form that `Instance` takes.
-    rows, spaces, crossing, move_cost, max_moves, budget, rate, periods, years
+    rows, spaces, crossing, loop, one_way, keep_walls
         As for `Instance`. Each replaces that of either file.
+    move_cost, max_moves, budget, rate, periods, years
+        Likewise.
 
     Raises
     ------

@@ -39,8 +39,12 @@ def with_rule_costs(
         solve, seed=run.seed, threads=run.threads, iterations=options.iterations, callback=report
     )
     # A rule outside a conflict leaves the conflict standing.
-    untried = Status.INFEASIBLE if result.conflict else None
-    lines = {r: RuleCost(r, None if r in result.conflict else untried) for r in instance.rules}
+    untried = Status.INFEASIBLE if result.status == Status.INFEASIBLE else None
+    lines = {
+        r: RuleCost(r, None if r in result.conflict else untried)
+        for r in instance.rules
+        if r not in derived(instance).shaping_rules
+    }
     for rule, seconds in _turns(rules, lines, run, limit):
         others = instance.replace(rules=[other for other in instance.rules if other != rule])
         freed = solve(others, time_limit=seconds, start=result.layout)
@@ -72,7 +76,12 @@ def relay(
 def _worth_trying(result: Result) -> list[Rule]:
     """Separations come last, since a chart may hold more of them than there is time for."""
     data = derived(result.instance)
-    rules = [r for r in result.conflict or result.instance.rules if r not in data.unpriced_stays]
+    needed = data.unpriced_stays | data.shaping_rules
+    rules = [
+        r
+        for r in (result.conflict if result.status == Status.INFEASIBLE else result.instance.rules)
+        if r not in needed
+    ]
     return sorted(rules, key=lambda rule: rule.indices in data.separations and rule.upper is None)
 
 

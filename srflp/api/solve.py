@@ -14,6 +14,7 @@ from typing import Any, cast
 
 from srflp.api.proposals import LayoutLike, start_layout
 from srflp.api.rule_costs import relay, with_rule_costs
+from srflp.api.straight import solve_straightened
 from srflp.errors import InputError, InternalError, OutputError, check_callback, expect
 from srflp.instance import Instance, basis_of
 from srflp.layout import Layout
@@ -25,6 +26,7 @@ from srflp.methods.ties import for_the_cost_alone, settle_ties
 from srflp.moves import today_layout
 from srflp.problem.derived import derived
 from srflp.problem.problems import problem_of
+from srflp.problem.straightening import straightened
 from srflp.result import Result, Status
 from srflp.rules import Rule
 from srflp.runtime.incumbent import MEASURES
@@ -37,6 +39,7 @@ from srflp.support.preflight import check_outputs
 from srflp.support.text import suggestion
 from srflp.support.tolerances import RESOLUTION
 from srflp.verifier import Footprints, check_layout, cost_of, faults_of
+from srflp.verifier.claims import rounding_in_a_hall
 
 DEFAULT_TIME_LIMIT = 60.0
 _INCOMPLETE = "The plans are the best that were found; others may exist between them."
@@ -120,7 +123,10 @@ def solve(
     InternalError
         If a fault of srflp's own ends the run. Its `result` has the best layout until then.
     """
+    options = {key: value for key, value in locals().items() if key != "instance"}
     check_request(instance, time_limit, threads, callback, stop)
+    if (pair := straightened(instance)) and _chosen_method(method).takes(pair.plain):
+        return solve_straightened(solve, pair, options)
     _check_number("seed", seed, Integral, 0, optional=False)
     _check_number("target", target, Real, 0)
     _check_number("number of iterations", iterations, Integral, 0)
@@ -323,11 +329,9 @@ def _solved_outright(run: Run) -> bool:
 def _faults(run: Run, layout: Layout) -> list[str]:
     problem = run.problem
     centres = problem.exact_centres(layout)
-    edges = Footprints(
-        run.instance, layout.order, centres, not problem.has_exact_centres, layout.sides
-    )
+    edges = Footprints(run.instance, layout, centres, not problem.has_exact_centres)
     problems, cost = faults_of(edges), cost_of(edges)
-    if abs(cost - layout.cost) > RESOLUTION * cost:
+    if not abs(cost - layout.cost) <= RESOLUTION * layout.cost + rounding_in_a_hall(run.instance):
         problems.append(f"The cost is {cost}, not {layout.cost}.")
     if (run.bound or 0) > run.cost * (1 + RESOLUTION):
         problems.append(f"The bound {run.bound} is above the cost {run.cost}.")
@@ -336,7 +340,7 @@ def _faults(run: Run, layout: Layout) -> list[str]:
 
 def _result(run: Run, method: str, start: Layout | None, conflict: tuple[Rule, ...]) -> Result:
     layout, bound, frontier = run.best, run.stated_bound, run.incumbent.frontier
-    status = Status.INFEASIBLE if conflict else Status.UNKNOWN
+    status = Status.INFEASIBLE if run.is_impossible else Status.UNKNOWN
     if layout:
         if bound is None and METHODS[method].proves:
             bound = 0.0

@@ -17,6 +17,7 @@ from srflp.problem.derived import derived
 from srflp.problem.features import require
 from srflp.problem.problems import problem_of
 from srflp.problem.proposals import NoLayoutError, arranged
+from srflp.problem.straightening import straightened
 from srflp.result import Result, relative_gap, value_of
 from srflp.runtime.run import Callback
 from srflp.support.arrays import Array
@@ -169,6 +170,8 @@ def _with_certificate(
     from srflp.verifier.certificate_file import FalseCertificateError
     from srflp.verifier.exact import lifted, rounded_down
 
+    if pair := straightened(instance):
+        instance, placed = pair.plain, pair.to_plain(placed) or placed
     try:
         exact = certified_bound(instance, certificate)
     except FalseCertificateError as error:

@@ -51,20 +51,22 @@ class RunRecord:
     check_time: float | None = None
     environment: dict[str, Any] | None = field(default=None, repr=False)
     error: str | None = None
+    aisles: list[str] | None = field(default=None, repr=False)
 
 
 def layout_fields(proposal: Proposal, instance: Instance) -> dict[str, Any]:
     """Return the fields of a record that hold a verified layout."""
     layout = problem_of(instance).resolve(proposal)
     names, sides = [instance.names[f] for f in layout.order], layout.sides and list(layout.sides)
-    return {"order": names, "positions": list(layout.positions), "sides": sides}
+    aisles = layout.aisles and list(layout.aisles)
+    return {"order": names, "positions": list(layout.positions), "sides": sides, "aisles": aisles}
 
 
 def layout_of(run: RunRecord, instance: Instance) -> Layout:
     """Return the whole layout of a run that has one."""
     assert run.order
     assert run.positions
-    sides = tuple(run.sides) if run.sides else None
+    sides, aisles = tuple(run.sides or ()) or None, tuple(run.aisles or ()) or None
     return problem_of(instance).resolve(
-        Proposal(tuple(run.order), tuple(run.positions), sides=sides)
+        Proposal(tuple(run.order), tuple(run.positions), sides=sides, aisles=aisles)
     )

@@ -63,7 +63,7 @@ class _Program(click.Group):
 )
 @click.version_option(__version__, message="srflp %(version)s")
 def program() -> None:
-    """Arrange facilities in one row or two so that flow times distance is least."""
+    """Arrange facilities along aisles so that flow times distance is least."""
 
 
 def main(args: Sequence[str] | None = None) -> None:

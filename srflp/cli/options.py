@@ -10,6 +10,7 @@ import click
 
 from srflp.api import read as reading
 from srflp.cli import console
+from srflp.geometry.sides import MOST_ROWS
 from srflp.instance import Instance
 from srflp.instances import download
 from srflp.methods import METHODS
@@ -81,13 +82,20 @@ def file(*flags: str, text: str, **settings: Any) -> Callable[[Command], Command
     )
 
 
+def _switch(flag: str, text: str) -> Callable[[Command], Command]:
+    """Return a flag that leaves a file's setting as it is, unless it is given."""
+    return click.option(
+        flag, is_flag=True, callback=lambda _context, _flag, given: given or None, help=text
+    )
+
+
 as_json = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
 )
 
 _READER_FLAGS: list[Callable[[Any], Any]] = [
     file("--lengths", text="The facilities' lengths, joined by name."),
-    file("--rules", text="Rules for the row, in TOML."),
+    file("--rules", text="Rules, and perhaps a drawn hall, in TOML."),
     click.option("--clearance", type=AMOUNT, help="The least space between neighbours."),
     click.option(
         "--hall-length", type=AMOUNT, metavar="L", help="The row must fit between 0 and L."
@@ -99,18 +107,27 @@ _READER_FLAGS: list[Callable[[Any], Any]] = [
         help="A trip from right to left costs X times as much; 1 by default.",
     ),
     click.option(
-        "--rows", type=click.IntRange(1, 2), metavar="2", help="Use both sides of the aisle."
+        "--rows",
+        type=click.IntRange(1, MOST_ROWS),
+        metavar="K",
+        help="2 uses both sides of the aisle; up to 8 rows run abreast.",
     ),
     click.option(
         "--no-spaces",
         "spaces",
         is_flag=True,
         callback=lambda _context, _flag, given: False if given else None,
-        help="Both rows start at the left wall, and keep only the clearance.",
+        help="All rows start at the left wall, and keep only the clearance.",
     ),
     click.option(
-        "--crossing", type=AMOUNT, metavar="X", help="A trip from one row to the other is X longer."
+        "--crossing",
+        type=AMOUNT,
+        metavar="X",
+        help="A trip is X longer for each step from one row to the next.",
     ),
+    _switch("--loop", "The aisle is a ring, and a trip takes the shorter way round."),
+    _switch("--one-way", "In a loop, all trips run towards higher positions."),
+    _switch("--keep-walls", "Put a wall at both ends of each of today's facilities."),
     file("--today", text="Where the facilities stand now, and perhaps what each costs to move."),
     click.option(
         "--move-cost",

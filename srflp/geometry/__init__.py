@@ -3,7 +3,7 @@
 Rows count from 0 here and in the solvers. Users and their files number the sides from 1.
 """
 
-from srflp.geometry.aisle import Geometry
+from srflp.geometry.base import Geometry, Stretch
 from srflp.geometry.places import Places
 
-__all__ = ["Geometry", "Places"]
+__all__ = ["Geometry", "Places", "Stretch"]

@@ -39,11 +39,6 @@ class Places(NamedTuple):
         return cls(centres, rows)
 
     @property
-    def sides(self) -> Ints:
-        """The rows as users number them."""
-        return self.rows + 1
-
-    @property
     def is_placed(self) -> Array:
         """Which facilities have a place."""
         return ~np.isnan(self.centres)

@@ -1,4 +1,4 @@
-"""The labels of an aisle's two sides. A label means one side, whatever number that has."""
+"""The labels of an aisle's sides. A label means one side, whatever number that has."""
 
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -9,18 +9,27 @@ from srflp.support.text import format_number, name_key
 
 AISLE = "|"  # parts the sides in a list of names
 UNNAMED = ("1", "2")
+LEFT_AND_RIGHT = ("left", "right")  # the sides of a drawn aisle
+MOST_ROWS = 8  # abreast
+_NUMERALS = ("one", "two", "three", "four", "five", "six", "seven", "eight")
 _NORTH = {"n", "north", "nord", "norte", "noord", "top", "upper"}
 _SOUTH = {"s", "south", "süd", "sued", "sud", "sur", "sul", "zuid", "bottom", "lower"}
 
 
 def side_number(label: object, side_names: Sequence[str]) -> int:
-    """Return 1 or 2 for that number, or for one of the sides' names."""
+    """Return a side's number for that number, or for one of the sides' names."""
     key = name_key(format_number(label) if isinstance(label, float) else str(label))
-    for labels in (UNNAMED, list(map(name_key, side_names))):
+    numbers = [str(side) for side in range(1, len(side_names) + 1)]
+    for labels in (numbers, list(map(name_key, side_names))):
         if key in labels:
             return labels.index(key) + 1
-    known = " or ".join(dict.fromkeys([*UNNAMED, *side_names]))
+    known = " or ".join(dict.fromkeys([*numbers, *side_names]))
     raise InputError(f"there is no side {label!r}; a side is {known}")
+
+
+def rows_in_words(count: int) -> str:
+    """Return "one row", "two rows" and so on."""
+    return f"{_NUMERALS[count - 1]} row{'s' if count > 1 else ''}"
 
 
 def are_swapped(names: Sequence[str], others: Sequence[str]) -> bool:

@@ -26,10 +26,13 @@ def explain(run: Run) -> tuple[Rule, ...]:
     """Return rules that cannot all hold. Notes say what number of moves or hall it would take."""
     inquiry = _Inquiry(run)
     inquiry.note_fewest_moves()
-    conflict, is_minimal = minimal_conflict(run.suspects, inquiry.contradict, inquiry.stop)
+    suspects = [rule for rule in run.suspects if rule not in derived(run.instance).shaping_rules]
+    conflict, is_minimal = minimal_conflict(suspects, inquiry.contradict, inquiry.stop)
     if not is_minimal:
         run.notes.append("Time ran out before each of these rules was shown to be needed.")
-    if not inquiry.is_free_row:
+    if derived(run.instance).is_hall:
+        inquiry.note_the_room(conflict)
+    elif not inquiry.is_free_row:
         inquiry.note_the_lengths()
     elif is_minimal:
         inquiry.note_the_hall_for(conflict)
@@ -56,7 +59,9 @@ class _Inquiry:
             return some_order(instance.replace(rules=rules), self.stop) is None
         # A facility that no longer stays needs some price.
         price = instance.move_cost or (0 if instance.today else None)
-        trial = instance.replace(rules=rules, years=None, move_cost=price)
+        trial = instance.replace(
+            rules=[*rules, *derived(instance).shaping_rules], years=None, move_cost=price
+        )
         seconds = max(self._end - run.elapsed, 0) / 2
         with Run(trial, time_limit=seconds, target=math.inf, threads=run.threads) as inner:
             find_first_layout(inner, None)
@@ -84,6 +89,17 @@ class _Inquiry:
             moves = "1 move" if least == 1 else f"{least} moves"
             ending = ", and that is enough." if is_enough else "."
             self._run.notes.append(f"It takes at least {moves} to obey the rules{ending}")
+
+    def note_the_room(self, conflict: Sequence[Rule]) -> None:
+        """Say what a hall lacks, if that is plain or no rule is to blame."""
+        from srflp.models.halls.impossible import lack_of_room
+
+        if reason := lack_of_room(self._instance):
+            self._run.notes.append(reason)
+        elif not conflict:
+            self._run.notes.append(
+                "The facilities cannot be fitted into the stretches that are open to them."
+            )
 
     def note_the_lengths(self) -> None:
         """Say so if the facilities of a floor are too long for its hall."""

@@ -77,6 +77,8 @@ def _find_on_a_floor(run: Run, today: Layout | None, start: Layout | None) -> No
     if data.floor.crowding.any():
         run.notes.append(_crowding_sentence(run.instance))
     repairs = [_fit, _mend] if data.n <= _LARGEST_FITTED_FIRST else [_mend, _fit]
+    if data.is_hall:
+        repairs = [_mend]
     for attempt in (_add_the_new, _rule_out_plainly, *repairs):
         if run.best is None and not run.is_impossible:
             attempt(run)
@@ -91,8 +93,10 @@ def _add_the_new(run: Run) -> None:
 
 def _rule_out_plainly(run: Run) -> None:
     from srflp.models.floors.impossible import is_plainly_impossible
+    from srflp.models.halls.impossible import lack_of_room
 
-    if is_plainly_impossible(run.instance):
+    is_hall = derived(run.instance).is_hall
+    if lack_of_room(run.instance) if is_hall else is_plainly_impossible(run.instance):
         run.rule_out()
 
 
@@ -101,7 +105,8 @@ def _fit(run: Run) -> None:
 
 
 def _mend(run: Run) -> None:
-    if run.instance.num_facilities > _LARGEST_UNMENDED and not run.stopped:
+    data = derived(run.instance)
+    if (data.n > _LARGEST_UNMENDED or data.is_hall) and not run.stopped:
         from srflp.heuristics.floors.mending import Mender
 
         Mender(run).advance(_MENDING_ROUNDS)

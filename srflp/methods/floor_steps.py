@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from srflp.instance import Instance
 from srflp.layout import places_of, standing
 from srflp.methods import stages, stand_ins
@@ -13,21 +15,30 @@ from srflp.methods.steps import Step, Turn, Work, take_turns
 from srflp.problem.derived import derived
 from srflp.problem.features import (
     BOTH_SIDES,
+    BROKEN_ROWS,
     DISTANCES,
     FREE_ROW,
     GREATEST_DISTANCES,
+    HALL,
+    IN_ONE_OR_TWO_ROWS,
     LEAST_DISTANCES,
+    LOOP,
+    MANY_ROWS,
     MOVES,
+    NO_SPACES,
+    ON_ANY_FLOOR,
+    ONE_WAY,
     ORDERS,
     WALLS,
+    supports,
 )
 from srflp.problem.relaxations import without_detours
 from srflp.runtime.run import Run
 
 LARGEST_MOVES, LARGEST_TWO_ROWS = 2000, 26  # facilities, for the subset programs
 _ALWAYS_TWO_ROWS = 18  # facilities, whose sets fit any memory
-_LARGEST_ABSMODEL = 14
-_TWO_ROW_SETS_PER_SECOND = 3e5  # on one core
+_LARGEST_ABSMODEL, _LARGEST_ABSMODEL_IN_MANY_ROWS = 14, 8
+_TWO_ROW_SETS_PER_SECOND, _LOOP_SETS_PER_SECOND = 3e5, 8e6  # on one core
 LONGEST_AT_ONCE = 4.0  # seconds, after which a proof that was to be quick is put off
 
 
@@ -93,10 +104,10 @@ def _bound_by_shorter_ways(work: Work, shorter: Instance) -> None:
         shorter, time_limit=run.remaining, seed=run.seed, threads=run.threads, parent=run
     ) as inner:
         if run.best:
-            inner.offer_layout(standing(shorter, places_of(run.best)))
+            inner.offer_layout(standing(shorter, places_of(run.instance, run.best)))
         take_turns([Turn(BRIEF_WARM_UP), Turn(SETS_IN_TWO_ROWS)], inner, request)
     if inner.best:
-        run.offer_layout(standing(run.instance, places_of(inner.best)))
+        run.offer_layout(standing(run.instance, places_of(shorter, inner.best)))
     if inner.is_impossible:
         run.rule_out()
     elif inner.stated_bound is not None:
@@ -127,7 +138,49 @@ def _suits_refitting(work: Work) -> bool:
     from srflp.models.floors.refitting import can_refit
 
     data = derived(work.run.instance)
-    return _is_uncertified(work) and data.geometry.has_sides and can_refit(data.floor)
+    return (
+        _is_uncertified(work)
+        and data.geometry.has_sides
+        and can_refit(data.floor)
+        and not can_place(work.run.instance)
+    )
+
+
+def _prove_by_placing(work: Work, seconds: float) -> None:
+    from srflp.models.halls.placing import prove_by_placing
+
+    with work.run.phase("proof", seconds):
+        prove_by_placing(work.run)
+
+
+def can_place(instance: Instance) -> bool:
+    """Whether the search over held places is the prover for an instance, and of any use."""
+    if supports(_IN_ONE_ROW | BOTH_SIDES, instance) or not instance.spaces:
+        return False
+    from srflp.models.halls.placing import LARGEST, MOST_MOVERS
+
+    is_new = np.isnan(derived(instance).homes)
+    return len(is_new) <= LARGEST and is_new.sum() <= MOST_MOVERS
+
+
+def _prove_one_way_loop(work: Work, seconds: float) -> None:
+    from srflp.models.halls.one_way import prove_one_way_loop
+
+    with work.run.phase("proof", seconds):
+        prove_one_way_loop(work.run)
+
+
+def _seconds_for_the_loop(work: Work) -> float:
+    n = work.run.instance.num_facilities
+    fits = n <= _ALWAYS_TWO_ROWS or n <= stages.largest_for_dp()
+    return float(2**n / _LOOP_SETS_PER_SECOND) if fits else math.inf
+
+
+def _bound_by_stars(work: Work, seconds: float) -> None:
+    from srflp.models.halls.stars import raise_star_bound
+
+    with work.run.phase("bound", seconds):
+        raise_star_bound(work.run)
 
 
 def _prove_by_absmodel(work: Work, seconds: float) -> None:
@@ -139,8 +192,10 @@ def _prove_by_absmodel(work: Work, seconds: float) -> None:
 
 
 def _suits_absmodel(work: Work) -> bool:
-    is_small = work.run.instance.num_facilities <= _LARGEST_ABSMODEL
-    return is_small and _is_uncertified(work) and not work.run.proved
+    instance = work.run.instance
+    largest = _LARGEST_ABSMODEL_IN_MANY_ROWS if instance.rows > 2 else _LARGEST_ABSMODEL
+    is_the_best = instance.num_facilities <= largest and not can_place(instance)
+    return is_the_best and _is_uncertified(work) and not work.run.proved
 
 
 def _bound_by_gains(work: Work, seconds: float) -> None:
@@ -161,12 +216,12 @@ def _is_uncertified(work: Work) -> bool:
 
 
 _IN_ONE_ROW = FREE_ROW | MOVES
-_IN_ANY_ROWS = FREE_ROW | MOVES | BOTH_SIDES | DISTANCES
+_IN_ANY_ROWS = IN_ONE_OR_TWO_ROWS | {MANY_ROWS}
 
-ANY_LAYOUT = Step(_search_for_any, solves=_IN_ANY_ROWS)
-WARM_UP = Step(_warm_up, solves=_IN_ANY_ROWS)
-BRIEF_WARM_UP = Step(_warm_up_briefly, solves=_IN_ANY_ROWS)
-SEARCH = Step(_search_on, solves=_IN_ANY_ROWS)
+ANY_LAYOUT = Step(_search_for_any, solves=ON_ANY_FLOOR)
+WARM_UP = Step(_warm_up, solves=ON_ANY_FLOOR)
+BRIEF_WARM_UP = Step(_warm_up_briefly, solves=ON_ANY_FLOOR)
+SEARCH = Step(_search_on, solves=ON_ANY_FLOOR)
 MOVES_IN_ONE_ROW = Step(
     _prove_moves,
     solves=ORDERS | WALLS | MOVES,
@@ -182,14 +237,36 @@ SETS_IN_TWO_ROWS = Step(
     expected_seconds=_seconds_for_two_rows,
 )
 REFITTING = Step(_prove_by_refitting, solves=_IN_ANY_ROWS, suits=_suits_refitting)
+PLACING = Step(
+    _prove_by_placing,
+    solves=ON_ANY_FLOOR - {NO_SPACES},
+    suits=lambda work: _is_uncertified(work) and can_place(work.run.instance),
+)
+ONE_WAY_LOOP = Step(
+    _prove_one_way_loop,
+    solves=frozenset({LOOP, ONE_WAY, HALL}),
+    suits=lambda work: work.run.instance.one_way,
+    expected_seconds=_seconds_for_the_loop,
+)
+ROW_BOUND = Step(
+    _bound_by_a_row,
+    solves=frozenset(),
+    bounds=IN_ONE_OR_TWO_ROWS | BROKEN_ROWS,
+    outlives_a_stop=True,
+)
+STARS = Step(
+    _bound_by_stars,
+    solves=frozenset(),
+    bounds=ON_ANY_FLOOR,
+    suits=lambda work: not ROW_BOUND.applies_to(work),
+)
 ABSMODEL = Step(_prove_by_absmodel, solves=_IN_ANY_ROWS, suits=_suits_absmodel)
 GAINS = Step(
     _bound_by_gains,
     solves=frozenset(),
-    bounds=_IN_ANY_ROWS,
+    bounds=ON_ANY_FLOOR,
     suits=lambda work: _is_uncertified(work) and work.run.instance.today is not None,
 )
-ROW_BOUND = Step(_bound_by_a_row, solves=frozenset(), bounds=_IN_ANY_ROWS, outlives_a_stop=True)
 ROW_FIT = Step(
     lambda work, seconds: stand_ins.fit_a_free_row(work.run, seconds, complete=True),
     solves=frozenset(),

@@ -14,11 +14,14 @@ from srflp.methods.floor_steps import (
     LARGEST_TWO_ROWS,
     LONGEST_AT_ONCE,
     MOVES_IN_ONE_ROW,
+    ONE_WAY_LOOP,
+    PLACING,
     REFITTING,
     ROW_BOUND,
     ROW_FIT,
     SEARCH,
     SETS_IN_TWO_ROWS,
+    STARS,
     WARM_UP,
     has_sides,
     has_time_for_sets,
@@ -29,7 +32,7 @@ from srflp.methods.steps import Turn, Work, share, take_turns
 from srflp.problem.derived import derived
 from srflp.runtime.run import Run
 
-_FEW_MOVES = 8
+_FEW_MOVES, _FEW_PLACED = 8, 5
 _AT_ONCE = 1.0  # seconds of a proof, which no search could shorten by much
 _ROW_SHARE = 0.7  # of the time that is left
 
@@ -73,6 +76,26 @@ def _share_by_moves(few: float, many: float) -> Callable[[Work], float]:
     return lambda work: work.run.remaining * (few if _has_few_moves(work) else many)
 
 
+def _has_few_to_place(work: Work) -> bool:
+    from srflp.models.floors.moves import most_moves
+
+    floor = derived(work.run.instance).floor
+    is_free = bool(floor.is_new.all())
+    return bool(most_moves(floor) + floor.is_new.sum() <= (_FEW_MOVES if is_free else _FEW_PLACED))
+
+
+def _may_soon_prove(work: Work) -> bool:
+    is_placed_soon = PLACING.applies_to(work) and _has_few_to_place(work)
+    return has_time_for_sets(work) or work.has_time_for(ONE_WAY_LOOP) or is_placed_soon
+
+
+def _seconds_for_placing(work: Work) -> float:
+    """Where many may move, it still proves the first of the plans."""
+    if _has_few_to_place(work):
+        return 0.7 * work.run.remaining
+    return work.run.remaining * (0.4 if _has_few_moves(work) else 0.1)
+
+
 def _by_sets(seconds: Callable[[Work], float]) -> list[Turn]:
     """Return the turns of the subset programs, of which at most one applies."""
     return [Turn(MOVES_IN_ONE_ROW, seconds=seconds), Turn(SETS_IN_TWO_ROWS, seconds=seconds)]
@@ -83,6 +106,7 @@ _UNTIL_THERE_IS_A_LAYOUT = [
     Turn(ANY_LAYOUT, seconds=_seconds_for_a_first_search),
     Turn(_by_sets(share(0.9)), when=lambda work: _lacks_a_layout(work) and has_time_for_sets(work)),
     Turn(REFITTING, when=_lacks_a_layout, seconds=_share_by_moves(0.4, 0.05)),
+    Turn(PLACING, when=_lacks_a_layout, seconds=_share_by_moves(0.4, 0.05)),
     Turn(ROW_FIT, when=_lacks_a_layout, seconds=share(0.25)),
     Turn(ABSMODEL, when=_lacks_a_layout, seconds=share(0.5)),
     Turn(ANY_LAYOUT),
@@ -99,13 +123,14 @@ _WITH_THE_TIME_LEFT = [
     Turn(SEARCH),
 ]
 _AUTO = [
+    Turn(ONE_WAY_LOOP, when=lambda work: work.expected(ONE_WAY_LOOP) < _AT_ONCE),
     Turn(
         MOVES_IN_ONE_ROW,
         when=lambda work: work.expected(MOVES_IN_ONE_ROW) < _AT_ONCE,
         seconds=lambda work: min(max(work.run.remaining / 2, _AT_ONCE), LONGEST_AT_ONCE),
     ),
     Turn(_UNTIL_THERE_IS_A_LAYOUT, when=lambda work: _lacks_a_layout(work) and _has_no_count(work)),
-    Turn(BRIEF_WARM_UP, when=has_time_for_sets),
+    Turn(BRIEF_WARM_UP, when=_may_soon_prove),
     Turn(WARM_UP, when=lambda work: BRIEF_WARM_UP not in work.taken),
     Turn(GAINS, seconds=share(0.1)),
     Turn(
@@ -114,19 +139,24 @@ _AUTO = [
     ),
     Turn(_A_BOUND_AND_THEN_THE_SETS, when=has_time_for_sets),
     Turn(ROW_BOUND, when=lambda work: ROW_BOUND not in work.taken, seconds=share(_ROW_SHARE)),
+    Turn(STARS, seconds=share(0.2)),
+    Turn(ONE_WAY_LOOP, when=lambda work: work.has_time_for(ONE_WAY_LOOP), seconds=share(0.9)),
     Turn(REFITTING, seconds=_share_by_moves(0.6, 0.1)),
+    Turn(PLACING, seconds=_seconds_for_placing),
     Turn(_WITH_THE_TIME_LEFT, when=_has_no_count),
 ]
 
 
 def _gains_from_a_search(work: Work) -> bool:
     is_slow = has_sides(work) or seconds_for_sets(work) * work.run.threads > _AT_ONCE
-    return work.request.warm_start and is_slow
+    return work.request.warm_start and is_slow and work.expected(ONE_WAY_LOOP) > _AT_ONCE
 
 
 _DP = [
     Turn(BRIEF_WARM_UP, when=_gains_from_a_search),
     Turn(GAINS, seconds=share(0.1)),
     *_by_sets(share(1)),
+    Turn(ONE_WAY_LOOP, when=lambda work: work.expected(ONE_WAY_LOOP) < math.inf),
     Turn(REFITTING),
+    Turn(PLACING),
 ]

@@ -79,8 +79,6 @@ def _connected(run: Run, options: Request) -> Iterator[Any]:
 @contextmanager
 def searching(run: Run, options: Request) -> Iterator[Any]:
     """Provide HCSA's populations, whose clones are annealed on this machine or on the cluster."""
-    from srflp.heuristics.population import clones_per_generation
-
     search, maturation = _breeding(run.instance)
     with _connected(run, options) as client:
         mature, cores = None, run.threads
@@ -91,8 +89,18 @@ def searching(run: Run, options: Request) -> Iterator[Any]:
         elif options.scheduler:
             run.notes.append(f"The run ended before a worker at {options.scheduler} answered.")
         # With iterations, the layout must not depend on the number of cores.
-        fitting = cores // clones_per_generation(run.instance.num_facilities)
+        fitting = cores // _num_clones(run.instance)
         yield search(run, mature, options.islands or (options.iterations is None and fitting) or 1)
+
+
+def _num_clones(instance: Instance) -> int:
+    if derived(instance).is_hall:
+        from srflp.heuristics.halls.search import clones_in_a_hall
+
+        return clones_in_a_hall(instance.num_facilities)
+    from srflp.heuristics.population import clones_per_generation
+
+    return clones_per_generation(instance.num_facilities)
 
 
 def _breeding(instance: Instance) -> tuple[Callable[..., Breeding], Callable[[Instance], Any]]:
@@ -102,6 +110,10 @@ def _breeding(instance: Instance) -> tuple[Callable[..., Breeding], Callable[[In
         from srflp.heuristics.maturation import Maturation
 
         return Search, Maturation
+    if derived(instance).is_hall:
+        from srflp.heuristics.halls.search import HallMaturation, HallSearch
+
+        return HallSearch, HallMaturation
     from srflp.heuristics.floors.maturation import FloorMaturation
     from srflp.heuristics.floors.search import FloorSearch
 

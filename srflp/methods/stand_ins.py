@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 
+from srflp.geometry import Places
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.methods import auto, stages
@@ -68,7 +69,7 @@ def _offer_row(run: Run, row: Instance, layout: Layout) -> None:
     floor = derived(run.instance).floor
     if not np.array_equal(row.lengths, run.instance.lengths):
         layout = lay_out(without_today(run.instance, keeps_lengths=True), layout.order).layout
-    run.offer_centres(floor.in_units(layout.centres), np.zeros(len(floor.reach), np.int64))
+    run.offer_centres(*floor.spot(Places.of(layout.centres)))
 
 
 def _solve_row(

@@ -16,10 +16,14 @@ from srflp.methods.stages import DP_SUPPORTS, Request
 from srflp.problem.features import (
     BETWEENNESS,
     BOTH_SIDES,
-    DISTANCES,
     FREE_ROW,
+    HALLS,
+    IN_ONE_OR_TWO_ROWS,
+    MANY_ROWS,
     MOVES,
+    ON_ANY_FLOOR,
     ORDERS,
+    SEPARATIONS_ON_A_PLAN,
     TODAY,
     TWO_ROWS,
     WALLS,
@@ -117,11 +121,12 @@ def _check_saving(name: str, approach: Approach, instance: Instance, what: str) 
         raise InputError(f"a {what} takes at most {largest} facilities here, not {n}")
 
 
-def _everywhere(run: Callable[[Run, Request], None], **settings: Any) -> tuple[Approach, ...]:
+def _everywhere(
+    run: Callable[[Run, Request], None], supported: frozenset[str] = ON_ANY_FLOOR, **settings: Any
+) -> tuple[Approach, ...]:
     """Return the approaches of a method that treats all floors alike."""
     on_floors = (
-        Approach(FREE_ROW | MOVES | BOTH_SIDES | DISTANCES, run, needs=need, **settings)
-        for need in (TWO_ROWS, TODAY)
+        Approach(supported, run, needs=need, **settings) for need in (*HALLS, TWO_ROWS, TODAY)
     )
     return (*on_floors, Approach(FREE_ROW, run, **settings))
 
@@ -134,10 +139,19 @@ METHODS = {
     "auto": Method(
         "HCSA, then the best prover for the size",
         (
+            *(
+                Approach(
+                    ON_ANY_FLOOR,
+                    floors.run_auto,
+                    certifies=IN_ONE_OR_TWO_ROWS,
+                    needs=need,
+                )
+                for need in (*HALLS, MANY_ROWS)
+            ),
             Approach(
-                FREE_ROW | MOVES | BOTH_SIDES | DISTANCES,
+                IN_ONE_OR_TWO_ROWS,
                 floors.run_auto,
-                certifies=FREE_ROW | MOVES | BOTH_SIDES | DISTANCES,
+                certifies=IN_ONE_OR_TWO_ROWS,
                 needs=TWO_ROWS,
             ),
             Approach(FREE_ROW | MOVES, floors.run_auto, certifies=FREE_ROW, needs=TODAY),
@@ -157,6 +171,7 @@ METHODS = {
         "ABSMODEL in Pyomo and HiGHS",
         _everywhere(
             partial(stages.run_milp, formulation="absmodel"),
+            ON_ANY_FLOOR - {SEPARATIONS_ON_A_PLAN},
             largest=_largest_milp,
             finds_plans=False,
         ),
@@ -168,6 +183,7 @@ METHODS = {
     "dp": Method(
         "the subset dynamic program",
         (
+            *(Approach(ON_ANY_FLOOR, floors.run_dp, needs=need) for need in (*HALLS, MANY_ROWS)),
             Approach(
                 ORDERS | WALLS | MOVES | BOTH_SIDES,
                 floors.run_dp,

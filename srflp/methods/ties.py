@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from srflp.methods import stages
+from srflp.methods.floor_steps import can_place
 from srflp.methods.stages import Request
 from srflp.problem.derived import derived
 from srflp.runtime.run import Run
@@ -55,7 +56,13 @@ def _try_all_that_spend_less(run: Run) -> None:
 
     floor = derived(run.instance).floor
     with run.phase("proof", run.remaining / 2):
-        if not (floor.geometry.has_sides or len(floor.gaps)):
+        if can_place(run.instance):
+            from srflp.models.halls.placing import prove_by_placing
+
+            prove_by_placing(run, only_ties=True)
+        elif derived(run.instance).is_hall:
+            return
+        elif not (floor.geometry.has_sides or len(floor.gaps)):
             if seconds_needed(floor, has_plans=False) < run.remaining:
                 prove_moves(run, floor)
         elif can_refit(floor):

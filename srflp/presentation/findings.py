@@ -40,8 +40,8 @@ def costliest_pairs(
     instance: Instance, layout: Layout, count: int, less: Layout | None = None
 ) -> Pairs:
     """Return up to `count` pairs that cost most, or most beyond what they do in another layout."""
-    signed = [(sign, places_of(own)) for sign, own in ((1, layout), (-1, less)) if own]
-    if derived(instance).objective.is_mirror_symmetric:
+    signed = [(sign, places_of(instance, own)) for sign, own in ((1, layout), (-1, less)) if own]
+    if not geometry_of(instance).is_directed:
         distance = geometry_of(instance).distance
 
         def per_flow(i: Ints, j: Ints) -> Any:
@@ -53,17 +53,19 @@ def costliest_pairs(
 
 
 def pair_distance(instance: Instance, layout: Layout, i: int, j: int) -> float:
-    """Return how far apart two facilities are."""
-    places = places_of(layout)
-    return _without_noise(geometry_of(instance).distance(places, i, j), places, i, j)
+    """Return how far apart two facilities are, the shorter way if the two directions differ."""
+    places = places_of(instance, layout)
+    return _without_noise(
+        geometry_of(instance).distance(places, [i, j], [j, i]).min(), places, i, j
+    )
 
 
 def pair_cost(instance: Instance, layout: Layout, i: int, j: int, flow: float) -> float:
     """Return what a pair with this flow adds to the cost."""
-    objective, places = derived(instance).objective, places_of(layout)
-    if objective.is_mirror_symmetric:
+    places = places_of(instance, layout)
+    if not geometry_of(instance).is_directed:
         return float(flow * pair_distance(instance, layout, i, j))
-    sources, targets, flows = objective.trips
+    sources, targets, flows = derived(instance).store.trips
     own = np.flatnonzero(np.isin(sources, (i, j)) & np.isin(targets, (i, j)))
     costs = geometry_of(instance).trip_cost(places, sources[own], targets[own])
     return float(flows[own] @ [_without_noise(cost, places, i, j) for cost in costs])
@@ -77,7 +79,7 @@ def _without_noise(length: Any, places: Places, i: int, j: int) -> float:
 def _costs_by_direction(instance: Instance, places: Places) -> Floats:
     """Return for each of the instance's pairs what the trips in its two directions cost."""
     n, pairs = instance.num_facilities, instance.pairs
-    sources, targets, flows = derived(instance).objective.trips
+    sources, targets, flows = derived(instance).store.trips
     keys = np.minimum(sources, targets) * n + np.maximum(sources, targets)
     which = np.searchsorted(pairs.first * n + pairs.second, keys)
     costs = flows * geometry_of(instance).trip_cost(places, sources, targets)

@@ -36,10 +36,9 @@ def extent(instance: Instance, layouts: list[Layout]) -> float:
 
 def walls(instance: Instance) -> list[float]:
     """Return the positions of the walls that the rules speak of."""
-    (stretch,) = geometry_of(instance).stretches(0)
-    if math.isfinite(stretch.end):
-        return list(stretch)
-    return [stretch.start] if derived(instance).has_wall or zones(instance) else []
+    if math.isfinite(length := geometry_of(instance).length):
+        return [0.0, length]
+    return [0.0] if derived(instance).has_wall or zones(instance) else []
 
 
 def zones(instance: Instance) -> list[Rule]:

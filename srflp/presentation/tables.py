@@ -50,6 +50,8 @@ def move_columns(result: Result, figures: Figures) -> dict[str, Column]:
         "end": measured("New end", map(difference, new, (-x / 2 for x in lengths))),
         "from_side": sided("From side", (move.from_side for move in moves)),
         "to_side": sided("To side", (move.to_side for move in moves)),
+        "from_aisle": Column("From aisle", "text", [move.from_aisle for move in moves]),
+        "to_aisle": Column("To aisle", "text", [move.to_aisle for move in moves]),
         "price": Column(headed("Price", figures.currency), "money", [m.price for m in moves]),
     }
 
@@ -88,8 +90,12 @@ def move_table(result: Result, figures: Figures) -> Lines:
     columns = move_columns(result, figures)
 
     def places(key: str) -> Column:
-        pairs = zip(columns[f"{key}_side"].values, _shown(columns[key], figures), strict=True)
-        return Column(columns[key].heading, "text", [f"{s}: {x}" if s else x for s, x in pairs])
+        aisles, sides = (columns[f"{key}_{part}"].values for part in ("aisle", "side"))
+        rows = (", ".join(filter(None, row)) for row in zip(aisles, sides, strict=True))
+        pairs = zip(rows, _shown(columns[key], figures), strict=True)
+        return Column(
+            columns[key].heading, "text", [f"{row}: {x}" if row else x for row, x in pairs]
+        )
 
     chosen = [columns["name"]._replace(heading="Move"), places("from"), places("to")]
     return _lines(chosen if columns["price"].is_empty else [*chosen, columns["price"]], figures)

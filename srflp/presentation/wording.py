@@ -4,6 +4,7 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from srflp.instance import geometry_of
+from srflp.layout import Layout
 from srflp.presentation.figures import Figures, counted, headed, percent, years
 from srflp.presentation.tables import Lines
 from srflp.problem.derived import derived
@@ -57,7 +58,11 @@ def _new_places(result: Result, figures: Figures) -> str:
     instance, layout = result.instance, result.layout
     if not (layout and instance.today) or result.today:
         return ""
-    sides = [f" on side {geometry_of(instance).side_name(side)}" for side in layout.sides or ()]
+    geometry, aisles = geometry_of(instance), layout.aisles or [None] * len(layout.order)
+    sides = [
+        f" {'in' if aisle else 'on side'} {geometry.place_name(side, aisle)}"
+        for side, aisle in zip(layout.sides or (), aisles, strict=False)
+    ]
     new = [
         f"{instance.names[f]} at {figures.length(layout.positions[k])}{sides[k] if sides else ''}"
         for k, f in enumerate(layout.order)
@@ -65,6 +70,23 @@ def _new_places(result: Result, figures: Figures) -> str:
     ]
     more = f", and {len(new) - 10} more" if len(new) > 10 else ""
     return f" New, with these centres: {', '.join(new[:10])}{more}. Today has no cost to compare."
+
+
+def layout_heading(title: str, layout: Layout, figures: Figures) -> str:
+    """Return the heading of a layout's picture."""
+    if math.isnan(layout.cost):
+        return f"{title}, without the new facilities"
+    if math.isinf(layout.cost):
+        return f"{title}, where some flows have no way"
+    return f"{title}: cost {figures.cost(layout.cost)}"
+
+
+def todays_breaches(result: Result, most: int) -> str:
+    """Name up to so many of the rules that today's layout breaks."""
+    broken = rules_broken_by(result.instance, result.today) if result.today else []
+    named = [described(result.instance, rule) for rule in broken[:most]]
+    named += [f"and {len(broken) - most} more"] if len(broken) > most else []
+    return f"Today breaks these rules: {'; '.join(named)}." if named else ""
 
 
 def objective_sentence(result: Result, figures: Figures) -> str:
@@ -113,7 +135,12 @@ def assumptions(result: Result, figures: Figures) -> list[str]:
     if instance.clearance:
         found.append(f"Neighbours keep at least {figures.length(instance.clearance)} between them.")
     if not instance.spaces:
-        found.append("Both rows start at the left wall, and hold no other space.")
+        found.append(
+            f"{'Both' if instance.rows == 2 else 'All'} rows start at the left wall, and hold "
+            "no other space."
+        )
+    if instance.keep_walls:
+        found.append("The walls at both ends of each of today's facilities stay.")
     if instance.rate and instance.periods:
         rate = f"{instance.rate:.13g} {figures.currency}".strip()
         period = instance.units and instance.units.period

@@ -11,9 +11,11 @@ import numpy as np
 
 from srflp.instance import Instance, basis_of
 from srflp.problem.floor import Floor
+from srflp.problem.hall_floor import HallFloor
 from srflp.problem.sequencing import OrderRules
 from srflp.problem.spans import Spans
 from srflp.rules import KINDS, Rule
+from srflp.statement.fields import is_hall
 from srflp.support.amounts import SMALLEST
 from srflp.support.arrays import Array, Floats, locked
 from srflp.support.decimals import (
@@ -42,8 +44,9 @@ class Derived:
         basis, self.n = basis_of(instance), instance.num_facilities
         self.store, self.geometry, self.objective = basis.flows, basis.geometry, basis.objective
         self.homes, self.prices = basis.homes.centres, basis.prices
+        self.is_hall = is_hall(vars(instance))
         # Otherwise a layout is more than an order, and the solvers take a `Floor`.
-        self.is_free_row = instance.today is None and not self.geometry.has_sides
+        self.is_free_row = not (instance.today or self.geometry.has_sides or self.is_hall)
 
     @property
     def is_sparse(self) -> bool:
@@ -112,7 +115,8 @@ class Derived:
     def has_wall(self) -> bool:
         """Whether positions count from the left wall."""
         instance = self._instance
-        return bool(instance.today or not instance.spaces or (self.spans.one == self.n).any())
+        is_ruled = (self.spans.one == self.n).any()
+        return bool(instance.today or not instance.spaces or self.is_hall or is_ruled)
 
     @cached_property
     def leeway(self) -> float:
@@ -128,7 +132,7 @@ class Derived:
     def mirror_symmetric(self) -> bool:
         """Whether nothing tells left from right."""
         instance = self._instance
-        sided = instance.today or not instance.spaces
+        sided = instance.today or not instance.spaces or self.is_hall
         sided = sided or any(KINDS[rule.kind].sided for rule in instance.rules)
         return not sided and self.objective.is_mirror_symmetric
 
@@ -157,6 +161,11 @@ class Derived:
         return {r for r in self._rules_about("moves") if np.isnan(self.prices[[*r.indices]]).any()}
 
     @cached_property
+    def shaping_rules(self) -> set[Rule]:
+        """The rules that give a loop its length. Without them it would be another hall."""
+        return {r for r in self.distance_rules if self._instance.loop and not r.facilities}
+
+    @cached_property
     def charges(self) -> Floats:
         """What a search adds for moving each facility, in the floor's units.
 
@@ -172,17 +181,19 @@ class Derived:
     @cached_property
     def floor(self) -> Floor:
         """The problem in terms of positions and sides."""
-        return Floor.of(self._instance, self.spans)
+        return self.hall if self.is_hall else Floor.of(self._instance, self.spans)
+
+    @cached_property
+    def hall(self) -> HallFloor:
+        """The same in terms of stretches, which suits any geometry."""
+        return HallFloor.of(self._instance, self.spans)
 
     @cached_property
     def cost_unit(self) -> float:
         """The values of any two best placements differ by a multiple of this, or it is 0."""
         if self.is_free_row:
             return self._step_of_lengths() * self.objective.flow_unit
-        if not self.floor.is_whole:
-            return 0.0
-        ways = as_decimals(np.unique(self.geometry.between_rows))
-        unit = float(whole_numbers([self.floor.unit, *ways])[1]) * self.objective.flow_unit
+        unit = self.floor.step_of_ways * self.objective.flow_unit
         has_outlay = self.objective.worth and self.floor.prices.any()
         return self._shared_with_prices(unit) if unit and has_outlay else unit
 

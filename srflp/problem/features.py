@@ -23,14 +23,32 @@ from srflp.rules import (
     ZONE_ENDS,
     ZONE_STARTS,
 )
-from srflp.statement.fields import BACKTRACKING, CROSSING, FIELDS, NO_SPACES, TODAY, TWO_ROWS, YEARS
+from srflp.statement.fields import (
+    AISLES,
+    AREAS,
+    BACKTRACKING,
+    CROSSING,
+    DEPTHS,
+    FIELDS,
+    KEPT_WALLS,
+    LINKS,
+    LOOP,
+    NO_SPACES,
+    OBSTACLES,
+    ONE_WAY,
+    TODAY,
+    TWO_ROWS,
+    YEARS,
+)
 
 __all__ = [
-    "BACKTRACKING", "CROSSING", "GREATEST_DISTANCES", "HALL", "MOVE_LIMITS", "NO_SPACES", "ORDER",
-    "PLACES", "SEPARATIONS", "SIDES", "STAYS", "TODAY", "TWO_ROWS", "YEARS", "ZONE_ENDS",
-    "ZONE_STARTS",
+    "AISLES", "BACKTRACKING", "CROSSING", "DEPTHS", "GREATEST_DISTANCES", "HALL", "LOOP",
+    "MOVE_LIMITS", "NO_SPACES", "OBSTACLES", "ONE_WAY", "ORDER", "PLACES", "SEPARATIONS",
+    "SIDES", "STAYS", "TODAY", "TWO_ROWS", "YEARS", "ZONE_ENDS", "ZONE_STARTS",
 ]  # fmt: skip
 
+MANY_ROWS = "more than two rows"
+SEPARATIONS_ON_A_PLAN = "separations in a drawn hall"
 LONG_SEPARATIONS = "a separation that can reach across another facility"
 
 # Groups of features that several parts support. A new feature joins none of them by itself.
@@ -43,6 +61,10 @@ MOVES = frozenset({TODAY, STAYS, MOVE_LIMITS, YEARS})
 BOTH_SIDES = frozenset({TWO_ROWS, SIDES, NO_SPACES})
 # What only lengthens trips. Whoever takes each distance from the geometry supports it.
 DISTANCES = frozenset({CROSSING})
+BROKEN_ROWS = frozenset({OBSTACLES, AREAS, KEPT_WALLS})
+HALLS = BROKEN_ROWS | {LOOP, ONE_WAY, AISLES, LINKS, DEPTHS, SEPARATIONS_ON_A_PLAN}
+IN_ONE_OR_TWO_ROWS = FREE_ROW | MOVES | BOTH_SIDES | DISTANCES
+ON_ANY_FLOOR = IN_ONE_OR_TWO_ROWS | HALLS | {MANY_ROWS}
 
 Test = Callable[[Instance], object]
 
@@ -58,7 +80,13 @@ def _is_ruled(feature: str) -> Test:
 def _tests() -> dict[str, Test]:
     fields = {field.feature: _is_set(key) for key, field in FIELDS.items() if field.feature}
     rules = {feature: _is_ruled(feature) for kind in KINDS.values() for feature in kind.features}
-    return fields | rules | {LONG_SEPARATIONS: reaches_across}
+    many_rows: dict[str, Test] = {MANY_ROWS: lambda instance: instance.rows > 2}
+    joint = {LONG_SEPARATIONS: reaches_across, SEPARATIONS_ON_A_PLAN: _has_separations_on_a_plan}
+    return many_rows | fields | rules | joint
+
+
+def _has_separations_on_a_plan(instance: Instance) -> bool:
+    return bool(instance.aisles and derived(instance).distance_rules)
 
 
 def features(instance: Instance, besides: Collection[str] = ()) -> list[str]:

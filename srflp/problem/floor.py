@@ -7,20 +7,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from srflp.geometry import Geometry, Places
-from srflp.instance import Instance, basis_of
+from srflp.instance import Instance, basis_of, geometry_of
 from srflp.problem.spans import Spans
 from srflp.rules import KINDS
 from srflp.support.arrays import Array, Floats, Ints
 from srflp.support.decimals import as_decimals, exact_arithmetic, whole_numbers
+from srflp.support.flows import Flows
 from srflp.support.tolerances import DIGITS
 
 ANY_SIDE = -1
 _LEAST_PRICE = 1e-6  # by which a move that is free still counts
-_SOLVER_TOLERANCE = 1e-7  # of the floor's length
+SOLVER_TOLERANCE = 1e-7  # of the floor's length
 _FINEST = 10**11  # units to the floor's length; finer data is taken as real numbers
 
 
@@ -50,6 +52,7 @@ class Floor:
     prices: Floats  # 0 where there is none
     max_moves: float
     budget: float
+    step_of_ways: float  # in the instance's unit, it divides each way of a best layout; or 0
 
     @classmethod
     @exact_arithmetic
@@ -70,14 +73,9 @@ class Floor:
         sizes = np.array([min(count, 4 * end) / scale for count in counts])
         halves, home, limits, (margin,) = np.split(sizes, [n, 2 * n, len(sizes) - 1])
         lowest, highest, gaps = centre_limits(spans, halves, limits, end / scale)
-        side, stays = np.full(n, ANY_SIDE), np.zeros(n, bool)
-        for rule in instance.rules:
-            if KINDS[rule.kind].about == "side":
-                is_first = side[rule.indices] == ANY_SIDE
-                side[rule.indices] = rule.value - 1 if is_first else instance.rows
-            elif KINDS[rule.kind].about == "moves":
-                stays[list(rule.indices)] = True
+        crossings = as_decimals(basis.geometry.crossings)
         return cls(
+            step_of_ways=float(whole_numbers([unit, *crossings])[1]) if is_whole else 0.0,
             geometry=basis.geometry.in_units_of(float(unit * scale)),
             spaces=instance.spaces,
             unit=unit * scale,
@@ -88,14 +86,11 @@ class Floor:
             lowest=lowest,
             highest=highest,
             gaps=gaps,
-            side=side,
+            side=ruled_sides(instance),
             home=np.where(is_new, np.nan, home),
             surveyed=homes.centres,
             home_side=homes.rows.copy(),
-            stays=stays,
-            prices=np.nan_to_num(basis.prices),
-            max_moves=math.inf if instance.max_moves is None else instance.max_moves,
-            budget=math.inf if instance.budget is None else instance.budget * (1 + DIGITS),
+            **limits_on_moves(instance),
         )
 
     @property
@@ -127,6 +122,28 @@ class Floor:
         lack[0, b] = lack[1, a] = np.where(depth > self.slack, depth, 0)
         return lack
 
+    @property
+    def walls(self) -> Floats:
+        """(2, rows) where the last stride of each row may end, and where its first may start."""
+        return np.repeat([[np.inf], [-self.clearance / 2]], self.rows, axis=1)
+
+    def facing(self) -> list[tuple[int, int]]:
+        """Return each row with each that lies across from it, the next one first."""
+        rows = self.rows
+        return [(row, (row + k) % rows) for row in range(rows) for k in range(1, rows)]
+
+    def places(self, x: Floats, sides: Array) -> Places:
+        """Return the kernels' centres and sides as the instance has them."""
+        return Places(self.in_lengths(x), sides)
+
+    def spot(self, places: Places) -> tuple[Floats, Array]:
+        """Return the nearest centres and the sides that the kernels can hold."""
+        return self.in_units(places.centres), places.rows
+
+    def cost(self, x: Floats, sides: Array, flows: Flows) -> float:
+        """Return what the trips cost, in the floor's units."""
+        return self.geometry.rough_cost(Places(x, sides), flows)
+
     def moved(self, x: Floats, sides: Array) -> Array:
         """Return which facilities are not where they stand today."""
         is_away: Array = (abs(x - self.home) > self.slack) | (sides != self.home_side)
@@ -151,19 +168,26 @@ class Floor:
 
     def tidied(self, centres: Floats) -> Floats:
         """Take a solver's centre within its tolerance of today's, or of a whole unit, as that."""
-        tolerance = _SOLVER_TOLERANCE * float(self.unit) * (self.highest + self.reach).max()
+        tolerance = SOLVER_TOLERANCE * float(self.unit) * (self.highest + self.reach).max()
         for tidy in (self.in_lengths(self.in_units(centres)), self.surveyed):
             centres = np.where(abs(centres - tidy) < tolerance, tidy, centres)
         return centres
 
     def completed(self, order: Array) -> tuple[Floats, Array]:
         """Return today's centres and sides, with each new facility in turn at a row's end."""
-        x, sides = self.home.copy(), self.home_side.copy()
+        return self._filled(self.home.copy(), order[self.is_new[order]])
+
+    def dealt(self, order: Array) -> tuple[Floats, Array]:
+        """Return the centres and sides if each facility in turn goes to the row that ends first."""
+        return self._filled(np.full(len(order), np.nan), order)
+
+    def _filled(self, x: Floats, order: Array) -> tuple[Floats, Array]:
+        sides = self.home_side.copy()
         strides = np.nan_to_num(x + self.reach, nan=-np.inf)
         ends = [
             strides[sides == side].max(initial=-self.clearance / 2) for side in range(self.rows)
         ]
-        for f in order[self.is_new[order]].tolist():
+        for f in order.tolist():
             is_free = self.side[f] == ANY_SIDE
             sides[f] = side = ends.index(min(ends)) if is_free else self.side[f] % self.rows
             x[f] = ends[side] + self.reach[f]
@@ -191,6 +215,27 @@ class Floor:
                     self.prices + _LEAST_PRICE + np.where(self.stays, self.prices.sum() + 1, 0)
                 )
                 yield y + shifts[fits][np.bincount(alike, weights[fits])[alike].argmax()], own
+
+
+def ruled_sides(instance: Instance) -> Ints:
+    """Return a floor's `side`."""
+    side = np.full(instance.num_facilities, ANY_SIDE)
+    for rule in instance.rules:
+        if KINDS[rule.kind].about == "side":
+            is_first = side[rule.indices] == ANY_SIDE
+            side[rule.indices] = rule.value - 1 if is_first else len(geometry_of(instance).sides)
+    return side
+
+
+def limits_on_moves(instance: Instance) -> dict[str, Any]:
+    """Return a floor's `stays`, `prices`, `max_moves` and `budget`."""
+    staying = [f for r in instance.rules if KINDS[r.kind].about == "moves" for f in r.indices]
+    return {
+        "stays": np.isin(np.arange(instance.num_facilities), staying),
+        "prices": np.nan_to_num(basis_of(instance).prices),
+        "max_moves": math.inf if instance.max_moves is None else instance.max_moves,
+        "budget": math.inf if instance.budget is None else instance.budget * (1 + DIGITS),
+    }
 
 
 def centre_limits(spans: Spans, halves: Floats, limits: Floats, end: float) -> tuple[Floats, ...]:

@@ -17,6 +17,9 @@ from srflp.result import Plan, Result
 from srflp.rules import Facility
 from srflp.support.keywords import keyword
 
+NEEDS_PLACES = (
+    "in a drawn hall, a layout needs the aisle, the side and the position of each facility"
+)
 FARTHEST = 1e150  # of a position; beyond it, a cost could overflow
 _MOST_UNKNOWN = 20  # looking up spellings is slow, and nobody reads more
 
@@ -48,15 +51,21 @@ def proposal_of(instance: Instance, layout: Any) -> Proposal:
         by_name = set(source.names) == set(instance.names)
         order = tuple(source.names[i] if by_name else i for i in row.order)
         claims = row.cost, layout.lower_bound, source.fingerprint
-        labels = source.side_names if row.sides else ()
-        layout = Proposal(order, row.positions, *claims, sides=row.sides, side_names=labels)
+        labels = source.side_names if row.sides and not row.aisles else ()
+        layout = Proposal(
+            order, row.positions, *claims, sides=row.sides, side_names=labels, aisles=row.aisles
+        )
     if isinstance(layout := layout.layout if isinstance(layout, Plan) else layout, Layout):
-        return Proposal(layout.order, layout.positions, layout.cost, sides=layout.sides)
+        return Proposal(
+            layout.order, layout.positions, layout.cost, sides=layout.sides, aisles=layout.aisles
+        )
     if isinstance(layout, Proposal):
         return _under_own_names(instance, layout)
     if isinstance(layout, str | PathLike) or not isinstance(layout, Iterable):
         raise InputError(f"{layout!r} is no layout: give a result, a layout, or names in order")
     rows = rows_in(instance, layout)
+    if instance.aisles:
+        raise InputError(NEEDS_PLACES)
     if len(rows) > instance.rows:
         raise InputError(f"a layout has at most {instance.rows} rows here, not {len(rows)}")
     order = tuple(facility for row in rows for facility in row)
@@ -88,10 +97,17 @@ def arranged(instance: Instance, proposal: Proposal, what: str = "that") -> Arra
     if problems:
         raise NoLayoutError(what, problems)
     centres = np.zeros(len(order)) if proposal.positions is None else proposal.positions
-    listed = Places.of(centres, proposal.sides if geometry.has_sides else None)
+    try:
+        listed = geometry.places(
+            centres, proposal.sides if geometry.has_sides else None, proposal.aisles
+        )
+    except InputError as error:
+        raise NoLayoutError(what, [f"{str(error)[0].upper()}{str(error)[1:]}."]) from None
     rows = [np.array(order)[listed.rows == row].tolist() for row in range(geometry.rows)]
     entries = np.argsort(order)
     by_index = Places(listed.centres[entries], listed.rows[entries])
+    if geometry.aisle_names:  # a table need not be sorted, and each aisle has its own positions
+        order = geometry.in_order(by_index).tolist()
     return Arrangement(order, rows, None if proposal.positions is None else by_index)
 
 
@@ -116,9 +132,11 @@ def check_order(instance: Instance, order: Sequence[Facility]) -> tuple[list[int
 
 def _unusable_sides(geometry: Geometry, proposal: Proposal) -> list[str]:
     sides = proposal.sides or ()
+    if geometry.aisle_names and not (sides and proposal.aisles and proposal.positions is not None):
+        return [f"{NEEDS_PLACES.capitalize()}."]
     is_complete = len(sides) == len(proposal.order) and set(sides) <= set(geometry.sides)
     if geometry.has_sides and not is_complete:
-        return ["With two rows, a layout needs sides: a column Side, or | between them."]
+        return [f"With {geometry.name}, a layout needs sides: a column Side, or | between them."]
     return []
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from srflp.instance import Instance, basis_of, fields_in_use
 from srflp.problem.derived import derived
-from srflp.problem.features import BOTH_SIDES, DISTANCES, MOVES
+from srflp.problem.features import BOTH_SIDES, BROKEN_ROWS, DISTANCES, MOVES
 from srflp.problem.sequencing import UndecidedError, find_order
 from srflp.rules import Rule
 from srflp.statement.fields import FIELDS
@@ -19,7 +19,7 @@ from srflp.support.decimals import as_decimals, exact_arithmetic
 from srflp.support.flows import pair_flows
 from srflp.support.tolerances import DIGITS
 
-_OF_A_FLOOR = MOVES | BOTH_SIDES | DISTANCES
+_OF_A_FLOOR = MOVES | BOTH_SIDES | DISTANCES | BROKEN_ROWS
 _FREE: dict[str, Any] = {"move_cost": None} | {
     key: field.default for key, field in FIELDS.items() if field.feature in _OF_A_FLOOR
 }
@@ -67,12 +67,16 @@ def _widened(rule: Rule, overlap: Decimal) -> Rule:
 def _least_space(instance: Instance) -> Decimal:
     """Return the clearance, or the narrowest space of today's, which two that stay may keep.
 
-    It is below 0 where two overlap, as they may by a billionth of a length.
+    It is below 0 where two overlap, as they may by a billionth of a length. On the two sides of an
+    obstacle or a wall, neighbours need only its width between them.
     """
     homes, lengths = basis_of(instance).homes, derived(instance).exact_lengths
     a, b = homes.neighbours()
     apart = as_decimals(homes.centres[b]) - as_decimals(homes.centres[a])
-    return min([Decimal(repr(instance.clearance)), *(apart - (lengths[a] + lengths[b]) / 2)])
+    widths = [np.diff(as_decimals([own.start, own.end]))[0] for own in instance.obstacles]
+    widths += [Decimal(0)] if instance.keep_walls else []
+    spaces = apart - (lengths[a] + lengths[b]) / 2
+    return min([Decimal(repr(instance.clearance)), *spaces, *widths])
 
 
 @exact_arithmetic

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -12,8 +13,9 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.instance import Instance, geometry_of
-from srflp.readers.directions import settle_directions, with_backtracking
-from srflp.readers.draft import Draft, Entries
+from srflp.readers.depths import depths_beside
+from srflp.readers.directions import check_directions, settle_directions
+from srflp.readers.draft import Draft, Entries, Lengths
 from srflp.readers.forms import checked_format, read_draft, read_lengths
 from srflp.readers.grammars.foreign import naming_foreign
 from srflp.readers.measuring import as_lengths, declared_unit
@@ -23,17 +25,19 @@ from srflp.readers.ratings import settle_ratings
 from srflp.readers.rule_files import RuleFile
 from srflp.readers.today import with_today
 from srflp.statement.fields import FIELDS, SHORTHANDS
+from srflp.statement.needs import who_needs_directions
 from srflp.support.arrays import Floats
 from srflp.support.atomic import PathLike
 from srflp.support.flows import FlowRule
 from srflp.support.keywords import keyword
 from srflp.support.measures import Unit
-from srflp.support.paths import blaming, label, warn
+from srflp.support.paths import blaming, label, naming_the_file, warn
 from srflp.support.text import format_number, name_key, suggestion
 
 # These keywords win over those of the files. The depth is also an option of the readers.
 _SETTINGS = (*(key for key in FIELDS if key != "depth"), *SHORTHANDS)
 _BEFORE_TODAY = ("clearance", "rows", "side_names", "move_cost", "units")  # it is read by these
+_DRAWN = ("aisles", "links", "obstacles", "aisle_width", "depth", "crossing", "clearance")
 _SMALL = 1000  # facilities; up to here a matrix costs less than importing SciPy
 
 
@@ -60,8 +64,9 @@ def read_instance(
             draft.doubts.append(f"{keyword('ratings')} is not used: the flows are no letters")
         settle_ratings(draft, options.keep_apart)
         draft.takes_idle = "today" in rule_file.settings | given
+        draft.takes_depths = "aisles" in rule_file.settings
         unit = declared_unit(draft, rule_file.settings)
-        values, origin = _lengths(draft, lengths, options, unit)
+        values, origin, sizes = _lengths(draft, lengths, options, unit)
         _merge(draft)
         rule, meaning = settle_directions(draft, flows)
         settings = (
@@ -80,12 +85,28 @@ def read_instance(
         )
     for doubt in dict.fromkeys(draft.doubts):
         warn(path, doubt)
-    factor, today = settings.pop("backtracking"), settings.pop("today", None)
+    with blaming(path):
+        check_directions(instance, draft, who_needs_directions(settings))
+    if settings.get("aisles"):
+        with blaming(rules or path), naming_the_file(rules or path):
+            instance = instance.replace(
+                **{key: settings.pop(key) for key in _DRAWN if key in settings}
+            )
+    today, depths = settings.pop("today", None), {}
+    if instance.aisles and sizes:
+        depths = depths_beside(lengths or path, sizes, draft, options, unit)
     early: dict[str, Any] = {key: settings.pop(key) for key in _BEFORE_TODAY if key in settings}
     instance, notes = with_today(instance, today, early, options, rule_file.side_labels)
-    instance = rule_file.added_to(instance, besides=given).replace(**settings)
-    with blaming(path):
-        instance = with_backtracking(instance, factor, draft)
+    known = set(map(name_key, instance.names)) if depths else ()
+    if depths := {name: depth for name, depth in depths.items() if name_key(name) in known}:
+        settings["depths"] = depths
+    instance = rule_file.added_to(instance, besides=given)
+    with (
+        blaming(rules)
+        if rules and settings.keys() & {"obstacles", "areas", "links"}
+        else nullcontext()
+    ):
+        instance = instance.replace(**settings)
     return instance.replace(
         notes=[*_notes(instance, draft, f"{meaning} {origin}"), *notes, *rule_file.notes]
     )
@@ -111,16 +132,16 @@ def _check_paths(**paths: object) -> None:
 
 def _lengths(
     draft: Draft, path: PathLike | None, options: ReadOptions, unit: Unit | None
-) -> tuple[Floats | None, str]:
+) -> tuple[Floats | None, str, Lengths | None]:
     if path is not None:
         with blaming(path), naming_foreign(path, "lengths"):
             found = read_lengths(path, draft.names, options)
             column = "".join(re.findall(r"^the column .* of (?=the table)", found.origin))
             values = as_lengths(draft, found._replace(origin="the file"), options.depth, unit)
-            return values, f"Lengths are from {column}{label(path)}."
+            return values, f"Lengths are from {column}{label(path)}.", found
     if draft.lengths is not None and options.columns.get("length") != "":
         origin = f"Lengths are from {draft.lengths.origin}."
-        return as_lengths(draft, draft.lengths, options.depth, unit), origin
+        return as_lengths(draft, draft.lengths, options.depth, unit), origin, draft.lengths
     if any(options.size_columns.values()) and not (
         draft.takes_idle and options.size_columns.keys() == {"name"}
     ):
@@ -131,7 +152,7 @@ def _lengths(
     if options.depth:
         draft.remarks.append(f"{keyword('depth')} only sizes the drawing, as no areas are given.")
     draft.doubts += islice(_misspellings(draft.names or []), 1)
-    return None, "No lengths are given, so all have unit length."
+    return None, "No lengths are given, so all have unit length.", None
 
 
 def _merge(draft: Draft) -> None:
@@ -175,8 +196,10 @@ def _notes(instance: Instance, draft: Draft, meaning: str) -> list[str]:
     facts += [f"total flow {format_number(instance.total_flow)}"]
     facts += [f"clearance {format_number(instance.clearance)}"] if instance.clearance else []
     facts += geometry_of(instance).settings
-    if (geometry := geometry_of(instance)).has_sides:
+    if (geometry := geometry_of(instance)).has_sides or instance.loop:
         facts.append(geometry.name if instance.spaces else f"{geometry.name} without spaces")
+    parts = {"link": instance.links, "obstacle": instance.obstacles, "area": instance.areas}
+    facts += [counted(len(own), noun) for noun, own in parts.items() if own]
     facts += [counted(count, "rule")] if count else []
     return [
         f"Read {draft.form}: {', '.join(facts)}.",

@@ -50,15 +50,15 @@ def settle_directions(draft: Draft, asked: FlowRule) -> tuple[FlowRule, str]:
     return "auto", "Each pair is given once."
 
 
-def with_backtracking(instance: Instance, backtracking: float, draft: Draft) -> Instance:
-    """Set the factor, or say why the file's flows have no directions for it."""
-    if backtracking == 1 or (instance.trips is not None and draft.ends != "undirected"):
-        return instance.replace(backtracking=backtracking)
-    lack = "backtracking needs the direction of each flow, but"
+def check_directions(instance: Instance, draft: Draft, who: str) -> None:
+    """Say why the file's flows have no directions, if there is someone `who` needs them."""
+    if not who or (instance.trips is not None and draft.ends != "undirected"):
+        return
+    lack = f"{who} needs the direction of each flow, but"
     if draft.is_rated:
         raise InputError(f"{lack} closeness ratings have none")
     if draft.form == "an srflp instance":
-        advice = f"convert the original with {keyword('backtracking')}"
+        advice = "convert the original with that setting"
         raise InputError(f"{lack} this file holds only their sums; {advice}")
     if draft.ends == "undirected":
         raise InputError(f"{lack} the flows of {draft.form} have none")

@@ -99,6 +99,7 @@ class Draft:
     rule: FlowRule = "auto"
     ends: Literal["matrix", "from-to", "unstated", "undirected"] = "matrix"
     names_all: bool = True  # a list of pairs leaves out the facilities without flow
+    takes_depths: bool = False  # whether a drawn hall has a use for a column of them
     takes_idle: bool = False  # whether a length without a flow is to be expected
     is_rated: bool = False
     code_page: str | None = None  # if it was guessed

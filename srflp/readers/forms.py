@@ -24,6 +24,7 @@ from srflp.readers.options import Form, ReadOptions, columns_argument
 from srflp.readers.sources.cells import NUMBER
 from srflp.readers.sources.decoding import decode, decode_beside, encoding_note
 from srflp.readers.sources.delimited import delimiters, text_grid, without_comments
+from srflp.readers.sources.grid import Grid
 from srflp.readers.sources.records import looks_like_json, parse_json
 from srflp.readers.sources.workbook import is_workbook, sheet_grids
 from srflp.readers.sources.xes import event_grid, is_xes
@@ -197,3 +198,11 @@ def read_lengths(path: PathLike, names: list[str] | None, options: ReadOptions) 
         warn(path, doubt)
     remarks = [remark for grid in grids for remark in grid.remarks]
     return lengths._replace(remarks=remarks + encoding_note(code_page, "The file of lengths"))
+
+
+def table_grids(path: PathLike, options: ReadOptions) -> list[Grid]:
+    """Return the cells of each sheet of a file that has been read as a table before."""
+    if is_workbook(data := read_bytes(path)):
+        return sheet_grids(data, options.decimal)
+    text = without_comments(decode_beside(data, options.encoding)[0])[0]
+    return [_survey_text(text, replace(options, forms=())).grid]

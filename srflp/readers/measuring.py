@@ -60,5 +60,7 @@ def _is_for_today(heading: str, draft: Draft) -> bool:
     """`today` may name the same file, and then reads these columns."""
     if place_role(heading) or says(heading, "relocation"):
         return True
+    if draft.takes_depths and says(heading, "depth"):
+        return True
     is_of_plan = is_across(heading) or says(heading, "depth") or says(heading, "height")
     return draft.takes_idle and (is_of_plan or stays(heading) is not None)

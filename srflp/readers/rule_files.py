@@ -27,7 +27,9 @@ from srflp.units import Units
 
 _SETTINGS = {key: field for key, field in FIELDS.items() if field.is_setting}
 _FILES = {"separations": "gaps.csv", "today": "today.csv"}
-_KEYS = (*KINDS, *_FILES, *_SETTINGS)
+_PARTS = {"aisle": "aisles", "link": "links", "obstacle": "obstacles", "area": "areas"}
+_OWN_KEYS = {"aisle": ("depth", "crossing", "one_way"), "obstacle": ("side",), "area": ("side",)}
+_KEYS = (*KINDS, *_FILES, *_SETTINGS, *_PARTS)
 
 
 class RuleFile:
@@ -64,8 +66,10 @@ class RuleFile:
             value, field = table.pop(key), _SETTINGS[key]
             if isinstance(value, dict):
                 _check_keys(value, tuple(Units.__annotations__))
-            is_amount = key not in ("spaces", "side_names", "units")
+            is_amount = key not in ("side_names", "units") and not isinstance(field.default, bool)
             self.settings[key] = field.checked(_number(value, key) if is_amount else value)
+        for key in [key for key in table if key in _PARTS]:
+            self.settings[_PARTS[key]] = _parts(key, table.pop(key))
         self.settings |= {"today": table.pop("today")} if "today" in table else {}
 
     @property
@@ -90,6 +94,19 @@ class RuleFile:
                         if kind not in besides
                     ]
             return instance.replace(rules=rules) if self._path else instance
+
+
+def _parts(key: str, entries: Any) -> Any:
+    """A number among an area's facilities is a name, as in any rule."""
+    entries = entries if isinstance(entries, list) else [entries]
+    for entry in (entry for entry in entries if isinstance(entry, dict)):
+        own = {*_OWN_KEYS.get(key, ())}
+        for other in (entry.keys() - own) & {*_KEYS}:
+            raise InputError(f"[[{key}]] has the unknown key {other!r}{_misplaced(other)}")
+        for listed in entry.keys() & {"allows", "forbids"}:
+            names = entry[listed] if isinstance(entry[listed], list) else [entry[listed]]
+            entry[listed] = [str(name) if type(name) is int else name for name in names]
+    return FIELDS[_PARTS[key]].checked(entries)
 
 
 def side_files(read_options: Mapping[str, Any]) -> list[PathLike]:

@@ -11,18 +11,22 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.instance import Instance, basis_of
 from srflp.problem.derived import derived
-from srflp.problem.proposals import proposal_of
+from srflp.problem.proposals import NEEDS_PLACES, proposal_of
 from srflp.readers.layouts import named_sides, numbered_sides, read_stated
 from srflp.readers.layouts.survey import Survey
 from srflp.readers.messages import some
 from srflp.readers.options import ReadOptions, columns_argument
 from srflp.result import Result
 from srflp.rules import Rule
+from srflp.statement.fields import FIELDS
 from srflp.statement.todays_layout import share_facilities
 from srflp.support.flows import Flows
 from srflp.support.keywords import keyword
 from srflp.support.paths import blaming, label, warn
 from srflp.support.text import format_number, name_key, suggestion
+
+# These are set aside while today's layout is read, since they need it, the rules or all facilities.
+_NEEDING_MORE = ("move_cost", "years", "loop", "one_way", "keep_walls", "depths")
 
 
 def with_today(
@@ -47,17 +51,21 @@ def with_today(
         changes = changes | ({} if today is None else {"today": today})
         names = named_sides(Survey(()), instance, labels)
         return instance.replace(side_names=names, **changes).replace(**price), []
-    bare = instance.replace(today=None, rules=(), move_cost=None, years=None, **changes)
+    bare = instance.replace(
+        **{key: FIELDS[key].default for key in _NEEDING_MORE}, today=None, rules=(), **changes
+    )
     source = today if is_file else "the result"
     stated = read_stated(today, bare, options, is_today=True) if is_file else _stated_by(today)
     with blaming(source):
         for doubt in _doubts(instance, stated):
             warn(source, doubt)
         names = named_sides(stated, bare, labels)
-        grown, places = _with_idle(bare, stated), _places(stated, names)
+        grown, places = _with_idle(bare, stated), _places(stated, names, bare)
         placed = grown.replace(side_names=names, today=places, move_cost=_prices(instance, stated))
         rules = [*instance.rules, *(Rule.stay(placed.index(name)) for name in stated.fixed)]
-        kept = {"rules": rules, "move_cost": instance.move_cost, "years": instance.years}
+        kept = {key: getattr(instance, key) for key in _NEEDING_MORE} | {"rules": rules}
+        if instance.depths:
+            kept["depths"] = dict(enumerate(instance.depths))
         whole = placed.replace(**kept | price)
     return whole, _notes(whole, stated, label(source))
 
@@ -91,16 +99,22 @@ def _prices(instance: Instance, stated: Survey) -> dict[str, float]:
     return {name: price for name, price in prices.items() if not math.isnan(price)}
 
 
-def _places(stated: Survey, names: tuple[str, str]) -> Any:
-    for what, entries in (("positions", stated.positions), ("sides", stated.sides)):
+def _places(stated: Survey, names: tuple[str, str], instance: Instance) -> Any:
+    for what, entries in (
+        ("positions", stated.positions),
+        ("sides", stated.sides),
+        ("aisles", stated.aisles),
+    ):
         if entries is not None and len(entries) != len(stated.order):
             raise InputError(f"there are {len(entries)} {what} for {len(stated.order)} names")
-    sides = numbered_sides(stated, names)
+    if instance.aisles and not (stated.aisles and stated.positions):
+        raise InputError(f"{NEEDS_PLACES}, or else its Centre X and Centre Y")
+    sides = numbered_sides(stated, names, instance)
     if stated.positions is not None:
         return replace(stated, sides=sides or None)
     if not sides:
         return list(stated.order)
-    by_side: list[list[Any]] = [[] for _ in names]
+    by_side: list[list[Any]] = [[] for _ in range(max(instance.rows, len(names)))]
     for facility, side in zip(stated.order, sides, strict=True):
         by_side[side - 1].append(facility)
     return by_side

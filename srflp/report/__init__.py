@@ -11,7 +11,7 @@ DRAWING_SUFFIXES = (*PLOT_SUFFIXES, ".dxf")
 
 _MODULES = {
     "plot_flow_across": "charts",
-    "plot_layout": "row",
+    "plot_layout": "layouts",
     "plot_performance_profile": "comparison",
     "plot_plans": "charts",
     "plot_progress": "charts",
@@ -42,8 +42,8 @@ if TYPE_CHECKING:
         plot_time_to_target,
         save_comparison,
     )
+    from srflp.report.layouts import plot_layout
     from srflp.report.page import render_report, write_report
-    from srflp.report.row import plot_layout
     from srflp.report.sheet import save_plot
 else:
 

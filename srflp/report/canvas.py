@@ -16,11 +16,12 @@ from rich.cells import cell_len
 
 from srflp.errors import expect
 from srflp.presentation.figures import grouped
-from srflp.problem.features import BOTH_SIDES, DISTANCES, FREE_ROW, MOVES, require
+from srflp.problem.features import ON_ANY_FLOOR, require
 from srflp.result import Result
 
 INK, MUTED, HAIRLINE = "#1d2935", "#5d6b79", "#dde3e9"
 COLOURS = {"Today": "#7f8b98", "Proposed": "#23639a"}
+BOX_FILL, MOVED_FILL, KEPT = "#d9e6f2", "#f7dfb2", "#2f7d5b"
 TEXT_SIZE, SMALL_SIZE, TITLE_SIZE = 9.0, 8.0, 10.5
 LINE_SPACING = 1.25
 MISSING_GLYPH = r"Glyph \d+ .* missing from|Matplotlib currently does not support"
@@ -143,4 +144,4 @@ def check_result(result: Result) -> None:
         Result,
         "pass what solve returns; evaluate(instance, layout) gives one for a layout of yours",
     )
-    require(FREE_ROW | MOVES | BOTH_SIDES | DISTANCES, result.instance, "a plot")
+    require(ON_ANY_FLOOR, result.instance, "a plot")

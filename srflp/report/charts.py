@@ -36,6 +36,8 @@ def plot_flow_across(result: Result, ax: Axes | None = None) -> Axes:
     instance, layouts = result.instance, shown_layouts(result)
     if not layouts:
         return canvas.say_instead(ax, "There is no layout to draw.")
+    if instance.loop or instance.aisles:
+        return canvas.say_instead(ax, "This hall has no one axis; plot_layout shows its traffic.")
     basis = basis_of(instance)
     for title, layout in layouts.items():
         loads = np.concatenate([[0], basis.geometry.traffic(basis.flows, layout.order), [0, 0]])

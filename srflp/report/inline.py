@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from srflp.report import canvas
-from srflp.report.row import AXIS_HEIGHT, RowPicture
+from srflp.report.layouts import AXIS_HEIGHT, picture_of
 from srflp.result import Result
 
 _WIDTHS = {"wide": 600.0, "narrow": 270.0}
@@ -23,7 +23,7 @@ def row_svg(result: Result, description: str) -> Markup:
     """Return the picture of the rows."""
 
     def draw(figure: Figure, width: float) -> None:
-        picture = RowPicture(result, width - 2 * _EDGE)
+        picture = picture_of(result, width - 2 * _EDGE)
         figure.set_figheight((picture.height + AXIS_HEIGHT) / 72)
         picture.draw(canvas.add_axes(figure, _EDGE, 0, width - 2 * _EDGE, picture.height))
 

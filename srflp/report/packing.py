@@ -1,4 +1,7 @@
-"""The data that the report's script works with, small enough to mail and still exact."""
+"""The data that the report's script works with, small enough to mail and still exact.
+
+The script's `sides` count all rows of a hall from 1.
+"""
 
 import base64
 import math
@@ -14,7 +17,9 @@ from srflp.moves import Move
 from srflp.presentation import hall
 from srflp.presentation.figures import Figures
 from srflp.presentation.findings import shown_layouts, strongest_pairs
+from srflp.presentation.scene import needs_a_plan
 from srflp.problem.derived import derived
+from srflp.report.hall_packing import hall_data
 from srflp.result import Result
 from srflp.rules import Rule, described
 from srflp.support.arrays import Array
@@ -34,18 +39,22 @@ def script_data(result: Result) -> dict[str, Any] | None:
     flows = _packed_flows(instance)
     if len(flows) > _MOST_BYTES:
         return None
+    plan = hall_data(instance, list(layouts.values())) if needs_a_plan(instance) else {}
+    if plan is None:
+        return None
     names, data = list(map(printable, instance.names)), derived(instance)
     figures = Figures.of(instance)
     today, sides = result.today, tuple(map(printable, instance.side_names))
-    homes = basis_of(instance).homes if instance.today or not today else places_of(today)
+    homes = basis_of(instance).homes if instance.today or not today else places_of(instance, today)
     return {
         "names": names,
+        "hall": plan or None,
         "fileLines": [_on_one_line(name) for name in instance.names],
         "lengths": instance.lengths.tolist(),
         **{key: getattr(instance, key) for key in ("clearance", "backtracking", "rows", "spaces")},
         "isFreeRow": data.is_free_row,
         "sideNames": sides,
-        "sideLines": [_on_one_line(name) for name in instance.side_names],
+        "sideLines": [_on_one_line(data.geometry.side_name(k)) for k in data.geometry.sides],
         "sidesFromTheTop": data.geometry.sides_from_the_top,
         "betweenRows": data.geometry.between_rows.tolist(),
         "flows": base64.b64encode(flows).decode(),
@@ -58,14 +67,14 @@ def script_data(result: Result) -> dict[str, Any] | None:
         "walls": hall.walls(instance),
         "extent": hall.extent(instance, list(layouts.values())) if hall.walls(instance) else 0,
         "homes": _or_null(homes.centres),
-        "homeSides": homes.sides.tolist(),
+        "homeSides": (homes.rows + 1).tolist(),
         "prices": _or_null(data.prices) if result.outlay is not None else None,
         "listedPrices": _or_null(basis_of(instance).listed_prices),
         "worth": instance.rate and instance.periods and instance.rate * instance.periods,
         "units": instance.units and [figures.cost_unit, figures.length_unit, figures.currency],
         "costScale": figures.cost_scale,
-        "layouts": {title: _packed_layout(layout) for title, layout in layouts.items()},
-        "plans": [_changes(plan.layout, plan.moves, data.homes) for plan in result.plans or ()],
+        "layouts": {title: _packed_layout(instance, layout) for title, layout in layouts.items()},
+        "plans": [_changes(instance, plan.layout, plan.moves) for plan in result.plans or ()],
     }
 
 
@@ -96,21 +105,26 @@ def _or_null(values: Array) -> list[float | None]:
     return [None if math.isnan(value) else value for value in values.tolist()]
 
 
-def _packed_layout(layout: Layout) -> dict[str, Any]:
-    places = places_of(layout)
+def _packed_layout(instance: Instance, layout: Layout) -> dict[str, Any]:
+    places = places_of(instance, layout)
     return {
         "order": layout.order,
         "centres": places.centres.tolist(),
-        "sides": places.sides.tolist(),
+        "sides": (places.rows + 1).tolist(),
         "cost": layout.cost,
     }
 
 
-def _changes(layout: Layout, moves: Iterable[Move], homes: Array) -> list[tuple[int, float, int]]:
+def _changes(
+    instance: Instance, layout: Layout, moves: Iterable[Move]
+) -> list[tuple[int, float, int]]:
     """Return facility, centre and side for all that do not stand where they do today."""
-    places = places_of(layout)
-    centres, sides = places.centres, places.sides
-    changed = [*(move.facility for move in moves), *np.flatnonzero(np.isnan(homes)).tolist()]
+    places = places_of(instance, layout)
+    centres, sides = places.centres, places.rows + 1
+    changed = [
+        *(move.facility for move in moves),
+        *np.flatnonzero(np.isnan(derived(instance).homes)).tolist(),
+    ]
     return [(f, float(centres[f]), int(sides[f])) for f in changed]
 
 
@@ -121,8 +135,9 @@ def _lines(columns: Iterable[Array]) -> list[tuple[Any, ...]]:
 def _packed_flows(instance: Instance) -> bytes:
     """Deflate the flows as float64, then the uint32 steps between their cells of the matrix.
 
-    They are those of the pairs, or with backtracking those of each direction.
+    They are those of the pairs, or those of each direction if that matters.
     """
-    first, second, flows = derived(instance).objective.trips
+    data = derived(instance)
+    first, second, flows = data.store.trips if data.geometry.is_directed else data.store.pairs
     steps = np.diff(first * instance.num_facilities + second, prepend=0)
     return zlib.compress(flows.astype("<f8").tobytes() + steps.astype("<u4").tobytes(), 4)

@@ -7,14 +7,16 @@ from importlib.resources import files
 from typing import Any
 
 import jinja2
+import numpy as np
 from markupsafe import Markup
 
-from srflp.instance import geometry_of
+from srflp.instance import Instance, geometry_of
 from srflp.layout import Layout
 from srflp.presentation import findings, hall, tables, wording
 from srflp.presentation.figures import Figures, counted, grouped, headed, percent, years
+from srflp.presentation.scene import needs_a_plan
 from srflp.problem.derived import derived
-from srflp.problem.features import BOTH_SIDES, DISTANCES, FREE_ROW, MOVES, require
+from srflp.problem.features import ON_ANY_FLOOR, require
 from srflp.report.canvas import check_result
 from srflp.report.charts import plot_flow_across, plot_plans, plot_progress
 from srflp.report.inline import chart_svg, row_svg
@@ -29,7 +31,9 @@ from srflp.version import __version__
 
 _NUM_PAIRS = 10
 _LONGEST_TABLE, _CUT_TABLE = 10_000, 1000
-_SCRIPTS = ("model.js", "placement.js", "floor.js", "flows.js", "strip.js", "trial.js", "main.js")
+_SCRIPTS = ("model.js", "flows.js", "trial.js")
+_ROW_SCRIPTS = ("placement.js", "floor.js", "strip.js", "row_trial.js")
+_HALL_SCRIPTS = ("hall.js", "hall_moves.js", "plan.js", "hall_trial.js")
 
 
 def write_report(result: Result, path: PathLike) -> None:
@@ -53,7 +57,7 @@ def write_report(result: Result, path: PathLike) -> None:
 def render_report(result: Result) -> str:
     """Return the page that `write_report` writes."""
     check_result(result)
-    require(FREE_ROW | MOVES | BOTH_SIDES | DISTANCES, result.instance, "the report")
+    require(ON_ANY_FLOOR, result.instance, "the report")
     figures = Figures.of(result.instance)
     facts = _facts(result, figures) | _pictures(result) | _scripts(result)
     return _environment(figures).get_template("report.html").render(facts)
@@ -93,6 +97,8 @@ def _facts(result: Result, figures: Figures) -> dict[str, Any]:
         "described": partial(described, instance),
         "num_pairs": derived(instance).store.num_pairs,
         "is_free_row": derived(instance).is_free_row,
+        "has_plan": needs_a_plan(instance),
+        "rows": _rows(instance, layout) if layout else [],
         "version": __version__,
         "run_sentence": wording.run_sentence(result),
         "rule_costs": wording.rule_cost_table(result, _CUT_TABLE, figures),
@@ -105,6 +111,19 @@ def _facts(result: Result, figures: Figures) -> dict[str, Any]:
             for title, shown in findings.shown_layouts(result).items()
         },
     }
+
+
+def _rows(instance: Instance, layout: Layout) -> list[tuple[str, list[int]]]:
+    """Return the heading of each row that holds any, with their places in the layout's order."""
+    geometry = geometry_of(instance)
+    rows = geometry.places(layout.positions, layout.sides, layout.aisles).rows
+    return [
+        (
+            geometry.row_name(row) if layout.sides else "Facility",
+            np.flatnonzero(rows == row).tolist(),
+        )
+        for row in np.unique(rows).tolist()
+    ]
 
 
 def _pair_rows(result: Result, layout: Layout) -> list[dict[str, Any]]:
@@ -123,7 +142,9 @@ def _pair_rows(result: Result, layout: Layout) -> list[dict[str, Any]]:
 
 def _pictures(result: Result) -> dict[str, Any]:
     pictures = {}
-    if findings.drawn_layouts(result):
+    if findings.drawn_layouts(result) and needs_a_plan(result.instance):
+        pictures["row"] = row_svg(result, "The hall from above, with its traffic")
+    elif findings.drawn_layouts(result):
         pictures["row"] = row_svg(result, "The row to scale, with flows as arcs")
         pictures["aisle"] = chart_svg(result, plot_flow_across, "The flow along the aisle")
     if result.plans:
@@ -135,7 +156,12 @@ def _pictures(result: Result) -> dict[str, Any]:
 
 def _scripts(result: Result) -> dict[str, Any]:
     folder = files("srflp.report") / "templates"
-    script = "\n".join((folder / name).read_text(encoding="utf-8") for name in _SCRIPTS)
+    names = (
+        *_SCRIPTS,
+        *(_HALL_SCRIPTS if needs_a_plan(result.instance) else _ROW_SCRIPTS),
+        "main.js",
+    )
+    script = "\n".join((folder / name).read_text(encoding="utf-8") for name in names)
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     return {
         "data": script_data(result),

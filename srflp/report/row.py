@@ -18,50 +18,20 @@ from srflp.layout import Layout, places_of
 from srflp.presentation import hall
 from srflp.presentation.figures import Figures, headed
 from srflp.presentation.findings import drawn_layouts, strongest_pairs
+from srflp.presentation.wording import layout_heading, todays_breaches
 from srflp.problem.derived import derived
 from srflp.report import canvas
 from srflp.report.canvas import COLOURS, LINE_SPACING, MUTED, SMALL_SIZE, TITLE_SIZE, write
 from srflp.report.labels import LEADER, plan_labels, spread
 from srflp.report.marks import HallMarks
 from srflp.result import Result
-from srflp.rules import described
 from srflp.support.arrays import Array, Floats
 from srflp.support.text import printable
-from srflp.verifier import rules_broken_by
 
-AXIS_HEIGHT = 34.0
 _MOST_ARCS = 120
 _MOST_OUTLINED = 120
 _MOST_STRIPES = 1000
-_BOX_FILL, _MOVED_FILL = "#d9e6f2", "#f7dfb2"
 _TITLE_HEIGHT, _MARGIN, _SIDE_NAMES = 20.0, 10.0, 16.0
-
-
-def plot_layout(result: Result, ax: Axes | None = None) -> Axes:
-    """Draw the row to scale with its flows as arcs, under today's row if there is one.
-
-    Parameters
-    ----------
-    result
-        What `solve` returned.
-    ax
-        Where to draw; by default in a new figure. The names are fitted to its present size.
-
-    Returns
-    -------
-    Axes
-        The axes drawn in. Their x is the position along the row.
-    """
-    canvas.check_result(result)
-    if not drawn_layouts(result):
-        return canvas.say_instead(ax or canvas.new_axes(500, 100), printable(result.summary()))
-    if ax is None:
-        picture = RowPicture(result, 700)
-        ax = canvas.new_axes(720, picture.height + AXIS_HEIGHT)
-    else:
-        picture = RowPicture(result, *canvas.size_of(ax))
-    picture.draw(ax)
-    return ax
 
 
 @dataclass(frozen=True)
@@ -125,17 +95,24 @@ class RowPicture:
         fills = self._fills()
         for k, (title, layout) in enumerate(reversed(self._layouts.items())):
             floor = k * self._band_height + _MARGIN + self._marks.depth + self._labels.depth
-            places = places_of(layout, self._instance.num_facilities)
+            places = places_of(self._instance, layout)
             band = _Band(
                 title,
                 layout,
                 places.centres,
-                self._is_upper(places.sides),
+                self._is_upper(geometry.sides_of(places.rows)),
                 floor,
                 floor + self._box,
             )
             top = band.roof + self._sky + (geometry.rows - 1) * self._strip + 5
-            write(ax, left, top, self._heading(title, layout), size=TITLE_SIZE, weight="bold")
+            write(
+                ax,
+                left,
+                top,
+                printable(layout_heading(title, layout, self._figures)),
+                size=TITLE_SIZE,
+                weight="bold",
+            )
             self._draw_arcs(ax, band)
             self._draw_boxes(ax, band, fills)
             wall = (
@@ -151,24 +128,18 @@ class RowPicture:
         """A single row stands under its arcs. Of several, the plan's top one stands above them."""
         return (sides == self._geometry.sides_from_the_top[0]) & self._geometry.has_sides
 
-    def _heading(self, title: str, layout: Layout) -> str:
-        if math.isnan(layout.cost):
-            return f"{title}, without the new facilities"
-        return f"{title}: cost {printable(self._figures.cost(layout.cost))}"
-
     def _overhang(self, width: float) -> float:
         """Return the room that slanted names need to the left of the row."""
         if self._labels.angle in (0, 90):
             return 0.0
-        n = self._instance.num_facilities
         leftmost = np.fmin.reduce(
-            [places_of(layout, n).centres for layout in self._layouts.values()]
+            [places_of(self._instance, layout).centres for layout in self._layouts.values()]
         )
         anchors = 0.9 * width * np.nan_to_num(leftmost) / self._length
         return max(0.0, *(self._labels.overhang(i) - anchors[i] for i in self._labels.below))
 
     def _legend_text(self) -> str:
-        instance, result, today = self._instance, self._result, self._result.today
+        instance, result = self._instance, self._result
         flows = derived(instance).store.num_pairs
         named = len(self._labels.inside | self._labels.below)
         parts = ["Thicker arcs carry more flow." if flows else "There are no flows."]
@@ -187,12 +158,7 @@ class RowPicture:
         if any(shown.empty_spaces(instance) for shown in self._layouts.values()):
             parts.append("Hatched space stays empty.")
         parts += self._marks.legend()
-        if broken := today and [
-            described(instance, rule) for rule in rules_broken_by(instance, today)
-        ]:
-            more = f"; and {len(broken) - 4} more" if len(broken) > 4 else ""
-            parts.append(printable(f"Today breaks these rules: {'; '.join(broken[:4])}{more}."))
-        return " ".join(parts)
+        return " ".join([*parts, printable(todays_breaches(result, most=4))]).strip()
 
     def _fills(self) -> Floats:
         """Return each facility's colour, the same in both layouts."""
@@ -201,8 +167,8 @@ class RowPicture:
             places = np.zeros(n)
             places[list(self._order)] = np.arange(len(self._order))
             return np.asarray(colormaps["Blues"](0.2 + 0.7 * places / n))
-        fills = to_rgba_array([_BOX_FILL] * n)
-        fills[[move.facility for move in self._result.moves or ()]] = to_rgba(_MOVED_FILL)
+        fills = to_rgba_array([canvas.BOX_FILL] * n)
+        fills[[move.facility for move in self._result.moves or ()]] = to_rgba(canvas.MOVED_FILL)
         return fills
 
     def _lift(self, is_upper: bool) -> float:

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from srflp.errors import InputWarning
 from srflp.presentation.figures import Figures
 from srflp.presentation.findings import drawn_layouts
+from srflp.presentation.scene import needs_a_plan
 from srflp.presentation.wording import (
     moves_sentence,
     parts_sentence,
@@ -16,7 +17,7 @@ from srflp.presentation.wording import (
 )
 from srflp.report import DRAWING_SUFFIXES, canvas
 from srflp.report.charts import plot_flow_across, plot_plans, plot_progress
-from srflp.report.row import AXIS_HEIGHT, RowPicture
+from srflp.report.layouts import AXIS_HEIGHT, picture_of
 from srflp.result import Result
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.preflight import check_suffix
@@ -61,11 +62,15 @@ def save_plot(result: Result, path: PathLike) -> None:
 
 def _compose(figure: Figure, result: Result) -> None:
     summary = _summary_lines(result)
-    row = RowPicture(result, _WIDTH) if drawn_layouts(result) else None
+    row = picture_of(result, _WIDTH) if drawn_layouts(result) else None
+    charts = [
+        *([] if needs_a_plan(result.instance) else [plot_flow_across]),
+        *([plot_plans] if result.plans else [plot_progress] * bool(result.history)),
+    ]
     heading_height = 24 + _LINE_HEIGHT * len(summary)
     row_top = _MARGIN + heading_height
     charts_top = row_top + (row.height + AXIS_HEIGHT + 14 if row else 0)
-    height = charts_top + (_CHART_HEIGHT if row else 0) + _MARGIN / 2
+    height = charts_top + (_CHART_HEIGHT if row and charts else 0) + _MARGIN / 2
     figure.set_figheight(height / 72)
 
     ax = canvas.add_axes(figure, _MARGIN, _MARGIN, _WIDTH, heading_height)
@@ -78,10 +83,8 @@ def _compose(figure: Figure, result: Result) -> None:
     if not row:
         return
     row.draw(canvas.add_axes(figure, _MARGIN, row_top, _WIDTH, row.height))
-    charts = [
-        plot_flow_across,
-        *([plot_plans] if result.plans else [plot_progress] * bool(result.history)),
-    ]
+    if not charts:
+        return
     # The layout engine sizes the charts around their labels, and leaves the axes above alone.
     share = _MARGIN / (_WIDTH + 2 * _MARGIN)
     area = (share, _MARGIN / 2 / height, 1 - 2 * share, _CHART_HEIGHT / height)

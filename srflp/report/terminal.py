@@ -17,7 +17,7 @@ from rich.cells import cell_len, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
-from srflp.geometry import Places
+from srflp.geometry import Geometry
 from srflp.instance import Instance, geometry_of
 from srflp.layout import Layout
 from srflp.presentation import wording
@@ -26,6 +26,7 @@ from srflp.presentation.tables import move_table, plan_table
 from srflp.problem.derived import derived
 from srflp.result import Progress, Result, Status, format_gap, gap_clause, optimal_sentence
 from srflp.support.text import format_number, printable
+from srflp.support.tolerances import WITHIN
 
 if TYPE_CHECKING:
     from srflp.api.verify import Verdict
@@ -35,7 +36,7 @@ _STATUS_STYLES = {Status.OPTIMAL: "green", Status.FEASIBLE: "yellow"}
 _UNLIMITED_WIDTH = 10_000
 _NARROWEST_NAMES = 8
 _MOST_SKETCHED, _SKETCH_WIDTH = 50, 100
-_EMPTY = "(empty space)"
+_EMPTY, _BLOCKED = "(empty space)", "(blocked)"
 _MOST_ON_SCREEN, _MOST_IN_PIPE, _AT_EACH_END = 1000, 10_000, 10
 _MOST_RULE_COSTS, _MOST_PROBLEMS = 30, 100
 
@@ -171,9 +172,9 @@ def _print_layout(console: Console, instance: Instance, layout: Layout, figures:
         geometry_of(instance),
         [headed(w, figures.length_unit) for w in ("Start", "End")],
     )
-    rows = Places.of(layout.positions, layout.sides).rows
-    for row, side in enumerate(geometry.sides):
-        title = f"Side {geometry.side_name(side)}" if geometry.has_sides else "Facility"
+    rows = geometry.places(layout.positions, layout.sides, layout.aisles).rows
+    for row in np.unique(rows).tolist() if geometry.aisle_names else range(geometry.rows):
+        title = geometry.row_name(row) if geometry.has_sides else "Facility"
         places = np.flatnonzero(rows == row).tolist()
         is_cut = len(places) > _most_lines(console)
         shown = places[:_AT_EACH_END] + places[-_AT_EACH_END:] if is_cut else places
@@ -186,7 +187,7 @@ def _print_layout(console: Console, instance: Instance, layout: Layout, figures:
         if is_cut:
             left_out = counted(len(places) - len(shown), "facility")
             _say(console, f"{left_out} are left out here; -o result.csv saves all positions.")
-    if layout.sides and len(layout.order) <= _MOST_SKETCHED:
+    if instance.rows > 1 and not instance.loop and len(layout.order) <= _MOST_SKETCHED:
         sketch = _sketch(instance, layout, min(console.width - 1, _SKETCH_WIDTH))
         console.out("\n".join(_as_shown(console, line) for line in sketch) + "\n")
 
@@ -196,16 +197,34 @@ def _row_lines(
 ) -> Iterator[tuple[str, str, float, float]]:
     """Yield number, name, start and end for these places of a row, and for the spaces by them."""
     edges, spaces = layout.rows(instance), dict(layout.empty_spaces(instance))
-    ((reached, wall),) = geometry_of(instance).stretches(row)
-    if places and (derived(instance).has_wall or layout.sides) and edges[places[0]][1] > reached:
-        yield "", _EMPTY, reached, edges[places[0]][1]
+    geometry, reached = geometry_of(instance), 0.0
+    if places and (derived(instance).has_wall or layout.sides):
+        yield from _unused(geometry, row, 0.0, edges[places[0]][1])
     for k in places:
         name, start, _, reached = edges[k]
         yield str(k + 1), name, start, reached
         if k in spaces:
-            yield "", _EMPTY, reached, reached + instance.clearance + spaces[k]
-    if reached < wall < math.inf:
-        yield "", _EMPTY, reached, wall
+            yield from _unused(geometry, row, reached, reached + instance.clearance + spaces[k])
+    end = geometry.row_length(row)
+    is_closed_loop = instance.loop and end - reached <= instance.clearance * (1 + WITHIN)
+    if end < math.inf and not is_closed_loop:
+        yield from _unused(geometry, row, reached, end)
+
+
+def _unused(
+    geometry: Geometry, row: int, start: float, end: float
+) -> Iterator[tuple[str, str, float, float]]:
+    """Yield the empty and the blocked parts of a row between two positions."""
+    slack = WITHIN * end
+    for free in geometry.stretches(row):
+        low, high = max(free.start, start), min(free.end, end)
+        if high > low + slack:
+            if low > start + slack:
+                yield "", _BLOCKED, start, low
+            yield "", _EMPTY, low, high
+            start = high
+    if end > start + slack:
+        yield "", _BLOCKED, start, end
 
 
 def _sketch(instance: Instance, layout: Layout, width: int) -> list[str]:

@@ -68,7 +68,7 @@ class Incumbent:
     def take(self, layout: Layout, obeys: Callable[[], bool]) -> bool:
         """Keep a layout if it is wanted and allowed. Return whether it is the new best."""
         merit = problem_of(self.instance).evaluate(layout)
-        if not (self.wants(merit) and obeys()):
+        if not (math.isfinite(merit.value) and self.wants(merit) and obeys()):
             return False
         if self.frontier and self.frontier.wants(merit):
             self.frontier.add(layout, merit)

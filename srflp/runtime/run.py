@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 
 from srflp.errors import OutputError
-from srflp.geometry import Places
 from srflp.instance import Instance
 from srflp.layout import Layout, standing
 from srflp.problem.derived import derived
@@ -121,7 +120,7 @@ class Run(Control):
 
         # All cost the same, so the one that spends least and obeys the rules is the best.
         for y, own in sorted([*images, (floor.at_the_wall(x), sides)], key=spending):
-            layout = standing(self.instance, Places(floor.in_lengths(y), own))
+            layout = standing(self.instance, floor.places(y, own))
             self.offer_layout(layout)
             is_settled = self.best is layout or layout.cost > self.cost * (1 + RESOLUTION)
             if is_settled and not self.incumbent.frontier:

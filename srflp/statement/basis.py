@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,10 @@ import numpy as np
 from srflp.geometry import Geometry, Places
 from srflp.rules import KINDS, Rule
 from srflp.statement.facilities import Facilities
+from srflp.statement.hall import geometry_for
 from srflp.statement.objective import Objective
 from srflp.support.arrays import Floats, locked
 from srflp.support.flows import Flows
-
-_AISLE_IN_DEPTHS = 0.75  # how wide an aisle is drawn whose width is not given
 
 
 @dataclass(frozen=True)
@@ -27,6 +25,7 @@ class Basis:
     flows: Flows
     geometry: Geometry
     objective: Objective
+    depths: Floats  # NaN for a facility that is as deep as its row
     homes: Places  # today's
     listed_prices: Floats  # of moving each facility once it stands
     prices: Floats  # what a plan pays for that; placing a new facility is free
@@ -35,16 +34,23 @@ class Basis:
     def of(cls, facilities: Facilities, flows: Flows, fields: Mapping[str, Any]) -> Basis:
         """Return the basis for fields and rules that have been checked."""
         today, nothing = fields["today"], np.full(len(facilities), np.nan)
-        homes = Places.of(today.centres, today.sides) if today else Places.of(nothing)
+        geometry = geometry_for(facilities, fields)
+        homes = (
+            geometry.places(today.centres, today.sides, today.aisles)
+            if today
+            else Places.of(nothing)
+        )
         listed = np.array(today.move_costs, float) if today and today.move_costs else nothing
         if fields["move_cost"] is not None:
             listed = np.nan_to_num(listed, nan=fields["move_cost"])
-        halls = [rule.value for rule in fields["rules"] if rule.kind == "hall_length"]
+        if fields["keep_walls"]:
+            geometry = geometry.with_walls_around(homes, facilities.lengths)
         return cls(
             facilities,
             flows,
-            replace(geometry_for(facilities, fields), length=min(halls, default=math.inf)),
+            geometry,
             Objective(flows, fields["backtracking"], _worth(fields)),
+            locked(np.array(fields["depths"] or nothing, float)),
             Places(locked(homes.centres), locked(homes.rows)),
             locked(listed),
             locked(np.where(homes.is_placed, listed, 0)),
@@ -54,17 +60,6 @@ class Basis:
         """Return the facilities that may move under these rules, and have no price."""
         staying = {f for rule in rules if KINDS[rule.kind].about == "moves" for f in rule.indices}
         return [f for f in np.flatnonzero(np.isnan(self.prices)).tolist() if f not in staying]
-
-
-def geometry_for(facilities: Facilities, fields: Mapping[str, Any]) -> Geometry:
-    """Return the hall that the fields describe, without the far wall that a rule may give it."""
-    depth = fields["depth"] or float(np.median(facilities.lengths))
-    sizes: dict[str, Any] = {
-        "depth": depth,
-        "aisle_width": fields["aisle_width"] or _AISLE_IN_DEPTHS * depth,
-    }
-    stated = {key: fields[key] for key in fields.keys() & Geometry.__dataclass_fields__.keys()}
-    return Geometry(**stated | sizes)
 
 
 def _worth(fields: Mapping[str, Any]) -> float | None:

@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from srflp.errors import InputError
-from srflp.geometry.sides import UNNAMED, checked_side_names
+from srflp.geometry.parts import Aisle, Area, Link, Obstacle, Part, checked_parts
+from srflp.geometry.sides import MOST_ROWS, UNNAMED, checked_side_names
 from srflp.support.amounts import SMALLEST, unmet_demand
 from srflp.support.measures import length_named
 from srflp.units import Units
@@ -16,7 +17,9 @@ from srflp.units import Units
 # The features of an instance that fields bring, in the words of a refusal.
 BACKTRACKING, TODAY, YEARS = "backtracking", "today's layout", "years of handling"
 TWO_ROWS, NO_SPACES = "two rows", "rows without spaces"
-CROSSING = "a crossing"
+CROSSING, LOOP, ONE_WAY = "a crossing", "a loop", "a one-way loop"
+AISLES, LINKS, OBSTACLES, AREAS = "drawn aisles", "links", "obstacles", "areas"
+KEPT_WALLS, DEPTHS = "kept walls", "the facilities' depths"
 SHORTHANDS = ("hall_length", "max_moves", "budget")  # keywords that stand for a rule
 
 
@@ -30,6 +33,12 @@ def _one_of(what: str, choices: tuple[Any, Any], value: Any) -> Any:
     if value not in choices:
         raise InputError(f"{what} is {value!r}; it must be {choices[0]} or {choices[1]}")
     return choices[choices.index(value)]
+
+
+def _rows(value: Any) -> int:
+    if isinstance(value, bool) or value not in range(1, MOST_ROWS + 1):
+        raise InputError(f"the number of rows is {value!r}; it must be from 1 to {MOST_ROWS}")
+    return int(value)
 
 
 def _units(given: Any) -> Units:
@@ -62,6 +71,16 @@ class Field(NamedTuple):
 
 
 _on_a_floor = partial(Field, format=3, hashed_in="floor")
+_in_a_hall = partial(Field, format=4, hashed_in="hall")
+
+
+def _switch(key: str, feature: str) -> Field:
+    return _in_a_hall(False, partial(_one_of, key, (True, False)), feature)
+
+
+def _parts(kind: type[Part], feature: str) -> Field:
+    return _in_a_hall((), partial(checked_parts, kind), feature, is_setting=False)
+
 
 FIELDS = {
     "name": Field("", is_setting=False, decides=False),
@@ -70,7 +89,7 @@ FIELDS = {
     "backtracking": Field(
         1.0, partial(_amount, "backtracking factor", 0), BACKTRACKING, 2, hashed_in="directions"
     ),
-    "rows": _on_a_floor(1, partial(_one_of, "the number of rows", (1, 2)), TWO_ROWS),
+    "rows": _on_a_floor(1, _rows, TWO_ROWS),
     "spaces": _on_a_floor(
         True, partial(_one_of, "spaces", (True, False)), NO_SPACES, needs_rows=True
     ),
@@ -87,9 +106,22 @@ FIELDS = {
         None, partial(_amount, "aisle's width", SMALLEST), format=3, decides=False
     ),
     "depth": Field(None, partial(_amount, "depth", SMALLEST), decides=False),
+    "loop": _switch("loop", LOOP),
+    "one_way": _switch("one_way", ONE_WAY),
+    "aisles": _parts(Aisle, AISLES),
+    "links": _parts(Link, LINKS),
+    "obstacles": _parts(Obstacle, OBSTACLES),
+    "areas": _parts(Area, AREAS),
+    "keep_walls": _switch("keep_walls", KEPT_WALLS),
+    "depths": _in_a_hall(None, feature=DEPTHS, is_setting=False),
 }
 
 NEWEST_FORMAT = max(field.format for field in FIELDS.values())
+
+
+def is_hall(values: Mapping[str, Any]) -> bool:
+    """Whether the fields ask for more than rows that run unbroken along a straight aisle."""
+    return any(field.hashed_in == "hall" for field in in_use(values).values())
 
 
 def checked_fields(given: Mapping[str, Any]) -> dict[str, Any]:

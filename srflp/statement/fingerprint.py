@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from srflp.geometry.parts import SIDES
 from srflp.statement.basis import Basis
 from srflp.statement.fields import in_use
 from srflp.support.names import MAX_DENSE
@@ -55,8 +56,28 @@ def _floor(basis: Basis, fields: Fields) -> Iterator[Any]:
     yield (today and today.sides) or ()
 
 
+def _hall(basis: Basis, fields: Fields) -> Iterator[Any]:
+    """Each list begins with its length. The parts' names are left out."""
+    aisles = getattr(basis.geometry, "aisles", ())  # with the sizes that they have by default
+    yield [fields[key] for key in ("loop", "one_way", "keep_walls")]
+    yield [len(fields[key]) for key in ("aisles", "links", "obstacles", "areas")]
+    for aisle in aisles:
+        sizes = aisle.width, aisle.depth, aisle.crossing
+        yield [*aisle.start, *aisle.end, *sizes, aisle.one_way, SIDES.index(aisle.sides)]
+    for link in fields["links"]:
+        yield [*link.start, *link.end, -1 if link.length is None else link.length]
+    for patch in (*fields["obstacles"], *fields["areas"]):
+        yield np.append([patch.start, patch.end], patch.side or 0)
+    for area in fields["areas"]:
+        yield [len(area.allows), *area.allows, len(area.forbids), *area.forbids]
+    yield np.nan_to_num(basis.depths, nan=-1)
+    yield basis.homes.rows
+    yield from basis.flows.trips if basis.geometry.is_directed else ()
+
+
 _PARTS: dict[str, Callable[[Basis, Fields], Iterator[Any]]] = {
     "plant": _plant,
     "directions": _directions,
     "floor": _floor,
+    "hall": _hall,
 }

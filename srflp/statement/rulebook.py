@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from srflp.errors import InputError
 from srflp.geometry import Geometry
+from srflp.geometry.loop import Loop
 from srflp.rules import KINDS, Rule
 from srflp.statement.facilities import Facilities
 from srflp.support.amounts import LARGEST
@@ -19,6 +20,7 @@ class RuleChecker:
     facilities: Facilities
     geometry: Geometry
     today: Today | None
+    is_hall: bool
 
     def checked(self, rules: Iterable[Rule]) -> tuple[Rule, ...]:
         """Return the rules with indices, each once, and in one order whatever they came in."""
@@ -59,8 +61,14 @@ class RuleChecker:
         kind, today = KINDS[rule.kind], self.today
         if kind.rows == "several" and not self.geometry.has_sides:
             raise self._refusal(rule, f"({rule.kind}) needs {keyword('rows', 2)}", "rows")
+        if kind.needs_axis and self.geometry.aisle_names:
+            raise self._refusal(rule, f"({rule.kind}) needs one axis, which a drawn hall lacks")
+        if kind.rows == "one" and self.is_hall:
+            raise self._refusal(rule, f"({rule.kind}) needs one unbroken, straight row")
         if kind.rows == "one" and self.geometry.has_sides:
             raise self._refusal(rule, f"({rule.kind}) is for one row only")
+        if rule.kind == "hall_length" and isinstance(self.geometry, Loop) and not rule.value:
+            raise self._refusal(rule, "leaves a loop no length")
         if kind.about != "moves":
             return
         if today is None:

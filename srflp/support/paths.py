@@ -73,6 +73,15 @@ def at(place: str, kind: type[InputError] = InputError) -> Iterator[None]:
         raise kind(f"{place}: {error}", option=error.option) from None
 
 
+@contextmanager
+def naming_the_file(path: PathLike) -> Iterator[None]:
+    """Put the file's name before each warning of what is made from it."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        yield
+    for warning in caught:
+        warnings.warn(f"{label(path)}: {warning.message}", warning.category, stacklevel=3)
+
+
 def warn(path: PathLike, doubt: str) -> None:
     """Tell the user of something in a file that looks like a mistake."""
     warnings.warn(f"{label(path)}: {doubt}", InputWarning, stacklevel=2)

@@ -1,5 +1,6 @@
 """A proposal's true cost, moves and money, and what it claims of them."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from srflp.support.tolerances import DIGITS, NOISE, WITHIN, allowance
 from srflp.verifier.edges import Footprints
 from srflp.verifier.layouts import cost_of, faults_of
 
+_WAY_ROUNDING = 2e-12  # of the longest aisle, for each aisle that a way may pass
 _NEGLIGIBLE = 1e-6  # of the shortest length
 
 
@@ -36,16 +38,18 @@ def examined(instance: Instance, proposal: Proposal, placed: Layout, exact: Arra
     digits = np.minimum(DIGITS * abs(stated), _NEGLIGIBLE * instance.lengths.min())
     rounded = not data.is_free_row or bool((abs(stated - placed.positions) > digits).any())
     centres = as_decimals(stated) if rounded else exact
-    edges = Footprints(instance, placed.order, centres, rounded, placed.sides)
+    edges = Footprints(instance, placed, centres, rounded)
     problems, cost, claim = faults_of(edges), cost_of(edges), proposal.cost
     doubt = doubt_from_digits(instance, proposal)
     if claim is not None and not abs(claim - cost) <= allowance(cost, data.cost_unit) + doubt:
         claimed, true = format_number(claim), format_number(cost)
         problems.append(f"The stated cost is {claimed}, but the layout costs {true}.")
-    as_stated = Layout(placed.order, tuple(stated), cost, placed.sides)
+    as_stated = replace(placed, positions=tuple(stated), cost=cost)
     problems += _false_parts(instance, proposal, as_stated, doubt)
     # Rounded positions must not make an order look cheaper than its best ones do.
-    is_best = cost <= placed.cost * (1 + NOISE) and not (problems and rounded)
+    is_best = cost <= placed.cost * (1 + NOISE) + rounding_in_a_hall(instance) and not (
+        problems and rounded
+    )
     findings = Findings(cost=placed.cost if is_best else cost, problems=tuple(problems))
     return _with_moves(findings, proposal, edges, doubt) if instance.today else findings
 
@@ -55,11 +59,22 @@ def doubt_from_digits(instance: Instance, proposal: Proposal) -> float:
 
     That counts where flows join facilities that face each other, at a distance near 0.
     """
+    if instance.aisles or instance.loop:
+        return rounding_in_a_hall(instance)
     if not geometry_of(instance).has_sides or proposal.positions is None:
         return 0.0
     cut = [abs(x) for x in proposal.positions if float(f"{x:.13g}") != x]
     flow = instance.total_flow * derived(instance).objective.largest_factor
     return DIGITS * max(cut, default=0) * flow
+
+
+def rounding_in_a_hall(instance: Instance) -> float:
+    """Return by how much two true sums of a hall's trips can differ. Its ways have 13 digits."""
+    if not (instance.aisles or instance.loop):
+        return 0.0
+    geometry = geometry_of(instance)
+    longest = max(map(geometry.row_length, range(geometry.rows)))
+    return _WAY_ROUNDING * (1 + len(instance.aisles)) * longest * instance.total_flow
 
 
 def _with_moves(

@@ -11,13 +11,17 @@ from srflp.layout import Layout
 from srflp.problem.derived import derived
 from srflp.rules import Rule, described
 from srflp.support.arrays import row_bands
-from srflp.support.decimals import as_decimals, exact_arithmetic
+from srflp.support.decimals import exact_arithmetic
 from srflp.verifier.edges import Footprints
+from srflp.verifier.halls import hall_faults
 from srflp.verifier.rules import breaches, keeps_order
+from srflp.verifier.trips import cost_of_ways
 
 
 def cost_of(edges: Footprints) -> float:
     """Return the sum over pairs of flow times the distance between their centres."""
+    if edges.instance.aisles or edges.instance.loop:
+        return cost_of_ways(edges)
     return _cost_along(edges) + _cost_across(edges)
 
 
@@ -58,14 +62,13 @@ def faults_of(edges: Footprints) -> list[str]:
         f"The rule that {described(instance, rule)} is broken{how}."
         for rule, how in breaches(edges, instance.rules)
     ]
-    return edges.crowding() + broken
+    return (hall_faults(edges) if derived(instance).is_hall else edges.crowding()) + broken
 
 
 def check_layout(instance: Instance, layout: Layout) -> list[str]:
     """Return all that is wrong with a layout at its own positions."""
     is_exact = not derived(instance).is_free_row and derived(instance).floor.is_whole
-    centres = as_decimals(layout.positions)
-    return faults_of(Footprints(instance, layout.order, centres, not is_exact, layout.sides))
+    return faults_of(Footprints(instance, layout, rounded=not is_exact))
 
 
 def broken_rules(instance: Instance, order: Sequence[int]) -> list[Rule]:
@@ -79,5 +82,4 @@ def rules_broken_by(instance: Instance, layout: Layout) -> list[Rule]:
     """Return all rules that a layout breaks where it stands."""
     if not instance.rules:
         return []
-    edges = Footprints(instance, layout.order, as_decimals(layout.positions), True, layout.sides)
-    return [rule for rule, _ in breaches(edges, instance.rules)]
+    return [rule for rule, _ in breaches(Footprints(instance, layout), instance.rules)]

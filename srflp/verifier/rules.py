@@ -9,6 +9,8 @@ from srflp.support.arrays import Array
 from srflp.support.decimals import exact_arithmetic
 from srflp.support.text import format_number
 from srflp.verifier.edges import Footprints
+from srflp.verifier.halls import gap_on_the_plan
+from srflp.verifier.plans import loop_length
 
 Breach = str | None  # None if the rule is kept; else words on how it is broken, if there are any
 
@@ -49,6 +51,13 @@ def _order(edges: Footprints, rule: Rule) -> Breach:
 def _separation(edges: Footprints, rule: Rule) -> Breach:
     a, b = sorted(rule.indices, key=edges.centres.__getitem__)
     space = edges.starts[b] - edges.ends[a]
+    if edges.instance.aisles:
+        space = Decimal(repr(gap_on_the_plan(edges, a, b)))
+    elif edges.instance.loop:
+        round_the_back = (
+            Decimal(repr(loop_length(edges.instance))) + edges.starts[a] - edges.ends[b]
+        )
+        space = min(space, round_the_back)
     facts = ("they are {} apart",) * 2
     return _within(edges, (a, b), (rule.value, rule.upper), (space, space), facts)
 

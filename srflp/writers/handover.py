@@ -29,7 +29,9 @@ def handover_sheets(result: Result) -> dict[str, Worksheet]:
         return {}
     sheets = {"Overview": Worksheet(_overview(result, figures), (34, 16, 44), is_table=False)}
     if result.moves:
-        sheets["Moves"] = Worksheet(_moves(result, figures), (24, *[17] * 8))
+        sheets["Moves"] = Worksheet(
+            _moves(result, figures), (24, *[17] * (10 if instance.aisles else 8))
+        )
     if result.plans:
         chart = partial(_add_chart, result, figures)
         sheets["Plans"] = Worksheet(

@@ -4,6 +4,7 @@ import json
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import is_dataclass
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -11,15 +12,13 @@ from typing import Any
 import numpy as np
 
 from srflp.errors import InputError, InputWarning, expect
+from srflp.geometry.parts import Part, part_as_dict
 from srflp.instance import Instance, fields_in_use, lowest_format
 from srflp.problem.derived import derived
 from srflp.problem.features import (
     BACKTRACKING,
-    BOTH_SIDES,
-    DISTANCES,
-    FREE_ROW,
     LEAST_DISTANCES,
-    MOVES,
+    ON_ANY_FLOOR,
     features,
     require,
 )
@@ -52,7 +51,7 @@ def write_instance(instance: Instance, path: PathLike, form: str | None = None) 
     expect(instance, Instance, "for a result, use write_result")
     form = _form_for(path, form)
     if form == "json":
-        require(FREE_ROW | MOVES | BOTH_SIDES | DISTANCES, instance, "a JSON file")
+        require(ON_ANY_FLOOR, instance, "a JSON file")
     _check_size(instance, path, form)
     with atomic_path(path) as scratch:
         _WRITERS[form](instance, scratch)
@@ -186,17 +185,26 @@ def _json_lines(instance: Instance) -> Iterator[str]:
         yield f'  "directed": {dump(derived(instance).store.directed is not None)},'
     for key in fields_in_use(instance) if version > 2 else ():
         if key not in ("name", "notes", "length_unit", "clearance", "backtracking"):
-            value = getattr(instance, key)
-            parts = (
-                {k: part for k, part in vars(value).items() if part}
-                if is_dataclass(value)
-                else value
-            )
-            yield f'  "{key}": {dump(parts)},'
+            yield f'  "{key}": {_json_field(instance, key)},'
     key, count, rows = _json_flows(instance, is_new)
     yield f'  "{key}": ['
     yield from (f"    [{row}]" + "," * (k < count) for k, row in enumerate(rows, start=1))
     yield "  ]\n}"
+
+
+def _json_field(instance: Instance, key: str) -> str:
+    """The parts of a hall get a line each, and an area names its facilities."""
+    value, dump = getattr(instance, key), partial(json.dumps, ensure_ascii=False)
+    if is_dataclass(value):
+        return dump({name: part for name, part in vars(value).items() if part})
+    if not (isinstance(value, tuple) and isinstance(value[0], Part)):
+        return dump(value)
+    parts = list(map(part_as_dict, value))
+    for part in parts:
+        part |= {
+            k: [instance.names[f] for f in part[k]] for k in ("allows", "forbids") if k in part
+        }
+    return "[" + ",".join(f"\n    {dump(part)}" for part in parts) + "\n  ]"
 
 
 def _json_flows(instance: Instance, is_new: bool) -> tuple[str, int, Iterator[str]]:

@@ -7,7 +7,10 @@ import numpy as np
 
 from srflp.errors import expect
 from srflp.instance import basis_of, geometry_of
-from srflp.problem.features import BOTH_SIDES, DISTANCES, FREE_ROW, MOVES, require
+from srflp.problem.features import (
+    ON_ANY_FLOOR,
+    require,
+)
 from srflp.result import Result
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.preflight import check_suffix
@@ -26,7 +29,11 @@ def write_result(result: Result, path: PathLike) -> None:
         If the suffix is another, or the file cannot be written.
     """
     expect(result, Result, "pass what solve returns; for an instance, use write_instance")
-    require(FREE_ROW | MOVES | BOTH_SIDES | DISTANCES, result.instance, "a result file")
+    require(
+        ON_ANY_FLOOR,
+        result.instance,
+        "a result file",
+    )
     suffix = check_suffix(path, RESULT_SUFFIXES)
     with atomic_path(path) as scratch:
         if suffix == ".json":
@@ -36,7 +43,10 @@ def write_result(result: Result, path: PathLike) -> None:
             write_delimited(scratch, _side_by_side(result), ",")
         else:
             sheets = {
-                "Layout": Worksheet(_layout(result), (10, 22, *[11] * 6)),
+                "Layout": Worksheet(
+                    _layout(result),
+                    (10, 22, *[11] * 6, *([11] * 3 if result.instance.aisles else [])),
+                ),
                 "Summary": Worksheet(_summary(result)),
             }
             more = handover_sheets(result)
@@ -53,6 +63,8 @@ def _layout(result: Result) -> list[Cells]:
     heading = ["Position", "Facility", "Length", "Start", "Centre", "End"]
     if geometry.has_sides:
         heading.append("Side")
+    if geometry.aisle_names:
+        heading += ["Aisle", "Centre X", "Centre Y"]
     if has_prices:
         heading.append("Move cost")
     lines: list[Cells] = [heading]
@@ -61,8 +73,11 @@ def _layout(result: Result) -> list[Cells]:
     lengths = instance.lengths.tolist()
     for k, (f, (name, *edges)) in enumerate(zip(layout.order, layout.rows(instance), strict=True)):
         side = [geometry.side_name(layout.sides[k])] if layout.sides else []
+        on_the_plan: Cells = (
+            [layout.aisles[k], *layout.xy[k]] if layout.aisles and layout.xy else []
+        )
         price = [None if np.isnan(prices[f]) else float(prices[f])] if has_prices else []
-        lines.append((k + 1, name, lengths[f], *edges, *side, *price))
+        lines.append((k + 1, name, lengths[f], *edges, *side, *on_the_plan, *price))
     return lines
 
 
@@ -79,8 +94,8 @@ def _claims(result: Result) -> dict[str, str | float | None]:
         claims["Forward cost"], claims["Backward cost"] = result.forward_cost, result.backward_cost
     if result.format > 2:
         claims["Outlay"], claims["Objective"] = result.outlay, result.objective
-    if (geometry := geometry_of(result.instance)).has_sides:
-        claims |= {f"Side {side}": geometry.side_name(side) for side in geometry.sides}
+    if result.instance.rows == len(names := result.instance.side_names):
+        claims |= {f"Side {side}": name for side, name in enumerate(names, start=1)}
     return claims
 
 

@@ -244,3 +244,11 @@ def test_waiting_for_a_worker_ends_with_the_time_limit():
         result = srflp.solve(INSTANCE, "hcsa", time_limit=0.3, scheduler=empty.scheduler_address)
     assert result.layout
     assert "ended before a worker" in result.notes[0]
+
+
+def test_a_hall_has_the_local_layout(cluster):
+    ward = srflp.read("two-floors")
+    there, here = (
+        srflp.solve(ward, "hcsa", iterations=1, scheduler=s) for s in (cluster.address, None)
+    )
+    assert (there.layout, there.notes) == (here.layout, ())

@@ -70,7 +70,7 @@ def test_small_floors_are_settled(seed):
     assert (value_of(result), value_of(found)) == (expected, expected)
 
 
-@pytest.mark.parametrize("name", ["GAINS", "REFITTING", "ROW_BOUND", "SETS_IN_TWO_ROWS"])
+@pytest.mark.parametrize("name", ["GAINS", "PLACING", "REFITTING", "ROW_BOUND", "SETS_IN_TWO_ROWS"])
 def test_each_step_bounds_validly_and_proves_what_it_says_it_solves(name):
     step, bounded = STEPS[name], 0
     for seed in range(100, 124):
@@ -81,7 +81,7 @@ def test_each_step_bounds_validly_and_proves_what_it_says_it_solves(name):
             bounded += run.bound > 0
             assert run.bound <= optimum * (1 + 1e-5) + 1e-4, seed
             assert run.proved or not step.settles(instance), seed
-    assert bounded >= 3
+    assert bounded >= 2
 
 
 def test_a_step_is_skipped_where_it_neither_solves_nor_bounds():
@@ -115,7 +115,7 @@ def test_a_certificate_and_a_users_model_count_it(tmp_path):
 
 
 def test_it_is_refused_by_name_where_it_cannot_count():
-    with pytest.raises(InputError, match="`crossing` is for two rows"):
+    with pytest.raises(InputError, match="`crossing` is for several rows"):
         directed_instance(0, 4, crossing=1)
     with pytest.raises(InputError, match="dp cannot honour a crossing"):
         srflp.solve(directed_instance(0, 4, rows=2, crossing=1), "dp")

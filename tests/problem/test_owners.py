@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import srflp
-from srflp import InputError, InputWarning, Instance, Layout, report
+from srflp import Aisle, Area, InputError, InputWarning, Instance, Layout, Link, Obstacle, report
 from srflp.instances import generate
 from srflp.methods import METHODS
 from srflp.models import build_absmodel, build_betweenness
@@ -102,7 +102,27 @@ OTHER_VALUES = {
 }
 
 
-@pytest.mark.parametrize("key", [key for key in FIELDS if key != "rows"])
+LONG = Aisle((0, 0), (30, 0))
+OF_A_HALL = {
+    "loop": ({}, True),
+    "one_way": ({"loop": True}, True),
+    "aisles": ({"aisles": [LONG]}, [Aisle((0, 0), (31, 0))]),
+    "links": ({"aisles": [LONG]}, [Link((0, 0), (9, 0), 1)]),
+    "depths": ({"aisles": [LONG]}, [1, 1, 1]),
+    "obstacles": ({}, [Obstacle(1, 2)]),
+    "areas": ({}, [Area(1, 2, forbids=[0])]),
+    "keep_walls": ({"today": range(3)}, True),
+}
+
+
+@pytest.mark.parametrize("key", OF_A_HALL)
+def test_each_part_of_a_hall_enters_the_fingerprint(key):
+    base, value = OF_A_HALL[key]
+    plant = Instance([1, 2, 3], [[0, 1, 2], [3, 0, 4], [0, 0, 0]], aisle_width=2, depth=2, **base)
+    assert plant.replace(**{key: value}).fingerprint != plant.fingerprint
+
+
+@pytest.mark.parametrize("key", [key for key in FIELDS if key not in ("rows", *OF_A_HALL)])
 def test_the_table_says_which_fields_enter_the_fingerprint(key):
     money = {"move_cost": 1, "rate": 1, "periods": 1, "years": 1}
     flows = [[0, 1, 2], [3, 0, 4], [0, 0, 0]]

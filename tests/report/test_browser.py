@@ -16,6 +16,7 @@ from srflp.verifier import broken_rules, rules_broken_by
 from srflp.writers import write_instance
 from tests.floors import floor_case
 from tests.mixed import places_today
+from tests.mixed_halls import mixed_hall
 from tests.report.results import (
     AWKWARD_NAMES,
     in_a_hall,
@@ -53,7 +54,7 @@ def open_report(browser, tmp_path):
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
         if interactive:
-            page.wait_for_selector("#trial-strip button")
+            page.wait_for_selector("#trial-strip :is(button, [role=button])")
         return page
 
     yield open_page
@@ -296,7 +297,7 @@ def test_on_a_phone_a_swipe_moves_nothing(open_report):
 
 def evaluated(page, orders):
     """Run the page's own model, whose names its module keeps to itself, on many orders."""
-    model = page.locator("script[type=module]").text_content().partition("const readout")[0]
+    model = page.locator("script[type=module]").text_content().partition("if (data.hall)")[0]
     return page.evaluate(
         f"""async (orders) => {{ {model}
             return orders.map((order) => {{
@@ -389,3 +390,45 @@ def test_the_page_counts_a_crossing(open_report):
     page = open_report(srflp.evaluate(plant, Layout.from_positions(plant, [1, 3, 5], [1, 1, 1])))
     box(page, "C").press("ArrowDown")
     assert shown_cost(page) == Layout.from_positions(plant, [1, 3, 5], [1, 1, 2]).cost == 9.5
+
+
+def footprint(page, name):
+    return page.locator("#trial-strip").get_by_role("button", name=name, exact=True)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 9])
+def test_in_a_hall_the_page_agrees_with_the_verifier(seed, open_report):
+    """After each of some random keys and drags: the cost, and whether anything is wrong."""
+    (instance, hidden), rng = mixed_hall(seed, n=9), np.random.default_rng(seed)
+    page, costs = open_report(srflp.evaluate(instance, hidden)), set()
+    for key in ("ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown", None, None):
+        one, other = (footprint(page, f"M{k}") for k in rng.choice(6, 2, replace=False))
+        one.press(key) if key else one.drag_to(other, force=True)
+        verdict = srflp.verify(instance, saved_order(page, instance), time_limit=0)
+        assert shown_cost(page) == pytest.approx(verdict.cost, rel=1e-9)
+        assert page.locator("#trial-problems li", has_not_text="no room").count() == len(
+            verdict.problems
+        )
+        costs.add(verdict.cost)
+    assert len(costs) > 1
+
+
+def test_a_facility_stops_at_an_obstacle_and_escape_ends_a_drag(open_report):
+    shop = srflp.read("two-aisles")
+    page = open_report(srflp.solve(shop, time_limit=0))
+    before, taken = page.inner_text("#trial-cost"), footprint(page, "Assembly")
+    taken.hover()
+    box = taken.bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"], box["y"] + 20, steps=3)
+    assert page.inner_text("#trial-cost") != before
+    page.keyboard.press("Escape")
+    page.mouse.up()
+    assert page.inner_text("#trial-cost") == before
+    page.select_option("[name=facility]", "Marking")
+    page.select_option("[name=row]", "North, left")
+    page.fill("[name=centre]", "55")  # in the office
+    page.click("#trial-move button")
+    assert "to North, left: 49.1 m" in page.inner_text("#trial-moves")
+    page.keyboard.press("Control+z")
+    assert page.inner_text("#trial-cost") == before

@@ -59,7 +59,8 @@ def read_parsed(data: Any, options: ReadOptions) -> Draft:
     check_format(data.get("format"), INSTANCE_FORMAT)
     if "order" in data and "status" in data:
         raise InputError("this is a result file, not an instance")
-    key = find_key(data, _GAPS if options.separations else _FLOWS, (list, dict))
+    beside_the_hall = _without_the_hall(data)
+    key = find_key(beside_the_hall, _GAPS if options.separations else _FLOWS, (list, dict))
     inner = [value for value in data.values() if isinstance(value, dict)]
     if len(inner) == 1 and key in (None, "data") and find_key(inner[0], _FLOWS, (list, dict)):
         beside = {k: value for k, value in data.items() if name_key(k) in _FACTS}
@@ -67,7 +68,7 @@ def read_parsed(data: Any, options: ReadOptions) -> Draft:
         return read_parsed(rest | beside | inner[0], options)
     if key is None and inner and len(inner) == len(data):
         return _flows(data, None, options)
-    if (key := key or _key_of_pairs(data)) is None:
+    if (key := key or _key_of_pairs(beside_the_hall)) is None:
         near = "".join(suggestion(key, _FLOWS[0]) for key in list(data)[:1] if not sense(key))
         raise InputError(
             f"none of the keys {some(list(data), 10)} holds the flows "
@@ -78,7 +79,7 @@ def read_parsed(data: Any, options: ReadOptions) -> Draft:
         (1, "flows"),
         *product(range(2, INSTANCE_FORMAT + 1), ("flows", "pairs")),
     )
-    names, lengths, used = facilities(data, options, key)
+    names, lengths, used = facilities(beside_the_hall, options, key)
     used.append(key)
     count = len(names) if names else len(lengths.values) if lengths else None
     with at(repr(key)):
@@ -96,6 +97,17 @@ def read_parsed(data: Any, options: ReadOptions) -> Draft:
         _name_unused(draft, data, set(used))
     _read_settings(draft, data, is_own)
     return draft
+
+
+def _without_the_hall(data: dict[str, Any]) -> dict[str, Any]:
+    """In others' files, "links" are flows and "areas" are sizes. Format 4 has its own."""
+    is_own = data.get("format") in range(4, INSTANCE_FORMAT + 1) and data.keys() & {
+        "flows",
+        "pairs",
+    }
+    return {
+        key: value for key, value in data.items() if not (is_own and _NEWER_KEYS.get(key, 0) >= 4)
+    }
 
 
 def _key_of_pairs(data: dict[str, Any]) -> str | None:
@@ -295,7 +307,7 @@ def _read_settings(draft: Draft, data: dict[str, Any], is_own: bool) -> None:
         parts = today if isinstance(today, dict) and "centres" in today else {"": 0}
         if not all(k in Today.__annotations__ and isinstance(v, list) for k, v in parts.items()):
             raise InputError(
-                "'today' takes the list 'centres', and perhaps 'sides' and 'move_costs'"
+                "'today' takes the list 'centres', and perhaps 'sides', 'aisles' and 'move_costs'"
             )
         draft.settings["today"] = Today(**parts)
     rules = data.get("rules") or []

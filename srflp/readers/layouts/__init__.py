@@ -11,7 +11,7 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.geometry.sides import AISLE, UNNAMED, from_the_top, names_from, renumbered, side_number
-from srflp.instance import Instance
+from srflp.instance import Instance, geometry_of
 from srflp.layout import Proposal
 from srflp.readers.grammars.foreign import naming_foreign, refuse_foreign
 from srflp.readers.layouts.claims import CLAIMS, own_claims
@@ -63,7 +63,7 @@ def read_layout(path: PathLike, instance: Instance) -> Proposal:
     if names != instance.side_names:
         notes += (f"In the layout, {names[0]} is side 1 and {names[1]} is side 2.",)
     with blaming(path):
-        sides = numbered_sides(stated, names)
+        sides = numbered_sides(stated, names, instance)
     return replace(proposal, sides=sides, side_names=names, notes=notes)
 
 
@@ -99,7 +99,7 @@ def read_stated(
 
 def named_sides(stated: Survey, instance: Instance, more: Sequence[str] = ()) -> tuple[str, str]:
     """Return the instance's names for the sides, or else the first labels of a file and `more`."""
-    if instance.side_names != UNNAMED:
+    if instance.side_names != UNNAMED or _has_own_labels(instance):
         return instance.side_names
     words = [name for name in stated.side_names if name not in UNNAMED]
     if words and stated.fingerprint:  # a result names its sides, and may give them by number
@@ -109,11 +109,18 @@ def named_sides(stated: Survey, instance: Instance, more: Sequence[str] = ()) ->
     return names_from([*words, *map(str, stated.sides or ()), *more])
 
 
-def numbered_sides(stated: Survey, names: tuple[str, str]) -> tuple[int, ...]:
+def _has_own_labels(instance: Instance) -> bool:
+    """The sides of drawn aisles are left and right, and many rows go by their numbers."""
+    return bool(instance.aisles) or instance.rows > len(UNNAMED)
+
+
+def numbered_sides(stated: Survey, names: tuple[str, str], instance: Instance) -> tuple[int, ...]:
     """Return a file's sides as these names number them.
 
     In a result, a number stands for the name that the result gives it.
     """
+    if _has_own_labels(instance):
+        return tuple(map(geometry_of(instance).side_number, stated.sides or ()))
     numbers = tuple(map(int, UNNAMED))
     if stated.fingerprint:
         numbers = renumbered(numbers, stated.side_names, names)
@@ -149,8 +156,8 @@ def _from_text(text: str, names: Roster) -> Proposal:
             return proposal
     lines = [line for line in lines if line[0] != "#" or names.index(line) is not None]
     rows = "\n".join(lines).split(AISLE)
-    if names.instance.rows == len(rows) == 2:
-        return _two_lists(
+    if names.instance.rows == len(rows) > 1:
+        return _lists(
             [
                 max(_splits(row.strip().splitlines(), names), key=names.fit) if row.strip() else []
                 for row in rows
@@ -159,8 +166,8 @@ def _from_text(text: str, names: Roster) -> Proposal:
     return Proposal(tuple(max(_splits(lines, names), key=names.fit)))
 
 
-def _two_lists(rows: Sequence[Sequence[Any]]) -> Proposal:
-    sides = (1,) * len(rows[0]) + (2,) * len(rows[1])
+def _lists(rows: Sequence[Sequence[Any]]) -> Proposal:
+    sides = tuple(side for side, row in enumerate(rows, start=1) for _ in row)
     return Proposal(tuple(str(name) for row in rows for name in row), sides=sides)
 
 
@@ -196,8 +203,10 @@ def _from_json(data: Any, names: Roster) -> Proposal:
     if isinstance(data, list):
         if data and all(isinstance(entry, dict) for entry in data):
             return _from_sheets([record_grid(data)], names)
-        if len(data) == 2 and all(isinstance(entry, list) for entry in data):
-            return _two_lists([_from_json(entry, names).order for entry in data])
+        if len(data) == max(names.instance.rows, len(UNNAMED)) and all(
+            isinstance(entry, list) for entry in data
+        ):
+            return _lists([_from_json(entry, names).order for entry in data])
         for k, entry in enumerate(data):
             if isinstance(entry, bool) or not isinstance(entry, str | int | float):
                 raise InputError(f"entry {k + 1} of the order is not a name")
@@ -221,12 +230,16 @@ def _from_json(data: Any, names: Roster) -> Proposal:
     about = fields.get("instance")
     fingerprint = about.get("fingerprint") if isinstance(about, dict) else None
     if fingerprint is None:  # other tools have their own uses for these words
-        has_sides = names.is_today or names.instance.rows > 1
+        has_sides = names.is_today or geometry_of(names.instance).has_sides
         foreign = ["moves", "outlay", "objective", "lengths", "move_costs"]
+        foreign += [] if names.instance.aisles else ["aisles"]
         foreign += [] if has_sides else ["sides", "side_names"]
         fields = {key: value for key, value in fields.items() if key not in foreign}
-    if not all(isinstance(fields.get(key) or [], list) for key in ("sides", "side_names", "moves")):
-        raise InputError("'sides', 'side_names' and 'moves' must be lists")
+    if not all(
+        isinstance(fields.get(key) or [], list)
+        for key in ("sides", "side_names", "moves", "aisles")
+    ):
+        raise InputError("'sides', 'side_names', 'aisles' and 'moves' must be lists")
     claims: dict[str, Any] = {name: _claim(fields, name) for name in CLAIMS.values()}
     moves = fields.get("moves")
     return replace(
@@ -234,6 +247,7 @@ def _from_json(data: Any, names: Roster) -> Proposal:
         **claims,
         fingerprint=None if fingerprint is None else str(fingerprint),
         sides=tuple(fields.get("sides") or proposal.sides or ()) or None,
+        aisles=tuple(map(str, fields.get("aisles") or ())) or None,
         side_names=tuple(map(str, fields.get("side_names") or ())),
         lengths=_amounts(fields, "lengths", len(proposal.order)) if names.is_today else None,
         prices=_amounts(fields, "move_costs", len(proposal.order)) if names.is_today else None,

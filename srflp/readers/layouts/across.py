@@ -55,7 +55,9 @@ def read_across(table: Columns, column: int, lengths: Floats, has_sides: bool) -
     if has_sides:
         table.notes.append(f"Left out: {what}, as the sides are given.")
         return Across()
-    if count == 2:
+    if 1 < count < rows:
+        raise InputError(f"{shown}, of the hall's {rows}; give their sides under 'Side'")
+    if count > 1:
         table.notes.append(
             f"The sides are from {what}: the line at {levels[0]} is drawn above "
             f"that at {levels[1]}."

@@ -8,8 +8,10 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.geometry.sides import names_from
+from srflp.instance import geometry_of
 from srflp.layout import Proposal
 from srflp.readers.layouts.across import Across, across_column, read_across
+from srflp.readers.layouts.aisles import heads_aisles, on_aisles
 from srflp.readers.layouts.claims import CLAIMS, LABELS, own_claims
 from srflp.readers.layouts.columns import Columns
 from srflp.readers.layouts.fixed import fixed_rows
@@ -104,7 +106,10 @@ def _under_header(grid: Grid, top: int, names: Roster, claims: Proposal) -> Prop
     survey = _with_sides(Survey(**stated, new=arrivals), table)
     survey = _with_todays_columns(survey, table, new)
     if placed is not None and grid.kinds[rows, placed].any():
-        survey = _placed(survey, table, kind, placed)
+        read = on_aisles if names.instance.aisles else _placed
+        survey = read(survey, table, kind, placed)
+    if not names.instance.aisles and claims.fingerprint and table.take(heads_aisles) is not None:
+        raise InputError("the layout names aisles, but the hall has none drawn")
     table.doubts += _unread(survey, table, kind)
     if names.is_today and not (is_ours and claims.fingerprint):
         spare = [text for column, text in table.free.items() if column != table.units_at]
@@ -177,11 +182,11 @@ def _with_sides(survey: Survey, table: Columns) -> Survey:
     grid, rows, names = table.grid, table.rows, table.names
     numbered = (c for c, text in table.free.items() if name_key(text) == "row")
     has_two = any(len({grid.key(row, c) for row in rows}) == 2 < len(rows) for c in numbered)
-    is_sided = has_two or names.instance.rows > 1
+    is_sided = has_two or geometry_of(names.instance).has_sides
     side = table.take(lambda text: says(text, "side") or (is_sided and name_key(text) == "row"))
     if side is None:
         return survey
-    if names.is_today or names.instance.rows > 1 or survey.fingerprint:
+    if names.is_today or geometry_of(names.instance).has_sides or survey.fingerprint:
         sides: Any = tuple(grid.name(row, side) for row in rows)
         # The lines are about to be sorted, and the first label is side 1.
         return replace(

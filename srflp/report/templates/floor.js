@@ -1,7 +1,5 @@
 // Moving a facility beside today's layout or in two rows, where positions are the layout.
 
-const tidy = (x) => Number(x.toPrecision(13));
-
 /** Return the others on a side, from left to right. */
 function rowOf(state, side, facility) {
   return state.order.filter((i) => i !== facility && state.sides[i] === side);

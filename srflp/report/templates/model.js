@@ -1,6 +1,7 @@
 // The cost of an order and the rules that it breaks. Nothing here touches the page.
 
 const formatNumber = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 13 }).format;
+const tidy = (x) => Number(x.toPrecision(13));
 
 /** Undo the packing of packing.py: `flow[k]` runs from `first[k]` to `second[k]`. */
 async function unpackFlows(text, n) {
@@ -98,6 +99,19 @@ class Plant {
     return loads.slice(0, -1).map((load) => Math.max(load, 0));
   }
 
+  /** Return what a separation measures. */
+  space({ centres }, i, j) {
+    return Math.abs(centres[i] - centres[j]) - (this.lengths[i] + this.lengths[j]) / 2;
+  }
+
+  sideOf(side) {
+    return side;
+  }
+
+  placeName(side) {
+    return this.rows > 1 ? this.sideNames[side - 1] : "";
+  }
+
   /** Return the broken rules. Those with a limit come with their `excess`. */
   brokenRules(state) {
     const { order, centres, sides } = state, { moved, outlay } = this.movesIn(state);
@@ -105,7 +119,7 @@ class Plant {
     const length = this.rowLength(centres), noise = 1e-11 * length, places = placesOf(order);
     const isLeft = (i, j) => (this.rows > 1 ? centres[i] <= centres[j] + noise : places[i] <= places[j]);
     const outside = (low, high, least, most) => Math.max(least ? least - low : 0, high - (most ?? Infinity));
-    const space = (i, j) => Math.max(start(j) - end(i), start(i) - end(j));
+    const space = (i, j) => this.space(state, i, j);
     const holds = {
       first: (i) => isLeft(i, order[0]),
       last: (i) => isLeft(order.at(-1), i),
@@ -113,7 +127,7 @@ class Plant {
       before: isLeft,
       adjacent: (i, j) => Math.abs(places[i] - places[j]) === 1,
       directly_before: (i, j) => places[i] + 1 === places[j],
-      side: (i, _, value) => sides[i] === value,
+      side: (i, _, value) => this.sideOf(sides[i]) === value,
       stay: (i) => !moved.includes(i),
     };
     const excesses = {

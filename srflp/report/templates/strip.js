@@ -2,8 +2,6 @@
 
 const SKY_HEIGHT = 90, BOX_HEIGHT = 110, MOST_ZONES = 12;
 const NARROWEST_BOX = 14, NARROWEST_AVERAGE_BOX = 25, SCROLLED_BOX = 44; // in pixels
-const byId = (id) => document.getElementById(`trial-${id}`);
-const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 /** Write a name across its box, or else upright and without its middle if need be. */
 function fitName(box, name, width) {
@@ -94,12 +92,5 @@ class Strip {
     this.sky.replaceChildren();
     this.sky.setAttribute("class", isResting ? "resting" : "pointed");
     drawArcs(this.sky, flows, (i) => state.centres[i] * this.scale, sky, (i) => this.isUpper(state, i));
-  }
-
-  /** Keep the boxes in their order for screen readers. One stays, so as to keep the focus. */
-  sort(order, kept) {
-    const place = order.indexOf(kept), row = order.map((i) => this.boxes[i]);
-    row[place].before(...row.slice(0, place));
-    row[place].after(...row.slice(place + 1));
   }
 }

@@ -1,6 +1,9 @@
-// What the reader does with the strip, and what is said of each layout.
+// What the reader does with the picture, and what is said of each layout.
 
 const MOST_PROBLEMS = 8, MOST_MOVES = 40, SNAP = 7; // the last in pixels
+const EDGE = 24, SCROLL_MILLISECONDS = 30; // a drag so many pixels from the window's edge scrolls it
+const byId = (id) => document.getElementById(`trial-${id}`);
+const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 /** Return a figure, rounded as people do if it has a unit: 0 is a cost, 1 a length, 2 money. */
 function figure(plant, value, kind) {
@@ -23,10 +26,11 @@ function comparison(plant, cost, other) {
   return `${figure(plant, Math.abs(change), 0)}${percent} ${change > 0 ? "more" : "less"} than`;
 }
 
+/** A kind of trial adds `grab`, `afterKey`, `afterForm` and `fillPlace`. */
 class Trial {
-  constructor(plant) {
+  constructor(plant, strip) {
     this.plant = plant;
-    this.strip = new Strip(plant);
+    this.strip = strip;
     this.boxes = this.strip.boxes;
     this.readout = document.querySelector("#trial .readout");
     this.hint = this.readout.textContent;
@@ -37,6 +41,9 @@ class Trial {
     this.boxes[this.selected].tabIndex = 0;
     this.pointed = null;
     this.past = [];
+  }
+
+  begin() {
     this.boxes.forEach((box, facility) => this.enliven(box, facility));
     this.listen();
     this.show(this.state);
@@ -53,10 +60,10 @@ class Trial {
     box.onkeydown = (event) => this.press(facility, event);
     box.onpointerenter = () => this.point(facility);
     box.onpointerleave = box.onblur = () => this.point(null);
-    box.onfocus = () => {
+    box.addEventListener("focus", () => {
       this.select(facility);
       this.point(facility);
-    };
+    });
   }
 
   listen() {
@@ -64,7 +71,7 @@ class Trial {
     this.form.facility.onchange = () => this.reveal(chosen());
     byId("move").onsubmit = (event) => {
       event.preventDefault();
-      this.change(this.atPlace(chosen(), this.form.place.valueAsNumber - 1));
+      this.change(this.afterForm(chosen()));
       this.reveal(chosen());
     };
     for (const button of document.querySelectorAll("#trial [data-layout]")) {
@@ -73,7 +80,14 @@ class Trial {
     document.querySelectorAll("[data-plan]").forEach((line) => this.offerPlan(line));
     byId("undo").onclick = () => this.undo();
     byId("save").onclick = () => this.save();
+    addEventListener("keydown", (event) => this.pressAnywhere(event));
     addEventListener("resize", () => this.show(this.state));
+  }
+
+  pressAnywhere(event) {
+    const isUndo = (event.ctrlKey || event.metaKey) && event.key === "z" && !event.shiftKey;
+    if (event.key === "Escape") this.cancelDrag?.();
+    else if (isUndo && !this.cancelDrag && !event.target.matches("input")) this.undo();
   }
 
   offerPlan(line) {
@@ -83,6 +97,7 @@ class Trial {
       for (const [i, x, side] of this.plant.plans[line.dataset.plan]) [centres[i], sides[i]] = [x, side];
       this.change({ ...this.plant.standing(centres, sides), line });
       document.getElementById("trial").scrollIntoView({ block: "start" });
+      this.boxes[this.selected].focus({ preventScroll: true });
     };
   }
 
@@ -104,7 +119,7 @@ class Trial {
     this.state = state;
     const broken = this.plant.brokenRules(state), moves = this.plant.movesIn(state);
     if (!isDragging) this.strip.fit(state);
-    this.strip.sort(state.order, this.selected);
+    this.sortBoxes(state.order);
     this.strip.draw(state, broken, moves.moved);
     this.point(this.pointed);
     this.showCost();
@@ -114,16 +129,11 @@ class Trial {
     byId("undo").disabled = !this.past.length;
   }
 
-  /** Return the state with a facility at a place of the order. */
-  atPlace(facility, wanted, state = this.state) {
-    const { order, centres, sides } = state, place = Math.max(0, Math.min(wanted, order.length - 1));
-    if (order[place] === facility) return state;
-    const others = order.filter((other) => other !== facility);
-    if (this.plant.isFreeRow) return this.plant.evaluate(others.toSpliced(place, 0, facility));
-    const isPassed = (i) => i !== facility && sides[i] === sides[facility];
-    const from = order.indexOf(facility), passed = order.slice(Math.min(from, place), Math.max(from, place) + 1).filter(isPassed);
-    if (passed.length) return stepped(this.plant, state, facility, Math.sign(place - from) * passed.length);
-    return dropped(this.plant, state, facility, centres[order[place]], sides[facility]);
+  /** Keep the boxes in their order for screen readers. The selected one stays, and keeps the focus. */
+  sortBoxes(order) {
+    const place = order.indexOf(this.selected), row = order.map((i) => this.boxes[i]);
+    row[place].before(...row.slice(0, place));
+    row[place].after(...row.slice(place + 1));
   }
 
   select(facility) {
@@ -143,61 +153,51 @@ class Trial {
 
   fillForm() {
     this.form.facility.selectedIndex = this.selected;
-    this.form.place.value = this.state.order.indexOf(this.selected) + 1;
+    this.fillPlace(this.selected);
   }
 
   press(facility, event) {
-    const { plant, state } = this, { key } = event, stride = event.shiftKey ? 10 : 1, place = state.order.indexOf(facility);
-    const step = { ArrowLeft: -stride, ArrowRight: stride, Home: -Infinity, End: Infinity }[key];
-    const [ArrowUp, ArrowDown] = plant.sidesFromTheTop;
-    const side = plant.rows > 1 && { ArrowUp, ArrowDown }[key], turn = { PageUp: -1, PageDown: 1 }[key];
-    if (event.ctrlKey || event.metaKey) {
-      if (key === "z") this.undo();
-      return;
-    }
-    if (event.altKey || !(step || side || turn)) return;
+    const { order } = this.state, turn = { PageUp: -1, PageDown: 1 }[event.key];
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    const state = turn ? this.state : this.afterKey(facility, event);
+    if (!state) return;
     event.preventDefault();
-    if (turn) this.boxes[state.order[place + turn] ?? facility].focus();
-    else if (side) this.change(dropped(plant, state, facility, state.centres[facility], side));
-    else this.change(plant.isFreeRow ? this.atPlace(facility, place + step) : stepped(plant, state, facility, step));
+    if (turn) this.boxes[order[order.indexOf(facility) + turn] ?? facility].focus();
+    else this.change(state);
     this.reveal(this.selected);
   }
 
+  /** Follow the pointer until it lets go. Escape puts everything back. */
   drag(facility, down) {
-    const box = this.boxes[facility], view = byId("window"), before = this.state, { strip } = this;
-    const grip = strip.under(down).x - before.centres[facility];
+    const box = this.boxes[facility], view = byId("window"), before = this.state, follow = this.grab(facility, down);
     box.setPointerCapture(down.pointerId);
     this.select(facility);
     box.focus({ preventScroll: true });
-    box.onpointermove = (event) => {
-      if (!box.classList.contains("dragged") && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < 3) return;
-      const { left, right } = view.getBoundingClientRect();
-      view.scrollLeft += Math.max(0, event.clientX - right + 24) - Math.max(0, left + 24 - event.clientX);
-      const { x: held, side } = strip.under(event), half = this.plant.lengths[facility] / 2;
-      const x = Math.max(half, Math.min(held - grip, strip.length - half));
-      this.show(this.draggedTo(before, facility, held - grip, side), true);
+    let pointer = null;
+    const update = () => {
+      follow(pointer);
       box.classList.add("dragged");
-      box.style.translate = this.plant.isFreeRow ? `${(x - this.state.centres[facility]) * strip.scale}px` : "";
     };
-    box.onlostpointercapture = () => {
-      box.onpointermove = null;
+    const scroll = () => {
+      const { left, right } = view.getBoundingClientRect(), was = view.scrollLeft;
+      if (pointer) view.scrollLeft += Math.max(0, pointer.clientX - right + EDGE) - Math.max(0, left + EDGE - pointer.clientX);
+      if (view.scrollLeft !== was) update();
+    };
+    const timer = setInterval(scroll, SCROLL_MILLISECONDS);
+    const finish = (state) => {
+      clearInterval(timer);
+      box.onpointermove = box.onlostpointercapture = this.cancelDrag = null;
       box.classList.remove("dragged");
       box.style.translate = "";
-      this.change(this.state, before);
+      this.change(state, before);
     };
-  }
-
-  /** Return the state for a pointer's place. It rests on the state before the drag alone. */
-  draggedTo(before, facility, x, side) {
-    const { plant } = this, { centres, order } = before;
-    if (!plant.isFreeRow) {
-      return dropped(plant, before, facility, snapped(plant, before, facility, x, side, SNAP / this.strip.scale), side);
-    }
-    // Halfway through a swap, the facility's leading edge is at the other's centre.
-    const half = (plant.lengths[facility] + plant.clearance) / 2;
-    const isLeft = (other) => centres[other] < (centres[other] < centres[facility] ? x - half : x + half);
-    const place = order.filter((other) => other !== facility && isLeft(other)).length;
-    return this.state.order[place] === facility ? this.state : this.atPlace(facility, place, before);
+    box.onpointermove = (event) => {
+      if (!pointer && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < 3) return;
+      pointer = event;
+      update();
+    };
+    box.onlostpointercapture = () => finish(this.state);
+    this.cancelDrag = () => finish(before);
   }
 
   point(facility) {
@@ -214,8 +214,8 @@ class Trial {
     if (Today) parts.push(`${comparison(plant, cost, Today.cost)} today`);
     const caveat = exact ? "" : " An estimate: with this many distances at stake, the positions may not be the best.";
     byId("label").textContent = exact && fits !== false ? "Cost" : "Cost as drawn";
-    byId("cost").value = figure(plant, cost, 0);
-    byId("change").textContent = `That is ${parts.join(", and ")}.${caveat}`;
+    byId("cost").value = cost < Infinity ? figure(plant, cost, 0) : "none";
+    byId("change").textContent = cost === Infinity ? "Some flows have no way." : `That is ${parts.join(", and ")}.${caveat}`;
     if (plant.backtracking === 1) return;
     const { forward, backward } = plant.costParts(centres, sides);
     byId("parts").textContent = `Of it, ${figure(plant, forward, 0)} is forward and ${figure(plant, backward, 0)} backward.`;
@@ -230,13 +230,14 @@ class Trial {
     const price = outlay === null ? "" : `, for an outlay of ${withUnit(plant, outlay, 2)}`;
     const payback = outlay && yearly > 0 ? ` It pays back in ${years} year${years === "1" ? "" : "s"}.` : "";
     byId("outlay").textContent = plant.homes.some((x) => x !== null) ? `${count}${price}.${payback}` : "";
-    const place = (x, side) => `${plant.rows > 1 ? `${plant.sideNames[side - 1]}: ` : ""}${withUnit(plant, x, 1)}`;
+    const place = (x, side) => [plant.placeName(side), withUnit(plant, x, 1)].filter(Boolean).join(": ");
     const line = (i) => `${plant.names[i]}: from ${place(plant.homes[i], plant.homeSides[i])} to ${place(centres[i], sides[i])}`;
     this.list("moves", moved.map(line), MOST_MOVES);
   }
 
   showProblems(broken) {
-    const line = ({ sentence, excess }) => {
+    const line = ({ rule, sentence, excess }) => {
+      if (!rule) return sentence;
       const amount = excess ? ` by ${formatNumber(excess.toPrecision(9))}` : "";
       return `${excess && !this.state.exact ? "As drawn, breaks" : "Breaks"} the rule${amount}: ${sentence}.`;
     };
@@ -267,7 +268,8 @@ function tableLines(plant, { order, centres, sides }) {
     Facility: (i) => text(plant.fileLines[i]),
     Centre: (i) => number(centres[i]),
   };
-  if (plant.rows > 1) columns.Side = (i) => text(plant.sideLines[sides[i] - 1]);
+  if (plant.hall?.frames) columns.Aisle = (i) => text(plant.hall.aisleLines[plant.rowAt(sides[i]).aisle]);
+  if (plant.sideLines.length > 1) columns.Side = (i) => text(plant.sideLines[plant.sideOf(sides[i]) - 1]);
   columns.Length = (i) => number(plant.lengths[i]);
   if (plant.listedPrices.some((price) => price !== null)) columns["Move cost"] = (i) => number(plant.listedPrices[i]);
   const bySide = order.toSorted((a, b) => sides[a] - sides[b]); // a file's first label is side 1

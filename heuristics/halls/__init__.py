@@ -1,0 +1,1 @@
+"""HCSA in a hall: a loop, drawn aisles, or rows that obstacles and areas break up."""
