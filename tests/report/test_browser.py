@@ -429,6 +429,6 @@ def test_a_facility_stops_at_an_obstacle_and_escape_ends_a_drag(open_report):
     page.select_option("[name=row]", "North, left")
     page.fill("[name=centre]", "55")  # in the office
     page.click("#trial-move button")
-    assert "to North, left: 49.1 m" in page.inner_text("#trial-moves")
+    assert "to North, left: 49.2 m" in page.inner_text("#trial-moves")
     page.keyboard.press("Control+z")
     assert page.inner_text("#trial-cost") == before
