@@ -16,8 +16,10 @@ from srflp.geometry.parts import Aisle, Area, Link, Obstacle
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.moves import Move
-from srflp.result import Plan, Progress, Result, RuleCost, Status
+from srflp.result import Plan, Progress, Result, RuleCost, ScenarioResult, Status
 from srflp.rules import Rule
+from srflp.staging import Stage, Step
+from srflp.statement.scenarios import Scenario
 from srflp.today import Today
 from srflp.units import Units
 from srflp.version import __version__
@@ -39,7 +41,11 @@ __all__ = [
     "Result",
     "Rule",
     "RuleCost",
+    "Scenario",
+    "ScenarioResult",
+    "Stage",
     "Status",
+    "Step",
     "Today",
     "Units",
     "Verdict",

@@ -27,13 +27,14 @@ from srflp.statement.hall import check_shape, geometry_for, resolved_parts
 from srflp.statement.needs import check_needs
 from srflp.statement.room import check_room, room_of
 from srflp.statement.rulebook import RuleChecker
+from srflp.statement.scenarios import Scenario, listed_scenarios, mean_flows, with_checked_flows
 from srflp.statement.todays_layout import TodayReader
 from srflp.support.arrays import Floats, locked
 from srflp.support.flows import FlowRule, Flows, Pairs, is_half_edited, pair_flows
 from srflp.support.lengths import check_lengths, length_array
 from srflp.support.measures import Unit, length_named
 from srflp.support.names import checked_names, frame_flows, frame_names, in_order_of
-from srflp.support.text import format_number, html_table
+from srflp.support.text import format_number, html_table, name_key, suggestion
 from srflp.today import Today
 from srflp.units import Units
 
@@ -85,7 +86,11 @@ class Instance:
     keep_walls
         Put a wall at both ends of each of today's facilities.
     depths
-        In a drawn hall, the facilities' depths, as a list or a mapping. None is the row's depth.
+        The facilities' depths, as a list or a mapping. None is the row's depth. Unless aisles are
+        drawn, they only size the pictures.
+    scenarios
+        Several forecasts, each a `Scenario`. The flows are their weighted mean, so give None
+        for those.
     today
         Where the facilities stand now: a `Layout` or a `Result`, names in order (two lists for
         two rows), or a mapping of each name to its centre, to (centre, side), or in a drawn hall
@@ -139,6 +144,7 @@ class Instance:
     areas: tuple[Area, ...]
     keep_walls: bool
     depths: tuple[float | None, ...] | None
+    scenarios: tuple[Scenario, ...]
 
     if not TYPE_CHECKING:  # a field, as released, but made on first use
         flows = cached_property(lambda self: basis_of(self).flows.matrix)
@@ -179,9 +185,16 @@ class Instance:
         areas: Iterable[Area | Mapping[str, Any]] = (),
         keep_walls: bool = False,
         depths: Iterable[float | None] | Mapping[Facility, float] | None = None,
+        scenarios: Iterable[Scenario] = (),
     ) -> None:
         options = dict(locals()) | {"rules": _as_list(rules)}
-        facilities, store = _checked_data(lengths, flows, names, flow_rule)
+        scenarios = listed_scenarios(scenarios)
+        stated = scenarios[0].flows if scenarios and flows is None else flows
+        facilities, store = _checked_data(lengths, stated, names, flow_rule)
+        if scenarios:
+            scenarios = with_checked_flows(scenarios, facilities.names, flow_rule)
+            store = mean_flows(scenarios, facilities.names, None if flows is None else store)
+        options["scenarios"] = scenarios
         self._set(facilities, store, options)
         _warn_of_blocked_rows(self)
         warn_of_two_readings(self, (f for rule in options["rules"] for f in rule.facilities))
@@ -224,8 +237,9 @@ class Instance:
     def replace(self, **changes: Any) -> Instance:
         """Return a copy with some of the constructor's arguments changed.
 
-        The notes say where the data came from, so new lengths or flows end them. If the sides'
-        names change places, all that stands on a side or is ruled there keeps that side's name.
+        The notes say where the data came from, so new lengths or flows end them. New flows end the
+        scenarios too, and new scenarios give new flows. If the sides' names change places, all
+        that stands on a side or is ruled there keeps that side's name.
         """
         options, store = self._options(), basis_of(self).flows
         if "side_names" in changes:
@@ -233,6 +247,10 @@ class Instance:
             options |= self._with_sides_named(changes["side_names"])
         replaced_kinds = changes.keys() & SHORTHANDS
         options["rules"] = [rule for rule in options["rules"] if rule.kind not in replaced_kinds]
+        if "scenarios" in changes:
+            changes["scenarios"] = listed_scenarios(changes["scenarios"])
+        if changes.get("scenarios"):
+            changes.setdefault("flows", None)
         if changes.keys() <= {*options, *SHORTHANDS}:
             return self._with_the_same_data(options | changes, "move_cost" not in changes)
         if "flow_rule" not in changes and is_half_edited(store, changes.get("flows")):
@@ -244,6 +262,8 @@ class Instance:
             )
         if changes.keys() & {"lengths", "flows", "flow_rule"}:
             options["notes"] = ()
+        if changes.keys() & {"flows", "flow_rule"}:
+            options["scenarios"] = ()
         if "lengths" in changes:
             options["length_unit"] = ""
         flows = self.flows if "flow_rule" in changes and "flows" not in changes else store
@@ -288,6 +308,14 @@ class Instance:
             changes["today"] = with_fields(self.today, sides=tuple(map(new, self.today.sides)))
         return changes
 
+    def for_scenario(self, name: str) -> Instance:
+        """Return the instance with the flows of one scenario alone."""
+        for scenario in self.scenarios:
+            if name_key(scenario.name) == name_key(str(name)):
+                return self.replace(flows=scenario.flows)
+        names = [scenario.name for scenario in self.scenarios]
+        raise InputError(f"there is no scenario {name!r}{suggestion(str(name), names)}")
+
     def with_flow(self, source: Facility, target: Facility, flow: float) -> Instance:
         """Return a copy with one flow changed: a direction if `trips` has any, else the pair."""
         warn_of_two_readings(self, (source, target))
@@ -319,6 +347,9 @@ class Instance:
             parts = vars(self.today).values()
             options["today"] = Today(*(part and tuple(part[f] for f in number) for part in parts))
         options["depths"] = self.depths and [self.depths[f] for f in number]
+        options["scenarios"] = [
+            with_fields(own, flows=own.flows.among(members)) for own in self.scenarios
+        ]
         options["areas"] = [
             with_fields(area, allows=among(area.allows), forbids=among(area.forbids))
             for area in self.areas

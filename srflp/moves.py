@@ -22,6 +22,16 @@ class Move:
 
     The sides are None with one row, the aisles unless the hall is drawn, and the price where none
     was given.
+
+    Attributes
+    ----------
+    worth, yearly_worth
+        With `explain`, how much more the best plan costs in which this facility stays, and that in
+        money a year. With `years`, they are of the objective.
+    worth_status
+        "optimal" where the worth is proved, and "feasible" where it is as found. Without a worth,
+        "infeasible" says that no plan can keep the facility, and "unknown" that none was found.
+        It is None if there was no such run.
     """
 
     facility: int
@@ -33,13 +43,26 @@ class Move:
     price: float | None = None
     from_aisle: str | None = None
     to_aisle: str | None = None
+    worth: float | None = None
+    yearly_worth: float | None = None
+    worth_status: str | None = None
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, is_explained: bool = False) -> dict[str, Any]:
         """Return this entry of a result's `moves`."""
         sides = {"from_side": self.from_side, "to_side": self.to_side} if self.to_side else {}
         aisles = {"from_aisle": self.from_aisle, "to_aisle": self.to_aisle} if self.to_aisle else {}
         ends = {"from": self.from_centre, "to": self.to_centre}
-        return {"name": self.name, **ends, **sides, **aisles, "price": self.price}
+        keys = ("price", "worth", "yearly_worth", "worth_status") if is_explained else ("price",)
+        amounts = {key: getattr(self, key) for key in keys}
+        return {"name": self.name, **ends, **sides, **aisles, **amounts}
+
+
+class Worth(NamedTuple):
+    """What it would cost to leave one facility in its place."""
+
+    facility: int
+    amount: float | None
+    status: str
 
 
 class Merit(NamedTuple):
@@ -89,6 +112,13 @@ def moves_of(instance: Instance, layout: Layout, start: Layout | None = None) ->
         for k, f in enumerate(layout.order)
         if moved[f]
     )
+
+
+def in_a_year(instance: Instance, cost: float | None) -> float | None:
+    """Return a cost in money: times the rate, and the periods of a year."""
+    if cost is None or instance.rate is None or instance.periods is None:
+        return None
+    return float(f"{cost * instance.rate * instance.periods:.14e}")
 
 
 def outlay_of(instance: Instance, moves: tuple[Move, ...]) -> float | None:

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
 from srflp.instance import Instance, basis_of, geometry_of, lowest_format
 from srflp.layout import Layout
-from srflp.moves import Move, moves_of, outlay_of, today_layout
+from srflp.moves import Move, Worth, in_a_year, moves_of, outlay_of, today_layout
 from srflp.rules import Rule, described
+from srflp.staging import SECONDS, Stage, Staging, Step, staging_of
 from srflp.statement.fields import NEWEST_FORMAT
 from srflp.support.text import format_number, format_years, html_table
 from srflp.support.tolerances import difference
 
 RESULT_FORMAT = NEWEST_FORMAT  # a result has the lowest that can hold it
 EVALUATED = "evaluate"  # the method of a result whose layout was given
+WIDE_GAP = 0.1  # from here on, a gap says more about our bound than about the layout
+WEAK_BOUND = "The gap may be mostly the bound's: a better layout may save far less."
+_SECONDS_FOR_ALL_PLANS = 5.0  # to prove that each parks the fewest
 
 
 class Status(StrEnum):
@@ -98,6 +102,33 @@ class RuleCost:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ScenarioResult:
+    """How the layout does under one forecast. What is unknown is None.
+
+    Attributes
+    ----------
+    cost, start_cost, baseline_cost
+        Of the layout, of today's or else the start, and of the baseline, under these flows.
+    best_cost, best_status
+        Of the best plan that was found for this forecast alone, within the same limits.
+    """
+
+    name: str
+    weight: float
+    cost: float | None
+    start_cost: float | None
+    baseline_cost: float | None
+    yearly_saving: float | None
+    payback_years: float | None
+    best_cost: float | None
+    best_status: Status | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return this entry of a result's `scenarios`."""
+        return vars(self) | {"best_status": self.best_status and self.best_status.value}
+
+
+@dataclass(frozen=True, kw_only=True)
 class Plan:
     """A layout that no other that was found beats on both cost and moves, or cost and outlay.
 
@@ -169,6 +200,10 @@ class Result:
         If they were asked for, the plans by rising "moves" or "outlay", and which of the two.
     problems
         What is wrong with a layout given to `evaluate`, whose status is then unknown.
+    baseline
+        With new facilities, the best layout found that places them and moves nothing else.
+    scenarios
+        A line for each of the instance's scenarios, if it has any.
     """
 
     instance: Instance
@@ -188,6 +223,9 @@ class Result:
     plans: tuple[Plan, ...] | None = None
     plans_by: str | None = None
     problems: tuple[str, ...] = ()
+    baseline: Layout | None = None
+    scenarios: tuple[ScenarioResult, ...] | None = None
+    _worths: tuple[Worth, ...] | None = None
 
     @property
     def cost(self) -> float | None:
@@ -217,6 +255,11 @@ class Result:
         return self.start.cost if self.start else None
 
     @property
+    def baseline_cost(self) -> float | None:
+        """The cost of the baseline."""
+        return self.baseline.cost if self.baseline else None
+
+    @property
     def gap(self) -> float | None:
         """(cost - lower_bound) / cost."""
         return relative_gap(value_of(self), self.lower_bound)
@@ -231,7 +274,40 @@ class Result:
         """The facilities that leave today's place, by their new one."""
         if self.layout is None or not (self.instance.today or self.start):
             return None
-        return moves_of(self.instance, self.layout, self.start)
+        worths = {worth.facility: worth for worth in self._worths or ()}
+        return tuple(
+            _with_worth(self.instance, move, worths.get(move.facility))
+            for move in moves_of(self.instance, self.layout, self.start)
+        )
+
+    @cached_property
+    def _staging(self) -> Staging | None:
+        return staging_of(self.instance, self.layout) if self.layout else None
+
+    @cached_property
+    def _stagings_of_plans(self) -> list[Staging | None]:
+        seconds = min(SECONDS, _SECONDS_FOR_ALL_PLANS / max(len(self.plans or ()), 1))
+        return [
+            self._staging
+            if plan.layout == self.layout
+            else staging_of(self.instance, plan.layout, seconds)
+            for plan in self.plans or ()
+        ]
+
+    @property
+    def steps(self) -> tuple[Step, ...] | None:
+        """The way from today's layout, in which no step puts a facility where another stands."""
+        return self._staging.steps if self._staging else None
+
+    @property
+    def stages(self) -> tuple[Stage, ...] | None:
+        """The points of that way at which nothing is parked."""
+        return self._staging.stages if self._staging else None
+
+    @property
+    def parks_fewest(self) -> bool | None:
+        """Whether it is proved that no order of the moves parks fewer facilities."""
+        return self._staging.parks_fewest if self._staging else None
 
     @property
     def outlay(self) -> float | None:
@@ -240,16 +316,14 @@ class Result:
 
     @property
     def saving(self) -> float | None:
-        """Today's cost less the layout's."""
-        return difference(self.today.cost, self.layout.cost) if self.today and self.layout else None
+        """Today's cost, or with new facilities the baseline's, less the layout's."""
+        before = measured_against(self)
+        return difference(before.cost, self.layout.cost) if before and self.layout else None
 
     @property
     def yearly_saving(self) -> float | None:
         """The saving in money: times the rate, and the periods of a year."""
-        saving, rate, periods = self.saving, self.instance.rate, self.instance.periods
-        if saving is None or rate is None or periods is None:
-            return None
-        return float(f"{saving * rate * periods:.14e}")
+        return in_a_year(self.instance, self.saving)
 
     @property
     def payback_years(self) -> float | None:
@@ -283,8 +357,11 @@ class Result:
             return optimal_sentence(self.gap, self.instance)
         if not self.lower_bound or self.gap is None:
             return "Not proved optimal: this run has no lower bound."
-        room = gap_clause(self.gap, format_number(self.lower_bound), self.instance)
-        return f"Not proved optimal: no {room}."
+        bound = format_number(without_noise(self.lower_bound))
+        return (
+            "Not proved optimal: "
+            f"{gap_clause(self.gap, bound, self.instance, has_a_weak_bound(self))}."
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that ``--json`` prints and a result file holds."""
@@ -320,6 +397,8 @@ class Result:
             data["problems"] = list(self.problems)
         if self.rule_costs is not None:
             data["rule_costs"] = [line.to_dict(names) for line in self.rule_costs]
+        if self.scenarios is not None:
+            data["scenarios"] = [line.to_dict() for line in self.scenarios]
         return data
 
     def _plant_facts(self) -> dict[str, Any]:
@@ -332,14 +411,20 @@ class Result:
         if instance.today:
             facts |= self._for_the_next_round()
         facts["today_cost"] = self.today.cost if self.today else None
-        facts["moves"] = None if self.moves is None else [move.to_dict() for move in self.moves]
+        moves = [move.to_dict(is_explained(self)) for move in self.moves or ()]
+        facts["moves"] = None if self.moves is None else moves
+        if instance.today:
+            facts |= {"baseline_cost": self.baseline_cost} | _staged(self._staging)
         for key in ("outlay", "yearly_saving", "payback_years", "objective"):
             facts[key] = getattr(self, key)
         if instance.units:
             facts["units"] = vars(instance.units).copy()
         if self.plans is not None:
             facts["plans_by"] = self.plans_by
-            facts["plans"] = [plan.to_dict(instance.names) for plan in self.plans]
+            facts["plans"] = [
+                plan.to_dict(instance.names) | _staged(staging)
+                for plan, staging in zip(self.plans, self._stagings_of_plans, strict=True)
+            ]
         return facts
 
     def _for_the_next_round(self) -> dict[str, Any]:
@@ -381,6 +466,52 @@ def _on_the_plan(layout: Layout | None) -> dict[str, Any]:
     return {"aisles": list(layout.aisles or ()), "xy": list(map(list, layout.xy or ()))}
 
 
+def _staged(staging: Staging | None) -> dict[str, Any]:
+    return staging.to_dict() if staging else dict.fromkeys(Staging._fields)
+
+
+def _with_worth(instance: Instance, move: Move, worth: Worth | None) -> Move:
+    if worth is None:
+        return move
+    yearly = in_a_year(instance, worth.amount)
+    return replace(move, worth=worth.amount, yearly_worth=yearly, worth_status=worth.status)
+
+
+def has_a_weak_bound(result: Result) -> bool:
+    """A wide gap is the bound's after a search. For a given layout, it may be the layout's."""
+    is_searched = result.method != EVALUATED or WEAK_BOUND in result.notes
+    return is_searched and (result.gap or 0) > WIDE_GAP
+
+
+def is_explained(result: Result) -> bool:
+    """Whether the moves' worths were asked for."""
+    return result._worths is not None
+
+
+def measured_against(result: Result) -> Layout | None:
+    """Return today's layout, or else the start, or with new facilities the baseline."""
+    return result.today or result.baseline
+
+
+def results_of_plans(result: Result) -> list[Result]:
+    """Return each plan as the result that it would be if it were picked."""
+    results = []
+    for plan in result.plans or ():
+        verdict = {"status": plan.status, "lower_bound": plan.lower_bound}
+        own = replace(result, layout=plan.layout, scenarios=None, _worths=None, **verdict)  # type: ignore[arg-type]
+        vars(own).update(today=result.today, moves=plan.moves)  # which are known already
+        results.append(own)
+    return results
+
+
+def staged_plans(result: Result) -> list[Result]:
+    """Do the same, with steps that have shared one time limit."""
+    results = results_of_plans(result)
+    for own, staging in zip(results, result._stagings_of_plans, strict=True):
+        vars(own)["_staging"] = staging
+    return results
+
+
 def value_of(result: Result) -> float | None:
     """Return what the run has minimised, to which its bound refers."""
     return result.objective if result.instance.years else result.cost
@@ -395,10 +526,23 @@ def optimal_sentence(gap: float | None, instance: Instance | None = None) -> str
     return f"Proved optimal: no layout costs less{terms}."
 
 
-def gap_clause(gap: float, bound: str, instance: Instance | None) -> str:
-    """Say what a bound rules out, in words that follow "No"."""
+def gap_clause(gap: float, bound: str, instance: Instance | None, is_weak: bool) -> str:
+    """Say what a bound rules out. The gap of a weak one must not read as a saving to be had."""
     terms = _horizon(instance)
-    return f"layout can be more than {format_gap(gap)} cheaper{terms} (lower bound {bound})"
+    if is_weak:
+        figures = f"lower bound {bound}, a gap of {format_gap(gap)}{terms}"
+        return f"our bound is weak here, and says little about a better layout ({figures})"
+    return f"no layout can be more than {format_gap(gap)} cheaper{terms} (lower bound {bound})"
+
+
+def without_noise(bound: float) -> float:
+    """Round a bound down to seven digits or a whole number, unless it has few digits as it is."""
+    from decimal import ROUND_FLOOR, Context
+
+    if float(f"{bound:.10g}") == float(format_number(bound)):
+        return bound
+    digits = max(7, len(f"{bound:.0f}"))
+    return float(Context(prec=digits, rounding=ROUND_FLOOR).create_decimal(repr(bound)))
 
 
 def _horizon(instance: Instance | None) -> str:

@@ -11,13 +11,15 @@ import warnings
 from pathlib import Path
 
 import numpy as np
+from scipy.sparse import coo_array
 
 import srflp
-from srflp import Instance, Layout, Rule
+from srflp import Instance, Layout, Rule, Scenario
 from srflp.methods import METHODS
 from srflp.support.text import name_key
 from srflp.writers import write_instance, write_result
 from tests.floors import surveyed
+from tests.steps import check_steps
 from tests.support import rules_met_by
 
 SIZES = (7, 12, 30, 51, 60, 90, 150)
@@ -97,6 +99,14 @@ def mixed_case(seed):
     return instance.replace(rules=rules, today=places, move_cost=prices), hidden
 
 
+def with_idle_forecast(instance):
+    """The same plant, with a second scenario that has no weight."""
+    n, (sources, targets, flows) = instance.num_facilities, instance.trips
+    own = coo_array((flows, (sources, targets)), (n, n))
+    scenarios = [Scenario("=Now", own), Scenario("Reversed", own.T, 0)]
+    return instance.replace(scenarios=scenarios, flow_rule="directed")
+
+
 def check_case(seed, seconds=0.15):
     """Solve with a method that takes the plant, and hold the answer to what is known."""
     (instance, hidden), rng = mixed_case(seed), np.random.default_rng(seed)
@@ -106,7 +116,10 @@ def check_case(seed, seconds=0.15):
     start = hidden if rng.random() < 0.25 else None
     has_plans = instance.today and method != "absmodel" and rng.random() < 0.3
     plans = str(rng.choice(["moves", "outlay"])) if has_plans else None
-    result = srflp.solve(instance, method, time_limit=seconds, seed=seed, start=start, plans=plans)
+    if seed % 4 == 1:
+        instance = with_idle_forecast(instance)
+    asked = {"start": start, "plans": plans, "explain": bool(instance.today and seed % 2)}
+    result = srflp.solve(instance, method, time_limit=seconds, seed=seed, **asked)
     assert result.status != "infeasible"
     assert (result.lower_bound or 0) <= hidden.cost * (1 + 1e-9)
     if start or result.today:
@@ -116,6 +129,8 @@ def check_case(seed, seconds=0.15):
             verdict = srflp.verify(instance, answer.layout, time_limit=0)
             assert verdict.valid, verdict.problems
             assert np.isclose(verdict.cost, answer.layout.cost, rtol=1e-12)
+    if result.layout and instance.today:
+        check_steps(result)
     if result.layout:
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
             warnings.simplefilter("error", srflp.InputWarning)

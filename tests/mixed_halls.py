@@ -16,7 +16,8 @@ import srflp
 from srflp import Aisle, Area, Instance, Link, Obstacle, Rule
 from srflp.report import render_report, save_plot
 from srflp.writers import write_instance, write_result
-from tests.mixed import ODD_NAMES, flows_of
+from tests.mixed import ODD_NAMES, flows_of, with_idle_forecast
+from tests.steps import check_steps
 
 ANY_COST = 1e300
 
@@ -110,13 +111,18 @@ def check_mixed_hall(seed, seconds=0.2, pictures=False):
     start = hidden if rng.random() < 0.3 else None
     plans = str(rng.choice(["moves", "outlay"])) if plant.today and rng.random() < 0.3 else None
     method = str(rng.choice(["auto", "auto", "hcsa", "dp"]))
-    result = srflp.solve(plant, method, time_limit=seconds, seed=seed, start=start, plans=plans)
+    if seed % 4 == 1:
+        plant = with_idle_forecast(plant)
+    asked = {"start": start, "plans": plans, "explain": bool(plant.today and seed % 2)}
+    result = srflp.solve(plant, method, time_limit=seconds, seed=seed, **asked)
     assert result.status != "infeasible"
     assert (result.lower_bound or 0) <= hidden.cost * (1 + 1e-9)
     assert not (start or plant.today) or result.cost <= hidden.cost * (1 + 1e-9)
     for answer in filter(None, [result.layout, *(plan.layout for plan in result.plans or ())]):
         verdict = srflp.verify(plant, answer, time_limit=0)
         assert verdict.valid, verdict.problems
+    if plant.today:
+        check_steps(result)
     with tempfile.TemporaryDirectory() as folder:
         if result.layout:
             check_files(result, Path(folder), str(rng.choice([".json", ".csv", ".xlsx"])))

@@ -47,7 +47,7 @@ def test_python_snippets_run(page, capsys):
         assert missing(re.findall(r"# prints (.*)", code), capsys.readouterr().out) == []
 
 
-@pytest.mark.parametrize("name", ["plant.md", "halls.md", "research.md"])
+@pytest.mark.parametrize("name", ["plant.md", "project.md", "halls.md", "research.md"])
 def test_the_walk_throughs_work_as_written(name, request, tmp_path, monkeypatch):
     """Each command succeeds, from an empty folder, and prints the `text` block under it."""
     if name == "research.md":

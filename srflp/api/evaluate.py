@@ -1,5 +1,6 @@
 """`evaluate`: a result for a given layout, without any search."""
 
+from srflp.api.forecasts import with_scenarios
 from srflp.api.proposals import LayoutLike, as_proposal
 from srflp.errors import expect
 from srflp.instance import Instance
@@ -39,7 +40,7 @@ def evaluate(instance: Instance, layout: LayoutLike) -> Result:
     if proposal.positions is None:  # lest a second search for them end elsewhere
         proposal = Proposal(placed.order, placed.positions, sides=placed.sides)
     problems = examined(instance, proposal, *problem.settle(arranged(instance, proposal))).problems
-    return Result(
+    result = Result(
         instance=instance,
         method=EVALUATED,
         seed=0,
@@ -49,3 +50,4 @@ def evaluate(instance: Instance, layout: LayoutLike) -> Result:
         notes=stated.notes,
         problems=problems,
     )
+    return with_scenarios(result, {})

@@ -1,7 +1,7 @@
 """Reading an instance from a file, or by the name of an example or a catalog instance."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -55,6 +55,8 @@ def read(
     loop: bool | None = None,
     one_way: bool | None = None,
     keep_walls: bool | None = None,
+    scenario: str | Iterable[str] | Mapping[str, float] | None = None,
+    title: str | None = None,
 ) -> Instance:
     """Read an instance. Its `notes` say what was understood.
 
@@ -104,6 +106,11 @@ def read(
         As for `Instance`. Each replaces that of either file.
     move_cost, max_moves, budget, rate, periods, years
         Likewise.
+    scenario
+        Forecasts, as {"2027": 2, "2029": 1} or as ["2027=2", "2029"]. Each is a column of volumes,
+        a sheet, or a value in a column of periods. The flows are their weighted mean.
+    title
+        The instance's name, which heads all that is handed over.
 
     Raises
     ------
@@ -160,7 +167,10 @@ def read_source(
     if (wanted or as_published) and options.get("clearance") is None and not instance.clearance:
         instance = instance.replace(clearance=entry.clearance)
     notes = [*instance.notes, _catalog_note(found, instance)] if found else instance.notes
-    return instance.replace(name=wanted.name if wanted else instance.name, notes=notes)
+    is_untitled = instance.name == Path(path).stem
+    return instance.replace(
+        name=wanted.name if wanted and is_untitled else instance.name, notes=notes
+    )
 
 
 def recognise(instance: Instance, likely: catalog.Entry | None = None) -> catalog.Entry | None:

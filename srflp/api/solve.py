@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from numbers import Integral, Real
@@ -12,22 +11,25 @@ from textwrap import shorten
 from threading import Event
 from typing import Any, cast
 
+from srflp.api.baseline import find_baseline, needs_a_baseline, with_baseline
+from srflp.api.forecasts import solve_each_alone, with_scenarios
 from srflp.api.proposals import LayoutLike, start_layout
-from srflp.api.rule_costs import relay, with_rule_costs
+from srflp.api.reruns import Reruns, relay
+from srflp.api.rule_costs import find_rule_costs, with_savings
 from srflp.api.straight import solve_straightened
+from srflp.api.worths import find_worths
 from srflp.errors import InputError, InternalError, OutputError, check_callback, expect
 from srflp.instance import Instance, basis_of
 from srflp.layout import Layout
-from srflp.methods import METHODS, Approach, Method
-from srflp.methods.conflicts import explain
+from srflp.methods import METHODS, Approach, Method, conflicts
 from srflp.methods.first_layout import find_first_layout
-from srflp.methods.stages import WEAK_BOUND, Request
-from srflp.methods.ties import for_the_cost_alone, settle_ties
+from srflp.methods.stages import Request
+from srflp.methods.ties import for_the_cost_alone, is_for_the_cost_alone, settle_ties
 from srflp.moves import today_layout
 from srflp.problem.derived import derived
 from srflp.problem.problems import problem_of
 from srflp.problem.straightening import straightened
-from srflp.result import Result, Status
+from srflp.result import WEAK_BOUND, Result, Status
 from srflp.rules import Rule
 from srflp.runtime.incumbent import MEASURES
 from srflp.runtime.run import Callback, Run
@@ -64,6 +66,7 @@ def solve(
     islands: int | None = None,
     plans: str | None = None,
     stop: Event | None = None,
+    explain: bool = False,
 ) -> Result:
     """Find the cheapest row, and prove it so where the method and the time allow.
 
@@ -103,8 +106,9 @@ def solve(
     callback
         Receives a `Progress` at each improvement, and about twice a second.
     rule_costs
-        Then solve again without each rule in turn, for `Result.rule_costs`. The first run
-        has at most half of the time, and only it takes `target`, `certificate` and `checkpoint`.
+        Then solve again without each rule in turn, for `Result.rule_costs`. Such further
+        runs share the time with the first, which alone takes `target`, `certificate` and
+        `checkpoint`. An instance's scenarios are each solved alone in the same way.
     islands
         How many populations HCSA keeps. By default as many as the cores can serve; but one
         with `iterations`, so that the layout is the same on any machine.
@@ -113,6 +117,9 @@ def solve(
         for `Result.plans`. It needs the instance's `today`.
     stop
         A `threading.Event`. Setting it, from any thread, ends the run as Ctrl-C does.
+    explain
+        Then solve again with each moved facility held in its place, for the moves' `worth`. It
+        needs the instance's `today`.
 
     Raises
     ------
@@ -145,15 +152,12 @@ def solve(
     chosen = _chosen_method(method)
     approach = chosen.approach_for(method, instance, request)
     _check_plans(instance, plans)
+    if explain and instance.today is None:
+        raise lack_of_today(keyword("explain"))
     check_outputs([request.certificate, request.checkpoint], [])
     limit = _time_limit(chosen, request) if time_limit is None else float(time_limit)
-    # With years, the best layout and the plans minimise different things, so each has a run.
-    plans_apart = bool(plans and instance.years)
-    again = partial(
-        solve, method=method, warm_start=warm_start, scheduler=scheduler, islands=islands
-    )
-    further_runs = [plans_apart, bool(rule_costs and instance.rules)].count(True)
-    first_limit = limit / (1 + further_runs)
+    questions = _further_questions(instance, plans, rule_costs, explain)
+    first_limit = limit / (1 + sum(questions.values()))
     with (
         stopping_at(stop),
         Run(
@@ -163,7 +167,7 @@ def solve(
             seed=int(seed),
             threads=threads,
             callback=callback,
-            plans_by=None if plans_apart else plans,
+            plans_by=None if "plans" in questions else plans,
         ) as run,
     ):
         if (instance.rate is None) != (instance.periods is None):
@@ -172,22 +176,72 @@ def solve(
                 f"{keyword('periods')}."
             )
         given = today_layout(instance) if start is None else start_layout(run, start)
+        baseline = _baseline(run, request, callback)
         result = _outcome(run, method, approach, request, given)
+        again = partial(
+            solve, method=method, warm_start=warm_start, scheduler=scheduler, islands=islands
+        )
+        reruns = Reruns(result, run, request, again, callback)
         try:
-            if plans and plans_apart:
-                seconds = max(2 * first_limit - run.elapsed, 0)
-                report = relay(callback, run, lambda: result, "plans")
-                solve_plans = partial(again, plans=plans, callback=report)
-                result = _with_plans(result, run, solve_plans, request, seconds)
-            if rule_costs:
-                with for_the_cost_alone():
-                    result = with_rule_costs(result, run, again, request, limit, callback)
+            result = _with_answers(reruns, questions, baseline, limit)
         except InternalError as error:  # it carries the result of another instance
-            error.result = replace(result, notes=(*result.notes, str(error)))
+            error.result = replace(with_savings(reruns.result), notes=(*result.notes, str(error)))
             raise
     if run.failed_outputs:
         raise OutputError("\n".join(run.failed_outputs), result)
     return result
+
+
+def _further_questions(
+    instance: Instance, plans: str | None, rule_costs: bool, explain: bool
+) -> dict[str, bool]:
+    """Return those that follow the first run, and whether each needs a share of the time."""
+    is_asked = {
+        # With years, the best layout and the plans minimise different things.
+        "plans": plans and instance.years,
+        "scenarios": instance.scenarios and not is_for_the_cost_alone(),
+        "rules": rule_costs,
+        "explain": explain,  # last, since the others may change the moves
+    }
+    return {key: key != "rules" or bool(instance.rules) for key in is_asked if is_asked[key]}
+
+
+def _baseline(run: Run, request: Request, callback: Callback | None) -> Result | None:
+    """It comes first, so that a run which is interrupted has one too."""
+    if is_for_the_cost_alone() or not needs_a_baseline(run.instance):
+        return None
+    return find_baseline(
+        solve,
+        run.instance,
+        run.remaining,
+        seed=run.seed,
+        threads=run.threads,
+        iterations=request.iterations,
+        callback=relay(callback, run, "baseline", None),
+    )
+
+
+def _with_answers(
+    reruns: Reruns, questions: dict[str, bool], baseline: Result | None, limit: float
+) -> Result:
+    """Each question gets an equal share of the time that is left."""
+    run, alone, left = reruns.run, {}, sum(questions.values())
+    if baseline:
+        reruns.offer(baseline.layout, "baseline")
+        reruns.result = with_baseline(reruns.result, baseline)
+    for question, takes_time in questions.items():
+        reruns.limit = run.elapsed + max(limit - run.elapsed, 0) / max(left, 1)
+        left -= takes_time
+        if question == "plans":
+            _find_plans(reruns)
+            continue
+        with for_the_cost_alone():
+            if question == "scenarios":
+                alone = solve_each_alone(reruns)
+            else:
+                {"rules": find_rule_costs, "explain": find_worths}[question](reruns)
+        reruns.update()
+    return with_scenarios(with_savings(reruns.result), alone)
 
 
 def _outcome(
@@ -202,7 +256,7 @@ def _outcome(
         elif request.certificate is not None:
             run.notes.append(f"There is no layout, so {request.certificate} was not written.")
         settle_ties(run)
-        conflict = explain(run) if run.is_impossible else ()
+        conflict = conflicts.explain(run) if run.is_impossible else ()
         if run.best and (problems := _faults(run, run.best)):
             run.withdraw_bounds()
             raise RuntimeError(f"the verifier rejects the answer of {method}: {problems}")
@@ -220,26 +274,14 @@ def _outcome(
     return _result(run, method, start, conflict)
 
 
-def _with_plans(
-    result: Result, run: Run, again: Callable[..., Result], request: Request, seconds: float
-) -> Result:
-    if result.layout is None or run.interrupted:
-        return result
-    curve = again(
-        run.instance.replace(years=None),
-        time_limit=None if math.isinf(seconds) else seconds,
-        iterations=request.iterations,
-        start=result.layout,
-        seed=run.seed,
-        threads=run.threads,
-    )
-    return replace(
-        _with_best_plan(result, curve),
-        plans=curve.plans,
-        plans_by=curve.plans_by,
-        runtime=run.elapsed,
-        interrupted=run.interrupted,
-    )
+def _find_plans(reruns: Reruns) -> None:
+    run = reruns.run
+    if reruns.result.layout is None or run.interrupted:
+        return
+    instance, seconds = run.instance.replace(years=None, scenarios=()), reruns.limit - run.elapsed
+    curve = reruns.solve(instance, "plans", max(seconds, 0), plans=reruns.request.plans)
+    reruns.result = _with_best_plan(reruns.result, curve)
+    reruns.update(plans=curve.plans, plans_by=curve.plans_by)
 
 
 def _with_best_plan(result: Result, curve: Result) -> Result:

@@ -50,6 +50,7 @@ def _result(pair: Straightened, result: Result) -> Result:
         instance=pair.hall,
         layout=result.layout and pair.to_hall(result.layout),
         start=result.start and pair.to_hall(result.start),
+        baseline=result.baseline and pair.to_hall(result.baseline),
         history=tuple(_progress(pair, progress) for progress in result.history),
         conflict=tuple(rule for rule in result.conflict if rule in rules),
         rule_costs=costs and tuple(line for line in costs if line.rule in rules),

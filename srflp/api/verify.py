@@ -8,6 +8,9 @@ from fractions import Fraction
 from threading import Event
 from typing import Any
 
+from srflp.api.baseline import find_baseline, needs_a_baseline, with_baseline
+from srflp.api.evaluate import evaluate
+from srflp.api.forecasts import with_scenarios
 from srflp.api.proposals import LayoutLike, as_proposal
 from srflp.api.solve import check_request, solve
 from srflp.instance import Instance, has_fingerprint
@@ -18,7 +21,7 @@ from srflp.problem.features import require
 from srflp.problem.problems import problem_of
 from srflp.problem.proposals import NoLayoutError, arranged
 from srflp.problem.straightening import straightened
-from srflp.result import Result, relative_gap, value_of
+from srflp.result import WEAK_BOUND, Result, Status, has_a_weak_bound, relative_gap, value_of
 from srflp.runtime.run import Callback
 from srflp.support.arrays import Array
 from srflp.support.atomic import PathLike
@@ -131,8 +134,13 @@ def verify(
     proposal = as_proposal(instance, layout)
     notes = proposal.notes
     if proposal.fingerprint is not None and not has_fingerprint(instance, proposal.fingerprint):
-        notes += ("The layout was made for other data or rules; it is judged by these.",)
-        proposal = replace(proposal, lower_bound=None, outlay=None, objective=None, moves=None)
+        was = (
+            "" if proposal.cost is None else f", under which it cost {format_number(proposal.cost)}"
+        )
+        notes += (f"The layout was made for other data or rules{was}; it is judged by these.",)
+        proposal = Proposal(
+            proposal.order, proposal.positions, sides=proposal.sides, aisles=proposal.aisles
+        )
     try:
         placed, centres = problem_of(instance).settle(arranged(instance, proposal))
     except NoLayoutError as error:
@@ -157,6 +165,24 @@ def verify(
         verdict = _with_result(verdict, result, placed, centres)
         cheapest = min(cheapest, math.inf if (found := value_of(result)) is None else found)
     return _judged(verdict, instance, proposal, least, cheapest)
+
+
+def as_result(
+    instance: Instance, layout: LayoutLike, verdict: Verdict, threads: int | None = None
+) -> Result:
+    """Return a layout that `verify` has costed, with its verdict, for the writers."""
+    result = evaluate(instance, layout)
+    if needs_a_baseline(instance):
+        result = with_baseline(result, find_baseline(solve, instance, math.inf, threads=threads))
+    status = Status.OPTIMAL if verdict.optimal else Status.FEASIBLE
+    judged = replace(
+        result,
+        status=status if verdict.valid else Status.UNKNOWN,
+        lower_bound=verdict.lower_bound if verdict.valid else None,
+        problems=verdict.problems,
+        notes=tuple(dict.fromkeys([*verdict.notes, *result.notes])),
+    )
+    return with_scenarios(judged, {})
 
 
 def _value(verdict: Verdict) -> float | None:
@@ -202,6 +228,8 @@ def _with_result(verdict: Verdict, result: Result, placed: Layout, centres: Arra
         notes.append("The lower bound is the exact optimum.")
     elif result.cost is not None and (value_of(result) or 0) < (_value(verdict) or 0):
         notes.append(f"A layout of cost {format_number(result.cost)} exists.")
+    if has_a_weak_bound(result) and bound:
+        notes.append(WEAK_BOUND)
     return replace(verdict, lower_bound=bound, notes=tuple(notes), interrupted=result.interrupted)
 
 

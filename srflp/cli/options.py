@@ -47,6 +47,8 @@ def as_flag(name: str, value: object) -> str:
     flag = _OTHER_SPELLINGS.get(name) or f"--{name.replace('_', '-')}"
     if value is None or isinstance(value, bool):
         return flag
+    if isinstance(value, list):
+        return " ".join(as_flag(name, entry) for entry in value)
     return f"{flag} {value}" if re.fullmatch(r"[\w=,.:/-]+", str(value)) else f'{flag} "{value}"'
 
 
@@ -153,6 +155,15 @@ _READER_FLAGS: list[Callable[[Any], Any]] = [
         help="Take each pair once, or add the two directions. By default a symmetric matrix "
         "gives pairs and any other is directed.",
     ),
+    click.option(
+        "--scenario",
+        multiple=True,
+        metavar="NAME[=WEIGHT]",
+        callback=lambda _context, _flag, given: list(given) or None,
+        help="A forecast: a column of volumes, a sheet, or a value in a column of periods. "
+        "Repeat it for each; the flows are their weighted mean.",
+    ),
+    click.option("--title", metavar="TEXT", help="The heading of workbook, drawing and report."),
     click.option("--sheet", metavar="NAME", help="The workbook's sheet that holds the flows."),
     click.option("--range", "cell_range", metavar="B4:J12", help="The cells that hold the flows."),
     click.option(
@@ -171,7 +182,8 @@ _READER_FLAGS: list[Callable[[Any], Any]] = [
         "--columns",
         metavar="ROLE=HEADING,...",
         help="The heading or letter for a role: from, to, amount, cost, part, step, station, "
-        "route, volume, batch, time, lifecycle, order, item, name, length or area, and for "
+        "route, volume, batch, time, lifecycle, order, item, scenario, name, length or "
+        "area, and for "
         "today's layout start, centre, fixed or movable. volume= says that there is none, and "
         "volume=A+B adds columns. batch is the pieces of one trip.",
     ),

@@ -6,8 +6,8 @@ import click
 
 from srflp.api import solve as solving
 from srflp.cli import console, options
-from srflp.errors import InputError, InternalError, OutputError
-from srflp.result import Result
+from srflp.cli.outputs import Outputs, output_flags
+from srflp.errors import InternalError
 from srflp.runtime.signals import listening
 
 
@@ -32,31 +32,23 @@ from srflp.runtime.signals import listening
     "--rule-costs", is_flag=True, help="Solve again without each rule, within the one time limit."
 )
 @click.option(
+    "--explain", is_flag=True, help="Solve again with each moved facility held, for its worth."
+)
+@click.option(
     "--plans",
     type=click.Choice(["moves", "outlay"], case_sensitive=False),
     help="With --today: also find each plan that no other beats on both cost and this.",
 )
 @options.file("--certificate", text="Save a proof of the lower bound, for `srflp verify`.")
 @options.file("--checkpoint", text="Save the state of a long proof here, and go on from it.")
-@options.file("--report", text="Write a report: .html.")
-@options.file("--plot", text="Draw the layout: .png, .svg, .pdf, or .dxf for CAD.")
-@options.file("-o", "--output", text="Save the result: .json, .csv or .xlsx.")
+@output_flags
 @options.as_json
 @click.option(
     "--scheduler", metavar="ADDRESS", help="Spread search and proof over this Dask cluster."
 )
 @options.count("--islands", 1, "HCSA's populations; by default one for every eight cores.")
 @options.reader_flags
-def solve(
-    file: str,
-    start: str | None,
-    no_warm_start: bool,
-    report: str | None,
-    plot: str | None,
-    output: str | None,
-    as_json: bool,
-    **flags: Any,
-) -> None:
+def solve(file: str, start: str | None, no_warm_start: bool, as_json: bool, **flags: Any) -> None:
     """Find the cheapest row, and prove it where time allows.
 
     FILE is a from-to chart, pair list, routing sheet, graph or classic file; or - for standard
@@ -64,19 +56,11 @@ def solve(
     """
     from srflp import readers
     from srflp.readers.rule_files import side_files
-    from srflp.report import DRAWING_SUFFIXES, terminal
-    from srflp.support.preflight import check_outputs, check_suffix
-    from srflp.writers.results import RESULT_SUFFIXES
+    from srflp.report import terminal
 
-    read_options = options.take_reader_flags(flags)
-    kinds = [(output, RESULT_SUFFIXES), (report, (".html", ".htm")), (plot, DRAWING_SUFFIXES)]
-    check_outputs(
-        [output, report, plot, flags["certificate"], flags["checkpoint"]],
-        [file, start, *side_files(read_options)],
-    )
-    for path, suffixes in kinds:
-        if path:
-            check_suffix(path, suffixes)
+    read_options, outputs = options.take_reader_flags(flags), Outputs.taken_from(flags)
+    proofs = [flags["certificate"], flags["checkpoint"]]
+    outputs.check(proofs, [file, start, *side_files(read_options)])
     instance = options.read_and_say(file, read_options, aside=as_json)
     proposal = None if start is None else readers.read_layout(start, instance)
     console.say(proposal.notes if proposal else (), aside=as_json)
@@ -100,36 +84,8 @@ def solve(
                 console.say([""])
                 terminal.print_result(result)
         finally:  # the files are worth having even if printing fails
-            failures += _save(result, output, report, plot, aside=as_json)
+            failures += outputs.save(result, aside=as_json)
     if fault:
         console.say((f"Error: {failure}" for failure in failures), aside=True)
         raise fault
     console.finish(result.layout is not None, result.interrupted or request.made, failures)
-
-
-def _save(
-    result: Result, output: str | None, report: str | None, plot: str | None, aside: bool
-) -> list[str]:
-    """Write each file that can be written, and return a message for each other."""
-    from srflp import report as reports
-    from srflp.writers import write_result
-
-    failures = []
-    for path, write in (
-        (output, write_result),
-        (report, lambda *both: reports.write_report(*both)),  # looked up late: they load slowly
-        (plot, lambda *both: reports.save_plot(*both)),
-    ):
-        if path is None:
-            continue
-        try:
-            write(result, path)
-            console.say([f"Wrote {path}."], aside)
-        except InputError as error:
-            if result.layout is None and not isinstance(error, OutputError):
-                console.tell(f"Error: {error}")  # the lack of a layout sets the status
-            else:
-                failures.append(str(error))
-        except Exception as error:
-            failures.append(f"{path}: cannot be written: {error!r}")
-    return failures

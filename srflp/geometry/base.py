@@ -18,9 +18,10 @@ from srflp.geometry.sides import side_number
 from srflp.geometry.traffic import flow_across
 from srflp.geometry.ways import Ways
 from srflp.support.arrays import Array, Floats, Ints
-from srflp.support.decimals import rounded
+from srflp.support.decimals import as_decimals, exact_arithmetic, rounded
 from srflp.support.flows import Flows
 from srflp.support.text import format_number
+from srflp.support.tolerances import DIGITS, WITHIN
 
 Labels = Sequence[Any] | Array | None
 
@@ -145,6 +146,24 @@ class Geometry(ABC):
         """Return the part of a row that lies wholly in an area, up to some depth."""
         return self.overlap(patch, row, depth)
 
+    def rows_near(self, patch: Patch) -> Iterable[int]:
+        """Return at least the rows that an obstacle or an area reaches into."""
+        return range(self.rows)
+
+    @exact_arithmetic
+    def packed(self, orders: Sequence[Sequence[int]], lengths: Floats, clearance: float) -> Places:
+        """Return the places of these orders, packed against the left wall and past obstacles."""
+        places, (space,) = Places.packed(orders, lengths, clearance), as_decimals([clearance])
+        for row, order in enumerate(orders[: self.rows] if self.obstacles else ()):
+            blocked, start = [as_decimals(part) for part in sorted(self.blocked(row))], 0
+            for f, length in zip(order, as_decimals(lengths[list(order)]), strict=True):
+                reached = start and start - space
+                for low, high in blocked:
+                    if low < start + length and (reached < high or reached == low):
+                        start = reached = high
+                places.centres[f], start = start + length / 2, start + length + space
+        return places
+
     def with_walls_around(self, places: Places, lengths: Floats) -> Self:
         """Return the hall with a wall at both ends of each facility that has a place."""
         placed = np.flatnonzero(places.is_placed)
@@ -153,6 +172,20 @@ class Geometry(ABC):
             np.tile(places.rows[placed], 2).tolist(), np.concatenate(ends).tolist(), strict=True
         )
         return replace(self, walls=tuple(walls))
+
+    def clashes(
+        self, some: Places, others: Places, lengths: Floats, depths: Floats
+    ) -> set[tuple[int, int]]:
+        """Return each facility of one layout with each whose footprint in another it overlaps."""
+        found, reach = set(), lengths / 2 * (1 - WITHIN) - DIGITS * np.nan_to_num(some.centres)
+        for row, listed in enumerate(others.orders(self.rows)):
+            own = np.flatnonzero(some.is_placed & (some.rows == row))
+            x, halves = others.centres[listed], lengths[listed] / 2 * (1 - WITHIN)
+            firsts = np.searchsorted(x + halves, (some.centres - reach)[own], "right")
+            ends = np.searchsorted(x - halves, (some.centres + reach)[own])
+            for f, first, end in zip(own.tolist(), firsts, ends, strict=True):
+                found |= {(f, other) for other in listed[first:end]}
+        return found
 
     # Distances.
 

@@ -109,6 +109,16 @@ class DrawnHall(Geometry):
     def blocked(self, row: int) -> Iterable[Stretch]:
         return self._drawing.blocked[row]
 
+    def rows_near(self, patch: Patch) -> Iterable[int]:
+        return list(self._rows_on_the_plan.query(shape_of(patch)).tolist())
+
+    @cached_property
+    def _rows_on_the_plan(self) -> Any:
+        aisles = self.aisles_of(np.arange(self.rows)).tolist()
+        return shapely.STRtree(
+            [self.frames.box(k, *own) for k, own in zip(aisles, self.strips, strict=True)]
+        )
+
     def overlap(self, patch: Patch, row: int, depth: float = math.nan) -> Stretch | None:
         found = _overlaps(self.frames, row, self._strip(row, depth), np.array([shape_of(patch)]))
         return found[0] if found else None
@@ -131,6 +141,20 @@ class DrawnHall(Geometry):
     def _strip(self, row: int, depth: float) -> Strip:
         front, back = self.strips[row]
         return Strip(front, back if math.isnan(depth) else front + math.copysign(depth, front))
+
+    def clashes(
+        self, some: Places, others: Places, lengths: Floats, depths: Floats
+    ) -> set[tuple[int, int]]:
+        """One that stands on a blocked part of its row can reach into another row."""
+        shapes = []
+        for places in (some, others):
+            own = Places(np.nan_to_num(places.centres), places.rows)
+            inner = shapely.buffer(
+                shapely.polygons(self.outline(own, lengths, depths)), -self.frames.tolerance
+            )
+            shapes.append(np.where(places.is_placed, inner, None))
+        across = shapely.STRtree(shapes[1]).query(shapes[0], "intersects").T.tolist()
+        return super().clashes(some, others, lengths, depths).union(map(tuple, across))
 
     def distance(self, places: Places, a: Any, b: Any) -> Floats:
         aisles, rows = self.aisles_of(places.rows), places.rows

@@ -17,6 +17,7 @@ from srflp.support.text import format_number
 MOST_JUNCTIONS = 12_000  # the ways between all of them take 8 bytes each
 
 Gate = tuple[int, float]  # an aisle, and a position in it
+_DRIFT = 0.25  # of the width
 
 
 def network_of(aisles: Sequence[Aisle], links: Sequence[Link], frames: Frames) -> Ways:
@@ -27,7 +28,7 @@ def network_of(aisles: Sequence[Aisle], links: Sequence[Link], frames: Frames) -
     landings = [
         [_landing(link, end, lines, frames) for end in (link.start, link.end)] for link in links
     ]
-    _check_ends(aisles, lines, frames, joints, {gate for pair in landings for gate in pair})
+    _check_ends(aisles, lines, frames, [*joints, *landings])
     ends = [(k, x) for k, length in enumerate(frames.lengths.tolist()) for x in (0.0, length)]
     gates = sorted({*ends, *(gate for pair in (*joints, *landings) for gate in pair)})
     nodes = dict(zip(gates, _nodes(gates, joints).tolist(), strict=True))
@@ -85,32 +86,35 @@ def _landing(link: Link, point: Point, lines: Floats, frames: Frames) -> Gate:
 
 
 def _check_parallels(aisles: Sequence[Aisle], frames: Frames) -> None:
+    """Two that share more than a width of their length may drift apart a little along it."""
     bands = frames.bands(margin=frames.tolerance)
     ones, others = shapely.STRtree(bands).query(bands, "intersects")
     (x, y), (u, v) = frames.directions[ones].T, frames.directions[others].T
-    drift = abs(x * v - y * u) * np.minimum(frames.lengths[ones], frames.lengths[others])
-    for k in np.flatnonzero((ones < others) & (drift <= 2 * frames.tolerance))[:1]:
+    sines, widths = abs(x * v - y * u), np.minimum(frames.widths[ones], frames.widths[others])
+    ends = (frames.on_plan(others, share * frames.lengths[others], 0.0) for share in (0, 1))
+    shared = np.ptp([frames.nearest(ones, points) for points in ends], axis=0)
+    drift = sines * np.minimum(frames.lengths[ones], frames.lengths[others])
+    are_parallel = (drift <= 2 * frames.tolerance) | ((shared > widths) & (drift < _DRIFT * widths))
+    for k in np.flatnonzero((ones < others) & are_parallel)[:1]:
         one, other = aisles[ones[k]], aisles[others[k]]
         raise InputError(f"{called(one)} and {called(other)} are parallel and overlap")
 
 
 def _check_ends(
-    aisles: Sequence[Aisle],
-    lines: Floats,
-    frames: Frames,
-    joints: list[tuple[Gate, Gate]],
-    landings: set[Gate],
+    aisles: Sequence[Aisle], lines: Floats, frames: Frames, passages: Sequence[Sequence[Gate]]
 ) -> None:
-    """Refuse a loose end that stops just short of an aisle which its own does not meet."""
-    joined = landings | {gate for pair in joints for gate in pair}
-    meeting = {frozenset((a, b)) for (a, _), (b, _) in joints}
+    """Refuse an end that stops just short of another aisle.
+
+    That is no slip if a passage joins the two, or if the end lies on an aisle that has one to it.
+    """
+    meeting = {frozenset((a, b)) for (a, _), (b, _) in passages}
     for k, aisle in enumerate(aisles):
-        for x, point in ((0.0, aisle.start), (frames.lengths[k], aisle.end)):
-            if (k, x) in joined:
-                continue
+        for point in (aisle.start, aisle.end):
             misses = shapely.distance(lines, shapely.points(point))
-            for other in np.flatnonzero(misses < frames.widths - frames.tolerance).tolist():
-                if other != k and frozenset((k, other)) not in meeting:
+            under = np.flatnonzero(misses <= frames.tolerance).tolist()
+            reach = np.maximum(frames.widths, frames.widths[k]) - frames.tolerance
+            for other in np.flatnonzero((frames.tolerance < misses) & (misses < reach)).tolist():
+                if not any(frozenset((own, other)) in meeting for own in under):
                     raise InputError(
                         f"{called(aisle)} ends at {shown(point)}, and so misses the centre line of "
                         f"{called(aisles[other])} by {misses[other]:.4g}; draw it up to that line, "

@@ -194,7 +194,11 @@ def _point(key: str, value: Any) -> Point:
 
 def _extent(start: Any, end: Any, side: Any) -> dict[str, Any]:
     if not (_is_list(start) or _is_list(end)):
-        low, high = sorted((_number("from", start), _number("to", end)))
+        low, high = _number("from", start), _number("to", end)
+        if low > high:
+            raise InputError(
+                "'from' lies past 'to'; in a loop, give one on each side of position 0"
+            )
         return {"start": low, "end": high}
     if side is not None:
         raise InputError("with corners it takes no 'side'")

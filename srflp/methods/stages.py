@@ -17,6 +17,7 @@ from srflp.methods.ahead import compiling_ahead
 from srflp.problem.derived import derived
 from srflp.problem.features import ORDERS, SEPARATIONS
 from srflp.problem.relaxations import unfolded_for_format_3
+from srflp.result import WEAK_BOUND, WIDE_GAP
 from srflp.runtime.memory import available_memory
 from srflp.runtime.run import Run
 from srflp.support.arrays import Floats
@@ -28,7 +29,6 @@ if TYPE_CHECKING:
 DP_SUPPORTS = ORDERS | {SEPARATIONS}
 LARGEST_MILP, LARGEST_SAVED = 60, 200
 _SECONDS_BETWEEN_SAVES = 120
-WEAK_BOUND = "The gap may be mostly the bound's: a better layout may save far less."
 _FIRST_SEARCH, _SEARCH_SHARE = 1.0, 0.02  # after so many seconds, a proof gives up this share
 
 
@@ -267,6 +267,6 @@ def _bound_exactly(tree: Tree) -> None:
 
 
 def note_a_wide_gap(run: Run) -> None:
-    """Warn against reading a gap as a saving. Without a bound, no gap is shown."""
-    if not run.proved and run.best and run.bound and run.bound < 0.999 * run.cost:
+    """Warn against reading a gap as a saving. The verdict on a very wide one says so itself."""
+    if not run.proved and run.best and 0.001 < 1 - (run.bound or 0) / run.cost <= WIDE_GAP:
         run.notes.append(WEAK_BOUND)

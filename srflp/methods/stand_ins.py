@@ -13,13 +13,13 @@ import numpy as np
 from srflp.geometry import Places
 from srflp.instance import Instance
 from srflp.layout import Layout
-from srflp.methods import auto, stages
+from srflp.methods import auto
 from srflp.methods.first_order import find_first_order
 from srflp.methods.stages import Request
 from srflp.problem.derived import derived
 from srflp.problem.relaxations import without_today
 from srflp.problem.spacing import lay_out
-from srflp.result import Progress
+from srflp.result import WEAK_BOUND, Progress
 from srflp.runtime.run import Run
 from srflp.support.tolerances import DIGITS
 
@@ -107,7 +107,7 @@ def _solve_row(
             run.rule_out()
         elif inner.best:
             auto.run_auto(inner, request)
-    run.notes += [note for note in inner.notes if note not in (stages.WEAK_BOUND, *run.notes)]
+    run.notes += [note for note in inner.notes if note not in (WEAK_BOUND, *run.notes)]
     run.failed_outputs += inner.failed_outputs
 
 

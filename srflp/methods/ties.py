@@ -30,6 +30,11 @@ def for_the_cost_alone() -> Iterator[None]:
         _DO_TIES_MATTER.reset(token)
 
 
+def is_for_the_cost_alone() -> bool:
+    """Whether this is such a block, whose solves need nothing but a cost and a bound."""
+    return not _DO_TIES_MATTER.get()
+
+
 def settle_ties(run: Run) -> None:
     """Look among the layouts of a proved cost, for as long again as half the run has taken."""
     has_choice = run.incumbent.merit.num_moves and not run.incumbent.frontier

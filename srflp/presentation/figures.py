@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from srflp.instance import Instance
+from srflp.instance import Instance, basis_of
 from srflp.support.measures import for_walks
 from srflp.support.text import format_number
 from srflp.units import Units
@@ -27,6 +27,20 @@ def counted(count: int, noun: str) -> str:
     """Return "1 rule", "2 rules" or "1,000 facilities"."""
     plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
     return f"{count:,} {noun if count == 1 else plural}"
+
+
+def fixtures(instance: Instance) -> set[int]:
+    """Return those that must stay and have no flow, such as columns and doors."""
+    totals = basis_of(instance).flows.totals
+    staying = (f for rule in instance.rules if rule.kind == "stay" for f in rule.indices)
+    return {f for f in staying if not totals[f]}
+
+
+def facilities_in_words(instance: Instance, with_fixtures: bool = True) -> str:
+    """Return such as "30 facilities and 11 fixed objects"."""
+    count = len(fixtures(instance))
+    rest = f" and {counted(count, 'fixed object')}" if count and with_fixtures else ""
+    return counted(instance.num_facilities - count, "facility") + rest
 
 
 def percent(part: float, whole: float) -> str:

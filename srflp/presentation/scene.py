@@ -35,7 +35,10 @@ class Traffic(NamedTuple):
 
 
 class Footprint(NamedTuple):
-    """A facility on the plan. `angle` is that of its aisle there, in degrees."""
+    """A facility on the plan. `angle` is that of its aisle there, in degrees.
+
+    `backwards` points away from the aisle, and `room` is its own depth or its row's, if more.
+    """
 
     facility: int
     points: Floats
@@ -43,6 +46,8 @@ class Footprint(NamedTuple):
     angle: float
     length: float
     depth: float
+    room: float
+    backwards: Floats
 
 
 class Scene(NamedTuple):
@@ -114,16 +119,21 @@ def reach_of(instance: Instance, layouts: Sequence[Layout]) -> float:
 
 def footprints_of(instance: Instance, layout: Layout) -> list[Footprint]:
     """Return those of a layout, in its order."""
-    geometry, depths, order = geometry_of(instance), basis_of(instance).depths, list(layout.order)
+    geometry, order = geometry_of(instance), list(layout.order)
+    depths = np.array(instance.depths or basis_of(instance).depths, float)
     places = geometry.places(layout.positions, layout.sides, layout.aisles)
     outlines = geometry.outline(places, instance.lengths[order], depths[order])
     middles = geometry.middles(places, depths[order])
     front, back = geometry.backs(places.rows, depths[order])
     fronts = outlines[:, geometry.curve_points - 1] - outlines[:, 0]
     angles = np.degrees(np.arctan2(fronts[:, 1], fronts[:, 0])).tolist()
-    sizes = zip(instance.lengths[order].tolist(), abs(back - front).tolist(), strict=True)
+    deep = abs(back - front)
+    room = np.maximum(deep, abs(np.diff(geometry.strips))[places.rows, 0])
+    at_the_front = geometry.on_plan(geometry.aisles_of(places.rows), places.centres, front)
+    backwards = (middles - at_the_front) / (deep / 2)[:, None]
+    sizes = zip(instance.lengths[order].tolist(), deep.tolist(), room.tolist(), strict=True)
     return [
-        Footprint(f, outlines[k], middles[k], angles[k], *size)
+        Footprint(f, outlines[k], middles[k], angles[k], *size, backwards[k])
         for k, (f, size) in enumerate(zip(order, sizes, strict=True))
     ]
 

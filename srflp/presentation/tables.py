@@ -2,18 +2,28 @@
 
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 from srflp.instance import geometry_of
 from srflp.presentation.figures import Figures, headed, years
-from srflp.result import Plan, Result, Status, format_gap
+from srflp.result import (
+    WIDE_GAP,
+    Plan,
+    Result,
+    Status,
+    format_gap,
+    is_explained,
+    measured_against,
+    results_of_plans,
+    without_noise,
+)
 from srflp.support.tolerances import difference
 
 Lines = list[list[str]]  # a table, its heading first
 Kind = Literal["text", "count", "length", "cost", "money", "share", "years"]
 
 _MOST_LETTERS = 1000  # of a list of names
+_NO_WORTH = {"infeasible": "the rules need it", "unknown": "none found without", None: "not tried"}
 
 
 class Column(NamedTuple):
@@ -53,13 +63,22 @@ def move_columns(result: Result, figures: Figures) -> dict[str, Column]:
         "from_aisle": Column("From aisle", "text", [move.from_aisle for move in moves]),
         "to_aisle": Column("To aisle", "text", [move.to_aisle for move in moves]),
         "price": Column(headed("Price", figures.currency), "money", [m.price for m in moves]),
+        "worth": Column(headed("Worth", figures.cost_unit), "cost", [m.worth for m in moves]),
+        "yearly_worth": Column(
+            headed("Worth a year", figures.currency), "money", [m.yearly_worth for m in moves]
+        ),
+        "remark": Column(
+            "Remark",
+            "text",
+            [_NO_WORTH.get(m.worth_status) if is_explained(result) else None for m in moves],
+        ),
     }
 
 
 def plan_columns(result: Result, figures: Figures) -> dict[str, Column]:
     """Return all that can be said of each plan."""
     plans = result.plans or ()
-    results = [_as_result(result, plan) for plan in plans]
+    results = results_of_plans(result)
     money, cost = figures.currency, figures.cost_unit
     return {
         "moves": Column("Moves", "count", [plan.num_moves for plan in plans]),
@@ -73,16 +92,23 @@ def plan_columns(result: Result, figures: Figures) -> dict[str, Column]:
         "payback": Column("Payback", "years", [own.payback_years for own in results]),
         "status": Column("Proof", "text", [plan.status.value for plan in plans]),
         "proof": Column("Proof", "text", list(map(_proof, plans))),
-        "bound": Column(headed("Lower bound", cost), "cost", [plan.lower_bound for plan in plans]),
+        "bound": Column(
+            headed("Lower bound", cost),
+            "cost",
+            [plan.lower_bound and without_noise(plan.lower_bound) for plan in plans],
+        ),
         "names": Column("What moves", "text", list(map(_who_moves, plans))),
     }
 
 
 def share_saved(result: Result) -> float | None:
-    """Return the saving over today's cost, if there are both."""
-    if result.saving is None or not (result.today and result.today.cost):
-        return None
-    return result.saving / result.today.cost
+    """Return the saving over the cost that it is measured against, if there are both."""
+    before = measured_against(result)
+    return (
+        result.saving / before.cost
+        if result.saving is not None and before and before.cost
+        else None
+    )
 
 
 def move_table(result: Result, figures: Figures) -> Lines:
@@ -98,33 +124,35 @@ def move_table(result: Result, figures: Figures) -> Lines:
         )
 
     chosen = [columns["name"]._replace(heading="Move"), places("from"), places("to")]
-    return _lines(chosen if columns["price"].is_empty else [*chosen, columns["price"]], figures)
+    amounts = filled(columns[key] for key in ("price", "worth", "yearly_worth", "remark"))
+    return as_lines([*chosen, *amounts], figures)
 
 
 def plan_table(result: Result, figures: Figures) -> Lines:
     """Return a line of text for each plan, without the columns that would be empty."""
     columns = plan_columns(result, figures)
     keys = ("moves", "outlay", "cost", "share", "yearly", "payback", "proof")
-    return _lines([columns[key] for key in keys if any(_shown(columns[key], figures))], figures)
+    return as_lines([columns[key] for key in keys if any(_shown(columns[key], figures))], figures)
 
 
-def _as_result(result: Result, plan: Plan) -> Result:
-    as_result = replace(result, layout=plan.layout)
-    vars(as_result).update(today=result.today, moves=plan.moves)  # which are known already
-    return as_result
+def filled(columns: Iterable[Column]) -> list[Column]:
+    """Return the columns in which anything is known."""
+    return [column for column in columns if not column.is_empty]
 
 
 def _proof(plan: Plan) -> str:
     if plan.status == Status.OPTIMAL:
         return "optimal"
-    return f"within {format_gap(1 - plan.lower_bound / plan.cost)}" if plan.lower_bound else "none"
+    gap = 1 - plan.lower_bound / plan.cost if plan.lower_bound else 1
+    return f"within {format_gap(gap)}" if gap <= WIDE_GAP else "best found"
 
 
 def _who_moves(plan: Plan) -> str:
     return textwrap.shorten(", ".join(move.name for move in plan.moves), _MOST_LETTERS)
 
 
-def _lines(columns: Sequence[Column], figures: Figures) -> Lines:
+def as_lines(columns: Sequence[Column], figures: Figures) -> Lines:
+    """Return columns as text."""
     cells = ([column.heading, *_shown(column, figures)] for column in columns)
     return [list(line) for line in zip(*cells, strict=True)] or [[]]
 
@@ -132,7 +160,7 @@ def _lines(columns: Sequence[Column], figures: Figures) -> Lines:
 def _shown(column: Column, figures: Figures) -> list[str]:
     writers: dict[Kind, Callable[[Any], str]] = {
         "text": str,
-        "count": str,
+        "count": "{:.10g}".format,
         "length": figures.position,
         "cost": figures.number,
         "money": figures.amount,

@@ -5,31 +5,43 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from srflp.instance import geometry_of
 from srflp.layout import Layout
-from srflp.presentation.figures import Figures, counted, headed, percent, years
+from srflp.presentation.figures import Figures, counted, fixtures, headed, percent, years
 from srflp.presentation.tables import Lines
 from srflp.problem.derived import derived
-from srflp.result import EVALUATED, Result, RuleCost, Status, value_of
-from srflp.rules import described
+from srflp.result import (
+    EVALUATED,
+    Result,
+    RuleCost,
+    Status,
+    measured_against,
+    value_of,
+    without_noise,
+)
+from srflp.rules import Rule, described
 from srflp.support.text import format_number, format_years
 from srflp.support.tolerances import difference
 from srflp.verifier import rules_broken_by
 
+_MOST_FIXTURES = 20
+
 
 def saving_sentence(result: Result, figures: Figures) -> str:
-    """Compare the layout with today's. Empty where either is missing."""
-    if (saving := result.saving) is None or result.today is None:
+    """Compare the layout with today's, or with the baseline. Empty where there is neither."""
+    if (saving := result.saving) is None or (before := measured_against(result)) is None:
         return ""
-    today = result.today.cost
-    share = f" ({percent(abs(saving), today)})" if today else ""
+    other = "today's layout" if result.today else "the baseline"
+    share = f" ({percent(abs(saving), before.cost)})" if before.cost else ""
     if saving > 0:
-        sentence = f"Saves {figures.cost(saving)}{share} against today's layout"
+        sentence = f"Saves {figures.cost(saving)}{share} against {other}"
     elif saving < 0:
-        sentence = f"Costs {figures.cost(-saving)}{share} more than today's layout"
+        sentence = f"Costs {figures.cost(-saving)}{share} more than {other}"
     else:
-        sentence = "Saves nothing against today's layout"
-    broken = rules_broken_by(result.instance, result.today)
+        sentence = f"Saves nothing against {other}"
+    if not result.today:
+        return f"{sentence}, which only places what is new and costs {figures.cost(before.cost)}."
+    broken = rules_broken_by(result.instance, before)
     breach = f" but breaks {counted(len(broken), 'rule')}" if broken else ""
-    return f"{sentence}, which costs {figures.cost(today)}{breach}."
+    return f"{sentence}, which costs {figures.cost(before.cost)}{breach}."
 
 
 def moves_sentence(result: Result, figures: Figures) -> str:
@@ -56,7 +68,7 @@ def moves_sentence(result: Result, figures: Figures) -> str:
 def _new_places(result: Result, figures: Figures) -> str:
     """Say where the facilities go that have no place today."""
     instance, layout = result.instance, result.layout
-    if not (layout and instance.today) or result.today:
+    if not (layout and instance.today and None in instance.today.centres):
         return ""
     geometry, aisles = geometry_of(instance), layout.aisles or [None] * len(layout.order)
     sides = [
@@ -69,7 +81,8 @@ def _new_places(result: Result, figures: Figures) -> str:
         if instance.today.centres[f] is None
     ]
     more = f", and {len(new) - 10} more" if len(new) > 10 else ""
-    return f" New, with these centres: {', '.join(new[:10])}{more}. Today has no cost to compare."
+    lack = "" if result.baseline else " Today has no cost to compare."
+    return f" New, with these centres: {', '.join(new[:10])}{more}.{lack}"
 
 
 def layout_heading(title: str, layout: Layout, figures: Figures) -> str:
@@ -89,6 +102,21 @@ def todays_breaches(result: Result, most: int) -> str:
     return f"Today breaks these rules: {'; '.join(named)}." if named else ""
 
 
+def rules_worth_listing(result: Result) -> list[Rule]:
+    """Leave out that each fixed object stays, unless the layout moves it or it is in a conflict."""
+    moved, conflict = {move.facility for move in result.moves or ()}, set(result.conflict)
+    plain = {Rule.stay(f) for f in fixtures(result.instance) - moved} - conflict
+    return [rule for rule in result.instance.rules if rule not in plain]
+
+
+def fixtures_sentence(result: Result, figures: Figures) -> str:
+    """Sum up the rules that are not worth listing."""
+    listed, instance = set(rules_worth_listing(result)), result.instance
+    names = [instance.names[rule.indices[0]] for rule in instance.rules if rule not in listed]
+    more = f", and {len(names) - _MOST_FIXTURES:,} more" if names[_MOST_FIXTURES:] else ""
+    return f"These fixed objects stay: {', '.join(names[:_MOST_FIXTURES])}{more}." if names else ""
+
+
 def objective_sentence(result: Result, figures: Figures) -> str:
     """Say what was minimised, if that is more than the cost."""
     if result.objective is None or not result.instance.years:
@@ -104,7 +132,7 @@ def parts_sentence(result: Result, figures: Figures) -> str:
     if not (parts := result.layout and matters and result.layout.cost_parts(instance)):
         return ""
     weight = "" if factor == 1 else f", where a trip to the left counts {factor:.13g} times"
-    forward, backward = map(figures.number, parts)
+    forward, backward = map(figures.cost, parts)
     return f"Of the cost, {forward} is forward and {backward} backward{weight}."
 
 
@@ -113,8 +141,9 @@ def proof_sentence(result: Result, figures: Figures) -> str:
     if (bound := result.lower_bound) is None:
         return result.summary()
     # A bound is lowered by a hair for rounding, which should not cost it a whole digit.
-    shown = figures.cost(float(f"{bound:.11g}") if figures.units else bound, math.floor)
-    return result.summary().replace(f"bound {format_number(bound)}", f"bound {shown}")
+    plain = without_noise(bound)
+    shown = figures.cost(float(f"{bound:.11g}") if figures.units else plain, math.floor)
+    return result.summary().replace(f"bound {format_number(plain)}", f"bound {shown}")
 
 
 def run_sentence(result: Result) -> str:
@@ -161,7 +190,13 @@ def rule_cost_table(result: Result, most: int, figures: Figures) -> tuple[Lines,
     untried = {line.rule for line in result.rule_costs or () if not line.status}
     shown = known[:most]
     value = headed("Objective" if result.instance.years else "Cost", figures.cost_unit)
-    table = [["Without the rule that", "Saving" if result.layout else "A layout", value]]
+    table = [
+        [
+            "Without the rule that",
+            headed("Saving", figures.cost_unit) if result.layout else "A layout",
+            value,
+        ]
+    ]
     for line in shown:
         cost = "" if line.cost is None else figures.number(line.cost)
         cost = f"at most {cost}" if line.status == Status.FEASIBLE else cost

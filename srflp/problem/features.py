@@ -39,6 +39,7 @@ from srflp.statement.fields import (
     TODAY,
     TWO_ROWS,
     YEARS,
+    is_in_use,
 )
 
 __all__ = [
@@ -70,7 +71,7 @@ Test = Callable[[Instance], object]
 
 
 def _is_set(key: str) -> Test:
-    return lambda instance: getattr(instance, key) != FIELDS[key].default
+    return lambda instance: is_in_use(key, vars(instance))
 
 
 def _is_ruled(feature: str) -> Test:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
-from itertools import permutations
+from itertools import chain, permutations
 
 import numpy as np
 
@@ -254,7 +254,7 @@ def _kinds(instance: Instance, sides: Ints, ends: Floats) -> tuple[Ints, list[Fl
     pairs, kinds = np.unique(np.column_stack([room.kinds, wanted]), axis=0, return_inverse=True)
     spans = []
     for kind, side in pairs.tolist():
-        own = np.array(room.spans[kind], float).reshape(-1, 3)
+        own = np.fromiter(chain.from_iterable(room.spans[kind]), float).reshape(-1, 3)
         stretches = own[:, 0].astype(np.int64)
         own[:, 2] = np.minimum(own[:, 2], ends[stretches])
         spans.append(own if side == ANY_SIDE else own[sides[stretches] == side + 1])

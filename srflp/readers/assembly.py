@@ -13,7 +13,8 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.instance import Instance, geometry_of
-from srflp.readers.depths import depths_beside
+from srflp.presentation.figures import facilities_in_words, plain_figures
+from srflp.readers.depths import with_depths
 from srflp.readers.directions import check_directions, settle_directions
 from srflp.readers.draft import Draft, Entries, Lengths
 from srflp.readers.forms import checked_format, read_draft, read_lengths
@@ -23,7 +24,9 @@ from srflp.readers.messages import counted
 from srflp.readers.options import ReadOptions, checked_options, columns_argument
 from srflp.readers.ratings import settle_ratings
 from srflp.readers.rule_files import RuleFile
+from srflp.readers.scenarios import checked_weights, read_scenarios, scenario_note, with_scenarios
 from srflp.readers.today import with_today
+from srflp.readers.vocabulary import says
 from srflp.statement.fields import FIELDS, SHORTHANDS
 from srflp.statement.needs import who_needs_directions
 from srflp.support.arrays import Floats
@@ -35,9 +38,10 @@ from srflp.support.paths import blaming, label, naming_the_file, warn
 from srflp.support.text import format_number, name_key, suggestion
 
 # These keywords win over those of the files. The depth is also an option of the readers.
-_SETTINGS = (*(key for key in FIELDS if key != "depth"), *SHORTHANDS)
+_SETTINGS = (*(key for key in FIELDS if key not in ("depth", "scenarios")), *SHORTHANDS)
 _BEFORE_TODAY = ("clearance", "rows", "side_names", "move_cost", "units")  # it is read by these
 _DRAWN = ("aisles", "links", "obstacles", "aisle_width", "depth", "crossing", "clearance")
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _SMALL = 1000  # facilities; up to here a matrix costs less than importing SciPy
 
 
@@ -48,6 +52,8 @@ def read_instance(
     rules: PathLike | None = None,
     flows: FlowRule = "auto",
     format: str | None = None,
+    scenario: Any = None,
+    title: str | None = None,
     **keywords: Any,
 ) -> Instance:
     """Read an instance from a file, or from standard input for "-". See `srflp.read`."""
@@ -56,18 +62,21 @@ def read_instance(
     options = checked_options(checked_format(format), **keywords)
     given |= {"depth": options.depth} if options.depth else {}
     rule_file = RuleFile(rules, options)
+    weights = rule_file.weights if scenario is None else checked_weights(scenario)
     with blaming(path):
-        draft = read_draft(path, _for_flows(options, lengths is None))
+        how = _for_flows(options, lengths is None)
+        draft = read_scenarios(path, how, weights, flows) if weights else read_draft(path, how)
         # Files that go together were saved alike, and their names must come out alike.
         options = replace(options, encoding=options.encoding or draft.code_page)
         if keywords.get("ratings") is not None and not draft.is_rated:
             draft.doubts.append(f"{keyword('ratings')} is not used: the flows are no letters")
-        settle_ratings(draft, options.keep_apart)
+        if draft.origin is None:
+            settle_ratings(draft, options.keep_apart)
         draft.takes_idle = "today" in rule_file.settings | given
-        draft.takes_depths = "aisles" in rule_file.settings
+        draft.takes_depths = draft.takes_idle or "aisles" in rule_file.settings
         unit = declared_unit(draft, rule_file.settings)
         values, origin, sizes = _lengths(draft, lengths, options, unit)
-        _merge(draft)
+        draft.merge()
         rule, meaning = settle_directions(draft, flows)
         settings = (
             {"backtracking": draft.settings.pop("backtracking", 1)} | rule_file.settings | given
@@ -92,14 +101,10 @@ def read_instance(
             instance = instance.replace(
                 **{key: settings.pop(key) for key in _DRAWN if key in settings}
             )
-    today, depths = settings.pop("today", None), {}
-    if instance.aisles and sizes:
-        depths = depths_beside(lengths or path, sizes, draft, options, unit)
+    today = settings.pop("today", None)
     early: dict[str, Any] = {key: settings.pop(key) for key in _BEFORE_TODAY if key in settings}
+    early |= {key: settings[key] for key in settings.keys() & {"obstacles"}}
     instance, notes = with_today(instance, today, early, options, rule_file.side_labels)
-    known = set(map(name_key, instance.names)) if depths else ()
-    if depths := {name: depth for name, depth in depths.items() if name_key(name) in known}:
-        settings["depths"] = depths
     instance = rule_file.added_to(instance, besides=given)
     with (
         blaming(rules)
@@ -107,9 +112,28 @@ def read_instance(
         else nullcontext()
     ):
         instance = instance.replace(**settings)
+    if draft.takes_depths:
+        is_beside = sizes and sizes.names and any(says(text, "depth") for text in sizes.beside)
+        tables = [(lengths or path) if is_beside else None, today if _is_a_table(today) else None]
+        instance, on_depths = with_depths(instance, filter(None, tables), options)
+        draft.remarks += on_depths
+    with blaming(path):
+        instance = with_scenarios(instance, draft)
+    understood = _notes(instance, draft, f"{meaning} {origin}")
     return instance.replace(
-        notes=[*_notes(instance, draft, f"{meaning} {origin}"), *notes, *rule_file.notes]
+        name=_checked_title(rule_file.title if title is None else title) or instance.name,
+        notes=[*understood, *scenario_note(instance), *notes, *rule_file.notes],
     )
+
+
+def _is_a_table(today: object) -> bool:
+    return isinstance(today, str | os.PathLike) and Path(today).suffix.lower() in _TABLES
+
+
+def _checked_title(title: object) -> str:
+    if not isinstance(title, str):
+        raise InputError(f"the title is {title!r}; it must be a text", option="title")
+    return title.strip()
 
 
 def _for_flows(options: ReadOptions, has_lengths: bool) -> ReadOptions:
@@ -155,18 +179,6 @@ def _lengths(
     return None, "No lengths are given, so all have unit length.", None
 
 
-def _merge(draft: Draft) -> None:
-    """Sum the repeated pairs of a list, and say what stays at its station."""
-    flows = draft.flows
-    if isinstance(flows, Entries):
-        stays = flows.sources == flows.targets
-        own, draft.flows = flows.amounts[stays], flows.where(~stays).merged()
-    else:
-        own = np.diagonal(flows)
-    if own.any():
-        draft.left_out.append("the flows from a station to itself")
-
-
 def _matrix(flows: Floats | Entries) -> Any:
     if not isinstance(flows, Entries):
         return flows
@@ -191,10 +203,14 @@ def _misspellings(names: list[str]) -> Iterator[str]:
 
 
 def _notes(instance: Instance, draft: Draft, meaning: str) -> list[str]:
-    n, count = instance.num_facilities, len(instance.rules)
-    facts = [f"{n} {'facility' if n == 1 else 'facilities'}"]
+    count = len(instance.rules)
+    facts = [facilities_in_words(instance)]
     facts += [f"total flow {format_number(instance.total_flow)}"]
-    facts += [f"clearance {format_number(instance.clearance)}"] if instance.clearance else []
+    facts += (
+        [f"clearance {plain_figures(instance).length(instance.clearance)}"]
+        if instance.clearance
+        else []
+    )
     facts += geometry_of(instance).settings
     if (geometry := geometry_of(instance)).has_sides or instance.loop:
         facts.append(geometry.name if instance.spaces else f"{geometry.name} without spaces")

@@ -80,6 +80,14 @@ class Entries(NamedTuple):
         return Entries(n, np.append(first, second), np.append(second, first), np.tile(amounts, 2))
 
 
+class Forecast(NamedTuple):
+    """A scenario, with flows among the facilities of its draft."""
+
+    name: str
+    weight: float
+    flows: Entries
+
+
 @dataclass
 class Draft:
     """Flows as the file has them, with whatever else the file states.
@@ -99,7 +107,7 @@ class Draft:
     rule: FlowRule = "auto"
     ends: Literal["matrix", "from-to", "unstated", "undirected"] = "matrix"
     names_all: bool = True  # a list of pairs leaves out the facilities without flow
-    takes_depths: bool = False  # whether a drawn hall has a use for a column of them
+    takes_depths: bool = False  # whether there is a use for a column of them
     takes_idle: bool = False  # whether a length without a flow is to be expected
     is_rated: bool = False
     code_page: str | None = None  # if it was guessed
@@ -107,6 +115,9 @@ class Draft:
     twins: list[tuple[str, str]] = field(default_factory=list)  # names that may be one
     settings: dict[str, Any] = field(default_factory=dict)  # keywords of Instance
     rules: list[Rule] = field(default_factory=list)
+    origin: str | None = None  # where its scenario is, if a table was read for one
+    forecasts: list[Forecast] = field(default_factory=list)
+    states_the_mean: bool = False  # whether the file claims that the flows are the forecasts' mean
     used: tuple[Lines, Lines] = ((), ())
     remarks: list[str] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
@@ -123,6 +134,17 @@ class Draft:
         index = np.array(places, dtype=np.int64)
         self.flows = Entries(len(names), index[sources], index[targets], amounts)
         self.names, self.names_all = names, True
+
+    def merge(self) -> None:
+        """Sum the repeated pairs of a list, and say what stays at its station."""
+        flows = self.flows
+        if isinstance(flows, Entries):
+            stays = flows.sources == flows.targets
+            own, self.flows = flows.amounts[stays], flows.where(~stays).merged()
+        else:
+            own = np.diagonal(flows)
+        if own.any():
+            self.left_out.append("the flows from a station to itself")
 
     def name(self, index: int) -> str:
         """Return what a facility is called."""

@@ -62,5 +62,5 @@ def _is_for_today(heading: str, draft: Draft) -> bool:
         return True
     if draft.takes_depths and says(heading, "depth"):
         return True
-    is_of_plan = is_across(heading) or says(heading, "depth") or says(heading, "height")
+    is_of_plan = is_across(heading) or says(heading, "side") or says(heading, "height")
     return draft.takes_idle and (is_of_plan or stays(heading) is not None)

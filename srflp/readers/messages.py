@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from srflp.errors import InputError
+from srflp.support.keywords import keyword
 
 
 class NoFlowError(InputError):
@@ -27,3 +28,8 @@ def first_of(shown: Sequence[str], count: int, noun: str = "") -> str:
 def counted(count: int, noun: str) -> str:
     """Return "1 line" or "2 lines"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def scenario_flags(names: Sequence[str]) -> str:
+    """Return the argument that takes the first few of these as scenarios."""
+    return keyword("scenario", list(names[:3]))

@@ -20,7 +20,7 @@ PLACE_ROLES, STAYING_ROLES = ("start", "centre"), ("fixed", "movable")
 TODAY_ROLES = (*PLACE_ROLES, *STAYING_ROLES)  # in the table of today's layout
 ROLES = (
     *("from", "to", "amount", "cost", "part", "step", "station", "route", "volume", "time"),
-    *("batch", "lifecycle", "order", "item", *SIZE_ROLES, *TODAY_ROLES),
+    *("batch", "lifecycle", "order", "item", "scenario", *SIZE_ROLES, *TODAY_ROLES),
 )
 _NEEDED_ROLES = ("from", "to", "part", "station", "route", "order", "item", "name", *PLACE_ROLES)
 
@@ -57,6 +57,7 @@ class ReadOptions:
     separations: bool = False
     own_lengths: bool = True  # False where another file has them
     suffix: str = ""
+    scenario: str | None = None  # the one to be read
 
     def call(self, function: Callable[..., Any], *seen: object) -> Any:
         """Call a function. Each further parameter is the option of its name, or all `options`."""

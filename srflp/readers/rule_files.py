@@ -15,6 +15,7 @@ from srflp.instance import Instance, unit_of_lengths
 from srflp.readers.draft import Entries
 from srflp.readers.forms import read_draft
 from srflp.readers.options import ReadOptions
+from srflp.readers.scenarios import checked_weights
 from srflp.readers.sources.decoding import decode_beside
 from srflp.rules import KINDS, Rule
 from srflp.statement.fields import FIELDS
@@ -29,7 +30,7 @@ _SETTINGS = {key: field for key, field in FIELDS.items() if field.is_setting}
 _FILES = {"separations": "gaps.csv", "today": "today.csv"}
 _PARTS = {"aisle": "aisles", "link": "links", "obstacle": "obstacles", "area": "areas"}
 _OWN_KEYS = {"aisle": ("depth", "crossing", "one_way"), "obstacle": ("side",), "area": ("side",)}
-_KEYS = (*KINDS, *_FILES, *_SETTINGS, *_PARTS)
+_KEYS = (*KINDS, *_FILES, *_SETTINGS, *_PARTS, "scenario", "title")
 
 
 class RuleFile:
@@ -42,6 +43,8 @@ class RuleFile:
         self._path, self._options, self._counted = path or "", options, ""
         self._table: dict[str, Any] = {}
         self.settings: dict[str, Any] = {}
+        self.weights: dict[str, float] = {}  # of the scenarios
+        self.title = ""
         self.notes: list[str] = []
         if path is not None:
             with blaming(path):
@@ -68,6 +71,10 @@ class RuleFile:
                 _check_keys(value, tuple(Units.__annotations__))
             is_amount = key not in ("side_names", "units") and not isinstance(field.default, bool)
             self.settings[key] = field.checked(_number(value, key) if is_amount else value)
+        self.weights = checked_weights(table.pop("scenario", None))
+        self.title = table.pop("title", "")
+        if not isinstance(self.title, str):
+            raise InputError('title takes a text, as in title = "Hall 2"')
         for key in [key for key in table if key in _PARTS]:
             self.settings[_PARTS[key]] = _parts(key, table.pop(key))
         self.settings |= {"today": table.pop("today")} if "today" in table else {}

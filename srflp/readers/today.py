@@ -36,6 +36,7 @@ def with_today(
 
     `labels` are what the rules call the sides.
     """
+    obstacles = {key: changes.pop(key) for key in changes.keys() & {"obstacles"}}
     price = {key: changes[key] for key in changes.keys() & {"move_cost"}}
     changes = {key: changes[key] for key in changes.keys() - price.keys()}
     if "side_names" in changes:  # alone, so that the instance's own rules keep their sides
@@ -48,7 +49,7 @@ def with_today(
             raise InputError(
                 f"{flag} is for the file of today's layout; add {keyword('today')}", option="today"
             )
-        changes = changes | ({} if today is None else {"today": today})
+        changes = changes | ({} if today is None else {"today": today} | obstacles)
         names = named_sides(Survey(()), instance, labels)
         return instance.replace(side_names=names, **changes).replace(**price), []
     bare = instance.replace(
@@ -61,7 +62,10 @@ def with_today(
             warn(source, doubt)
         names = named_sides(stated, bare, labels)
         grown, places = _with_idle(bare, stated), _places(stated, names, bare)
-        placed = grown.replace(side_names=names, today=places, move_cost=_prices(instance, stated))
+        around = obstacles if stated.positions is None else {}  # which an order is packed past
+        placed = grown.replace(
+            side_names=names, today=places, move_cost=_prices(instance, stated), **around
+        )
         rules = [*instance.rules, *(Rule.stay(placed.index(name)) for name in stated.fixed)]
         kept = {key: getattr(instance, key) for key in _NEEDING_MORE} | {"rules": rules}
         if instance.depths:
@@ -165,9 +169,5 @@ def _notes(instance: Instance, stated: Survey, file: str) -> list[str]:
     ]
     parts += [f"Fixed where they stand: {some(stated.fixed, 10)}."] if stated.fixed else []
     parts += [f"Idle, with a place and no flow: {some(idle, 10)}."] if idle else []
-    parts += (
-        [f"New, with no place today: {some(new, 10)}. So today has no cost to compare with."]
-        if new
-        else []
-    )
+    parts += [f"New, with no place today: {some(new, 10)}."] if new else []
     return [" ".join(parts)]

@@ -10,7 +10,7 @@ from srflp.presentation.figures import Figures, grouped, headed, rounded
 from srflp.presentation.findings import shown_layouts
 from srflp.report import canvas
 from srflp.report.canvas import COLOURS, HAIRLINE, INK, SMALL_SIZE
-from srflp.result import Progress, Result, Status, value_of
+from srflp.result import Progress, Result, Status, measured_against, value_of
 
 _BOUND_COLOUR = "#2f7d5b"
 _SIZE = (500, 240)
@@ -132,7 +132,8 @@ def plot_plans(result: Result, ax: Axes | None = None) -> Axes:
     by_moves, colour = result.plans_by == "moves", COLOURS["Proposed"]
     x = np.array([plan.num_moves if by_moves else plan.outlay for plan in plans], float)
     costs = np.array([plan.cost for plan in plans])
-    y = (result.today.cost - costs if result.today else costs) / figures.cost_scale
+    before = measured_against(result)
+    y = (before.cost - costs if before else costs) / figures.cost_scale
     is_proved = np.array([plan.status == Status.OPTIMAL for plan in plans])
     ax.step(x, y, where="post", color=colour, lw=1.2)
     for label, chosen, fill in (("Proved", is_proved, colour), ("Best found", ~is_proved, "white")):
@@ -140,7 +141,7 @@ def plot_plans(result: Result, ax: Axes | None = None) -> Axes:
             ax.plot(x[chosen], y[chosen], "o", ms=4, color=colour, mfc=fill, label=label)
     ax.margins(x=0.03, y=0.08)
     spent = "Moves" if by_moves else headed("Outlay", figures.currency)
-    _finish(ax, spent, headed("Saving" if result.today else "Cost", figures.cost_unit))
+    _finish(ax, spent, headed("Saving" if before else "Cost", figures.cost_unit))
     if by_moves:
         ax.xaxis.set_major_locator(MaxNLocator(8, integer=True))
     return ax

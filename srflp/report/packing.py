@@ -13,14 +13,14 @@ import numpy as np
 
 from srflp.instance import Instance, basis_of
 from srflp.layout import Layout, places_of
-from srflp.moves import Move
-from srflp.presentation import hall
-from srflp.presentation.figures import Figures
+from srflp.moves import Move, outlay_of
+from srflp.presentation import hall, project, wording
+from srflp.presentation.figures import Figures, fixtures
 from srflp.presentation.findings import shown_layouts, strongest_pairs
 from srflp.presentation.scene import needs_a_plan
 from srflp.problem.derived import derived
 from srflp.report.hall_packing import hall_data
-from srflp.result import Result
+from srflp.result import Result, staged_plans
 from srflp.rules import Rule, described
 from srflp.support.arrays import Array
 from srflp.support.text import printable
@@ -29,6 +29,7 @@ from srflp.verifier import rules_broken_by
 MOST_FACILITIES = 2000
 _MOST_BYTES = 6_000_000
 _NUM_ARCS = 40
+_MOST_STEPS = 30_000
 
 
 def script_data(result: Result) -> dict[str, Any] | None:
@@ -68,14 +69,34 @@ def script_data(result: Result) -> dict[str, Any] | None:
         "extent": hall.extent(instance, list(layouts.values())) if hall.walls(instance) else 0,
         "homes": _or_null(homes.centres),
         "homeSides": (homes.rows + 1).tolist(),
-        "prices": _or_null(data.prices) if result.outlay is not None else None,
+        "prices": _or_null(data.prices) if outlay_of(instance, ()) is not None else None,
         "listedPrices": _or_null(basis_of(instance).listed_prices),
         "worth": instance.rate and instance.periods and instance.rate * instance.periods,
+        "years": instance.years,
+        "baseline": result.baseline_cost,
+        "fixtures": sorted(fixtures(instance)),
         "units": instance.units and [figures.cost_unit, figures.length_unit, figures.currency],
         "costScale": figures.cost_scale,
         "layouts": {title: _packed_layout(instance, layout) for title, layout in layouts.items()},
         "plans": [_changes(instance, plan.layout, plan.moves) for plan in result.plans or ()],
+        "projects": _projects(result, figures),
     }
+
+
+def _projects(result: Result, figures: Figures) -> list[dict[str, Any]]:
+    """Return each plan's sentences and steps. Of very many steps, the later plans' are left out."""
+    tellers = (wording.saving_sentence, wording.moves_sentence, project.parking_sentence)
+    found, room = [], _MOST_STEPS
+    for plan in staged_plans(result):
+        room -= len(plan.steps or ())
+        steps = project.step_table(plan, figures) if room >= 0 else []
+        found.append(
+            {
+                "sentences": [printable(tell(plan, figures)) for tell in tellers if plan.steps],
+                "steps": [list(map(printable, line)) for line in steps],
+            }
+        )
+    return found
 
 
 def _on_one_line(name: str) -> str:

@@ -12,8 +12,16 @@ from markupsafe import Markup
 
 from srflp.instance import Instance, geometry_of
 from srflp.layout import Layout
-from srflp.presentation import findings, hall, tables, wording
-from srflp.presentation.figures import Figures, counted, grouped, headed, percent, years
+from srflp.presentation import findings, hall, project, tables, wording
+from srflp.presentation.figures import (
+    Figures,
+    counted,
+    facilities_in_words,
+    grouped,
+    headed,
+    percent,
+    years,
+)
 from srflp.presentation.scene import needs_a_plan
 from srflp.problem.derived import derived
 from srflp.problem.features import ON_ANY_FLOOR, require
@@ -21,7 +29,7 @@ from srflp.report.canvas import check_result
 from srflp.report.charts import plot_flow_across, plot_plans, plot_progress
 from srflp.report.inline import chart_svg, row_svg
 from srflp.report.packing import MOST_FACILITIES, script_data
-from srflp.result import Result, format_gap
+from srflp.result import EVALUATED, Result, format_gap, has_a_weak_bound, measured_against
 from srflp.rules import described
 from srflp.support.atomic import PathLike, write_text
 from srflp.support.text import printable
@@ -31,7 +39,7 @@ from srflp.version import __version__
 
 _NUM_PAIRS = 10
 _LONGEST_TABLE, _CUT_TABLE = 10_000, 1000
-_SCRIPTS = ("model.js", "flows.js", "trial.js")
+_SCRIPTS = ("model.js", "flows.js", "score.js", "picked.js", "trial.js")
 _ROW_SCRIPTS = ("placement.js", "floor.js", "strip.js", "row_trial.js")
 _HALL_SCRIPTS = ("hall.js", "hall_moves.js", "plan.js", "hall_trial.js")
 
@@ -87,13 +95,22 @@ def _facts(result: Result, figures: Figures) -> dict[str, Any]:
     tellers = (
         *(wording.saving_sentence, wording.moves_sentence, wording.proof_sentence),
         *(wording.parts_sentence, wording.objective_sentence, wording.assumptions),
-        *(tables.move_table, tables.plan_table),
+        *(tables.move_table, tables.plan_table, wording.fixtures_sentence),
+        *(project.step_table, project.parking_sentence, project.worth_sentence),
+        *(project.scenario_table, project.scenario_sentence),
     )
     return {tell.__name__: tell(result, figures) for tell in tellers} | {
         "result": result,
         "instance": instance,
         "geometry": geometry_of(instance),
         "names": instance.names,
+        "facilities": facilities_in_words(instance, with_fixtures=False),
+        "facilities_and_fixtures": facilities_in_words(instance),
+        "listed_rules": wording.rules_worth_listing(result),
+        "before": measured_against(result),
+        "is_weak": has_a_weak_bound(result),
+        "is_given": result.method == EVALUATED,
+        "has_dearer_plans": _has_dearer_plans(result),
         "described": partial(described, instance),
         "num_pairs": derived(instance).store.num_pairs,
         "is_free_row": derived(instance).is_free_row,
@@ -111,6 +128,12 @@ def _facts(result: Result, figures: Figures) -> dict[str, Any]:
             for title, shown in findings.shown_layouts(result).items()
         },
     }
+
+
+def _has_dearer_plans(result: Result) -> bool:
+    if result.plans_by == "moves":
+        return any(plan.num_moves > len(result.moves or ()) for plan in result.plans or ())
+    return any((plan.outlay or 0) > (result.outlay or 0) for plan in result.plans or ())
 
 
 def _rows(instance: Instance, layout: Layout) -> list[tuple[str, list[int]]]:

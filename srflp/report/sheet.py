@@ -94,7 +94,7 @@ def _compose(figure: Figure, result: Result) -> None:
 
 
 def _summary_lines(result: Result) -> list[str]:
-    tellers = (moves_sentence, saving_sentence, parts_sentence, proof_sentence)
+    tellers = (saving_sentence, moves_sentence, parts_sentence, proof_sentence)
     facts = [tell(result, Figures.of(result.instance)) for tell in tellers]
     sentences = map(printable, filter(None, [*facts, *result.notes]))
     lines = [line for s in sentences for line in canvas.wrapped(s, _WIDTH, canvas.TITLE_SIZE)]

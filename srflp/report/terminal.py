@@ -20,11 +20,21 @@ from rich.text import Text
 from srflp.geometry import Geometry
 from srflp.instance import Instance, geometry_of
 from srflp.layout import Layout
-from srflp.presentation import wording
+from srflp.presentation import project, wording
 from srflp.presentation.figures import Figures, counted, headed, plain_figures
 from srflp.presentation.tables import move_table, plan_table
 from srflp.problem.derived import derived
-from srflp.result import Progress, Result, Status, format_gap, gap_clause, optimal_sentence
+from srflp.result import (
+    WEAK_BOUND,
+    WIDE_GAP,
+    Progress,
+    Result,
+    Status,
+    format_gap,
+    gap_clause,
+    optimal_sentence,
+    without_noise,
+)
 from srflp.support.text import format_number, printable
 from srflp.support.tolerances import WITHIN
 
@@ -96,32 +106,39 @@ def progress_bar(label: str, total: float | None) -> Iterator[Advance]:
 
 
 def print_result(result: Result) -> None:
-    """Print the layout, and under it the moves, the cost, the state of the proof and the saving."""
+    """Print the layout, and under it the moves, the steps, the saving and the proof."""
     console, instance, figures = make_console(), result.instance, plain_figures(result.instance)
     if result.layout:
         _print_layout(console, instance, result.layout, figures)
-        if instance.today and result.moves:
-            _print_table(console, _cut(console, move_table(result, figures)), text_column=0)
-        _say(console, f"Cost: {figures.cost(result.layout.cost)}", "bold")
-    for tell, style in (
-        (wording.parts_sentence, ""),
-        (wording.objective_sentence, ""),
-        (wording.proof_sentence, _STATUS_STYLES.get(result.status, "red")),
-        (wording.saving_sentence, "bold"),
-        (wording.moves_sentence, "bold"),
+    if instance.today and result.moves:
+        _print_table(console, _cut(console, move_table(result, figures)), text_column=0)
+    if steps := project.step_table(result, figures):
+        _print_table(console, _cut(console, steps), text_column=2)
+    for sentence, style in (
+        (wording.saving_sentence(result, figures), "bold"),
+        (wording.moves_sentence(result, figures), "bold"),
+        (project.parking_sentence(result, figures), ""),
+        (project.worth_sentence(result, figures), ""),
+        (f"Cost: {figures.cost(result.layout.cost)}" if result.layout else "", "bold"),
+        (wording.parts_sentence(result, figures), ""),
+        (wording.objective_sentence(result, figures), ""),
+        (wording.proof_sentence(result, figures), _STATUS_STYLES.get(result.status, "red")),
+        *((note, "") for note in result.notes),
     ):
-        if sentence := tell(result, figures):
+        if sentence:
             _say(console, sentence, style)
-    for note in result.notes:
-        _say(console, note)
     plans = _cut(console, plan_table(result, figures)) if result.plans else []
-    rule_costs, remarks = wording.rule_cost_table(result, _MOST_RULE_COSTS, figures)
-    for table, column in ((plans, -1), (rule_costs, 0)):
+    rule_costs, on_rules = wording.rule_cost_table(result, _MOST_RULE_COSTS, figures)
+    for table, column, remarks in (
+        (project.scenario_table(result, figures), 0, [project.scenario_sentence(result, figures)]),
+        (plans, -1, []),
+        (rule_costs, 0, on_rules),
+    ):
         if table:
             console.out()
             _print_table(console, table, text_column=column % len(table[0]))
-    for remark in remarks:
-        _say(console, remark)
+        for remark in filter(None, remarks):
+            _say(console, remark)
     _say(console, wording.run_sentence(result), "dim")
 
 
@@ -149,9 +166,12 @@ def print_verdict(verdict: Verdict, instance: Instance | None = None) -> None:
         _say(console, optimal_sentence(verdict.gap, instance), "green")
     elif verdict.valid and verdict.lower_bound is not None and verdict.gap is not None:
         bound = (
-            f"{format_number(verdict.lower_bound / figures.cost_scale)} {figures.cost_unit}".strip()
-        )
-        _say(console, f"No {gap_clause(verdict.gap, bound, instance)}.", "yellow")
+            f"{format_number(without_noise(verdict.lower_bound / figures.cost_scale))} "
+            f"{figures.cost_unit}"
+        ).strip()
+        is_weak = verdict.gap > WIDE_GAP and WEAK_BOUND in verdict.notes
+        clause = gap_clause(verdict.gap, bound, instance, is_weak)
+        _say(console, f"{clause[0].upper()}{clause[1:]}.", "yellow")
     elif verdict.valid:
         _say(console, "Not proved optimal: there is no lower bound.", "yellow")
     for note in verdict.notes:
@@ -284,7 +304,7 @@ def _progress_line(progress: Progress) -> str:
     if progress.cost is not None:
         parts.append(f"best {format_number(progress.cost)}")
     if progress.lower_bound is not None:
-        parts.append(f"bound {format_number(progress.lower_bound)}")
+        parts.append(f"bound {format_number(without_noise(progress.lower_bound))}")
     if progress.gap is not None:
         parts.append(f"gap {format_gap(progress.gap)}")
     return "  ".join(parts)

@@ -25,7 +25,9 @@ class Basis:
     flows: Flows
     geometry: Geometry
     objective: Objective
-    depths: Floats  # NaN for a facility that is as deep as its row
+    depths: (
+        Floats  # NaN for a facility that is as deep as its row, as all are unless aisles are drawn
+    )
     homes: Places  # today's
     listed_prices: Floats  # of moving each facility once it stands
     prices: Floats  # what a plan pays for that; placing a new facility is free
@@ -50,7 +52,7 @@ class Basis:
             flows,
             geometry,
             Objective(flows, fields["backtracking"], _worth(fields)),
-            locked(np.array(fields["depths"] or nothing, float)),
+            locked(np.array((fields["aisles"] and fields["depths"]) or nothing, float)),
             Places(locked(homes.centres), locked(homes.rows)),
             locked(listed),
             locked(np.where(homes.is_placed, listed, 0)),

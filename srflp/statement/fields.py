@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from srflp.errors import InputError
 from srflp.geometry.parts import Aisle, Area, Link, Obstacle, Part, checked_parts
 from srflp.geometry.sides import MOST_ROWS, UNNAMED, checked_side_names
+from srflp.statement.scenarios import listed_scenarios
 from srflp.support.amounts import SMALLEST, unmet_demand
 from srflp.support.measures import length_named
 from srflp.units import Units
@@ -67,6 +68,7 @@ class Field(NamedTuple):
     is_setting: bool = True  # whether it is a plain key of a rules file and of JSON
     decides: bool = True  # whether the best layout can depend on it, and so the fingerprint does
     needs_rows: bool = False  # whether it means nothing in a single row
+    needs_aisles: bool = False  # whether it only sizes the pictures, unless aisles are drawn
     hashed_in: str = ""  # the part of the fingerprint, for the fields that share one
 
 
@@ -113,7 +115,8 @@ FIELDS = {
     "obstacles": _parts(Obstacle, OBSTACLES),
     "areas": _parts(Area, AREAS),
     "keep_walls": _switch("keep_walls", KEPT_WALLS),
-    "depths": _in_a_hall(None, feature=DEPTHS, is_setting=False),
+    "depths": _in_a_hall(None, feature=DEPTHS, is_setting=False, needs_aisles=True),
+    "scenarios": Field((), listed_scenarios, format=4, is_setting=False, decides=False),
 }
 
 NEWEST_FORMAT = max(field.format for field in FIELDS.values())
@@ -134,6 +137,12 @@ def checked_fields(given: Mapping[str, Any]) -> dict[str, Any]:
     return values
 
 
+def is_in_use(key: str, values: Mapping[str, Any]) -> bool:
+    """Whether a field does not hold its default, and counts in this kind of hall."""
+    field = FIELDS[key]
+    return values[key] != field.default and bool(values["aisles"] or not field.needs_aisles)
+
+
 def in_use(values: Mapping[str, Any]) -> dict[str, Field]:
-    """Return the fields that do not hold their default."""
-    return {key: field for key, field in FIELDS.items() if values[key] != field.default}
+    """Return all such fields."""
+    return {key: field for key, field in FIELDS.items() if is_in_use(key, values)}

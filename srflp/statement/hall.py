@@ -112,8 +112,6 @@ def _check_drawn(fields: Fields) -> None:
 def _check_undrawn(fields: Fields) -> None:
     for part in (*fields["links"], *filter(_has_corners, (*fields["obstacles"], *fields["areas"]))):
         raise InputError(f"{called(part)} has points on a plan, but no aisle is drawn")
-    if fields["depths"] is not None:
-        raise InputError("the facilities' depths need drawn aisles")
 
 
 def _has_corners(patch: Patch) -> bool:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -61,27 +63,56 @@ def room_of(basis: Basis, areas: Sequence[Area]) -> Room:
             depth = float(enough[0]) if len(enough) else depth
         demands = Demands(depth, tuple(allowing[f]), tuple(forbidding[f]))
         kinds.append(numbers.setdefault(demands, len(numbers)))
-    spans = [list(_spans(geometry, demands)) for demands in numbers]
-    return Room(np.array(kinds), list(numbers), spans)
+    return Room(np.array(kinds), list(numbers), _all_spans(geometry, tuple(numbers)))
 
 
 def _holds(room: float | np.ndarray, size: float) -> np.ndarray:
     return np.asarray(size * (1 - WITHIN) <= room)
 
 
-def _spans(geometry: Geometry, demands: Demands) -> Iterator[Span]:
-    first, depth = 0, demands.depth or math.nan
-    for row, (front, back) in enumerate(geometry.strips):
-        stretches = geometry.stretches(row)
-        if stretches and _holds(abs(back - front), demands.depth):
-            allowed = [geometry.within(area, row, depth) for area in demands.allowing]
-            cuts = [
-                cut for area in demands.forbidding if (cut := geometry.overlap(area, row, depth))
-            ]
-            for number, stretch in enumerate(stretches, start=first):
-                parts = [_common(stretch, own) for own in allowed if own] if allowed else [stretch]
-                yield from (Span(number, *part) for part in without(parts, cuts))
-        first += len(stretches)
+@lru_cache(maxsize=4)  # each copy of an instance asks again
+def _all_spans(geometry: Geometry, kinds: tuple[Demands, ...]) -> list[list[Span]]:
+    numbers = count()
+    whole = [
+        [Span(next(numbers), *stretch) for stretch in geometry.stretches(row)]
+        for row in range(geometry.rows)
+    ]
+    near = cache(lambda area: set(geometry.rows_near(area)))
+    depths = abs(np.diff(geometry.strips))[:, 0]
+
+    def spans_in(row: int, demands: Demands) -> Iterable[Span]:
+        allowing, forbidding = (
+            [area for area in areas if row in near(area)]
+            for areas in (demands.allowing, demands.forbidding)
+        )
+        if demands.allowing and not allowing:
+            return ()
+        return _spans(
+            geometry, row, whole[row], Demands(demands.depth, tuple(allowing), tuple(forbidding))
+        )
+
+    return [
+        [
+            span
+            for row in np.flatnonzero(_holds(depths, own.depth)).tolist()
+            for span in spans_in(row, own)
+        ]
+        for own in kinds
+    ]
+
+
+def _spans(geometry: Geometry, row: int, whole: list[Span], demands: Demands) -> Iterable[Span]:
+    if not (demands.allowing or demands.forbidding):
+        return whole
+    depth = demands.depth or math.nan
+    allowed = [geometry.within(area, row, depth) for area in demands.allowing]
+    cuts = [cut for area in demands.forbidding if (cut := geometry.overlap(area, row, depth))]
+    found = []
+    for number, start, end in whole:
+        stretch = Stretch(start, end)
+        parts = [_common(stretch, own) for own in allowed if own] if allowed else [stretch]
+        found += [Span(number, *part) for part in without(parts, cuts)]
+    return found
 
 
 def _common(one: Stretch, other: Stretch) -> Stretch:

@@ -138,7 +138,7 @@ class TodayReader:
                 yield f, centre, side, aisle
         else:
             orders = [list(map(self.facilities.index, order)) for order in split_rows(given)]
-            centres, _ = Places.packed(orders, self.facilities.lengths, self.clearance)
+            centres, _ = self.geometry.packed(orders, self.facilities.lengths, self.clearance)
             for side, order in enumerate(orders, start=1):
                 yield from ((f, centres[f], side if len(orders) > 1 else None, None) for f in order)
 

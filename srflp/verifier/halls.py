@@ -87,7 +87,7 @@ def _across_zero(edges: Footprints, row: Array) -> Iterator[str]:
 
 def _too_deep(edges: Footprints) -> Iterator[str]:
     instance, plan = edges.instance, plan_of(edges.instance)
-    for f, depth in enumerate(instance.depths or ()):
+    for f, depth in enumerate((instance.aisles and instance.depths) or ()):
         assert isinstance(plan, DrawnPlan)
         if depth and depth * (1 - WITHIN) > (room := plan.depths[edges.aisles[f]]):
             sizes = f"{format_number(depth)} deep, but its row only {format_number(room)}"

@@ -24,6 +24,8 @@ from srflp.problem.features import (
 )
 from srflp.readers import read_instance
 from srflp.rules import KINDS, Rule
+from srflp.statement.fields import FIELDS
+from srflp.statement.scenarios import Scenario
 from srflp.support.arrays import Floats, Ints
 from srflp.support.atomic import PathLike, atomic_path
 from srflp.support.keywords import keyword
@@ -183,7 +185,9 @@ def _json_lines(instance: Instance) -> Iterator[str]:
     if is_new:
         yield f'  "backtracking": {exact(instance.backtracking)},'
         yield f'  "directed": {dump(derived(instance).store.directed is not None)},'
-    for key in fields_in_use(instance) if version > 2 else ():
+    # Depths that only size the pictures are no reason for a newer format.
+    drawn = ["depths"] if instance.depths and version >= FIELDS["depths"].format else []
+    for key in dict.fromkeys([*fields_in_use(instance), *drawn]) if version > 2 else ():
         if key not in ("name", "notes", "length_unit", "clearance", "backtracking"):
             yield f'  "{key}": {_json_field(instance, key)},'
     key, count, rows = _json_flows(instance, is_new)
@@ -195,6 +199,12 @@ def _json_lines(instance: Instance) -> Iterator[str]:
 def _json_field(instance: Instance, key: str) -> str:
     """The parts of a hall get a line each, and an area names its facilities."""
     value, dump = getattr(instance, key), partial(json.dumps, ensure_ascii=False)
+    if key == "scenarios":
+        return (
+            "["
+            + ",".join(f"\n    {dump(_json_scenario(instance, own))}" for own in value)
+            + "\n  ]"
+        )
     if is_dataclass(value):
         return dump({name: part for name, part in vars(value).items() if part})
     if not (isinstance(value, tuple) and isinstance(value[0], Part)):
@@ -205,6 +215,11 @@ def _json_field(instance: Instance, key: str) -> str:
             k: [instance.names[f] for f in part[k]] for k in ("allows", "forbids") if k in part
         }
     return "[" + ",".join(f"\n    {dump(part)}" for part in parts) + "\n  ]"
+
+
+def _json_scenario(instance: Instance, scenario: Scenario) -> dict[str, Any]:
+    listed = scenario.flows.pairs if instance.trips is None else scenario.flows.trips
+    return {"name": scenario.name, "weight": scenario.weight, "pairs": list(_zipped(*listed))}
 
 
 def _json_flows(instance: Instance, is_new: bool) -> tuple[str, int, Iterator[str]]:

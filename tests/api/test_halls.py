@@ -201,6 +201,8 @@ def test_a_result_names_aisles_and_points(tmp_path):
             r"B2: 'Office' is at .5, 0.5., which lies in no row",
         ),
         ("Name,Start\nOffice,5", "needs the columns Aisle, Side and Start or Centre"),
+        ("Name,Aisle,Side,Centre X\nOffice,Wing,left,5", "or else Centre X and Centre Y"),
+        ("Name,Aisle,Centre X,Centre Y\nOffice,Wing,5,3", "its line names another row"),
         ("Name,Aisle,Start\nOffice,Wing,5", "'Wing' needs a Side"),
         ("Name,Aisle,Side,Start\nOffice,Wnig,left,5", "no aisle is named 'Wnig'"),
     ],

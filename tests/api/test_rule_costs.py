@@ -7,6 +7,7 @@ import pytest
 
 from srflp import Layout, Result, Rule, Status, solve, verify
 from srflp.api import rule_costs
+from srflp.api.reruns import Reruns
 from srflp.methods.stages import Request
 from srflp.runtime.run import Run
 from tests.report.results import three_machines
@@ -104,5 +105,6 @@ def test_a_better_layout_is_not_booked_as_a_rules_cost():
     worst = max(allowed, key=lambda layout: layout.cost)
     first = Result(instance=plant, method="dp", seed=0, status=Status.FEASIBLE, layout=worst)
     with Run(plant) as run:
-        result = rule_costs.with_rule_costs(first, run, solve, Request(), 60, None)
+        rule_costs.find_rule_costs(reruns := Reruns(first, run, Request(), solve, None, 60))
+    result = rule_costs.with_savings(reruns.result)
     assert (result.cost, result.rule_costs[0].most_saving) == (11, 0)

@@ -266,3 +266,21 @@ def test_the_known_prices_are_handed_over_where_one_is_missing(three):
     book = openpyxl.load_workbook("plan.xlsx")
     for sheet in ("Layout", "Moves"):
         assert 0.4 in [line[-1] for line in book[sheet].values]
+
+
+def test_a_given_plan_is_handed_over_under_other_flows():
+    """Its stored cost belongs to the old flows, which is a note and no fault."""
+    run("solve shop --max-moves 2 -o old.json")
+    Path("order.txt").write_text("Saw")
+    files = "-o plan.json --plot plan.dxf --report plan.html"
+    shown = run(f"verify shop old.json --backtracking 2 --max-moves 2 --title Annex {files}").stdout
+    assert "made for other data or rules, under which it cost" in shown
+    result = json.loads(Path("plan.json").read_text())
+    assert result["lower_bound"] <= result["cost"] < result["today_cost"]
+    assert (result["instance"]["name"], len(result["moves"])) == ("Annex", 2)
+    assert "<h1>Annex</h1>" in Path("plan.html").read_text()
+    assert ezdxf.readfile("plan.dxf").modelspace().query("DIMENSION")
+    run("verify shop old.json --max-moves 1 -o broken.json", 1)
+    assert "at most 1" in json.loads(Path("broken.json").read_text())["problems"][0]
+    assert "no file was written" in run("verify shop order.txt -o none.json", 1).stderr
+    assert "is also an input" in run("verify shop old.json -o old.json", 2).stderr

@@ -126,9 +126,9 @@ def test_the_samples_of_format_4_open_whole(suffix):
     plant = srflp.read(SAMPLES / "instance.json")
     verdict = srflp.verify(plant, SAMPLES / f"result.{suffix}", time_limit=0)
     assert (plant.crossing, verdict.valid, verdict.notes) == (2.5, True, ())
-    assert not srflp.verify(
-        plant.replace(crossing=0), SAMPLES / f"result.{suffix}", time_limit=0
-    ).valid
+    other = srflp.verify(plant.replace(crossing=0), SAMPLES / f"result.{suffix}", time_limit=0)
+    assert other.cost < verdict.cost
+    assert "made for other data" in other.notes[0]
 
 
 def test_only_a_crossing_calls_for_format_4(tmp_path):

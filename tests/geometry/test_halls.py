@@ -111,6 +111,13 @@ REFUSED = {
     "'Main' and the aisle 'Twin' are parallel and overlap": lambda: hall(
         MAIN, Aisle((5, 1), (30, 1), "Twin")
     ),
+    "'Main' and the aisle 'Askew' are parallel": lambda: hall(
+        MAIN, Aisle((0, 0), (20, 0.05), "Askew")
+    ),
+    "'Side' ends at .10, 0.2., and so misses": lambda: hall(
+        MAIN, replace(SIDE, start=(10, 0.2)), Aisle((10, 0.2), (25, 15))
+    ),
+    "'from' lies past 'to'": lambda: hall(loop=True, hall_length=30, obstacles=[Obstacle(29, 1)]),
     "'Main' is a one-way dead end": lambda: hall(ONE_WAY),
     "two aisles are named": lambda: hall(MAIN, replace(SIDE, name="main")),
     "the link 'Lift' ends at .5, 9., which is on no aisle": lambda: hall(
@@ -161,3 +168,29 @@ def test_a_hall_without_a_layout_says_why(aisles, reason):
     result = srflp.solve(hall(*aisles))
     assert result.status == "infeasible"
     assert reason in " ".join([result.summary(), *result.notes])
+
+
+def test_spurs_that_nearly_face_each_other_are_no_slip():
+    spurs = [Aisle((10, 0), (10, 9)), Aisle((11, 0), (11, -9))]
+    assert len(hall(MAIN, *spurs).aisles) == 3
+
+
+def test_an_order_of_today_is_packed_past_obstacles(tmp_path):
+    (tmp_path / "flows.csv").write_text("From,To,Trips\nA,B,1\nB,C,2")
+    (tmp_path / "today.txt").write_text("A\nB\nC")
+    (tmp_path / "rules.toml").write_text("clearance = 0.2\n[[obstacle]]\nfrom = 1.5\nto = 1.9")
+    files = {"today": tmp_path / "today.txt", "rules": tmp_path / "rules.toml"}
+    assert srflp.read(tmp_path / "flows.csv", **files).today.centres == (0.5, 2.4, 3.6)
+
+
+def test_blank_cells_in_a_survey_of_a_drawn_hall(tmp_path):
+    (tmp_path / "flows.csv").write_text("From,To,Trips\nA,B,1")
+    (survey := tmp_path / "survey.csv").write_text(
+        "Machine,Length,Depth,Aisle,Side,Start,Note\nA,2,,X,right,0,new\nB,3,2.5,Y,,5,"
+    )
+    (rules := tmp_path / "rules.toml").write_text(
+        "aisle_width = 2\ndepth = 3\naisle = [{name = 'X', from = [0, 0], to = [9, 0]},"
+        "{name = 'Y', from = [9, 0], to = [9, 9], sides = 'right'}]"
+    )
+    plant = srflp.read(tmp_path / "flows.csv", lengths=survey, today=survey, rules=rules)
+    assert (plant.depths, plant.today.sides) == ((None, 2.5), (2, 2))

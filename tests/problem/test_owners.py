@@ -98,6 +98,7 @@ OTHER_VALUES = {
         "rate": 3,
         "periods": 3,
         "years": 3,
+        "scenarios": [srflp.Scenario("All", [[0, 1, 2], [3, 0, 4], [0, 0, 0]])],
     },
 }
 

@@ -28,6 +28,15 @@ def case_name(path):
 each_case = pytest.mark.parametrize("case", CASES, ids=case_name)
 
 
+def holds(data, saved):
+    """Whether all that was saved is there. An object may have gained keys."""
+    if isinstance(saved, dict):
+        return all(key in data and holds(data[key], saved[key]) for key in saved)
+    if isinstance(saved, list):
+        return len(data) == len(saved) and all(map(holds, data, saved))
+    return data == saved
+
+
 def load(path):
     return json.loads(path.read_text("utf-8"))
 
@@ -102,8 +111,8 @@ def test_pickles(case):
     if result.format < 3:
         assert layout == srflp.Layout.from_order(instance, layout.order)
     assert srflp.verify(instance, layout, time_limit=0).cost == layout.cost
-    assert result.to_dict().items() >= load(case / "result.json").items()
-    assert verdict.to_dict().items() >= load(case / "verdict.json").items()
+    assert holds(result.to_dict(), load(case / "result.json"))
+    assert holds(verdict.to_dict(), load(case / "verdict.json"))
     assert str(result).startswith("Cost")
     assert srflp.solve(instance, start=result).cost == layout.cost
     assert srflp.solve(instance.replace(name="copy"), "hcsa", iterations=1).layout

@@ -7,6 +7,7 @@ import pytest
 
 import srflp
 from srflp import Instance, Layout, Rule
+from srflp.instances import generate
 from srflp.instances.bundled import EXAMPLES
 from srflp.readers import read_layout
 from srflp.report import write_report
@@ -256,7 +257,7 @@ def test_on_a_floor_the_page_agrees_with_the_verifier(seed, open_report):
         box(page, str(rng.choice(instance.names))).press(key)
         verdict = srflp.verify(instance, saved_order(page, instance), time_limit=0)
         assert shown_cost(page) == pytest.approx(verdict.cost, rel=1e-9)
-        assert page.locator("#trial-problems li").count() == len(verdict.problems)
+        assert page.locator("#trial-problems li", has_text="rule").count() == len(verdict.problems)
         said = page.inner_text("#trial-outlay")
         assert said.startswith(f"{verdict.num_moves} move")
         assert f"outlay of {verdict.outlay:g}." in said
@@ -432,3 +433,93 @@ def test_a_facility_stops_at_an_obstacle_and_escape_ends_a_drag(open_report):
     assert "to North, left: 49.2 m" in page.inner_text("#trial-moves")
     page.keyboard.press("Control+z")
     assert page.inner_text("#trial-cost") == before
+
+
+@pytest.fixture(scope="module")
+def shop_with_plans():
+    return srflp.solve(srflp.read("shop", years=1, max_moves=3), plans="moves")
+
+
+def test_with_years_trials_compare_by_the_objective(shop_with_plans, open_report):
+    """The last plan costs less than the proposed one, and is worse for its outlay."""
+    result = shop_with_plans
+    page, last = open_report(result), srflp.evaluate(result.instance, result.plans[-1])
+    assert last.cost < result.cost <= result.objective < last.objective
+    page.locator("[data-plan] button").last.click()
+    assert page.inner_text("#trial-objective") == f"{last.objective:,.0f} m a week"
+    assert "more than the proposed layout" in page.inner_text("#trial-change")
+
+
+def test_a_picked_plan_prints_with_its_picture_and_steps(shop_with_plans, open_report):
+    page, plan = open_report(shop_with_plans), shop_with_plans.plans[1]
+    assert page.locator("#picked").is_hidden()
+    page.locator("[data-plan] button").nth(1).press("Enter")
+    playwright.expect(page.locator(":focus")).to_be_in_viewport()
+    page.emulate_media(media="print")
+    assert page.locator("#picked .moved text").all_text_contents() == [m.name for m in plan.moves]
+    assert page.locator("#picked svg").is_visible()
+    steps = srflp.evaluate(shop_with_plans.instance, plan).steps
+    for step, line in zip(steps, page.locator("#picked td.text").all_inner_texts(), strict=True):
+        assert line.startswith(f"{step.action.title()} {step.name}")
+
+
+def test_on_a_phone_the_plans_fit_and_a_tap_shows_flows(shop_with_plans, open_report):
+    page = open_report(shop_with_plans, viewport={"width": 360, "height": 700}, has_touch=True)
+    assert page.locator("#plans .scroll").evaluate("it => it.scrollWidth <= it.clientWidth")
+    box(page, "Saw").tap()
+    assert page.inner_text("#trial .readout").startswith("Saw: a flow of")
+
+
+def test_short_neighbours_can_be_told_apart(open_report):
+    page = open_report(result_for(generate(30)), viewport={"width": 1280, "height": 900})
+    hits = page.locator("#trial-strip button").evaluate_all("""all => all.map((box) => {
+        box.scrollIntoView({ block: "center", inline: "center" });
+        const { x, y, width, height } = box.getBoundingClientRect();
+        const isOwn = (dx) => document.elementFromPoint(x + dx, y + height / 2) === box;
+        return width >= 11 && [2, width - 2].every(isOwn);
+    })""")
+    assert all(hits)
+
+
+def with_a_column():
+    """Side 1 has A, a column and B, with room for one more before the column."""
+    today = {"A": (1, 1), "Column": (5.25, 1), "B": (6.5, 1), "C": (1, 2), "D": (3, 2)}
+    prices, flows = dict.fromkeys("ABCD", 10), np.ones((5, 5))
+    rules = [Rule.stay("Column"), Rule.hall_length(12)]
+    plant = Instance(
+        [2, 0.5, 2, 2, 2], flows, today, rows=2, today=today, move_cost=prices, rules=rules
+    )
+    return srflp.evaluate(plant, Layout.from_positions(plant, *zip(*today.values(), strict=True)))
+
+
+def test_a_drag_stops_at_a_fixed_column(open_report):
+    page = open_report(result := with_a_column())
+    box(page, "C").hover()
+    column = box(page, "Column").bounding_box()
+    page.mouse.down()
+    page.mouse.move(column["x"] - 5, column["y"] + 20, steps=4)
+    page.mouse.up()
+    saved = saved_order(page, result.instance)
+    centres = dict(zip(saved.order, saved.positions, strict=True))
+    assert (centres["C"], centres["Column"]) == (4, 5.25)
+    assert page.inner_text("#trial-outlay") == "1 move, for an outlay of 10."
+    box(page, "Column").press("ArrowRight")
+    assert "without Column, which has no price" in page.inner_text("#trial-outlay")
+
+
+def test_in_two_rows_the_form_takes_a_side_and_a_place(open_report):
+    page = open_report(result := with_a_column())
+
+    def move(name, side, place):
+        page.select_option("[name=facility]", name)
+        page.select_option("[name=side]", str(side))
+        page.fill("[name=place]", str(place))
+        page.click("#trial-move button")
+        saved = saved_order(page, result.instance)
+        return [f for f, own in zip(saved.order, saved.sides, strict=True) if own == side]
+
+    assert move("C", 1, 1) == ["C", "A", "Column", "B"]
+    assert move("D", 1, 2) == ["C", "A", "Column", "B"]
+    assert page.inner_text("#trial-problems") == "There is no room for it there."
+    assert move("C", 1, 3) == ["A", "Column", "C", "B"]
+    assert move("B", 2, 2) == ["D", "B"]

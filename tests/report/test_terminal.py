@@ -44,9 +44,10 @@ def test_result_shows_row_cost_proof_and_saving(capsys):
         "2  Lathe         4    6",
         "3  Mill          6    8",
         "",
-        "Cost: 11",
-        "Not proved optimal: no layout can be more than 50% cheaper (lower bound 5.5).",
         "Saves 6 (35.3%) against today's layout, which costs 17.",
+        "Cost: 11",
+        "Not proved optimal: our bound is weak here, and says little about a better layout "
+        "(lower bound 5.5, a gap of 50%).",
         "A note.",
     ]
 
@@ -76,7 +77,10 @@ def test_no_layout_prints_the_conflict(capsys):
     ("verdict", "last_line"),
     [
         (Verdict(cost=8, lower_bound=8, optimal=True), "Proved optimal: no layout costs less."),
-        (Verdict(cost=8, lower_bound=6), "No layout can be more than 25% cheaper (lower bound 6)."),
+        (
+            Verdict(cost=16200, lower_bound=16098.24999998),
+            "No layout can be more than 0.629% cheaper (lower bound 16098.24).",
+        ),
         (Verdict(cost=8), "Not proved optimal: there is no lower bound."),
         (Verdict(problems=("[b]Saw is missing.",)), "- [b]Saw is missing."),
     ],
@@ -164,8 +168,8 @@ def test_a_hall_shows_its_empty_ends_and_both_parts_of_the_cost(capsys):
     terminal.print_result(result_for(in_a_hall(), [0, 2, 1], [2, 0, 1]))
     lines = capsys.readouterr().out.splitlines()
     assert [lines[k].split()[-2:] for k in (1, 5)] == [["0", "3"], ["11", "12"]]
-    assert lines[8].startswith("Of the cost, 9 is forward and 40 backward")
-    assert lines[10].endswith("but breaks 1 rule.")
+    assert lines[9].startswith("Of the cost, 9 is forward and 40 backward")
+    assert lines[7].endswith("but breaks 1 rule.")
 
 
 def test_rule_costs_are_exact_a_range_or_untried(capsys):

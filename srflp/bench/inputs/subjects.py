@@ -123,12 +123,14 @@ def _is_table(path: Path) -> bool:
 
 
 def _subject(member: Member, missing: InputError | None, options: dict[str, Any]) -> Subject:
+    """Of scenarios only the mean counts, or each run would spend half its time on them."""
     if isinstance(member, Instance):
+        member = member.replace(scenarios=()) if member.scenarios else member
         return Subject(member.name or "instance", member, entry=recognise(member))
     try:
         if missing:
             raise missing
-        instance = read_source(member, as_published=True, **options)
+        instance = read_source(member, as_published=True, **options).replace(scenarios=())
     except InputError as error:
         if isinstance(member, catalog.Entry):
             return Subject(member.name, error=str(error), entry=member)

@@ -10,6 +10,7 @@ from srflp.errors import InputError
 from srflp.readers.draft import (
     Draft,
     Entries,
+    Forecast,
     Lengths,
     check_facilities,
     check_matrix,
@@ -27,6 +28,7 @@ from srflp.readers.tables.survey import survey
 from srflp.readers.vocabulary import KEYS, heads_names, sense
 from srflp.rules import KINDS, Rule
 from srflp.statement.fields import FIELDS, NEWEST_FORMAT
+from srflp.statement.scenarios import check_weights
 from srflp.support.keywords import keyword
 from srflp.support.paths import at
 from srflp.support.text import name_key, suggestion
@@ -303,6 +305,9 @@ def _read_settings(draft: Draft, data: dict[str, Any], is_own: bool) -> None:
             with at(repr(key)):
                 draft.settings[setting] = float(numbers([data[key]])[0])
     draft.settings |= {key: data[key] for key in data if is_own and _NEWER_KEYS.get(key, 0) >= 3}
+    with at("'scenarios'"):
+        draft.forecasts = _forecasts(draft.settings.pop("scenarios", []), draft.size)
+        draft.states_the_mean = True
     if (today := draft.settings.get("today")) is not None:
         parts = today if isinstance(today, dict) and "centres" in today else {"": 0}
         if not all(k in Today.__annotations__ and isinstance(v, list) for k, v in parts.items()):
@@ -314,6 +319,19 @@ def _read_settings(draft: Draft, data: dict[str, Any], is_own: bool) -> None:
     for k, rule in enumerate(rules if isinstance(rules, list) else [rules]):
         with at(f"rule {k + 1}"):
             draft.rules.append(_rule(rule))
+
+
+def _forecasts(entries: Any, n: int) -> list[Forecast]:
+    keys = {"name", "weight", "pairs"}
+    if not (
+        isinstance(entries, list) and all(isinstance(e, dict) and e.keys() == keys for e in entries)
+    ):
+        raise InputError("expected a list of objects with a 'name', a 'weight' and 'pairs'")
+    check_weights([(entry["name"], entry["weight"]) for entry in entries])
+    return [
+        Forecast(str(own["name"]), own["weight"], Entries.of(_own_pairs(own["pairs"], n).flows))
+        for own in entries
+    ]
 
 
 def _rule(entry: Any) -> Rule:

@@ -30,8 +30,10 @@ def on_aisles(survey: Survey, table: Columns, kind: str, column: int) -> Survey:
     """Read each facility's aisle, side and centre."""
     aisles, y = table.take(heads_aisles), across_column(table, column)
     if y is not None and (aisles is None or _X.search(table.heading(column))):
-        return _from_points(survey, table, kind, column, y)
-    if aisles is None:
+        located = _from_points(survey, table, kind, column, y)
+        _check_agreement(survey, located, table, aisles)
+        return located
+    if aisles is None or _X.search(table.heading(column)):
         raise InputError(
             "in a drawn hall, a table needs the columns Aisle, Side and Start or Centre, "
             "or else Centre X and Centre Y"
@@ -91,3 +93,17 @@ def _from_points(survey: Survey, table: Columns, kind: str, x: int, y: int) -> S
         aisles=tuple(geometry.aisle_names[k] for k in geometry.aisles_of(rows)),
         cause=table.cause or f"{table.called(x)} and {table.heading(y)!r} are taken for middles",
     )
+
+
+def _check_agreement(stated: Survey, located: Survey, table: Columns, aisles: int | None) -> None:
+    """A table may name the aisles and sides beside its points."""
+    geometry, blanks = geometry_of(table.names.instance), [""] * len(table.rows)
+    places = zip(located.aisles or (), located.sides or (), strict=True)
+    for row, label, (aisle, side) in zip(table.rows, stated.sides or blanks, places, strict=True):
+        named = "" if aisles is None else table.grid.text(row, aisles)
+        is_elsewhere = name_key(str(label)) in set(LEFT_AND_RIGHT) - {geometry.side_name(side)}
+        if is_elsewhere or (named and name_key(named) != name_key(aisle)):
+            raise InputError(
+                f"{table.grid.place(row, table.placed or 0)}: the point lies in "
+                f"{geometry.place_name(side, aisle)!r}, but its line names another row"
+            )

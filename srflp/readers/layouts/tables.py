@@ -113,6 +113,7 @@ def _under_header(grid: Grid, top: int, names: Roster, claims: Proposal) -> Prop
     table.doubts += _unread(survey, table, kind)
     if names.is_today and not (is_ours and claims.fingerprint):
         spare = [text for column, text in table.free.items() if column != table.units_at]
+        spare = [text for text in spare if not says(text, "depth")]  # those are read later
         table.notes += [f"Left out of it: {some(spare, 20)}."] if spare else []
     return _finished(survey, table)
 
@@ -187,12 +188,16 @@ def _with_sides(survey: Survey, table: Columns) -> Survey:
     if side is None:
         return survey
     if names.is_today or geometry_of(names.instance).has_sides or survey.fingerprint:
-        sides: Any = tuple(grid.name(row, side) for row in rows)
+        sides: Any = tuple(
+            "" if names.instance.aisles and not grid.kinds[row, side] else grid.name(row, side)
+            for row in rows
+        )
         # The lines are about to be sorted, and the first label is side 1.
         return replace(
             survey,
             sides=sides,
-            side_names=survey.side_names or (names_from(sides) if sides else ()),
+            side_names=survey.side_names
+            or (names_from(list(filter(None, sides))) if any(sides) else ()),
         )
     if len({grid.key(row, side) for row in rows}) > 1:
         grid.doubts.append(

@@ -4,7 +4,7 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft
-from srflp.readers.messages import some
+from srflp.readers.messages import scenario_flags, some
 from srflp.readers.options import columns_argument
 from srflp.readers.ratings import flow_column, flow_values, rated_cells
 from srflp.readers.tables.header import check_unsplit
@@ -91,10 +91,13 @@ def _summed(listing: Listing, columns: list[int], draft: Draft, parts: Ints | No
 
 
 def _choices(listing: Listing, role: str, columns: list[int]) -> str:
-    """Return the flags that choose one of these columns, and the one that adds them up."""
+    """Return the flags that choose one of these columns, and those that take them all."""
     flags = " or ".join(listing.argument(**{role: column}) for column in columns[:4])
     total = columns_argument({role: "+".join(map(listing.header.title, columns))})
-    return f"choose with {flags}" + f", add them up with {total}" * (1 < len(columns) <= 60)
+    if not 1 < len(columns) <= 60:
+        return f"choose with {flags}"
+    weighed = scenario_flags([listing.header[column] for column in columns])
+    return f"choose with {flags}, add them up with {total}, weigh them as forecasts with {weighed}"
 
 
 def _batches(listing: Listing, has_amounts: bool, draft: Draft, parts: Ints | None) -> Floats:

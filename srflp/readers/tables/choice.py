@@ -1,5 +1,6 @@
 """Choosing the table that is meant and its lengths, and saying what is left out."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -9,12 +10,13 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Entries, FlowTable, Lengths
-from srflp.readers.messages import NoFlowError, UnknownFormError, first_of, some
+from srflp.readers.messages import NoFlowError, UnknownFormError, first_of, scenario_flags, some
 from srflp.readers.options import ReadOptions, columns_argument
 from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.sources.grid import MAX_SIDE, Grid
 from srflp.readers.sources.units import unit_in
 from srflp.readers.tables.advice import advice, seen, unknown_heading
+from srflp.readers.tables.forecasts import find_scenario, keep_scenario, mention_scenarios, narrowed
 from srflp.readers.tables.lengths import LengthTable, unheaded_lengths
 from srflp.readers.tables.survey import Survey, flow_tables, survey
 from srflp.readers.vocabulary import says_from_to, subject
@@ -27,10 +29,24 @@ _Readings = Callable[[FlowTable], Draft | InputError]
 
 def read_tables(surveys: list[Survey], options: ReadOptions) -> Draft:
     """Read the flows that are meant, with the lengths from wherever the file has them."""
+    if options.scenario is None:
+        return _read_chosen(surveys, options, is_scenario=False)
+    offer = find_scenario(_searched(surveys, options), options)
+    draft = _read_chosen(*narrowed(surveys, options, offer), is_scenario=True)
+    draft.origin = str(offer)
+    # The note on the scenarios names their columns, and that on the others then stands once.
+    named = rf"; (volume|amount) {re.escape(repr(offer.column))}"
+    draft.remarks = [re.sub(named, "", remark) for remark in draft.remarks]
+    return draft
+
+
+def _read_chosen(surveys: list[Survey], options: ReadOptions, is_scenario: bool) -> Draft:
     searched = _searched(surveys, options)
     tables = [table for found in searched for table in flow_tables(found, options)]
     if not tables:
         raise _nothing_found(searched, options)
+    for table in tables:
+        keep_scenario(table, options.scenario)
     readings = cache(partial(_reading, options))
     table, doubts = _chosen(tables, readings, options)
     if table.form.looks_at != "header" and options.flow_columns.keys() - {"volume", "amount"}:
@@ -50,6 +66,8 @@ def read_tables(surveys: list[Survey], options: ReadOptions) -> Draft:
     draft.left_out = _unused(table, draft) + draft.left_out
     others = [t for t in tables if t is not table and (t.is_labelled or t.grid is table.grid)]
     draft.left_out += list(map(str, others[:3]))
+    if not (is_scenario or options.separations):
+        mention_scenarios(table, [t for found in surveys for t in found.flows], draft)
     if options.own_lengths and draft.lengths is None:
         draft.lengths = _lengths_elsewhere(surveys, table, draft, options)
     draft.remarks += table.grid.remarks
@@ -147,6 +165,9 @@ def _chosen(
             if best[0].grid.sheet != best[1].grid.sheet
             else "cell_range"
         )
+        if option == "sheet":
+            sheets = list(dict.fromkeys(table.grid.sheet or "" for table in best))
+            advice += f", or weigh them as forecasts with {scenario_flags(sheets)}"
         raise InputError(
             f"{len(best)} tables may hold the {wanted}s; {advice}: {listed}", option=option
         )

@@ -147,6 +147,7 @@ class Listing:
     header: Header
     rows: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     taken: dict[str, list[int]] = field(default_factory=dict)  # by the role's flag
+    passed: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # other scenarios' lines
 
     def is_told(self, role: str) -> bool:
         """Tell whether the user has named a role's column, or said that it has none."""
@@ -256,7 +257,10 @@ class Listing:
         roles = (f"{flag} {some([header.title(c) for c in own])}" for flag, own in taken)
         draft.remarks.insert(0, f"Columns: {'; '.join(roles)}.")
         heading_row = [header.top] if header.has_headings else []
-        draft.used = np.concatenate([np.array(heading_row, np.int64), self.rows]), self.columns
+        draft.used = (
+            np.concatenate([np.array(heading_row, np.int64), self.rows, self.passed]),
+            self.columns,
+        )
         draft.names_all = False
         return draft
 

@@ -16,16 +16,8 @@ function insertedIn(plant, state, facility, range, x) {
   const { lengths, clearance } = plant, places = copyOf(state), { centres } = places;
   const { start, end, members } = stretchOf(plant, state, range.stretch, facility);
   const apart = (i, j) => (lengths[i] + lengths[j]) / 2 + clearance;
-  const stays = new Set(plant.rules.filter(([kind]) => kind === "stay").map(([, [i]]) => i));
   const lefts = members.filter((i) => centres[i] < x).reverse(), rights = members.filter((i) => centres[i] >= x);
-  const limit = (others, way, wall) => {
-    let used = 0, last = facility;
-    for (const i of others) {
-      [used, last] = [used + apart(last, i), i];
-      if (stays.has(i)) return tidy(centres[i] - way * used);
-    }
-    return tidy(wall - way * (used + lengths[last] / 2));
-  };
+  const limit = (others, way, wall) => furthest(plant, centres, facility, others, way, wall);
   const low = Math.max(range.low, limit(lefts, -1, start)), high = Math.min(range.high, limit(rights, 1, end));
   if (low > high) return null;
   [centres[facility], places.sides[facility]] = [clamp(x, low, high), range.side];
@@ -73,7 +65,7 @@ function exchanged(plant, state, one, other) {
 /** Insert a facility, or else exchange it with the one that is nearest to that place. */
 function droppedInHall(plant, state, facility, side, x) {
   const miss = (i) => Math.abs(state.centres[i] - x);
-  const other = plant.inRow(state, side).filter((i) => i !== facility).sort((a, b) => miss(a) - miss(b))[0];
+  const other = plant.inRow(state, side).filter((i) => i !== facility && !plant.staying.has(i)).sort((a, b) => miss(a) - miss(b))[0];
   return inserted(plant, state, facility, side, x) ?? (other === undefined ? null : exchanged(plant, state, facility, other));
 }
 
@@ -94,8 +86,13 @@ function steppedInHall(plant, state, facility, way) {
   const own = nearestRange(plant, facility, side, x);
   if (!own) return null;
   const beyond = stretchOf(plant, state, own.stretch, facility).members.filter((i) => way * (state.centres[i] - x) > 0);
-  if (beyond.length) {
-    const other = way > 0 ? beyond[0] : beyond.at(-1), places = copyOf(state), shift = (way * (lengths[other] - lengths[facility])) / 2;
+  const inTurn = way > 0 ? beyond : beyond.reverse(), [other] = inTurn;
+  if (plant.staying.has(other)) {
+    const past = (i) => state.centres[i] + way * ((lengths[i] + lengths[facility]) / 2 + plant.clearance);
+    const places = inTurn.map((i) => inserted(plant, state, facility, side, tidy(past(i)))).find(Boolean);
+    if (places) return places;
+  } else if (beyond.length) {
+    const places = copyOf(state), shift = (way * (lengths[other] - lengths[facility])) / 2;
     [places.centres[facility], places.centres[other]] = [tidy(state.centres[other] + shift), tidy(x + shift)];
     return inserted(plant, places, facility, side, places.centres[facility]);
   }

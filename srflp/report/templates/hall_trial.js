@@ -15,10 +15,6 @@ class HallTrial extends Trial {
     return plant.standing(centres, sides);
   }
 
-  showProblems(broken) {
-    super.showProblems(this.state.hasNoRoom ? [{ sentence: "There is no room for it there." }, ...broken] : broken);
-  }
-
   afterForm(facility) {
     const { row, centre } = this.form;
     return this.withPlaces(droppedInHall(this.plant, this.state, facility, Number(row.value), centre.valueAsNumber));

@@ -30,6 +30,7 @@ function placesOf(order) {
 class Plant {
   constructor(data, pairs) {
     Object.assign(this, data, pairs);
+    this.staying = new Set(this.rules.filter(([kind]) => kind === "stay").map(([, [i]]) => i));
   }
 
   /** Return the state of a free row in this order: `centres` by facility, and the `cost`. */
@@ -48,13 +49,12 @@ class Plant {
     return { order, centres, sides, cost: forward + backward, exact: true };
   }
 
-  /** Return the facilities that have left today's place, and the sum of their prices if known. */
+  /** Return the facilities that have left today's place, the sum of their prices, and those without one. */
   movesIn({ order, centres, sides }) {
     const { homes, homeSides, lengths, prices } = this;
     const hasLeft = (i) => Math.abs(centres[i] - homes[i]) > 1e-9 * lengths[i] + 1e-14 * homes[i] || sides[i] !== homeSides[i];
-    const moved = order.filter((i) => homes[i] !== null && hasLeft(i));
-    const isPriced = prices && moved.every((i) => prices[i] !== null);
-    return { moved, outlay: isPriced ? moved.reduce((sum, i) => sum + prices[i], 0) : null };
+    const moved = order.filter((i) => homes[i] !== null && hasLeft(i)), priceOf = (i) => prices?.[i] ?? null;
+    return { moved, outlay: moved.reduce((sum, i) => sum + priceOf(i), 0), unpriced: moved.filter((i) => priceOf(i) === null) };
   }
 
   isUpper(side) {
@@ -135,7 +135,7 @@ class Plant {
       zone: (i, _, least, most) => outside(start(i), end(i), least, most),
       hall_length: (_, __, value) => length - value,
       max_moves: (_, __, value) => moved.length - value,
-      budget: (_, __, value) => (outlay ?? 0) - value * (1 + 1e-12),
+      budget: (_, __, value) => outlay - value * (1 + 1e-12),
     };
     return this.rules.flatMap((rule) => {
       const [kind, named, value, upper, sentence] = rule, [i, j] = named;
@@ -156,4 +156,15 @@ class Plant {
     }
     return [...found].map((entry) => [facility, ...entry]).sort((a, b) => b[2] - a[2]);
   }
+}
+
+/** Return how far a facility can push others, the nearest first, until a wall or one that must stay. */
+function furthest(plant, centres, facility, others, way, wall) {
+  const { lengths, clearance } = plant;
+  let used = 0, last = facility;
+  for (const i of others) {
+    [used, last] = [used + (lengths[last] + lengths[i]) / 2 + clearance, i];
+    if (plant.staying.has(i)) return tidy(centres[i] - way * used);
+  }
+  return tidy(wall - way * (used + lengths[last] / 2));
 }

@@ -10,7 +10,7 @@ class Plan {
     const [hall, facilities] = ["hall", "facilities"].map((name) => svgChild(this.svg, "g", { class: name }));
     this.hall = hall;
     this.boxes = plant.names.map((name) => {
-      const box = svgChild(facilities, "g", { role: "button", "aria-label": name, tabindex: -1 });
+      const box = svgChild(facilities, "g", { class: "box", role: "button", "aria-label": name, tabindex: -1 });
       svgChild(box, "title", {}).textContent = name;
       svgChild(box, "polygon", {});
       svgChild(box, "text", {}).textContent = name;
@@ -73,6 +73,19 @@ class Plan {
     const isAlong = along >= 0.85 * across, angle = (Math.atan2(to[1] - from[1], to[0] - from[0]) * 180) / Math.PI + (isAlong ? 0 : 90);
     text.setAttribute("transform", `translate(${this.onScreen(plant.middle(state, i))}) rotate(${((Math.round(angle) + 450) % 180) - 90})`);
     text.style.fontSize = `${Math.max(isAlong ? along : across, 0)}px`;
+  }
+
+  /** Return a copy of the plan that takes the width of any paper. */
+  forPaper() {
+    const copy = this.svg.cloneNode(true), { width, height } = this.svg.style;
+    copy.lastChild.remove();
+    copy.removeAttribute("style");
+    copy.setAttribute("viewBox", `0 0 ${parseFloat(width)} ${parseFloat(height)}`);
+    for (const box of copy.querySelectorAll(".box")) {
+      ["role", "tabindex"].forEach((name) => box.removeAttribute(name));
+      box.classList.remove("selected");
+    }
+    return copy;
   }
 
   drawFlows(state, flows, isResting) {

@@ -1,24 +1,25 @@
 // What a drag, a key and the form do in one or two rows.
 
 class RowTrial extends Trial {
-  /** Return the state with a facility at a place of the order. */
+  /** Return the state of a free row with a facility at a place of the order. */
   atPlace(facility, wanted, state = this.state) {
-    const { order, centres, sides } = state, place = Math.max(0, Math.min(wanted, order.length - 1));
+    const { order } = state, place = Math.max(0, Math.min(wanted, order.length - 1));
     if (order[place] === facility) return state;
-    const others = order.filter((other) => other !== facility);
-    if (this.plant.isFreeRow) return this.plant.evaluate(others.toSpliced(place, 0, facility));
-    const isPassed = (i) => i !== facility && sides[i] === sides[facility];
-    const from = order.indexOf(facility), passed = order.slice(Math.min(from, place), Math.max(from, place) + 1).filter(isPassed);
-    if (passed.length) return stepped(this.plant, state, facility, Math.sign(place - from) * passed.length);
-    return dropped(this.plant, state, facility, centres[order[place]], sides[facility]);
+    return this.plant.evaluate(order.filter((other) => other !== facility).toSpliced(place, 0, facility));
   }
 
+  /** In two rows, the form counts the places of one side. */
   afterForm(facility) {
-    return this.atPlace(facility, this.form.place.valueAsNumber - 1);
+    const { plant, state, form } = this, wanted = form.place.valueAsNumber - 1, side = Number(form.side?.value ?? 1);
+    if (plant.isFreeRow) return this.atPlace(facility, wanted);
+    const place = Math.min(wanted, rowOf(state, side, facility).length);
+    return putAt(plant, state, facility, side, place) ?? withoutRoom(state);
   }
 
   fillPlace(facility) {
-    this.form.place.value = this.state.order.indexOf(facility) + 1;
+    const { order, sides } = this.state;
+    this.form.place.value = order.filter((i) => sides[i] === sides[facility]).indexOf(facility) + 1;
+    if (this.form.side) this.form.side.value = sides[facility];
   }
 
   /** Return the state after a key, if it is one that moves. */

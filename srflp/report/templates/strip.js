@@ -1,7 +1,9 @@
 // The picture that the reader can rearrange: boxes along one or both sides of a sky of flows.
 
 const SKY_HEIGHT = 90, BOX_HEIGHT = 110, MOST_ZONES = 12;
-const NARROWEST_BOX = 14, NARROWEST_AVERAGE_BOX = 25, SCROLLED_BOX = 44; // in pixels
+const SLIM_BOX = 11, NARROWEST_BOX = 14, NARROWEST_AVERAGE_BOX = 25, SCROLLED_BOX = 44; // in pixels
+const LONGEST_STRETCH = 3; // times the width, for the sake of the shortest
+const PAPER = { width: 900, box: 110, aisle: 30, letter: 11 };
 
 /** Write a name across its box, or else upright and without its middle if need be. */
 function fitName(box, name, width) {
@@ -11,7 +13,7 @@ function fitName(box, name, width) {
   const isLong = upright && letters.length > 2 * half + 2;
   const short = isLong ? [...letters.slice(0, half), "…", ...letters.slice(-half)].join("") : name;
   box.classList.toggle("upright", upright);
-  box.classList.toggle("slim", width < 11);
+  box.classList.toggle("slim", width < SLIM_BOX);
   if (box.textContent !== short) box.textContent = short;
 }
 
@@ -31,9 +33,11 @@ class Strip {
   fit(state) {
     const { lengths, extent, rows } = this.plant, room = byId("window").clientWidth - 6, count = lengths.length / rows;
     this.length = Math.max(extent, this.plant.rowLength(state.centres));
-    const forShortest = (NARROWEST_BOX * this.length) / Math.min(...lengths);
+    const fixtures = new Set(this.plant.fixtures), shortest = Math.min(...lengths.filter((_, i) => !fixtures.has(i)));
     const width = room >= NARROWEST_AVERAGE_BOX * count ? room : SCROLLED_BOX * count;
-    this.scale = (room < 600 ? Math.max(width, Math.min(forShortest, 2 * width)) : width) / this.length;
+    const forShortest = Math.min((NARROWEST_BOX * this.length) / shortest, LONGEST_STRETCH * width);
+    const isLegible = room >= 600 && (shortest * width) / this.length >= SLIM_BOX;
+    this.scale = (isLegible ? width : Math.max(width, forShortest)) / this.length;
     this.area.style.width = `${this.scale * this.length}px`;
   }
 
@@ -85,6 +89,22 @@ class Strip {
       ...bars,
       ...(more ? [mark("muted", `Zones not drawn: ${more}.`)] : []),
     );
+  }
+
+  /** Return the rows as a picture that takes the width of any paper. */
+  forPaper(state) {
+    const { plant } = this, scale = PAPER.width / this.length, moved = new Set(plant.movesIn(state).moved);
+    const svg = document.createElementNS(this.sky.namespaceURI, "svg"), lower = plant.rows > 1 ? PAPER.box + PAPER.aisle : 0;
+    svg.setAttribute("viewBox", `0 0 ${PAPER.width} ${lower + PAPER.box}`);
+    svg.classList.add("plan");
+    for (const i of state.order) {
+      const group = svgChild(svg, "g", { class: moved.has(i) ? "box moved" : "box" }), width = plant.lengths[i] * scale;
+      const x = state.centres[i] * scale, y = this.isUpper(state, i) ? 0 : lower, [left, right] = [x - width / 2, x + width / 2];
+      svgChild(group, "polygon", { points: [left, y, right, y, right, y + PAPER.box, left, y + PAPER.box].join(" ") });
+      const size = Math.min(PAPER.letter, width, (1.7 * PAPER.box) / (plant.names[i].length + 1));
+      svgChild(group, "text", { transform: `translate(${x} ${y + PAPER.box / 2}) rotate(-90)`, "font-size": size }).textContent = plant.names[i];
+    }
+    return svg;
   }
 
   drawFlows(state, flows, isResting) {

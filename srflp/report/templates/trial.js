@@ -1,30 +1,7 @@
-// What the reader does with the picture, and what is said of each layout.
+// What the reader does with the picture.
 
-const MOST_PROBLEMS = 8, MOST_MOVES = 40, SNAP = 7; // the last in pixels
+const SNAP = 7; // in pixels
 const EDGE = 24, SCROLL_MILLISECONDS = 30; // a drag so many pixels from the window's edge scrolls it
-const byId = (id) => document.getElementById(`trial-${id}`);
-const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
-
-/** Return a figure, rounded as people do if it has a unit: 0 is a cost, 1 a length, 2 money. */
-function figure(plant, value, kind) {
-  if (!plant.units) return formatNumber(value);
-  if (kind === 0) value /= plant.costScale;
-  const digits = Math.max([4, 7, 3][kind], Math.floor(Math.log10(Math.abs(value) || 1)) + 1);
-  return value.toLocaleString("en-US", { maximumSignificantDigits: Math.min(digits, 21) });
-}
-
-const withUnit = (plant, value, kind) => `${figure(plant, value, kind)} ${plant.units?.[kind] ?? ""}`.trim();
-
-/** Compare two costs as "12 (3.4%) more than", in the digits that both of them show. */
-function comparison(plant, cost, other) {
-  const unit = 10 ** (Math.floor(Math.log10(Math.max(cost, other) || 1)) - 12);
-  const change = Math.round((cost - other) / unit) * unit;
-  if (!change) return "the same as";
-  const share = (100 * Math.abs(change)) / other;
-  const digits = share < 1 ? { maximumSignificantDigits: 2 } : { minimumFractionDigits: 1, maximumFractionDigits: 1 };
-  const percent = other ? ` (${share.toLocaleString("en-US", digits)}%)` : "";
-  return `${figure(plant, Math.abs(change), 0)}${percent} ${change > 0 ? "more" : "less"} than`;
-}
 
 /** A kind of trial adds `grab`, `afterKey`, `afterForm` and `fillPlace`. */
 class Trial {
@@ -56,6 +33,7 @@ class Trial {
     box.onclick = () => {
       this.select(facility);
       box.classList.add("armed");
+      this.point(facility); // a finger has left the box by now
     };
     box.onkeydown = (event) => this.press(facility, event);
     box.onpointerenter = () => this.point(facility);
@@ -103,8 +81,7 @@ class Trial {
 
   /** Go on to a state, from one that can be had back. */
   change(state, before = this.state) {
-    const isSame = before.order.every((i) => before.centres[i] === state.centres[i] && before.sides[i] === state.sides[i]);
-    if (!isSame) this.past.push(before);
+    if (!isAlike(before, state)) this.past.push(before);
     this.show(state);
   }
 
@@ -122,9 +99,10 @@ class Trial {
     this.sortBoxes(state.order);
     this.strip.draw(state, broken, moves.moved);
     this.point(this.pointed);
-    this.showCost();
-    if (!isDragging || !this.plant.isFreeRow) this.showMoves(moves);
-    this.showProblems(broken);
+    showCost(this.plant, state);
+    showMoves(this.plant, state);
+    showProblems(state, broken);
+    if (!isDragging) showPicked(this.plant, state, this.strip);
     this.fillForm();
     byId("undo").disabled = !this.past.length;
   }
@@ -205,48 +183,6 @@ class Trial {
     const flows = facility === null ? this.plant.strongest : this.plant.flowsOf(facility);
     this.strip.drawFlows(this.state, flows, facility === null);
     this.readout.textContent = facility === null ? this.hint : describeFlows(this.plant, facility, flows);
-  }
-
-  showCost() {
-    const { plant } = this, { cost, exact, fits, centres, sides } = this.state, { Proposed, Today } = plant.layouts;
-    const parts = [];
-    if (Proposed) parts.push(`${comparison(plant, cost, Proposed.cost)} the proposed layout`);
-    if (Today) parts.push(`${comparison(plant, cost, Today.cost)} today`);
-    const caveat = exact ? "" : " An estimate: with this many distances at stake, the positions may not be the best.";
-    byId("label").textContent = exact && fits !== false ? "Cost" : "Cost as drawn";
-    byId("cost").value = cost < Infinity ? figure(plant, cost, 0) : "none";
-    byId("change").textContent = cost === Infinity ? "Some flows have no way." : `That is ${parts.join(", and ")}.${caveat}`;
-    if (plant.backtracking === 1) return;
-    const { forward, backward } = plant.costParts(centres, sides);
-    byId("parts").textContent = `Of it, ${figure(plant, forward, 0)} is forward and ${figure(plant, backward, 0)} backward.`;
-  }
-
-  showMoves({ moved, outlay }) {
-    const { plant } = this, { centres, sides, cost } = this.state;
-    if (plant.isFreeRow) return;
-    const yearly = ((plant.layouts.Today?.cost ?? cost) - cost) * (plant.worth ?? 0);
-    const years = (outlay / yearly).toLocaleString("en-US", { maximumSignificantDigits: 2 });
-    const count = `${moved.length} move${moved.length === 1 ? "" : "s"}`;
-    const price = outlay === null ? "" : `, for an outlay of ${withUnit(plant, outlay, 2)}`;
-    const payback = outlay && yearly > 0 ? ` It pays back in ${years} year${years === "1" ? "" : "s"}.` : "";
-    byId("outlay").textContent = plant.homes.some((x) => x !== null) ? `${count}${price}.${payback}` : "";
-    const place = (x, side) => [plant.placeName(side), withUnit(plant, x, 1)].filter(Boolean).join(": ");
-    const line = (i) => `${plant.names[i]}: from ${place(plant.homes[i], plant.homeSides[i])} to ${place(centres[i], sides[i])}`;
-    this.list("moves", moved.map(line), MOST_MOVES);
-  }
-
-  showProblems(broken) {
-    const line = ({ rule, sentence, excess }) => {
-      if (!rule) return sentence;
-      const amount = excess ? ` by ${formatNumber(excess.toPrecision(9))}` : "";
-      return `${excess && !this.state.exact ? "As drawn, breaks" : "Breaks"} the rule${amount}: ${sentence}.`;
-    };
-    this.list("problems", broken.map(line), MOST_PROBLEMS);
-  }
-
-  list(id, lines, most) {
-    const shown = lines.length > most ? [...lines.slice(0, most), `And ${lines.length - most} more.`] : lines;
-    byId(id).replaceChildren(...shown.map((textContent) => element("li", { textContent })));
   }
 
   /** Save a free row as its names in order, and any other layout as a table. */

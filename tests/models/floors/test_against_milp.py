@@ -8,10 +8,11 @@ import pytest
 
 import srflp
 from srflp import Instance, Rule, models
-from srflp.methods import METHODS, auto, stages
+from srflp.methods import METHODS, auto
 from srflp.models.floors import layers, moves
 from srflp.problem import positioning
 from srflp.problem.derived import derived
+from srflp.result import WEAK_BOUND
 from srflp.support.linear import Solution
 from tests.floors import floor_case, optimum_by_milp, surveyed
 from tests.support import random_instance
@@ -148,7 +149,7 @@ def test_a_long_start_in_two_rows_stands_packed_where_time_is_short(monkeypatch)
 
 
 def test_the_single_row_behind_a_bound_passes_its_notes_on(monkeypatch):
-    notes = ["The cluster failed.", stages.WEAK_BOUND]
+    notes = ["The cluster failed.", WEAK_BOUND]
     monkeypatch.setattr(auto, "run_auto", lambda run, _: run.notes.extend(notes))
     result = srflp.solve(random_instance(0, 30, rows=2), iterations=0)
     assert [result.notes.count(note) for note in notes] == [1, 0]
