@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -81,3 +82,15 @@ def full_disk(monkeypatch):
 
     monkeypatch.setattr(atomic, "_flush", flush_or_fail)
     return fill
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium, which makes no connections of its own."""
+    playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("there is no chromium on PATH")
+    off = ("gpu", "quic", "background-networking", "component-update", "sync")
+    flags = ["--no-first-run", *(f"--disable-{feature}" for feature in off)]
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=flags)

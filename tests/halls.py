@@ -380,7 +380,8 @@ def check_hall(seed, methods):
         if method == "dp" and not instance.spaces:  # which it takes only for few moves
             continue
         limits = {"iterations": 4} if method == "hcsa" else {"warm_start": bool(seed % 5)}
-        result = srflp.solve(instance, method, threads=1, time_limit=20, seed=seed, **limits)
+        seconds = 1 if is_aslant(instance) else 20  # the first may have no proof to end it
+        result = srflp.solve(instance, method, threads=1, time_limit=seconds, seed=seed, **limits)
         value = result.objective if instance.years else result.cost
         if is_aslant(instance):
             assert optimum is None or value <= optimum + 1e-7, (method, value, optimum)

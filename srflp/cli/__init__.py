@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from srflp.cli import console
+from srflp.cli.app import app
 from srflp.cli.bench import bench
 from srflp.cli.files import convert, export, generate
 from srflp.cli.instances import instances
@@ -53,9 +54,10 @@ class _Program(click.Group):
 @click.group(
     "srflp",
     cls=_Program,
-    commands=[solve, verify, bench, convert, export, generate, instances],
+    commands=[app, solve, verify, bench, convert, export, generate, instances],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=examples(
+        "app",
         "solve shop --max-moves 3",
         "solve plant.xlsx --today today.csv --budget 50000 --report report.html",
         "bench paper-large --method hcsa --runs 10",

@@ -202,7 +202,14 @@ def read_lengths(path: PathLike, names: list[str] | None, options: ReadOptions) 
 
 def table_grids(path: PathLike, options: ReadOptions) -> list[Grid]:
     """Return the cells of each sheet of a file that has been read as a table before."""
+    return [found.grid for found in table_surveys(path, options, forms=())]
+
+
+def table_surveys(
+    path: PathLike, options: ReadOptions, forms: tuple[Form, ...] = FORMS
+) -> list[Survey]:
+    """Return each sheet of a file with the tables that are found in it."""
+    options = replace(options, forms=forms)
     if is_workbook(data := read_bytes(path)):
-        return sheet_grids(data, options.decimal)
-    text = without_comments(decode_beside(data, options.encoding)[0])[0]
-    return [_survey_text(text, replace(options, forms=())).grid]
+        return [survey(grid, options) for grid in sheet_grids(data, options.decimal)]
+    return [_survey_text(without_comments(decode_beside(data, options.encoding)[0])[0], options)]

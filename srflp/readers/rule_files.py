@@ -22,7 +22,7 @@ from srflp.statement.fields import FIELDS
 from srflp.support.amounts import unmet_demand
 from srflp.support.atomic import PathLike
 from srflp.support.measures import converted, length_of
-from srflp.support.paths import Opened, at, blaming, read_bytes, warn
+from srflp.support.paths import at, blaming, named_by, read_bytes, warn
 from srflp.support.text import suggestion
 from srflp.units import Units
 
@@ -62,9 +62,10 @@ class RuleFile:
                 raise InputError(
                     f'{key} takes the name of a file, as in {key} = "{_FILES[key]}"{pair}'
                 )
-            if isinstance(self._path, Opened) and not self._path.is_on_disk:
-                raise InputError(f"{key} names another file, but these rules are in no folder")
-            table[key] = Path(self._path).parent / table[key]
+            try:
+                table[key] = named_by(self._path, table[key])
+            except InputError as error:
+                raise InputError(f"{key} {error}") from None
         for key in [key for key in table if key in _SETTINGS]:
             value, field = table.pop(key), _SETTINGS[key]
             if isinstance(value, dict):
@@ -124,11 +125,18 @@ def side_files(read_options: Mapping[str, Any]) -> list[PathLike]:
         if isinstance(path := read_options.get(key), str | os.PathLike)
     ]
     if (rules := read_options.get("rules", "")) in files and os.path.isfile(rules):
-        with suppress(InputError, LookupError, TypeError):  # `read` says why
-            text, _ = decode_beside(read_bytes(rules), read_options.get("encoding"))
-            table = _parse_toml(text)
-            files += [Path(rules).parent / table[key] for key in table.keys() & _FILES]
+        with suppress(InputError):  # `read` says why
+            names = named_files(read_bytes(rules), read_options.get("encoding"))
+            files += [Path(rules).parent / name for name in names]
     return files
+
+
+def named_files(rules: bytes, encoding: str | None = None) -> list[str]:
+    """Return the files that a rules file names, as far as it can be read."""
+    with suppress(InputError, LookupError, TypeError):
+        table = _parse_toml(decode_beside(rules, encoding)[0])
+        return [table[key] for key in _FILES if isinstance(table.get(key), str)]
+    return []
 
 
 def _parse_toml(text: str) -> dict[str, Any]:
@@ -196,7 +204,7 @@ def _optional(table: dict[str, Any], key: str) -> float | None:
 
 
 def _separations(
-    path: Path, instance: Instance, options: ReadOptions, notes: list[str]
+    path: PathLike, instance: Instance, options: ReadOptions, notes: list[str]
 ) -> list[Rule]:
     """Read a chart or a list of gaps. Of the two directions of a pair, the larger holds."""
     with blaming(path):

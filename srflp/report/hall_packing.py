@@ -19,11 +19,27 @@ MOST_NODES = 600  # the ways between all of them go into the page
 
 
 def hall_data(instance: Instance, layouts: Sequence[Layout]) -> dict[str, Any] | None:
-    """Return it, unless the hall has too many junctions. Stretches count through all rows."""
+    """Return the floor with its ways, unless the hall has too many junctions."""
+    geometry = geometry_of(instance)
+    if (ways := geometry.ways(reach_of(instance, layouts))).num_nodes > MOST_NODES:
+        return None
+    return floor_data(instance, layouts) | {
+        "crossings": geometry.crossings.tolist(),
+        "ways": {
+            "gates": ways.gates.tolist(),
+            "nodes": ways.nodes.tolist(),
+            "firstGates": ways.first_gates.tolist(),
+            "isOneWay": ways.is_one_way.tolist(),
+            "between": [list(map(_finite, line)) for line in ways.between.tolist()],
+            "slack": ways.slack,
+        },
+    }
+
+
+def floor_data(instance: Instance, layouts: Sequence[Layout]) -> dict[str, Any]:
+    """Return all that drawing and dragging need. Stretches count through all rows."""
     geometry, basis = geometry_of(instance), basis_of(instance)
     reach, rows = reach_of(instance, layouts), np.arange(geometry.rows)
-    if (ways := geometry.ways(reach)).num_nodes > MOST_NODES:
-        return None
     room = room_of(basis, instance.areas)
     return {
         "scene": _shapes(scene_of(instance, layouts)),
@@ -50,22 +66,13 @@ def hall_data(instance: Instance, layouts: Sequence[Layout]) -> dict[str, Any] |
         "isEndless": not np.isfinite(geometry.length) and not instance.aisles,
         "kinds": room.kinds.tolist(),
         "spans": [[(k, start, _finite(end)) for k, start, end in own] for own in room.spans],
-        "depths": np.nan_to_num(basis.depths).tolist(),
+        "depths": [depth or 0 for depth in instance.depths or [None] * instance.num_facilities],
         "aisleLines": [" ".join(name.split()) for name in geometry.aisle_names],
         "frames": _frames(geometry) if isinstance(geometry, DrawnHall) else None,
         "roundTrip": geometry.length if isinstance(geometry, Loop) else None,
         "seams": [
             r for r in rows.tolist() if isinstance(geometry, Loop) and geometry.is_open_at_zero(r)
         ],
-        "crossings": geometry.crossings.tolist(),
-        "ways": {
-            "gates": ways.gates.tolist(),
-            "nodes": ways.nodes.tolist(),
-            "firstGates": ways.first_gates.tolist(),
-            "isOneWay": ways.is_one_way.tolist(),
-            "between": [list(map(_finite, line)) for line in ways.between.tolist()],
-            "slack": ways.slack,
-        },
     }
 
 

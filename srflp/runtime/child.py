@@ -21,6 +21,9 @@ from srflp.runtime.signals import overhear_stop_signals
 Reply = Callable[[Any], None]
 Job = Callable[[Reply], None]  # it can be pickled, and replies with anything but None
 
+INTERRUPTED = threading.Event()  # in a child: whether the caller has asked its job to end
+
+_INTERRUPT = "interrupt"
 _POLL_SECONDS = 0.02
 # The caller's path comes as arguments. In PYTHONPATH it would pass on to any program that the
 # child starts, and break one that has a Python of its own.
@@ -53,7 +56,7 @@ class Child:
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        self.pid = self._process.pid
+        self.pid, self._sending = self._process.pid, threading.Lock()
         assert self._process.stdin
         with suppress(OSError):  # the first job finds out that the process has ended
             _send(prepare, self._process.stdin)
@@ -61,6 +64,7 @@ class Child:
     def replies(self, job: Job, stop: Callable[[], bool] = lambda: False) -> Iterator[Any]:
         """Yield the job's replies until it is done. If `stop` says so first, close the child."""
         messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._sending.acquire()  # until the job is sent, so that no interruption comes before it
         threading.Thread(target=self._exchange, args=(job, messages), daemon=True).start()
         while not stop():
             with suppress(queue.Empty):
@@ -70,6 +74,21 @@ class Child:
                     raise message
                 yield message
         self.close()
+
+    def interrupt(self) -> None:
+        """Set the child's `INTERRUPTED` for the present job, without waiting for anything."""
+
+        def tell() -> None:
+            assert self._process.stdin
+            with self._sending, suppress(OSError, ValueError):
+                _send(_INTERRUPT, self._process.stdin)
+
+        threading.Thread(target=tell, daemon=True).start()
+
+    @property
+    def has_ended(self) -> bool:
+        """Whether it can take no more jobs."""
+        return self._process.poll() is not None
 
     def close(self) -> None:
         """End the process and all that it has started."""
@@ -82,7 +101,10 @@ class Child:
         assert self._process.stdin
         assert self._process.stdout
         try:
-            _send(job, self._process.stdin)
+            try:
+                _send(job, self._process.stdin)
+            finally:
+                self._sending.release()
             while (message := pickle.load(self._process.stdout)) is not None:
                 messages.put(message)
             messages.put(None)
@@ -119,7 +141,11 @@ def serve() -> None:
     def listen() -> None:
         try:
             while True:
-                jobs.put(pickle.load(requests))
+                if (message := pickle.load(requests)) == _INTERRUPT:
+                    INTERRUPTED.set()
+                else:
+                    INTERRUPTED.clear()
+                    jobs.put(message)
         finally:
             _kill_with_children(os.getpid())
 

@@ -4,10 +4,10 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
 from typing import Any, BinaryIO
 
 from srflp.errors import InputError, InputWarning
@@ -23,11 +23,15 @@ class _FileError(InputError):
 
 @dataclass(frozen=True)
 class Opened:
-    """The content of a file object, which stands where a path may. It has a folder `is_on_disk`."""
+    """The content of a file object, which stands where a path may.
+
+    The files that it names are in its folder if it `is_on_disk`, or else among those `beside` it.
+    """
 
     name: str
     data: bytes
     is_on_disk: bool
+    beside: Mapping[str, bytes] | None = field(default=None, compare=False)
 
     def __fspath__(self) -> str:
         return self.name
@@ -50,6 +54,22 @@ def opened(file: Any, role: str) -> Opened:
         except (OSError, ValueError) as error:
             raise InputError(f"cannot be read: {error}") from None
     return Opened(name, data, is_named and isinstance(file, io.BufferedReader | io.FileIO))
+
+
+def last_part(path: str) -> str:
+    """Return a file's name without its folders, as any system writes them."""
+    return PureWindowsPath(path).name
+
+
+def named_by(file: PathLike, name: str) -> PathLike:
+    """Return the file that another one names."""
+    if not isinstance(file, Opened) or file.is_on_disk:
+        return Path(file).parent / name
+    if file.beside is None:
+        raise InputError("names another file, but these rules are in no folder")
+    if last_part(name) not in file.beside:
+        raise InputError(f"names {name!r}, which is not among the files; add it")
+    return Opened(last_part(name), file.beside[last_part(name)], is_on_disk=False)
 
 
 def label(path: PathLike) -> str:

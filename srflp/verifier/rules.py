@@ -2,24 +2,40 @@
 
 from collections.abc import Callable, Iterable
 from decimal import Decimal
+from typing import Literal, NamedTuple
 
 from srflp.problem.derived import derived
-from srflp.rules import Rule
+from srflp.rules import Rule, amount_of
 from srflp.support.arrays import Array
 from srflp.support.decimals import exact_arithmetic
-from srflp.support.text import format_number
 from srflp.verifier.edges import Footprints
 from srflp.verifier.halls import gap_on_the_plan
 from srflp.verifier.plans import loop_length
 
-Breach = str | None  # None if the rule is kept; else words on how it is broken, if there are any
+
+class _Miss(NamedTuple):
+    """By how much a limit is missed, and a clause with a place for what was measured."""
+
+    excess: Decimal
+    fact: str
+    measured: Decimal
+
+
+Breach = _Miss | Literal[""] | None  # None if the rule is kept, and "" if no amount tells how not
 
 
 @exact_arithmetic
 def breaches(edges: Footprints, rules: Iterable[Rule]) -> list[tuple[Rule, str]]:
     """Return each rule that is broken, with the end of a sentence that says how."""
     found = ((rule, _CHECKS.get(rule.kind, _unknown)(edges, rule)) for rule in rules)
-    return [(rule, how) for rule, how in found if how is not None]
+    return [(rule, how and _worded(edges, rule, how)) for rule, how in found if how is not None]
+
+
+def _worded(edges: Footprints, rule: Rule, miss: _Miss) -> str:
+    excess, measured = (
+        amount_of(edges.instance, rule, float(x)) for x in (miss.excess, miss.measured)
+    )
+    return f" by {excess}: {miss.fact.format(measured)}"
 
 
 def keeps_order(rule: Rule, places: Array) -> bool:
@@ -81,19 +97,15 @@ def _within(
 ) -> Breach:
     (least, most), leeway = limits, Decimal(repr(derived(edges.instance).leeway))
     if least and edges.exceeds(excess := Decimal(repr(least)) - measured[0], least, *who):
-        return _by(excess, facts[0], measured[0])
+        return _Miss(excess, facts[0], measured[0])
     if most is not None and edges.exceeds(measured[1] - Decimal(repr(most)) - leeway, most, *who):
-        return _by(measured[1] - Decimal(repr(most)), facts[1], measured[1])
+        return _Miss(measured[1] - Decimal(repr(most)), facts[1], measured[1])
     return None
 
 
 def _at_most(amount: Decimal, rule: Rule, fact: str) -> Breach:
     excess = amount - Decimal(repr(rule.value))
-    return _by(excess, fact, amount) if excess > 0 else None
-
-
-def _by(excess: Decimal, fact: str, measured: Decimal) -> str:
-    return f" by {format_number(float(excess))}: {fact.format(format_number(float(measured)))}"
+    return _Miss(excess, fact, amount) if excess > 0 else None
 
 
 def _unknown(edges: Footprints, rule: Rule) -> Breach:

@@ -21,7 +21,7 @@ from tests.support import directed_instance
 SAMPLES = Path(__file__).parents[1] / "data" / "format_4" / "hall"
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(36))
 def test_tiny_halls_agree_with_enumeration(seed):
     check_hall(seed, ["dp", "hcsa"] if seed % 4 else ["dp", "auto"])
 

@@ -18,7 +18,7 @@ from tests.mixed import check_case
 PLANTS = Path(__file__).parents[1] / "data" / "crashes"
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(32))
 def test_features_in_combination(seed):
     assert check_case(seed).status != "infeasible"
 

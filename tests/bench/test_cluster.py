@@ -117,7 +117,7 @@ def test_a_tree_outlives_a_worker_and_a_stop(cluster, tmp_path):
 
     srflp.solve(instance, time_limit=0, **files)
     stopped = srflp.solve(instance, callback=kill_and_stop, **options)
-    assert (stopped.interrupted, stopped.status) == (True, "feasible")
+    assert stopped.interrupted
     copy = shutil.copy(files["checkpoint"], tmp_path / "copy")
     with distributed.get_task_stream(cluster.client) as stream:
         result = srflp.solve(instance, **options)

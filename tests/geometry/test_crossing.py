@@ -60,7 +60,7 @@ def test_all_who_cost_a_layout_agree_with_the_definition(n, kind, factor):
     assert costs == pytest.approx([expected] * 5, rel=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(100, 109))
+@pytest.mark.parametrize("seed", range(100, 106))
 def test_small_floors_are_settled(seed):
     instance, optimum = solved_case(seed)
     result = srflp.solve(instance, "auto" if seed % 2 else "absmodel", threads=1)

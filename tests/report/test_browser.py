@@ -1,7 +1,5 @@
 """The report in headless Chromium. Every test also checks that the page is silent and offline."""
 
-import shutil
-
 import numpy as np
 import pytest
 
@@ -29,22 +27,12 @@ from tests.report.results import (
 from tests.support import directed_instance, random_distances
 
 playwright = pytest.importorskip("playwright.sync_api", reason="playwright is not installed")
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="there is no chromium on PATH")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    """A browser that makes no connections of its own."""
-    off = ("gpu", "quic", "background-networking", "component-update", "sync")
-    flags = ["--no-first-run", *(f"--disable-{feature}" for feature in off)]
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=CHROMIUM, args=flags)
 
 
 @pytest.fixture
-def open_report(browser, tmp_path):
-    """Return a function that writes a result's report and opens it."""
+def open_report(browser, tmp_path, monkeypatch):
+    """Return a function that writes a result's report and opens it. No script needs a chart."""
+    monkeypatch.setattr("srflp.report.page.chart_svg", lambda *_: "")
     path, pages, messages, requests = tmp_path / "report.html", [], [], []
 
     def open_page(result, interactive=True, **settings):

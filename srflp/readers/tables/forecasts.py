@@ -58,6 +58,11 @@ def find_scenario(searched: list[Survey], options: ReadOptions) -> Offer:
     raise InputError(f"there is no scenario {wanted!r}; {known}", option="scenario")
 
 
+def scenario_names(found: Survey) -> list[str]:
+    """Return all that could be a scenario on one sheet."""
+    return list(dict.fromkeys(offer.name for offer in _offers([found], ReadOptions())))
+
+
 def narrowed(
     surveys: list[Survey], options: ReadOptions, offer: Offer
 ) -> tuple[list[Survey], ReadOptions]:

@@ -110,3 +110,20 @@ function acrossInHall(plant, state, facility, way) {
   }
   return null;
 }
+
+/** Do what an arrow key asks for. Any other key gives undefined. */
+function keyedInHall(plant, state, facility, key) {
+  const along = { ArrowLeft: -1, ArrowRight: 1 }[key], across = { ArrowUp: -1, ArrowDown: 1 }[key];
+  return along ? steppedInHall(plant, state, facility, along) : across && acrossInHall(plant, state, facility, across);
+}
+
+/** Return a function that gives the places for each place of the pointer that has taken a facility. */
+function grabbedInHall(plan, before, facility, down) {
+  const { plant } = plan, held = plan.under(down);
+  const grip = (before.sides[facility] ? plant.middle(before, facility) : held).map((value, axis) => value - held[axis]);
+  return (pointer) => {
+    const middle = plan.under(pointer).map((value, axis) => value + grip[axis]), side = plant.sideNear(plan.under(pointer));
+    const [wanted] = plant.inAisle(plant.rowAt(side).aisle, middle);
+    return droppedInHall(plant, before, facility, side, snappedInHall(plant, before, facility, side, wanted, SNAP / plan.scale));
+  };
+}

@@ -26,20 +26,13 @@ class HallTrial extends Trial {
   }
 
   afterKey(facility, { key }) {
-    const along = { ArrowLeft: -1, ArrowRight: 1 }[key], across = { ArrowUp: -1, ArrowDown: 1 }[key];
-    if (along) return this.withPlaces(steppedInHall(this.plant, this.state, facility, along));
-    return across ? this.withPlaces(acrossInHall(this.plant, this.state, facility, across)) : null;
+    const places = keyedInHall(this.plant, this.state, facility, key);
+    return places === undefined ? null : this.withPlaces(places);
   }
 
   /** Return a function that shows the state for each place of the pointer. */
   grab(facility, down) {
-    const { plant, strip: plan, state: before } = this, held = plan.under(down);
-    const grip = plant.middle(before, facility).map((value, axis) => value - held[axis]);
-    return (pointer) => {
-      const middle = plan.under(pointer).map((value, axis) => value + grip[axis]), side = plant.sideNear(plan.under(pointer));
-      const [wanted] = plant.inAisle(plant.rowAt(side).aisle, middle);
-      const x = snappedInHall(plant, before, facility, side, wanted, SNAP / plan.scale);
-      this.show(this.withPlaces(droppedInHall(plant, before, facility, side, x)), true);
-    };
+    const placesAt = grabbedInHall(this.strip, this.state, facility, down);
+    return (pointer) => this.show(this.withPlaces(placesAt(pointer)), true);
   }
 }

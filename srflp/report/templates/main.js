@@ -5,7 +5,7 @@ const plant = new (data.hall ? HallPlant : Plant)(data, await unpackFlows(data.f
 document.getElementById("trial").hidden = false;
 document.querySelector(".pick")?.removeAttribute("hidden");
 if (data.hall) {
-  new HallTrial(plant, new Plan(plant)).begin();
+  new HallTrial(plant, new Plan(plant, byId("strip").querySelector("svg"))).begin();
 } else {
   const readout = document.querySelector("#rows .readout");
   for (const svg of document.querySelectorAll("#rows svg")) enlivenPicture(plant, svg, readout);

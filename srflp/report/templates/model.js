@@ -1,5 +1,6 @@
 // The cost of an order and the rules that it breaks. Nothing here touches the page.
 
+const SNAP = 7; // how near a drag must come to a mark, in pixels
 const formatNumber = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 13 }).format;
 const tidy = (x) => Number(x.toPrecision(13));
 

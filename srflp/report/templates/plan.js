@@ -4,9 +4,10 @@ const TALLEST_PLAN = 0.8; // of the window's height
 const NARROWEST_FOOTPRINT = 16, LETTER_WIDTH = 0.58, LARGEST_NAME = 12; // in pixels, and the second in heights
 
 class Plan {
-  constructor(plant) {
+  constructor(plant, svg) {
     this.plant = plant;
-    this.svg = byId("strip").querySelector("svg");
+    this.svg = svg;
+    svg.replaceChildren();
     const [hall, facilities] = ["hall", "facilities"].map((name) => svgChild(this.svg, "g", { class: name }));
     this.hall = hall;
     this.boxes = plant.names.map((name) => {
@@ -22,15 +23,18 @@ class Plan {
   /** Choose the scale: within the window, unless the facilities would be too small to take. */
   fit(state) {
     const { plant } = this, { scene } = plant.hall, corners = state.order.flatMap((i) => plant.outline(state, i));
-    this.left = scene.low[0];
-    this.top = scene.high[1];
-    const width = corners.reduce((most, [x]) => Math.max(most, x), scene.high[0]) - this.left, height = this.top - scene.low[1];
+    const right = corners.reduce((most, [x]) => Math.max(most, x), scene.high[0]), [left, bottom] = scene.low, top = scene.high[1];
     const typical = plant.lengths.toSorted((a, b) => a - b)[plant.lengths.length >> 1];
-    const fitting = Math.min((byId("window").clientWidth - 6) / width, (TALLEST_PLAN * innerHeight) / height);
-    const scale = Math.max(fitting, NARROWEST_FOOTPRINT / typical);
-    Object.assign(this.svg.style, { width: `${width * scale}px`, height: `${height * scale}px` });
-    if (scale === this.scale) return;
-    this.scale = scale;
+    const fitting = Math.min((byId("window").clientWidth - 6) / (right - left), (TALLEST_PLAN * innerHeight) / (top - bottom));
+    this.frame(scene.low, [right, top], Math.max(fitting, NARROWEST_FOOTPRINT / typical));
+  }
+
+  /** Show the part of the plan between two corners, with so many pixels for a unit of length. */
+  frame([left, bottom], [right, top], scale) {
+    const { scene } = this.plant.hall;
+    Object.assign(this.svg.style, { width: `${(right - left) * scale}px`, height: `${(top - bottom) * scale}px` });
+    if (scale === this.scale && left === this.left && top === this.top) return;
+    Object.assign(this, { left, top, scale });
     this.hall.replaceChildren();
     for (const [kind, shapes] of Object.entries(scene.shapes)) {
       for (const [name, points] of shapes) {
@@ -57,6 +61,8 @@ class Plan {
   draw(state, broken, moved) {
     const involved = new Set(broken.flatMap((rule) => rule.facilities)), hasMoved = new Set(moved);
     this.boxes.forEach((box, i) => {
+      box.style.display = state.sides[i] ? "" : "none"; // in the workbench, one may have no place yet
+      if (!state.sides[i]) return;
       box.classList.toggle("broken", involved.has(i));
       box.classList.toggle("moved", hasMoved.has(i));
       box.querySelector("polygon").setAttribute("points", this.path(this.plant.outline(state, i)));

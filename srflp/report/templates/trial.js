@@ -1,6 +1,5 @@
 // What the reader does with the picture.
 
-const SNAP = 7; // in pixels
 const EDGE = 24, SCROLL_MILLISECONDS = 30; // a drag so many pixels from the window's edge scrolls it
 
 /** A kind of trial adds `grab`, `afterKey`, `afterForm` and `fillPlace`. */

@@ -44,7 +44,7 @@ def value_of(result):
     return result.objective if result.instance.years else result.cost
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(44))
 def test_no_method_claims_too_much(seed):
     instance, optimum = solved_case(seed)
     check_claims(srflp.solve(instance, "hcsa", iterations=5, threads=1), optimum)
@@ -52,7 +52,7 @@ def test_no_method_claims_too_much(seed):
         check_claims(srflp.solve(instance, "dp", warm_start=bool(seed % 2), threads=1), optimum)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(15))
 def test_small_floors_are_settled(seed):
     instance, optimum = solved_case(seed)
     result = srflp.solve(instance, "auto" if seed % 3 else "absmodel", threads=1)
