@@ -41,7 +41,7 @@ def plants() -> dict[str, srflp.Instance]:
     rows = generate(200, clustered=True, decimals=1).replace(rows=2, clearance=0.8)
     dense = generate(200, decimals=1).replace(rows=2, clearance=0.8)
     found = {"a drawn hall": hall("ladder-200"), "two rows": rows, "two rows, dense flows": dense}
-    first = {name: srflp.solve(plant, "hcsa", target=1e300) for name, plant in found.items()}
+    first = {name: srflp.solve(plant, "hcsa", iterations=1) for name, plant in found.items()}
     return {name: found[name].replace(today=first[name], move_cost=1000) for name in found}
 
 
@@ -65,11 +65,11 @@ def opened(browser: Browser, plant: srflp.Instance) -> Iterator[tuple[Page, floa
 
 
 def drag(page: Page) -> list[float]:
-    page.locator(".plan [role=button]").nth(5).hover()
-    pane = page.locator(".pane").bounding_box()
+    (box := page.locator(".plan [role=button]").nth(5)).hover()
+    pane, y = page.locator(".pane").bounding_box(), box.bounding_box()["y"] + 2
     page.mouse.down()
     for share in np.linspace(0.1, 0.9, 40):
-        page.mouse.move(pane["x"] + share * pane["width"], pane["y"] + 0.45 * pane["height"])
+        page.mouse.move(pane["x"] + share * pane["width"], y)
         page.wait_for_timeout(80)
     page.mouse.up()
     return page.evaluate(TIMES, "price")

@@ -6,6 +6,7 @@ import asyncio
 import json
 import secrets
 import socket
+import threading
 import traceback
 from collections.abc import Awaitable, Callable
 from importlib.resources import files
@@ -122,6 +123,7 @@ class Server:
             socket.IPPROTO_TCP, socket.TCP_NODELAY, 1
         )  # else a drag lags by 40 ms
         self.port, self.token = self._socket.getsockname()[1], secrets.token_urlsafe(24)
+        self._ending = threading.Event()
         self._server: uvicorn.Server | None = None
 
     @property
@@ -140,10 +142,12 @@ class Server:
             timeout_graceful_shutdown=1,
         )
         self._server = uvicorn.Server(config)
+        self._server.should_exit = self._ending.is_set()
         with self._socket:
             self._server.run([self._socket])
 
     def end(self) -> None:
         """Let `serve` return. Any thread may call this."""
+        self._ending.set()
         if self._server:
             self._server.should_exit = True

@@ -58,16 +58,21 @@ class Solver:
     """Keeps a process ready, and runs one solve at a time in it."""
 
     def __init__(self) -> None:
-        self._child: Child | None = Child(_load)
+        self._child: Child | None = None
         self._thread: threading.Thread | None = None
         self._current: Solve | None = None
         self._is_closed = False
 
+    def prepare(self) -> Child:
+        """Start the process, unless it is there."""
+        self._child = self._child or Child(_load)
+        return self._child
+
     def start(self, run: Solve, done: Callable[[Solve], None]) -> None:
         """Begin a run. Another thread calls `done` at its end."""
-        self._child, self._current = self._child or Child(_load), run
+        child, self._current = self.prepare(), run
         job = partial(_solve, run.instance, run.options, present_wording())
-        self._thread = threading.Thread(target=self._follow, args=(self._child, job, run, done))
+        self._thread = threading.Thread(target=self._follow, args=(child, job, run, done))
         self._thread.start()
 
     def stop(self) -> None:
@@ -99,7 +104,7 @@ class Solver:
 
 
 def _load() -> None:
-    """Import what a solve needs, while the user is still at the data."""
+    """Import what a solve needs."""
     import numba  # noqa: F401
     import scipy.sparse  # noqa: F401
 

@@ -59,6 +59,10 @@ class Workbench:
         self._failure, self._solved_key, self._solver = "", "", Solver()
         self._standing: Standing | None = None
 
+    def prepare(self) -> None:
+        """Load the solver, while the user is still at the data."""
+        self._solver.prepare()
+
     def close(self) -> None:
         """End any solve, and keep its best layout."""
         self._solver.close()

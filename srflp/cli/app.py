@@ -47,4 +47,5 @@ def app(file: str | None, port: int, no_browser: bool, **read_options: Any) -> N
         sys.stdout.flush()
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
+        bench.prepare()
         server.serve(bench)

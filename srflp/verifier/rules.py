@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from srflp.problem.derived import derived
 from srflp.rules import Rule, amount_of
@@ -21,17 +21,19 @@ class _Miss(NamedTuple):
     measured: Decimal
 
 
-Breach = _Miss | Literal[""] | None  # None if the rule is kept, and "" if no amount tells how not
+Breach = _Miss | str | None  # None if the rule is kept; else how it is broken, if that can be said
 
 
 @exact_arithmetic
 def breaches(edges: Footprints, rules: Iterable[Rule]) -> list[tuple[Rule, str]]:
     """Return each rule that is broken, with the end of a sentence that says how."""
     found = ((rule, _CHECKS.get(rule.kind, _unknown)(edges, rule)) for rule in rules)
-    return [(rule, how and _worded(edges, rule, how)) for rule, how in found if how is not None]
+    return [(rule, _worded(edges, rule, how)) for rule, how in found if how is not None]
 
 
-def _worded(edges: Footprints, rule: Rule, miss: _Miss) -> str:
+def _worded(edges: Footprints, rule: Rule, miss: _Miss | str) -> str:
+    if isinstance(miss, str):
+        return miss
     excess, measured = (
         amount_of(edges.instance, rule, float(x)) for x in (miss.excess, miss.measured)
     )

@@ -61,18 +61,22 @@ export function useMover(plant, kept, { isToday, holds = [] }) {
 /** Follow a pointer that has taken a facility, from the floor or from beside it. Escape puts all back. */
 export function drag(plan, before, facility, down, mover) {
   const handle = down.currentTarget, placesAt = grabbedInHall(plan, before, facility, down), ending = new AbortController();
-  let last = before, hasMoved = false;
+  let last = before, hasMoved = false, hasRoom = true;
   const finish = (isKept) => {
     ending.abort();
     store.isInHand = false;
     if (isKept && !isSame(last, before)) mover.keep(last);
     else if (hasMoved) mover.cancel();
+    if (isKept && !hasRoom) update({ message: NO_ROOM });
+    handle.style.cursor = "";
   };
   const follow = (pointer) => {
     hasMoved ||= Math.hypot(pointer.clientX - down.clientX, pointer.clientY - down.clientY) >= 4;
     const { left, right, top, bottom } = plan.svg.closest(".pane").getBoundingClientRect();
     const isOver = left < pointer.clientX && pointer.clientX < right && top < pointer.clientY && pointer.clientY < bottom;
     const places = hasMoved && (isOver || before.sides[facility]) && placesAt(pointer);
+    hasRoom = places !== null;
+    handle.style.cursor = hasRoom ? "grabbing" : "not-allowed";
     if (places && !isSame(places, last)) mover.show(last = settled(plan.plant, places));
   };
   const { signal } = ending;

@@ -7,7 +7,7 @@ import { store } from "./store.js";
 
 const NO_FLOWS = { first: [], second: [], flow: [] }; // costs come from the server
 const ZOOM_STEP = 1.5, MOST_ZOOM = 30, LEAST_ZOOM = 0.1, GRID_PIXELS = 70;
-const AROUND_A_FLAT_HALL = 110; // pixels
+const AROUND_A_FLAT_HALL = 110, NARROWEST_BOX = 20; // pixels
 export const PARTS = ["aisles", "links", "obstacles", "areas"];
 
 /** Return the plant as the scripts for drawing and dragging know it. Today, nothing is bound to stay. */
@@ -59,6 +59,12 @@ function frameOf([low, high], [width, height], zoom, fills) {
   return { left, bottom, right, top, scale, onScreen, width: (right - left) * scale, height: (top - bottom) * scale };
 }
 
+/** A very long row starts out wider than its pane, or nothing in it could be read or taken. */
+function legibleZoom({ lengths }, [low, high], [width]) {
+  const typical = lengths.toSorted((a, b) => a - b)[lengths.length >> 1], pixels = (typical * width) / (high[0] - low[0]);
+  return pixels < NARROWEST_BOX / 2 ? Math.min(NARROWEST_BOX / pixels, MOST_ZOOM) : 1;
+}
+
 function Grid({ frame }) {
   const step = roundStep(GRID_PIXELS / frame.scale), { onScreen } = frame;
   const marks = (low, high) => Array.from({ length: Math.floor(high / step) - Math.ceil(low / step) + 1 }, (_, k) => Number(((Math.ceil(low / step) + k) * step).toPrecision(12)));
@@ -87,10 +93,11 @@ function Traffic({ view, plant, traffic, frame }) {
  * With a `mover` the facilities can be dragged. `overlay` draws over all, in the pixels of a frame.
  */
 export function Floor({ view, plant, layout, mover, overlay, label, isDrawing, isSmall }) {
-  const pane = useRef(), svg = useRef(), plan = useRef(), latest = useRef(), [zoom, setZoom] = useState(1), size = useSize(pane);
+  const pane = useRef(), svg = useRef(), plan = useRef(), latest = useRef(), [wantedZoom, setZoom] = useState(null), size = useSize(pane);
   const bounds = useRef(), hadFocus = useRef(false);
   // During a drag the scale is kept, or the floor would move under the pointer.
   if (!store.isInHand || !bounds.current) bounds.current = boundsOf(view, plant, layout, { margin: isDrawing ? 0.08 : 0.01, hasBackdrop: isDrawing });
+  const zoom = wantedZoom ?? (plant && !isDrawing && !isSmall ? legibleZoom(plant, bounds.current, size) : 1);
   const frame = frameOf(bounds.current, size, zoom, isDrawing), canMove = Boolean(mover);
   latest.current = { layout, mover };
 
@@ -120,7 +127,7 @@ export function Floor({ view, plant, layout, mover, overlay, label, isDrawing, i
   useLayoutEffect(() => {
     const { clientWidth, clientHeight, scrollWidth, scrollHeight } = pane.current, [x, y] = middle.current ?? [0, 0];
     pane.current.scrollTo(x * scrollWidth - clientWidth / 2, y * scrollHeight - clientHeight / 2);
-  }, [zoom]);
+  }, [wantedZoom]);
 
   const [low, high] = bounds.current, needed = (zoom * size[0] * (high[1] - low[1])) / (high[0] - low[0]);
   const flat = isDrawing ? {} : { maxHeight: `${Math.round(needed + AROUND_A_FLAT_HALL / (isSmall ? 4 : 1))}px` };
