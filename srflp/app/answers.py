@@ -21,7 +21,7 @@ from srflp.instance import basis_of, geometry_of
 from srflp.layout import places_of, standing
 from srflp.presentation.project import listed
 from srflp.problem.derived import derived
-from srflp.support.decimals import tidied
+from srflp.support.decimals import as_decimals, exact_arithmetic
 
 Answer = Mapping[str, Any]
 Named = dict[str, Place]
@@ -67,6 +67,7 @@ def tried_on_page(instance: Instance, centres: Sequence[Any], rows: Sequence[int
     return Layout.from_order(instance, layout.order) if derived(instance).is_free_row else layout
 
 
+@exact_arithmetic
 def with_holds(instance: Instance, layout: Layout, names: Sequence[str]) -> Instance:
     """Return the instance with rules that keep some facilities where a layout has them."""
     held, places = list(map(instance.index, names)), places_of(instance, layout)
@@ -75,11 +76,9 @@ def with_holds(instance: Instance, layout: Layout, names: Sequence[str]) -> Inst
     if derived(instance).is_free_row:
         rules = [Rule.position(f, layout.order.index(f) + 1) for f in held]
         return instance.replace(rules=[*instance.rules, *rules])
-    rules, halves = [], instance.lengths / 2
+    rules, centres, halves = [], as_decimals(places.centres), as_decimals(instance.lengths / 2)
     for f in held:
-        start, end = (
-            tidied(places.centres[f] + way * halves[f], places.centres[f]) for way in (-1, 1)
-        )
+        start, end = float(centres[f] - halves[f]), float(centres[f] + halves[f])
         rules.append(Rule.zone(f, max(start, 0), end))
         rules += [Rule.side(f, int(places.rows[f]) + 1)] if instance.rows > 1 else []
     return instance.replace(rules=[*instance.rules, *rules])

@@ -152,6 +152,13 @@ def serve() -> None:
     threading.Thread(target=listen, daemon=True).start()
     if prepare := jobs.get():
         prepare()
+
+    def reply(message: Any) -> None:
+        try:
+            _send(message, answers)
+        except OSError:  # the caller is gone, and `listen` has not seen it yet
+            _kill_with_children(os.getpid())
+
     while True:
-        jobs.get()(lambda message: _send(message, answers))
-        _send(None, answers)
+        jobs.get()(reply)
+        reply(None)

@@ -49,6 +49,11 @@ def go(page, step):
     expect(page.get_by_role("main")).to_have_attribute("aria-label", re.compile(step))
 
 
+def choose(page, example):
+    page.get_by_role("button", name=EXAMPLES[example].summary).click()
+    page.get_by_label("Title").wait_for()
+
+
 def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
     settle(page)
@@ -97,7 +102,7 @@ def unlabelled(page):
 
 def test_from_an_example_to_a_workbook(open_tab, bench):
     page = open_tab()
-    page.get_by_role("button", name=EXAMPLES["shop"].summary).click()
+    choose(page, "shop")
     for step in ("Hall", "Rules"):
         go(page, step)
         assert unlabelled(page) == []
@@ -122,6 +127,8 @@ def test_from_an_example_to_a_workbook(open_tab, bench):
     cost = srflp.Layout.from_positions(bench.standing.instance, layout).cost
     expect(figure(page, "Cost")).to_have_text(f"{int(cost + 0.5):,} m a week")
     expect(facility(page, "Drill")).to_be_focused()
+    expect(page.locator(".problem")).to_contain_text("the moves number at most 3 is broken")
+    press(page, "Undo")
     page.get_by_label("Hold it there").check()
     press(page, "Solve around what is held")
     expect(page.get_by_text("With Drill held in place")).to_be_visible(timeout=LONG)
@@ -129,9 +136,7 @@ def test_from_an_example_to_a_workbook(open_tab, bench):
 
     page.reload()
     go(page, "Compare")
-    expect(page.locator("thead th")).to_have_text(
-        ["Figure", "Today", "Three moves", "Present plan"]
-    )
+    expect(page.locator("thead th")).to_have_text(["Figure", "Today", "Three moves"])
     with page.expect_download() as download:
         page.get_by_role("region", name="Three moves").get_by_role(
             "button", name="Workbook"
@@ -166,7 +171,7 @@ def test_choices_edits_and_undo(open_tab, bench):
 
 def test_drawing_a_hall_over_a_picture_and_placing_today(open_tab, bench):
     page = open_tab()
-    page.get_by_role("button", name=EXAMPLES["clinic"].summary).click()
+    choose(page, "clinic")
     go(page, "Hall")
     press(page, "Drawn aisles")
     press(page, "Aisle")
@@ -196,8 +201,7 @@ def test_drawing_a_hall_over_a_picture_and_placing_today(open_tab, bench):
 
 def test_two_tabs(open_tab, bench):
     first = open_tab()
-    first.get_by_role("button", name=EXAMPLES["clinic"].summary).click()
-    expect(first.get_by_label("Title")).to_be_visible()
+    choose(first, "clinic")
     second = open_tab()
     second.get_by_label("Title").fill("Second")
     enter(first, "Title", "First")

@@ -111,7 +111,7 @@ def test_files_may_come_one_by_one_and_edits_outlast_them(bench):
 
 def test_the_flows_of_another_plant_start_anew(bench):
     act(bench, "example", name="shop")
-    view = upload(bench, {"trips.csv": TRIPS})
+    view = upload(bench, {"trips.csv": "From,To,Trips\nOven,Mixer,4\nMixer,Silo,2"})
     assert (view["title"], view["rules"], view["sources"]["roles"]) == (
         "trips",
         [],
