@@ -58,6 +58,10 @@ def hall_proofs():
     srflp.solve(srflp.read("pallet-loop"), "dp", **PROOF)
 
 
+def grid():
+    srflp.solve(srflp.read("two-aisles", max_moves=1), iterations=0, time_limit=1, threads=1)
+
+
 def timed(job):
     began = time.perf_counter()
     job()
@@ -65,6 +69,6 @@ def timed(job):
 
 
 if __name__ == "__main__":
-    jobs = [floors, free_rows, halls, relaxation, floor_proofs, hall_proofs, sparse_rows]
+    jobs = [floors, free_rows, halls, relaxation, floor_proofs, grid, hall_proofs, sparse_rows]
     with ProcessPoolExecutor(min(available_cores(), len(jobs))) as pool:
         print("Kernels are ready:", ", ".join(pool.map(timed, jobs)))

@@ -81,18 +81,14 @@ class FloorMaturation:
         from srflp.heuristics.floors.annealers import annealer_for
 
         floor_data = make_floor_data(self.instance)
-        return annealer_for(self.instance, self.row_data, floor_data, 0.3 if self.is_tight else 0.9)
+        return annealer_for(
+            self.instance, self.row_data, floor_data, 0.3 if self.floor.is_tight else 0.9
+        )
 
     @cached_property
     def unit(self) -> float:
         """About what it costs to shift a facility by its length."""
         return float(2 * self.floor.reach.mean() * (self.data.store.totals.mean() or 1))
-
-    @cached_property
-    def is_tight(self) -> bool:
-        """Whether the limits let less than half of the facilities move."""
-        floor, old = self.floor, ~self.floor.is_new & ~self.floor.stays
-        return bool(floor.max_moves < old.sum() / 2 or floor.budget < floor.prices[old].sum() / 2)
 
     @property
     def is_slow_to_cost(self) -> bool:

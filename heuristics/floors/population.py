@@ -39,7 +39,7 @@ class Rearrangers:
         self.generation = self._leader_generation = 0
         self._clones: list[ShiftingClone] = []
         self._unfinished: Spot | None = None
-        self._is_rugged = maturation.is_tight and maturation.data.is_sparse
+        self._is_rugged = maturation.floor.is_tight and maturation.data.is_sparse
         self._patience = _HOT_STALE_AFTER if self._is_rugged else STALE_AFTER
 
     def clones(self) -> list[ShiftingClone]:

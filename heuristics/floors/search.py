@@ -41,7 +41,7 @@ class FloorSearch(Breeding):
         super().__init__(run, maturation.mature, mature)
         self._is_folded = supports(_FOLDED, run.instance)
         generators = np.random.default_rng(run.seed).spawn(2 * islands)
-        own = [] if maturation.is_tight or maturation.data.is_hall else generators[:islands]
+        own = [] if maturation.floor.is_tight or maturation.data.is_hall else generators[:islands]
         self.islands = [Population(maturation.row, rng) for rng in own]
         self.rearrangers = [self.Layouts(maturation, run, rng) for rng in generators[islands:]]
         self._polished, self._has_first_layout = math.inf, False

@@ -39,7 +39,7 @@ class HallMaturation(FloorMaturation):
     """Anneals the clones of a hall."""
 
     def _cooling(self, heat: float) -> Floats:
-        if self.is_tight:
+        if self.floor.is_tight:
             return super()._cooling(heat)
         shares = np.geomspace(1, min(_FROZEN / heat, 0.2), TEMPERATURES)
         shares[-TEMPERATURES // 30 :] = 0
@@ -58,7 +58,7 @@ class HallLayouts(Rearrangers):
 
     def __init__(self, maturation: FloorMaturation, run: Run, rng: np.random.Generator) -> None:
         super().__init__(maturation, run, rng)
-        if self._num_clones() == CLONES and not maturation.is_tight:
+        if self._num_clones() == CLONES and not maturation.floor.is_tight:
             self._patience = _STALE_AFTER
 
     def _num_clones(self) -> int:
@@ -68,7 +68,7 @@ class HallLayouts(Rearrangers):
         self, start: Spot, mate: Spot, heat: float, moves: float, outlay: float
     ) -> ShiftingClone:
         clone = super()._clone(start, mate, heat, moves, outlay)
-        if self.maturation.is_tight:
+        if self.maturation.floor.is_tight:
             return clone
         return replace(
             clone, steps=int(_STEPS_PER_FACILITY * (self.maturation.n + 5) * self._growth)
@@ -84,13 +84,13 @@ class HallLayouts(Rearrangers):
 
     def _newcomer(self) -> ShiftingClone:
         clone = super()._newcomer()
-        if self.maturation.is_tight or self._run.incumbent.frontier:
+        if self.maturation.floor.is_tight or self._run.incumbent.frontier:
             return clone
         return replace(clone, heat=_MELTED * (self.maturation.n / 30) ** 0.2)
 
     def _child(self) -> ShiftingClone:
         clone = super()._child()
-        if self.maturation.is_tight:
+        if self.maturation.floor.is_tight:
             return clone
         heat = math.exp(self._rng.uniform(*np.log(_WARMED)))
         return replace(clone, heat=heat * max(self.maturation.n / 30, 1) ** 0.8)

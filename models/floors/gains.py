@@ -11,7 +11,6 @@ import numpy as np
 from srflp.geometry import Places
 from srflp.instance import Instance, basis_of, geometry_of
 from srflp.kernels.ways import make_trips
-from srflp.models.floors.moves import most_moves
 from srflp.problem.derived import Derived, derived
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array, Floats, Ints, row_bands
@@ -30,7 +29,7 @@ def raise_gain_bound(run: Run, seconds: float) -> None:
     frontier, end = run.incumbent.frontier, run.elapsed + seconds
     if (own := _costs_today(run)) is None or np.isinf(own).any():
         return
-    movable, most = np.flatnonzero(~floor.stays & ~floor.is_new), most_moves(floor)
+    movable, most = np.flatnonzero(~floor.stays & ~floor.is_new), floor.most_moves
     counts = np.unique([*np.geomspace(1, max(most, 1), 4 if frontier else 0).round(), most]).astype(
         int
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -10,11 +11,14 @@ import numpy as np
 from srflp.models.floors.moved_sets import StandingRow, hopeful_sets, survey_of
 from srflp.models.floors.plans import SpendingLimits, Stairs, limits_of, report
 from srflp.models.floors.row import UNKNOWN, Refilling, table_cells
+from srflp.models.floors.sets import SetSolver
+from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
 from srflp.runtime.run import Run
-from srflp.support.arrays import Floats
+from srflp.support.arrays import Array, Floats
 
 _CELLS_PER_SECOND, _SETS_PER_SECOND = 1e7, 5e5  # on one core
+_MOST_IN_A_SET = 16
 _LABELS_PER_CELL = 20  # times the work, where a limit or the plans tell labels apart
 
 
@@ -33,15 +37,21 @@ def prove_moves(run: Run, floor: Floor) -> None:
     report(run, least, refilling.noise, is_finished)
 
 
-def most_moves(floor: Floor) -> int:
-    """Return how many facilities the limits let move."""
-    prices = np.sort(floor.prices[~floor.stays & ~floor.is_new])
-    return int(min((np.cumsum(prices) <= floor.budget).sum(), floor.max_moves))
+def refilling_sets(run: Run) -> SetSolver:
+    """Return the solver for one set of movers."""
+    refilling, floor = Refilling(run), derived(run.instance).floor
+    weight = derived(run.instance).objective.outlay_weight / float(floor.unit)
+
+    def values(movers: Array, _: object) -> Iterator[float]:
+        least, _ = refilling.solve(movers.tolist(), movers[~floor.is_new[movers]].tolist())
+        yield from least.values - weight * floor.prices[movers].sum()
+
+    return SetSolver(values, refilling.noise, _MOST_IN_A_SET)
 
 
 def _scan_seconds(floor: Floor, has_plans: bool) -> float:
     cells = table_cells(int((~floor.stays).sum()), len(floor.stays))
-    is_limited = has_plans or most_moves(floor) < (~floor.stays & ~floor.is_new).sum()
+    is_limited = has_plans or floor.most_moves < (~floor.stays & ~floor.is_new).sum()
     return cells / _CELLS_PER_SECOND * (_LABELS_PER_CELL if is_limited else 1)
 
 
@@ -53,10 +63,10 @@ def _sets_seconds(floor: Floor) -> float:
 
 def _count_sets(floor: Floor) -> float:
     """Count the sets within the limits, with prices in hundredths of the budget."""
-    if floor.is_new.sum() + most_moves(floor) > 20:
+    if floor.is_new.sum() + floor.most_moves > 20:
         return math.inf
     prices = floor.prices[~floor.stays & ~floor.is_new]
-    ways = np.zeros((most_moves(floor) + 1, 101))
+    ways = np.zeros((floor.most_moves + 1, 101))
     ways[0, 0] = 1
     for step in (100 * prices[prices <= floor.budget] / (floor.budget or 1)).astype(int).tolist():
         ways[1:, step:] += ways[:-1, : 101 - step].copy()
@@ -68,7 +78,7 @@ def _try_sets(run: Run, floor: Floor, refilling: Refilling) -> tuple[Stairs, boo
     least, is_finished = refilling.solve(new)
     if not is_finished:
         return least.joined(UNKNOWN), False
-    for size in range(1, most_moves(floor) + 1):
+    for size in range(1, floor.most_moves + 1):
         # A few first members at a time, so that each better plan soon narrows the search.
         for firsts in np.array_split(np.arange(len(survey.movable) - size + 1)[::-1], 8):
             spending = limits_of(run, refilling.noise)

@@ -16,7 +16,7 @@ import numpy as np
 from srflp.geometry import Places
 from srflp.kernels.links import NOWHERE, relink
 from srflp.models.floors.layers import rounding_of
-from srflp.models.floors.sets import try_sets
+from srflp.models.floors.sets import SetSolver
 from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
 from srflp.problem.positioning import placements
@@ -58,8 +58,8 @@ def can_refit(floor: Floor) -> bool:
     return bool(is_small and not floor.is_new.all())
 
 
-def prove_by_refitting(run: Run, only_ties: bool = False) -> None:
-    """Prove the plans by `try_sets`."""
+def refitting(run: Run) -> SetSolver:
+    """Return the solver for one set of movers."""
     floor, refit = derived(run.instance).floor, _refit_of(run)
 
     def values(movers: Array, ceiling: Callable[[], float]) -> Iterator[float]:
@@ -71,7 +71,7 @@ def prove_by_refitting(run: Run, only_ties: bool = False) -> None:
             if state == _FOUND:
                 yield _place(run, refit)
 
-    try_sets(run, values, 3 * len(floor.reach) * rounding_of(run), only_ties)
+    return SetSolver(values, 3 * len(floor.reach) * rounding_of(run))
 
 
 def _refit_of(run: Run) -> Refit:

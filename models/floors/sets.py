@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Iterator
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from srflp.models.floors.moves import most_moves
 from srflp.models.floors.plans import Stairs, limits_of, report
 from srflp.problem.derived import derived
 from srflp.problem.floor import Floor
@@ -14,18 +14,26 @@ from srflp.runtime.run import Run
 from srflp.support.arrays import Array
 from srflp.support.tolerances import RESOLUTION
 
-# Given the movers and the present ceiling, it offers layouts and yields bounds on their costs.
-# It leaves out none under the ceiling that is cheaper than all of those.
-Values = Callable[[Array, Callable[[], float]], Iterator[float]]
+
+class SetSolver(NamedTuple):
+    """Places a set of movers while all others stay. Costs are in the floor's units.
+
+    Given the movers and the present ceiling, `values` offers layouts and yields bounds on their
+    costs. It leaves out none under the ceiling that is cheaper than all of those.
+    """
+
+    values: Callable[[Array, Callable[[], float]], Iterator[float]]
+    noise: float
+    most_movers: float = math.inf
 
 
-def try_sets(run: Run, values: Values, noise: float, only_ties: bool = False) -> None:
+def try_sets(run: Run, solver: SetSolver, only_ties: bool = False) -> None:
     """Find the best plans and raise the bounds to them, by rising number of moves.
 
-    Costs are in the floor's units. With `only_ties`, the run's best value is known to be the
-    least, and only the sets that spend less are tried.
+    With `only_ties`, the run's best value is known to be the least, and only the sets that spend
+    less are tried.
     """
-    floor = derived(run.instance).floor
+    floor, noise = derived(run.instance).floor, solver.noise
     least, spending = Stairs(np.zeros(0), np.zeros(0)), limits_of(run, noise)
     spend = charge = 0.0
 
@@ -40,7 +48,8 @@ def try_sets(run: Run, values: Values, noise: float, only_ties: bool = False) ->
             continue
         spend = spending.by_moves * len(moved) + spending.by_outlay * outlay
         charge = spending.weight * outlay
-        for value in values(np.union1d(moved, np.flatnonzero(floor.is_new)), ceiling):
+        movers = np.union1d(moved, np.flatnonzero(floor.is_new))
+        for value in solver.values(movers, ceiling) if len(movers) <= solver.most_movers else [0.0]:
             least = least.joined(Stairs(np.array([spend]), np.array([value + charge])))
             spending = limits_of(run, noise)
     if is_cut_short := run.stopped:  # then nothing is known from the last set's size on
@@ -57,5 +66,5 @@ def _spends_less(run: Run, outlay: float, num_moves: int) -> bool:
 
 def _sets(floor: Floor) -> Iterator[Array]:
     movable = np.flatnonzero(~floor.stays & ~floor.is_new & (floor.prices <= floor.budget))
-    for size in range(most_moves(floor) + 1):
+    for size in range(floor.most_moves + 1):
         yield from (np.array(moved, np.int64) for moved in combinations(movable.tolist(), size))

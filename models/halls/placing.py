@@ -15,7 +15,7 @@ import numpy as np
 
 from srflp.kernels.ways import keep_mark, mark_at
 from srflp.layout import standing
-from srflp.models.floors.sets import try_sets
+from srflp.models.floors.sets import SetSolver
 from srflp.models.halls.holds import (
     COST,
     FIRST,
@@ -45,17 +45,14 @@ _NOISE = 2e-12  # of the longest aisle, on each trip
 _DONE, _FOUND, _PAUSED = range(3)
 
 
-def prove_by_placing(run: Run, only_ties: bool = False) -> None:
-    """Prove the plans by `try_sets`. Without today's layout there is one set, of all."""
+def placing(run: Run) -> SetSolver:
+    """Return the solver for one set of movers. Without today's layout, that is all."""
     data, floor = derived(run.instance), derived(run.instance).hall
     hall, unit = make_ruled_hall(run.instance), float(data.floor.unit)
     noise = _NOISE * floor.ends.max() * run.instance.total_flow * data.objective.largest_factor
     states: dict[int, Placing] = {}
 
     def values(movers: Array, ceiling: Callable[[], float]) -> Iterator[float]:
-        if len(movers) > MOST_MOVERS:
-            yield 0.0
-            return
         if len(movers) not in states:
             states[len(movers)] = make_placing(hall, len(movers))
         state, best = states[len(movers)], math.inf
@@ -68,7 +65,7 @@ def prove_by_placing(run: Run, only_ties: bool = False) -> None:
                 yield best / unit
             outcome = _advance(hall, state, min(ceiling() * unit, best - noise / 2))
 
-    try_sets(run, values, noise / unit, only_ties)
+    return SetSolver(values, noise / unit, MOST_MOVERS)
 
 
 @kernel

@@ -5,11 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from srflp.instance import Instance
 from srflp.layout import places_of, standing
 from srflp.methods import stages, stand_ins
+from srflp.methods.movers import can_place, plant_a_tree
 from srflp.methods.stages import Request
 from srflp.methods.steps import Step, Turn, Work, take_turns
 from srflp.problem.derived import derived
@@ -30,7 +29,6 @@ from srflp.problem.features import (
     ONE_WAY,
     ORDERS,
     WALLS,
-    supports,
 )
 from srflp.problem.relaxations import without_detours
 from srflp.runtime.run import Run
@@ -128,10 +126,11 @@ def _learn(work: Work, program: Step, seconds: float) -> None:
 
 
 def _prove_by_refitting(work: Work, seconds: float) -> None:
-    from srflp.models.floors.refitting import prove_by_refitting
+    from srflp.models.floors.refitting import refitting
+    from srflp.models.floors.sets import try_sets
 
     with work.run.phase("proof", seconds):
-        prove_by_refitting(work.run)
+        try_sets(work.run, refitting(work.run))
 
 
 def _suits_refitting(work: Work) -> bool:
@@ -147,20 +146,24 @@ def _suits_refitting(work: Work) -> bool:
 
 
 def _prove_by_placing(work: Work, seconds: float) -> None:
-    from srflp.models.halls.placing import prove_by_placing
+    from srflp.models.floors.sets import try_sets
+    from srflp.models.halls.placing import placing
 
     with work.run.phase("proof", seconds):
-        prove_by_placing(work.run)
+        try_sets(work.run, placing(work.run))
 
 
-def can_place(instance: Instance) -> bool:
-    """Whether the search over held places is the prover for an instance, and of any use."""
-    if supports(_IN_ONE_ROW | BOTH_SIDES, instance) or not instance.spaces:
-        return False
-    from srflp.models.halls.placing import LARGEST, MOST_MOVERS
-
-    is_new = np.isnan(derived(instance).homes)
-    return len(is_new) <= LARGEST and is_new.sum() <= MOST_MOVERS
+def _grow_the_tree(work: Work, seconds: float) -> None:
+    """The root is worth finishing, so it may take longer than the first turn."""
+    run = work.run
+    if MOVE_TREE not in work.taken:
+        began, budget = run.elapsed, run.remaining / 2
+        with run.phase("bound", budget):
+            work.tree = plant_a_tree(run, budget)
+        seconds -= run.elapsed - began
+    if work.tree:
+        with run.phase("proof", seconds):
+            work.tree.grow()
 
 
 def _prove_one_way_loop(work: Work, seconds: float) -> None:
@@ -267,6 +270,7 @@ GAINS = Step(
     bounds=ON_ANY_FLOOR,
     suits=lambda work: _is_uncertified(work) and work.run.instance.today is not None,
 )
+MOVE_TREE = Step(_grow_the_tree, solves=frozenset(), bounds=ON_ANY_FLOOR, suits=GAINS.suits)
 ROW_FIT = Step(
     lambda work, seconds: stand_ins.fit_a_free_row(work.run, seconds, complete=True),
     solves=frozenset(),

@@ -13,6 +13,7 @@ from srflp.methods.floor_steps import (
     GAINS,
     LARGEST_TWO_ROWS,
     LONGEST_AT_ONCE,
+    MOVE_TREE,
     MOVES_IN_ONE_ROW,
     ONE_WAY_LOOP,
     PLACING,
@@ -60,11 +61,10 @@ def _has_no_count(work: Work) -> bool:
 
 
 def _has_few_moves(work: Work) -> bool:
-    from srflp.models.floors.moves import most_moves
 
     floor = derived(work.run.instance).floor
     is_open = work.run.incumbent.frontier or work.run.instance.years
-    return bool(is_open or most_moves(floor) + floor.is_new.sum() <= _FEW_MOVES)
+    return bool(is_open or floor.most_moves + floor.is_new.sum() <= _FEW_MOVES)
 
 
 def _seconds_for_a_first_search(work: Work) -> float:
@@ -77,11 +77,10 @@ def _share_by_moves(few: float, many: float) -> Callable[[Work], float]:
 
 
 def _has_few_to_place(work: Work) -> bool:
-    from srflp.models.floors.moves import most_moves
 
     floor = derived(work.run.instance).floor
     is_free = bool(floor.is_new.all())
-    return bool(most_moves(floor) + floor.is_new.sum() <= (_FEW_MOVES if is_free else _FEW_PLACED))
+    return bool(floor.most_moves + floor.is_new.sum() <= (_FEW_MOVES if is_free else _FEW_PLACED))
 
 
 def _may_soon_prove(work: Work) -> bool:
@@ -94,6 +93,22 @@ def _seconds_for_placing(work: Work) -> float:
     if _has_few_to_place(work):
         return 0.7 * work.run.remaining
     return work.run.remaining * (0.4 if _has_few_moves(work) else 0.1)
+
+
+def _does_the_tree_lead(work: Work) -> bool:
+    """Whether the tree over the movers has the best bound, and can raise it further."""
+    return bool(work.tree and work.tree.can_rise and work.tree.bound >= (work.run.bound or 0))
+
+
+def _seconds_for_the_row(work: Work) -> float:
+    """A row without limits says little where they keep most facilities in place."""
+    is_outdone = _does_the_tree_lead(work) and derived(work.run.instance).floor.is_tight
+    return 0.0 if is_outdone else _ROW_SHARE * work.run.remaining
+
+
+def _seconds_for_the_tree(work: Work) -> float:
+    """It proves none of the lesser plans."""
+    return work.run.remaining * (0.2 if work.request.plans else 0.6)
 
 
 def _by_sets(seconds: Callable[[Work], float]) -> list[Turn]:
@@ -117,6 +132,10 @@ _A_BOUND_AND_THEN_THE_SETS = [
     Turn(ROW_BOUND, seconds=lambda work: _ROW_SHARE * seconds_for_sets(work)),
     *_by_sets(share(0.9)),
 ]
+_TRYING_ALL_SETS = [
+    Turn(REFITTING, seconds=_share_by_moves(0.6, 0.1)),
+    Turn(PLACING, seconds=_seconds_for_placing),
+]
 _WITH_THE_TIME_LEFT = [
     Turn(WARM_UP, when=ABSMODEL.applies_to),
     Turn(ABSMODEL, seconds=lambda work: work.run.remaining * (0.5 if work.request.plans else 0.9)),
@@ -137,12 +156,13 @@ _AUTO = [
         _by_sets(lambda work: min(work.run.remaining / 2, LONGEST_AT_ONCE)),
         when=lambda work: seconds_for_sets(work) < min(_AT_ONCE, work.run.remaining / 10),
     ),
+    Turn(MOVE_TREE, seconds=share(0.15)),
     Turn(_A_BOUND_AND_THEN_THE_SETS, when=has_time_for_sets),
-    Turn(ROW_BOUND, when=lambda work: ROW_BOUND not in work.taken, seconds=share(_ROW_SHARE)),
-    Turn(STARS, seconds=share(0.2)),
+    Turn(ROW_BOUND, when=lambda work: ROW_BOUND not in work.taken, seconds=_seconds_for_the_row),
+    Turn(STARS, when=lambda work: not _does_the_tree_lead(work), seconds=share(0.2)),
+    Turn(MOVE_TREE, when=_does_the_tree_lead, seconds=_seconds_for_the_tree),
     Turn(ONE_WAY_LOOP, when=lambda work: work.has_time_for(ONE_WAY_LOOP), seconds=share(0.9)),
-    Turn(REFITTING, seconds=_share_by_moves(0.6, 0.1)),
-    Turn(PLACING, seconds=_seconds_for_placing),
+    Turn(_TRYING_ALL_SETS, when=lambda work: work.request.plans or not _does_the_tree_lead(work)),
     Turn(_WITH_THE_TIME_LEFT, when=_has_no_count),
 ]
 

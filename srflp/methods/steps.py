@@ -7,13 +7,16 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from srflp.instance import Instance
 from srflp.methods import stages
 from srflp.methods.stages import Request
 from srflp.problem.features import supports
 from srflp.runtime.run import Run
+
+if TYPE_CHECKING:
+    from srflp.models.grid.tree import Tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,7 @@ class Work:
     def __init__(self, run: Run, request: Request, exits: ExitStack) -> None:
         self.run, self.request, self._exits = run, request, exits
         self.taken: set[Step] = set()
+        self.tree: Tree | None = None  # over the movers, which grows on from turn to turn
         self.is_done = False  # then no further step is taken
         self._expected: dict[Step, float] = {}
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from srflp.methods import stages
-from srflp.methods.floor_steps import can_place
+from srflp.methods.movers import can_place
 from srflp.methods.stages import Request
 from srflp.problem.derived import derived
 from srflp.runtime.run import Run
@@ -57,18 +57,19 @@ def settle_ties(run: Run) -> None:
 
 def _try_all_that_spend_less(run: Run) -> None:
     from srflp.models.floors.moves import prove_moves, seconds_needed
-    from srflp.models.floors.refitting import can_refit, prove_by_refitting
+    from srflp.models.floors.refitting import can_refit, refitting
+    from srflp.models.floors.sets import try_sets
 
     floor = derived(run.instance).floor
     with run.phase("proof", run.remaining / 2):
         if can_place(run.instance):
-            from srflp.models.halls.placing import prove_by_placing
+            from srflp.models.halls.placing import placing
 
-            prove_by_placing(run, only_ties=True)
+            try_sets(run, placing(run), only_ties=True)
         elif derived(run.instance).is_hall:
             return
         elif not (floor.geometry.has_sides or len(floor.gaps)):
             if seconds_needed(floor, has_plans=False) < run.remaining:
                 prove_moves(run, floor)
         elif can_refit(floor):
-            prove_by_refitting(run, only_ties=True)
+            try_sets(run, refitting(run), only_ties=True)

@@ -115,6 +115,18 @@ class Floor:
         return float(np.median(prices)) if len(prices) else 1.0
 
     @cached_property
+    def most_moves(self) -> int:
+        """How many facilities the limits let move."""
+        prices = np.sort(self.prices[~self.stays & ~self.is_new])
+        return int(min((np.cumsum(prices) <= self.budget).sum(), self.max_moves))
+
+    @cached_property
+    def is_tight(self) -> bool:
+        """Whether the limits let less than half of the facilities move."""
+        old = ~self.is_new & ~self.stays
+        return bool(self.max_moves < old.sum() / 2 or self.budget < self.prices[old].sum() / 2)
+
+    @cached_property
     def crowding(self) -> Floats:
         """(2, n) by how much today's space to each one's left and right lacks the clearance."""
         (a, b), lack = self.homes.neighbours(), np.zeros((2, len(self.home)))

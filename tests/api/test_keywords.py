@@ -68,7 +68,7 @@ def test_only_the_command_line_and_what_it_prints_spell_flags():
     folders = ("srflp", "models", "heuristics", "instances")
     paths = [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
     spelling = {path for path in paths if re.search(r"(?<![\w-])--[a-z]{2}", texts(path))}
-    assert {path.parent.name for path in spelling} == {"cli", "report"}
+    assert {path.parent.name for path in spelling} == {"app", "cli", "report"}
 
 
 def test_a_bench_names_flags_in_its_other_processes_too(tmp_path):

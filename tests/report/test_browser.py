@@ -31,8 +31,8 @@ playwright = pytest.importorskip("playwright.sync_api", reason="playwright is no
 
 @pytest.fixture
 def open_report(browser, tmp_path, monkeypatch):
-    """Return a function that writes a result's report and opens it. No script needs a chart."""
-    monkeypatch.setattr("srflp.report.page.chart_svg", lambda *_: "")
+    """Return a function that writes a result's report and opens it. The charts are left blank."""
+    monkeypatch.setattr("srflp.report.page.chart_svg", lambda *_: "<svg></svg>")
     path, pages, messages, requests = tmp_path / "report.html", [], [], []
 
     def open_page(result, interactive=True, **settings):
