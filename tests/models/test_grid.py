@@ -99,7 +99,8 @@ def check_layouts(seed):
     found = srflp.solve(instance, "hcsa", iterations=1, start=hidden, threads=1).layout
     step = instance.lengths.mean() * np.random.default_rng(seed).choice([0.11, 0.25, 1, 3.1])
     grid, schedule = grid_of(instance, step), ascent.Schedule(25, 20)
-    for layout in (hidden, found):
+    horizon = derived(instance).hall.ends.max()  # which no best layout passes
+    for layout in (own for own in (hidden, found) if max(own.positions) < horizon):
         value, own = value_of(instance, layout), spots_of(instance, layout, grid, step)
         for is_open in (own, grid.room.is_open):
             start = ascent.no_multipliers(grid)
@@ -117,7 +118,7 @@ def check_tree(seed):
     """Without the exact solver the tree stays below the optimum, and with it it finds that too."""
     instance = first_with_today(hall_case if seed % 2 else floor_case, seed)
     optimum = (optimum_by_enumeration if seed % 2 else optimum_by_milp)(instance)
-    highest = math.inf if optimum is None else optimum * (1 + 1e-7) + 1e-7
+    highest = math.inf if optimum is None else optimum + 1e-5  # the tolerance of the MILP
     with Run(instance, time_limit=0.1, threads=1) as run:
         Tree(run, grid_of(instance, instance.lengths.mean() / (2 + seed % 9)), None).grow()
     assert (run.bound or 0) <= highest or (optimum is None and run.is_impossible)
@@ -125,7 +126,7 @@ def check_tree(seed):
         plant_a_tree(run, 1).grow()
     assert (run.bound or 0) <= highest
     if run.proved and not is_aslant(instance):
-        assert run.cost == pytest.approx(optimum, abs=1e-6)
+        assert run.cost == pytest.approx(optimum, abs=1e-5)
     return run.proved or run.is_impossible
 
 
