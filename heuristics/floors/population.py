@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,9 @@ from srflp.support.tolerances import WITHIN
 STALE_AFTER = 25  # generations without a new leader, after which the population is renewed
 _STEPS_PER_FACILITY, _MOST_STEPS = 500, 200_000
 # With sparse flows, few moves form long cycles, which only much heat can undo.
-_HOT, _HOT_STALE_AFTER = (0.05, 0.6), 6  # the heats are shares of the number of facilities
+_HOT, _HOT_STALE_AFTER = (0.01, 0.6), 20  # the heats are shares of the number of facilities
+_COOL = (0.008, 0.15)  # for a sketch, which much heat would erase
+_BORROWING = 0.3  # the share of the sketches that only lend their places to a member
 
 
 class Member(NamedTuple):
@@ -47,6 +50,8 @@ class Rearrangers:
         self.generation += 1
         count = self._num_clones()
         makers = [self._newcomer] * (count // 4 if self.members else count)
+        if self._run.sketches and not self._run.incumbent.frontier:
+            makers = [self._sketched] * (count // 2) + makers[: len(makers) // 2]
         bred = self._plan if self._run.incumbent.frontier else self._child
         self._clones = [make() for make in [*makers, *[bred] * (count - len(makers))]]
         return self._clones
@@ -88,6 +93,18 @@ class Rearrangers:
         mate = self.members[rng.integers(len(self.members))].spot if self.members else start
         heat = math.exp(rng.uniform(math.log(0.02), math.log(hottest)))
         return self._clone(start, mate, heat, floor.max_moves, floor.budget)
+
+    def _sketched(self) -> ShiftingClone:
+        """Mend a bound's sketch, or let a member borrow from it."""
+        floor, rng, sketches = self.maturation.floor, self._rng, self._run.sketches
+        sketch = floor.spot(sketches[rng.integers(len(sketches))])
+        if self.members and rng.random() < _BORROWING:
+            start = self.members[rng.integers(len(self.members))].spot
+        else:
+            start = floor.untangled(*sketch)
+        clone = self._clone(start, sketch, 0, floor.max_moves, floor.budget)
+        heat = self.maturation.n * math.exp(rng.uniform(*np.log(_COOL)))
+        return replace(clone, heat=heat)
 
     def _child(self) -> ShiftingClone:
         floor, size = self.maturation.floor, len(self.members)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from srflp.geometry import Places
 from srflp.geometry.drawn import DrawnHall
 from srflp.geometry.loop import Loop
 from srflp.instance import Instance
@@ -54,6 +55,7 @@ class Grid(NamedTuple):
     charges: Floats  # (n, labels) what a facility costs there, whatever its partners do
     spending: Floats  # (2, n) each move's share of the moves and of the budget that are allowed
     width: float  # about the longest way
+    step: float
     unit: float
 
 
@@ -75,8 +77,17 @@ def grid_of(instance: Instance, step: float) -> Grid:
         charges=np.column_stack(charges) / flow,
         spending=np.array([_shares(~floor.is_new, floor.max_moves), _shares(prices, floor.budget)]),
         width=float(max(from_home[from_home < FAR].max(), np.diff(knots.row_starts).max())),
+        step=step,
         unit=flow * step,
     )
+
+
+def places_like(grid: Grid, homes: Places, shares: Floats, threshold: float) -> Places:
+    """Put each whose share of a move passes a threshold in its likeliest cell."""
+    cells, moves = shares[:, :-1].argmax(axis=1), (1 - shares[:, -1] > threshold) | ~homes.is_placed
+    rows = np.searchsorted(grid.knots.row_starts, cells, "right") - 1
+    x = (cells - grid.knots.row_starts[rows] + 0.5) * grid.step
+    return Places(np.where(moves, x, homes.centres), np.where(moves, rows, homes.rows))
 
 
 def rates_of(instance: Instance) -> tuple[float, Floats]:

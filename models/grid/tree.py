@@ -9,13 +9,15 @@ from __future__ import annotations
 import heapq
 import math
 from dataclasses import dataclass, field, replace
+from itertools import cycle
 
 import numpy as np
 
+from srflp.instance import basis_of
 from srflp.models.floors.sets import SetSolver
 from srflp.models.grid.ascent import Multipliers, Schedule, ascend, no_multipliers
 from srflp.models.grid.branching import Split, split_of, tighten, undecided
-from srflp.models.grid.grid import Grid
+from srflp.models.grid.grid import Grid, places_like
 from srflp.problem.derived import derived
 from srflp.runtime.run import Run
 from srflp.support.arrays import Array
@@ -35,7 +37,6 @@ class Node:
     is_open: Array = field(compare=False)
     start: Multipliers = field(compare=False)
     split: Split | None = field(compare=False, default=None)
-    is_tried: bool = field(compare=False, default=False)  # by the exact solver, in vain
 
 
 class Tree:
@@ -43,9 +44,12 @@ class Tree:
 
     def __init__(self, run: Run, grid: Grid, solver: SetSolver | None) -> None:
         self._run, self._grid, self._solver = run, grid, solver
+        self._thresholds = cycle((0.5, 0.35, 0.65))
         self._open: list[Node] = []
         self._stuck_at = math.inf  # the least bound of the nodes that cannot be split
-        self._placed_at = math.inf  # and of those that the exact solver has settled
+        self._tried_for: dict[tuple[int, ...], float] = {}  # seconds, by set of movers
+        self._settled: set[tuple[int, ...]] = set()
+        self._settled_at = math.inf  # the least bound of those
         self._add([Node(0.0, grid.room.is_open.copy(), no_multipliers(grid))], AT_THE_ROOT)
 
     @property
@@ -74,10 +78,9 @@ class Tree:
             self._add(children, _AT_A_NODE)
 
     def _children(self, node: Node) -> list[Node]:
-        if not (node.is_tried or undecided(node.is_open).any()):
-            node.is_tried = True
-            if self._settles(np.flatnonzero(~node.is_open[:, -1])):
-                return []
+        movers = tuple(np.flatnonzero(~node.is_open[:, -1]).tolist())
+        if not undecided(node.is_open).any() and self._settles(movers):
+            return []
         if node.split is None:
             self._stuck_at = min(self._stuck_at, node.bound)
             return []
@@ -86,20 +89,25 @@ class Tree:
         children[1].is_open[node.split.facility] &= ~node.split.spots
         return children
 
-    def _settles(self, movers: Array) -> bool:
-        """Place these movers exactly. Say whether they cannot beat the best layout any more."""
-        run, solver, data = self._run, self._solver, derived(self._run.instance)
-        if solver is None or len(movers) > solver.most_movers:
-            return False
+    def _settles(self, movers: tuple[int, ...]) -> bool:
+        """Say whether these movers cannot beat the best layout, once they are placed exactly."""
+        run, seconds = self._run, self._run.remaining * _SHARE_OF_A_SET
+        is_worth_a_try = seconds > 2 * self._tried_for.get(movers, 0)
+        if self._solver and len(movers) <= self._solver.most_movers and is_worth_a_try:
+            with run.phase("proof", seconds):
+                least = self._least_with(self._solver, np.array(movers, np.int64))
+                self._tried_for[movers] = seconds if run.stopped else math.inf
+                if not run.stopped and (least >= run.cost or run.would_prove(least)):
+                    self._settled.add(movers)
+                    self._settled_at = min(self._settled_at, least)
+        return movers in self._settled
+
+    def _least_with(self, solver: SetSolver, movers: Array) -> float:
+        data = derived(self._run.instance)
         unit = float(data.floor.unit)
         charge = data.objective.outlay_weight * data.floor.prices[movers].sum()
-        with run.phase("proof", run.remaining * _SHARE_OF_A_SET):
-            values = solver.values(movers, lambda: (self._ceiling - charge) / unit + solver.noise)
-            least = (min(values, default=math.inf) - solver.noise) * unit + charge
-            if run.stopped or not (least >= run.cost or run.would_prove(least)):
-                return False
-        self._placed_at = min(self._placed_at, least)
-        return True
+        values = solver.values(movers, lambda: (self._ceiling - charge) / unit + solver.noise)
+        return float((min(values, default=math.inf) - solver.noise) * unit + charge)
 
     def _add(self, nodes: list[Node], schedule: Schedule) -> None:
         run, ceiling = self._run, self._ceiling
@@ -108,7 +116,7 @@ class Tree:
         if self.bound == run.cost == math.inf:
             run.rule_out()
         run.is_exhausted |= self.bound > ceiling and not run.incumbent.frontier
-        run.raise_bound(min(self.bound, self._placed_at, run.cost))
+        run.raise_bound(min(self.bound, self._settled_at, run.cost))
 
     def _bounded(self, node: Node, schedule: Schedule, ceiling: float) -> Node | None:
         """Return a node with its own bound and split, unless no layout of use is left in it."""
@@ -118,6 +126,8 @@ class Tree:
         found = ascend(grid, node.is_open, node.start, schedule, ceiling, lambda: self._run.stopped)
         if found.bound > ceiling or not tighten(grid, found.is_open):
             return None
+        homes, threshold = basis_of(self._run.instance).homes, next(self._thresholds)
+        self._run.sketches.append(places_like(grid, homes, found.shares, threshold))
         has_room = len(self._open) * node.start.offers.nbytes < _MOST_BYTES
         return replace(
             node,

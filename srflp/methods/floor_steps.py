@@ -60,10 +60,10 @@ def _warm_up_briefly(work: Work, _: float) -> None:
     stages.warm_up(work.run, work.search, work.request, patience=2)
 
 
-def _search_on(work: Work, _: float) -> None:
+def _search_on(work: Work, seconds: float) -> None:
     """After a proof, only plans can still be missing."""
     run, search = work.run, work.search
-    with run.phase("search"):
+    with run.phase("search", seconds):
         search.advance(patience=10 + run.instance.num_facilities if run.proved else math.inf)
 
 

@@ -106,9 +106,15 @@ def _seconds_for_the_row(work: Work) -> float:
     return 0.0 if is_outdone else _ROW_SHARE * work.run.remaining
 
 
-def _seconds_for_the_tree(work: Work) -> float:
-    """It proves none of the lesser plans."""
-    return work.run.remaining * (0.2 if work.request.plans else 0.6)
+def _beside_the_tree(searching: float, growing: float) -> Turn:
+    """Return a turn for each. The search follows the tree's sketches, and the tree prunes by it."""
+
+    def seconds(work: Work) -> float:
+        """The tree proves none of the lesser plans."""
+        return work.run.remaining * growing / (3 if work.request.plans else 1)
+
+    search = Turn(SEARCH, when=_has_no_count, seconds=share(searching))
+    return Turn([search, Turn(MOVE_TREE, seconds=seconds)], when=_does_the_tree_lead)
 
 
 def _by_sets(seconds: Callable[[Work], float]) -> list[Turn]:
@@ -160,7 +166,8 @@ _AUTO = [
     Turn(_A_BOUND_AND_THEN_THE_SETS, when=has_time_for_sets),
     Turn(ROW_BOUND, when=lambda work: ROW_BOUND not in work.taken, seconds=_seconds_for_the_row),
     Turn(STARS, when=lambda work: not _does_the_tree_lead(work), seconds=share(0.2)),
-    Turn(MOVE_TREE, when=_does_the_tree_lead, seconds=_seconds_for_the_tree),
+    _beside_the_tree(0.15, 0.25),
+    _beside_the_tree(0.2, 0.6),
     Turn(ONE_WAY_LOOP, when=lambda work: work.has_time_for(ONE_WAY_LOOP), seconds=share(0.9)),
     Turn(_TRYING_ALL_SETS, when=lambda work: work.request.plans or not _does_the_tree_lead(work)),
     Turn(_WITH_THE_TIME_LEFT, when=_has_no_count),

@@ -22,6 +22,7 @@ from srflp.support.tolerances import DIGITS
 
 ANY_SIDE = -1
 _LEAST_PRICE = 1e-6  # by which a move that is free still counts
+_LIGHT = 1e-14  # the weight of one that has moved, when neighbours push each other
 SOLVER_TOLERANCE = 1e-7  # of the floor's length
 _FINEST = 10**11  # units to the floor's length; finer data is taken as real numbers
 
@@ -205,6 +206,19 @@ class Floor:
             x[f] = ends[side] + self.reach[f]
             ends[side] += 2 * self.reach[f]
         return x, sides
+
+    def untangled(self, x: Floats, sides: Array) -> tuple[Floats, Array]:
+        """Push apart those that are too close, and as little as can be those that are at home."""
+        from scipy.optimize import isotonic_regression
+
+        x, weights = x.copy(), np.where(self.moved(x, sides) | self.is_new, _LIGHT, 1)
+        for side in np.unique(sides).tolist():
+            own = np.flatnonzero(sides == side)[np.argsort(x[sides == side])]
+            packed = np.cumsum(2 * self.reach[own]) - self.reach[own]
+            end, start = self.walls[:, side]
+            shifts = isotonic_regression(x[own] - packed, weights=weights[own]).x
+            x[own] = packed + shifts.clip(start, max(end - 2 * self.reach[own].sum(), start))
+        return np.rint(x) if self.is_whole else x, sides
 
     def at_the_wall(self, x: Floats) -> Floats:
         """Shift centres as far left as all can go together, unless today's layout holds them."""

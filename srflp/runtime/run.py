@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from srflp.errors import OutputError
+from srflp.geometry import Places
 from srflp.instance import Instance
 from srflp.layout import Layout, standing
 from srflp.problem.derived import derived
@@ -26,6 +28,7 @@ from srflp.verifier import broken_rules, check_layout
 __all__ = ["CLOCK", "Callback", "Run", "available_cores"]
 
 Callback = Callable[[Progress], object]
+_MOST_SKETCHES = 64
 
 
 class Run(Control):
@@ -54,6 +57,8 @@ class Run(Control):
         self.suspects: Sequence[Rule] = instance.rules  # of a contradiction
         self.time_to_best: float | None = None
         self.history: list[Progress] = []
+        # Layouts that a bound thinks good. They may overlap, and only guide the search.
+        self.sketches: deque[Places] = deque(maxlen=_MOST_SKETCHES)
         self.notes: list[str] = []
         self.failed_outputs: list[str] = []
         self.is_exhausted = False  # whether a proof has looked at all layouts of the best cost
