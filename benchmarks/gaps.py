@@ -36,7 +36,9 @@ def plant(n: int, rows: int, has_budget: bool, has_zones: bool, seed: int = 0) -
         rows=rows,
         clearance=CLEARANCE,
         hall_length=hall,
-        today=srflp.Today(tuple(x), tuple(sides.tolist()) if rows > 1 else None, move_costs=tuple(prices)),
+        today=srflp.Today(
+            tuple(x), tuple(sides.tolist()) if rows > 1 else None, move_costs=tuple(prices)
+        ),
         rules=[srflp.Rule.zone(*zone) for zone in zones],
         **({"budget": round(8 * np.median(prices), -3)} if has_budget else {"max_moves": 10}),
     )

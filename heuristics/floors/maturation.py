@@ -28,6 +28,16 @@ from srflp.heuristics.maturation import Clone, Maturation, MergingClone
 from srflp.heuristics.row_arrays import RowData, make_lists, make_row_data
 from srflp.instance import Instance
 from srflp.problem.derived import derived
+from srflp.problem.features import (
+    BACKTRACKING,
+    DISTANCES,
+    HALL,
+    MANY_ROWS,
+    MOVES,
+    NO_SPACES,
+    TWO_ROWS,
+    supports,
+)
 from srflp.problem.relaxations import guide
 from srflp.problem.sequencing import OrderRules, Stop, UndecidedError, find_order
 from srflp.problem.spacing import lay_out
@@ -37,6 +47,9 @@ from srflp.support.tolerances import RESOLUTION
 TEMPERATURES = 100
 _WORK_PER_CALL = 2e7  # flows that are looked at between two looks at the clock
 _FOLDED_ROWS, _MOST_FOLDS = 2, 8
+_DEALT = {TWO_ROWS, MANY_ROWS, NO_SPACES, BACKTRACKING}
+_STATES = (10_000, 100_000)  # the least and the most of all sizes in one beam
+_SHORT = 30  # facilities, below which a beam grows no broader
 _MOST_SPANS_AFTER_A_STOP = 200  # rules on distances; placing an order under more takes too long
 _SLOW_TO_COST = 10**6  # pairs
 _LONG = 200  # facilities, from which on an order is always annealed, and never stirred
@@ -90,6 +103,20 @@ class FloorMaturation:
         """About what it costs to shift a facility by its length."""
         return float(2 * self.floor.reach.mean() * (self.data.store.totals.mean() or 1))
 
+    @cached_property
+    def _may_be_dealt(self) -> bool:
+        """Whether the dealing, which knows no rules on places, gives a good start."""
+        return supports(_DEALT | MOVES | DISTANCES | {HALL}, self.instance)
+
+    @cached_property
+    def _is_dealt(self) -> bool:
+        """Whether the dealing solves the whole problem, and so improves any layout."""
+        return (
+            self.instance.rows > _FOLDED_ROWS
+            and not self.instance.spaces
+            and supports(_DEALT, self.instance)
+        )
+
     @property
     def is_slow_to_cost(self) -> bool:
         """Whether costing one layout takes a noticeable part of a second."""
@@ -100,12 +127,15 @@ class FloorMaturation:
         if stop():
             return Antibody(np.arange(self.n), math.inf)
         if isinstance(clone, ShiftingClone):
-            return self._shift(clone, stop)
+            child = self._shift(clone, stop)
+            if not self._is_dealt or child.cost == math.inf:
+                return child
+            return self._dealt(child, np.random.default_rng(clone.seed), stop)
         if self.floor.rows == _FOLDED_ROWS:
             return self._fold(clone, stop)
-        child = self.row.mature(clone, stop)
         if self.floor.geometry.has_sides:
-            return child._replace(spot=self.floor.dealt(child.order))
+            return self._deal(clone, stop)
+        child = self.row.mature(clone, stop)
         if len(self.data.spans.length) > _MOST_SPANS_AFTER_A_STOP and stop():
             return child
         centres = lay_out(self.row.instance, child.order.tolist()).layout.centres
@@ -120,20 +150,14 @@ class FloorMaturation:
         return self.floor.cost(x, sides, self.data.store)
 
     def _fold(self, clone: Clone | MergingClone, stop: Stop) -> Antibody:
-        """Fold again and again, for as long as that pays.
-
-        Annealing ends in the same few single rows, so most clones are stirred a little after it.
-        """
+        """Fold again and again, for as long as that pays."""
         from srflp.heuristics.floors.folding import effort_for, fold
         from srflp.heuristics.floors.placing import place_fold
         from srflp.kernels.two_rows import aisle_of
 
         rng, aisle = np.random.default_rng(clone.seed), aisle_of(self.floor)
-        if isinstance(clone, Clone) and clone.heat < 1 and self.n < _LONG and rng.random() < _BRED:
-            child = Antibody(clone.order, 0)
-        else:
-            child = self.row.mature(clone, stop)
-        order, child = self._stirred(child.order, rng, stop), child._replace(cost=math.inf)
+        child = self._guiding_order(clone, rng, stop)
+        order = child.order
         for _ in range(_MOST_FOLDS):
             if not (folded := fold(self.row_data, aisle, order, effort_for(self.n, rng), stop)):
                 break
@@ -145,6 +169,40 @@ class FloorMaturation:
             if stop() or not has_changed:
                 break
         return child
+
+    def _deal(self, clone: Clone | MergingClone, stop: Stop) -> Antibody:
+        rng = np.random.default_rng(clone.seed)
+        child = self._guiding_order(clone, rng, stop)
+        spot = self.floor.dealt(child.order)
+        child = child._replace(cost=self._cost(*spot), spot=spot)
+        return self._dealt(child, rng, stop) if self._may_be_dealt else child
+
+    def _dealt(self, child: Antibody, rng: np.random.Generator, stop: Stop) -> Antibody:
+        """Deal a layout's order out again and again, for as long as that pays."""
+        from srflp.heuristics.floors.dealing import deal
+
+        strides, rows = 2 * self.floor.reach, self.floor.rows
+        breadth = max(int(math.exp(rng.uniform(*np.log(_STATES))) / max(self.n, _SHORT)), 8)
+        for _ in range(_MOST_FOLDS):
+            if stop() or not (
+                dealt := deal(self.row_data, strides, child.order, rows, breadth, stop)
+            ):
+                break
+            spot = dealt[0] - self.floor.clearance / 2, dealt[1]
+            if (cost := self._cost(*spot)) >= child.cost * (1 - RESOLUTION):
+                break
+            child = Antibody(np.argsort(spot[0], kind="stable"), cost, child.merged, spot)
+        return child
+
+    def _guiding_order(
+        self, clone: Clone | MergingClone, rng: np.random.Generator, stop: Stop
+    ) -> Antibody:
+        """Annealing ends in the same few single rows, so most clones are stirred a little."""
+        if isinstance(clone, Clone) and clone.heat < 1 and self.n < _LONG and rng.random() < _BRED:
+            child = Antibody(clone.order, 0)
+        else:
+            child = self.row.mature(clone, stop)
+        return child._replace(order=self._stirred(child.order, rng, stop), cost=math.inf)
 
     def _stirred(self, order: Array, rng: np.random.Generator, stop: Stop) -> Array:
         drawn = rng.choice([0, 1, 2, 3])
