@@ -6,7 +6,7 @@ docs/bench.md credits the sources.
 
 import csv
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import chain
 from pathlib import Path
@@ -15,7 +15,7 @@ import numpy as np
 
 from srflp.instance import Instance
 from srflp.problem.derived import derived
-from srflp.problem.features import NO_SPACES, TWO_ROWS, supports
+from srflp.problem.features import HALL, LOOP, MANY_ROWS, NO_SPACES, TWO_ROWS, supports
 from srflp.support.text import name_key
 
 PAPER_SETS = {"paper-small": "1", "paper-large": "2"}  # the paper's table for each
@@ -26,7 +26,7 @@ class Entry:
     """A public instance, its published values (None where there are none) and its home.
 
     `set` names its folder in SRFLP_DATA. Where `fingerprint` is empty, only the checksum of
-    the file is known.
+    the file is known, and a loop's `slots` are None.
     """
 
     name: str
@@ -45,12 +45,20 @@ class Entry:
     other_sets: tuple[str, ...] = ()
     rows: int = 1
     spaces: bool = True
+    loop: bool = False
+    slots: float | None = field(default=None, compare=False)
+
+    def has_the_shape_of(self, instance: Instance) -> bool:
+        """Whether an instance has this entry's rows, or its loop."""
+        is_as_long = not self.loop or instance.hall_length == self.slots
+        own = self.rows, self.spaces, self.loop
+        return is_as_long and (instance.rows, instance.spaces, instance.loop) == own
 
     def describes(self, instance: Instance) -> bool:
         """Whether the published values hold for an instance with this entry's data."""
-        own = (self.rows, self.spaces, self.clearance)
-        is_alike = (instance.rows, instance.spaces, instance.clearance) == own
-        return is_alike and supports((TWO_ROWS, NO_SPACES), instance)
+        shape = (LOOP, HALL) if self.loop else (TWO_ROWS, MANY_ROWS, NO_SPACES)
+        is_alike = self.has_the_shape_of(instance) and instance.clearance == self.clearance
+        return is_alike and supports(shape, instance)
 
 
 @dataclass(frozen=True)
@@ -65,7 +73,8 @@ class PaperRow:
 @cache
 def entries() -> dict[str, Entry]:
     """Return all entries by name."""
-    return {row["name"]: _entry(row) for row in (*_rows("catalog.csv"), *_rows("two-rows.csv"))}
+    tables = map(_rows, ("catalog.csv", "two-rows.csv", "shapes.csv"))
+    return {row["name"]: _entry(row) for table in tables for row in table}
 
 
 @cache
@@ -98,15 +107,16 @@ def named(name: str) -> Entry | None:
 
 
 def recognise(instance: Instance, likely: Entry | None = None) -> Entry | None:
-    """Return an entry with these lengths and flows: best one with the same rows and spaces."""
+    """Return an entry with these lengths and flows: best one of the same shape."""
     n = instance.num_facilities
     same_size = [e for e in entries().values() if e.num_facilities == n and e.fingerprint]
     found = fingerprint(instance) if same_size else None
     twins = [entry for entry in same_size if entry.fingerprint == found]
-    own = (instance.rows, instance.spaces)
-    return max(
-        twins, key=lambda e: (e == likely and e.rows > 1, (e.rows, e.spaces) == own), default=None
-    )
+
+    def likeness(entry: Entry) -> tuple[bool, bool]:
+        return entry == likely and (entry.rows > 1 or entry.loop), entry.has_the_shape_of(instance)
+
+    return max(twins, key=likeness, default=None)
 
 
 def fingerprint(instance: Instance) -> str:
@@ -138,5 +148,7 @@ def _entry(row: dict[str, str]) -> Entry:
         source=row["source"] or None,
         rows=int(row.get("rows", 1)),
         spaces=row.get("spaces") != "no",
+        loop=row.get("loop") == "yes",
+        slots=float(row["slots"]) if row.get("slots") else None,
         **{key: row[key] for key in ("fingerprint", "repository", "commit", "path", "sha256")},
     )

@@ -15,6 +15,7 @@ _CATALOG_FIELDS = (
     "clearance",
     "rows",
     "spaces",
+    "loop",
     "best_cost",
     "proven",
     "lower_bound",

@@ -180,7 +180,7 @@ def _cost_of_finishing(
     for other in range(first, len(guide.strides)):
         if other == place or int(parent[BITS]) >> other - first & 1:
             continue
-        row = ends.argmin()
+        row = int(ends.argmin())
         x = ends[row] + guide.strides[other] / 2
         cost += x * (pulls[other - first] + 2 * flow_between(guide, place, other))
         for k in range(count):
@@ -222,7 +222,7 @@ def _key_of(state: Floats, rows: int) -> int:
     key = (int(state[BITS]) + (int(state[FIRST]) << WINDOW)) * _MIXER
     for row in range(rows):
         own = np.int64(min(state[ENDS + row] * 1000, 2.0**60) + 1) * _MIXER
-        key += (own ^ own >> 29) * _MIXER
+        key += int((own ^ own >> 29) * _MIXER)
     return key
 
 

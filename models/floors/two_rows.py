@@ -80,9 +80,11 @@ def outlook_of(run: Run, floor: Floor, ceiling: float) -> Remainder | None:
         return None
     first, second = np.triu_indices(n, 1)
     pairs = Pairs(first, second, np.maximum(rates, rates.T)[first, second])
-    prices = facing_prices(strides, pairs, run.remaining if n > _SMALL else 0, lambda: run.stopped)
+    prices = facing_prices(
+        2, strides, pairs, run.remaining if n > _SMALL else 0, lambda: run.stopped
+    )
     gains = np.diag(strides * prices)
-    gains[first, second] = gains_of(strides, pairs, prices)
+    gains[first, second] = gains_of(2, strides, pairs, prices)
     return Remainder(single * (1 - 1e-13), gains * (1 + 1e-13), rates.copy(), ceiling)
 
 

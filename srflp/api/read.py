@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -185,7 +186,7 @@ def recognise(instance: Instance, likely: catalog.Entry | None = None) -> catalo
     if entry and file and download.is_original(file, entry):
         original = read_instance(file)
         if catalog.fingerprint(original) == catalog.fingerprint(instance):
-            return entry
+            return replace(entry, slots=original.hall_length)
     return catalog.recognise(instance, entry)
 
 
@@ -239,12 +240,21 @@ def _catalog_note(entry: catalog.Entry, instance: Instance) -> str:
             f"{note}. That holds with {keyword('clearance', Decimal(clearance))}, but here it "
             f"is {applied}."
         )
-    if (instance.rows, instance.spaces) != (entry.rows, entry.spaces):
-        flags = keyword("rows", entry.rows)
-        flags += "" if entry.spaces else f" and {keyword('spaces', False)}"
-        return f"{note}. That is for another problem: it holds with {flags}."
+    if instance.loop and not entry.loop:
+        return f"{note}. That is for a straight aisle."
+    if not entry.has_the_shape_of(instance):
+        return f"{note}. That is for another problem: it holds with {_shape_of(entry)}."
     if not entry.describes(instance):
         return f"{note}, without the rules." if instance.rules else f"{note}, for other settings."
     return (
         f"{note}, with the clearance of {clearance} used here." if entry.clearance else f"{note}."
     )
+
+
+def _shape_of(entry: catalog.Entry) -> str:
+    if entry.loop:
+        return (
+            f"{keyword('loop', True)} and {keyword('hall_length', Decimal(int(entry.slots or 0)))}"
+        )
+    rows = keyword("rows", entry.rows)
+    return rows if entry.spaces else f"{rows} and {keyword('spaces', False)}"

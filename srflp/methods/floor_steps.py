@@ -19,10 +19,9 @@ from srflp.problem.features import (
     FREE_ROW,
     GREATEST_DISTANCES,
     HALL,
-    IN_ONE_OR_TWO_ROWS,
+    IN_ANY_ROWS,
     LEAST_DISTANCES,
     LOOP,
-    MANY_ROWS,
     MOVES,
     NO_SPACES,
     ON_ANY_FLOOR,
@@ -219,7 +218,6 @@ def _is_uncertified(work: Work) -> bool:
 
 
 _IN_ONE_ROW = FREE_ROW | MOVES
-_IN_ANY_ROWS = IN_ONE_OR_TWO_ROWS | {MANY_ROWS}
 
 ANY_LAYOUT = Step(_search_for_any, solves=ON_ANY_FLOOR)
 WARM_UP = Step(_warm_up, solves=ON_ANY_FLOOR)
@@ -239,7 +237,7 @@ SETS_IN_TWO_ROWS = Step(
     suits=lambda work: _is_uncertified(work) and has_sides(work),
     expected_seconds=_seconds_for_two_rows,
 )
-REFITTING = Step(_prove_by_refitting, solves=_IN_ANY_ROWS, suits=_suits_refitting)
+REFITTING = Step(_prove_by_refitting, solves=IN_ANY_ROWS, suits=_suits_refitting)
 PLACING = Step(
     _prove_by_placing,
     solves=ON_ANY_FLOOR - {NO_SPACES},
@@ -254,16 +252,16 @@ ONE_WAY_LOOP = Step(
 ROW_BOUND = Step(
     _bound_by_a_row,
     solves=frozenset(),
-    bounds=IN_ONE_OR_TWO_ROWS | BROKEN_ROWS,
+    bounds=IN_ANY_ROWS | BROKEN_ROWS,
     outlives_a_stop=True,
 )
 STARS = Step(
     _bound_by_stars,
     solves=frozenset(),
     bounds=ON_ANY_FLOOR,
-    suits=lambda work: not ROW_BOUND.applies_to(work),
+    suits=lambda work: work.run.instance.rows > 2 or not ROW_BOUND.applies_to(work),
 )
-ABSMODEL = Step(_prove_by_absmodel, solves=_IN_ANY_ROWS, suits=_suits_absmodel)
+ABSMODEL = Step(_prove_by_absmodel, solves=IN_ANY_ROWS, suits=_suits_absmodel)
 GAINS = Step(
     _bound_by_gains,
     solves=frozenset(),

@@ -15,7 +15,7 @@ from srflp.errors import InputWarning, OutputError
 from srflp.instance import Instance
 from srflp.methods.ahead import compiling_ahead
 from srflp.problem.derived import derived
-from srflp.problem.features import ORDERS, SEPARATIONS
+from srflp.problem.features import HALL, LOOP, ORDERS, SEPARATIONS, supports
 from srflp.problem.relaxations import unfolded_for_format_3
 from srflp.result import WEAK_BOUND, WIDE_GAP
 from srflp.runtime.memory import available_memory
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from srflp.models.sdp.tree import Crew, Tree
 
 DP_SUPPORTS = ORDERS | {SEPARATIONS}
+_LARGEST_PLAIN_LOOP = 300  # facilities; a sweep over its order takes their cube
 LARGEST_MILP, LARGEST_SAVED = 60, 200
 _SECONDS_BETWEEN_SAVES = 120
 _FIRST_SEARCH, _SEARCH_SHARE = 1.0, 0.02  # after so many seconds, a proof gives up this share
@@ -93,8 +94,13 @@ def searching(run: Run, options: Request) -> Iterator[Any]:
         yield search(run, mature, options.islands or (options.iterations is None and fitting) or 1)
 
 
+def _is_a_plain_loop(instance: Instance) -> bool:
+    is_small = instance.num_facilities <= _LARGEST_PLAIN_LOOP
+    return instance.loop and is_small and supports({LOOP, HALL}, instance)
+
+
 def _num_clones(instance: Instance) -> int:
-    if derived(instance).is_hall:
+    if derived(instance).is_hall and not _is_a_plain_loop(instance):
         from srflp.heuristics.halls.search import clones_in_a_hall
 
         return clones_in_a_hall(instance.num_facilities)
@@ -110,6 +116,10 @@ def _breeding(instance: Instance) -> tuple[Callable[..., Breeding], Callable[[In
         from srflp.heuristics.maturation import Maturation
 
         return Search, Maturation
+    if _is_a_plain_loop(instance):
+        from srflp.heuristics.halls.loop import LoopMaturation, LoopSearch
+
+        return LoopSearch, LoopMaturation
     if derived(instance).is_hall:
         from srflp.heuristics.halls.search import HallMaturation, HallSearch
 

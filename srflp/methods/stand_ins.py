@@ -39,7 +39,7 @@ def bound_by_a_row(run: Run, request: Request, seconds: float, gives_way: bool =
         from srflp.models.floors.facing import facing_gain
 
         with run.phase("bound", seconds):
-            gain, prices = facing_gain(relaxation.instance, seconds / 7, lambda: run.stopped)
+            gain, prices = facing_gain(*relaxation, seconds / 7, lambda: run.stopped)
         if gain == math.inf:
             return
         request = replace(request, two_rows=(run.instance, prices))

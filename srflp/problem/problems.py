@@ -15,7 +15,7 @@ from srflp.instance import Instance, geometry_of
 from srflp.layout import Layout, Proposal, places_of, standing
 from srflp.moves import Merit, merit_of
 from srflp.problem.derived import derived
-from srflp.problem.features import BROKEN_ROWS, IN_ONE_OR_TWO_ROWS, ON_ANY_FLOOR, require
+from srflp.problem.features import BROKEN_ROWS, IN_ANY_ROWS, ON_ANY_FLOOR, require
 from srflp.problem.hall_positioning import best_centres
 from srflp.problem.positioning import Patience, best_places
 from srflp.problem.proposals import (
@@ -110,8 +110,8 @@ class Problem(ABC):
         return self.place(places_of(self.instance, layout).orders(self.geometry.rows), patience)
 
     def relaxed(self) -> Relaxation:
-        """Return a free row whose optimum bounds that of one or two straight rows."""
-        require(IN_ONE_OR_TWO_ROWS | BROKEN_ROWS, self.instance, "the bound from a single row")
+        """Return a free row whose optimum bounds that of straight rows."""
+        require(IN_ANY_ROWS | BROKEN_ROWS, self.instance, "the bound from a single row")
         if self.geometry.has_sides:
             return Relaxation(unfolded(self.instance), self.geometry.rows)
         return Relaxation(without_today(self.instance))

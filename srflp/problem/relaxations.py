@@ -32,7 +32,7 @@ class Relaxation(NamedTuple):
     rows: int = 1
 
     def carried_over(self, bound: float, facing_gain: float = 0.0) -> float:
-        """Return what a bound on the free row proves. docs/methods.md derives it for two rows."""
+        """Return what a bound on the free row proves. docs/methods.md derives it."""
         return (bound - facing_gain) / self.rows
 
 
@@ -101,7 +101,7 @@ def without_detours(instance: Instance) -> Instance | None:
 
 
 def unfolded(instance: Instance) -> Instance:
-    """Return the free row whose optimum bounds two rows: no rules, and each pair's cheaper way."""
+    """Return the free row whose optimum bounds several: no rules, and each pair's cheaper way."""
     data, free = derived(instance), _FREE | {"rules": ()} | _sizes(instance, _least_space(instance))
     if data.objective.is_mirror_symmetric:
         return instance.replace(**free)

@@ -76,8 +76,9 @@ def _read_after_rows(text: str, start: int) -> Draft:
         if rows := _ROWS.match(text, start):
             with suppress(InputError):
                 draft = _read(text, rows.end())
-                corridor = f"{keyword('rows', 2)} with {keyword('spaces', False)}"
-                advice = f"; the corridor problem is {corridor}" if rows[1] == "2" else ""
+                shape = f"{keyword('rows', int(rows[1]))} with {keyword('spaces', False)}"
+                problem = "corridor" if rows[1] == "2" else "multi-row"
+                advice = f"; the {problem} problem is {shape}" if rows[1] != "1" else ""
                 draft.remarks.append(
                     f"The {rows[1]} before the number of facilities is not used{advice}."
                 )
