@@ -49,6 +49,11 @@ def floor_proofs():
     )
 
 
+def many_rows():
+    srflp.solve(generate(12).replace(rows=3), "hcsa", iterations=1, threads=1)
+    srflp.solve(generate(12).replace(loop=True, hall_length=200), **SEARCH)
+
+
 def halls():
     srflp.solve(srflp.read("two-floors"), **SEARCH | {"iterations": 1})
 
@@ -69,6 +74,16 @@ def timed(job):
 
 
 if __name__ == "__main__":
-    jobs = [floors, free_rows, halls, relaxation, floor_proofs, grid, hall_proofs, sparse_rows]
+    jobs = [
+        floors,
+        free_rows,
+        halls,
+        relaxation,
+        floor_proofs,
+        grid,
+        hall_proofs,
+        sparse_rows,
+        many_rows,
+    ]
     with ProcessPoolExecutor(min(available_cores(), len(jobs))) as pool:
         print("Kernels are ready:", ", ".join(pool.map(timed, jobs)))

@@ -61,7 +61,7 @@ def toys(monkeypatch):
     plain, padded, beatable = (generate(5, seed=seed, density=1) for seed in range(3))
     entries = [_row("Plain", plain), _row("Padded", padded, 10), _row("Beatable", beatable, 0, 5)]
     paper = {"table": "1", "name": "Plain", "hcsa_cost": optimum(plain) - 2, "hcsa_seconds": 7.5}
-    tables = {"catalog.csv": entries, "two-rows.csv": [], "paper.csv": [paper]}
+    tables = {"catalog.csv": entries, "two-rows.csv": [], "shapes.csv": [], "paper.csv": [paper]}
     monkeypatch.setattr(catalog, "_rows", tables.get)
     _forget_catalog()
     yield dict(zip(catalog.entries(), map(classic_text, (plain, padded, beatable)), strict=True))

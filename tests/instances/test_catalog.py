@@ -18,7 +18,8 @@ def test_names_are_unambiguous():
     """No example, set and instance share a name, and no two single rows share their data."""
     names = [*EXAMPLES, *catalog.sets(), *catalog.entries()]
     assert len(set(map(name_key, names))) == len(names)
-    known = [e.fingerprint or e.sha256 for e in catalog.entries().values() if e.rows == 1]
+    rows = [e for e in catalog.entries().values() if e.rows == 1 and not e.loop]
+    known = [e.fingerprint or e.sha256 for e in rows]
     assert len(set(known)) == 323
 
 
@@ -70,7 +71,21 @@ def test_public_files_are_recognised(public_data, monkeypatch):
     for entry in at_hand:
         instance = read(entry.name)
         assert recognise(instance) == entry
-        assert instance.clearance == entry.clearance
+        assert entry.describes(instance)
+
+
+def test_a_magazine_holds_its_published_cost_only_with_its_own_slots(monkeypatch):
+    """The number of slots comes from the original file, where the catalog lacks it."""
+    text = b"3 5\n2 x 1 3 x\n9\n0 1 2\n1 0 3\n2 3 0\n"
+    entry = catalog.named("magazine/sko-36")
+    entry = replace(entry, num_facilities=3, sha256=hashlib.sha256(text).hexdigest())
+    monkeypatch.setitem(catalog.entries(), entry.name, entry)
+    monkeypatch.setenv("SRFLP_DATA", ".")
+    Path("sko-36.txt").write_bytes(text)
+    instance, longer = read(entry.name), read(entry.name, hall_length=6)
+    assert recognise(instance).describes(instance)
+    assert not recognise(longer).describes(longer)
+    assert "it holds with loop=True and hall_length=5" in longer.notes[-1]
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

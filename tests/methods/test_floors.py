@@ -62,6 +62,7 @@ def test_a_stop_is_heard_within_a_sweep_and_ends_all_levels(monkeypatch):
 def test_a_subset_program_that_does_not_end_displaces_no_bound(monkeypatch):
     instance = without(planted_floor(0, 25, 1, has_today=True), "max_moves", "zone", "separation")
     monkeypatch.setattr(moves, "prove_moves", lambda *_: None)
+    monkeypatch.setattr(floor_steps, "plant_a_tree", lambda *_: None)
     monkeypatch.setattr(floor_steps, "_learn", lambda work, program, _: work.expect(program, 4))
     bounds = []
     for seconds in (np.inf, 20, 0.5):  # too long to try, and expected to end late or at once

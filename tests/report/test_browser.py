@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from markupsafe import Markup
 
 import srflp
 from srflp import Instance, Layout, Rule
@@ -32,7 +33,7 @@ playwright = pytest.importorskip("playwright.sync_api", reason="playwright is no
 @pytest.fixture
 def open_report(browser, tmp_path, monkeypatch):
     """Return a function that writes a result's report and opens it. The charts are left blank."""
-    monkeypatch.setattr("srflp.report.page.chart_svg", lambda *_: "<svg></svg>")
+    monkeypatch.setattr("srflp.report.page.chart_svg", lambda *_: Markup("<svg></svg>"))
     path, pages, messages, requests = tmp_path / "report.html", [], [], []
 
     def open_page(result, interactive=True, **settings):
