@@ -10,13 +10,17 @@ import json
 import pickle
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 import surface
 
 import srflp
-from srflp import Rule
+from srflp import Aisle, Area, Link, Obstacle, Rule, Scenario
+from srflp.app.project import Project
+from srflp.app.sources import encoded
+from srflp.app.workbench import Workbench
 from srflp.bench import run_bench
 from srflp.bench.files.journal import Journal
 from srflp.instances import generate
@@ -38,12 +42,33 @@ def cases():
     yield "two-rows", plain.replace(rows=2, side_names=("N", "S"), rules=[Rule.side("A", "S")])
     corridor = {"rows": 2, "side_names": ("N", "S"), "today": [list("GFE"), list("DCBA")]}
     yield "two-rows-today", plain.replace(**corridor, rules=[Rule.max_moves(2)], **money)
+    yield from cases_of_format_4(plain, money)
+
+
+def cases_of_format_4(plain, money):
+    trips = plain.flows * (1 + np.tri(7))
+    few = plain.subset(list("ABCDE"))
+    yield "three-rows", few.replace(rows=3, crossing=1.5)
+    yield "loop", plain.replace(flows=trips, loop=True, one_way=True, hall_length=60)
+    forecasts = [Scenario("Low", plain.flows, 2), Scenario("High", 2 * plain.flows[::-1, ::-1])]
+    yield "scenarios", plain.replace(flows=None, scenarios=forecasts, today=list("GFEDCB"), **money)
+    hall = {
+        "aisles": [Aisle((0, 0), (40, 0), "Main"), Aisle((0, 20), (40, 20), "Upstairs", "left")],
+        "links": [Link((20, 0), (20, 20), 5, "Lift")],
+        "obstacles": [Obstacle((12, 2), (12.5, 3), "Column")],
+        "areas": [Area((0, -5), (40, 0), "Drains", allows=["A"])],
+    }
+    today = {name: (x, "right", "Main") for name, x in zip("ABC", (5, 20, 35), strict=True)}
+    today |= {"D": (6, "left", "Upstairs"), "E": (30, "left", "Main")}
+    sizes = {"aisle_width": 2, "depth": 4}
+    yield "drawn", few.replace(**hall, **sizes, today=today, max_moves=2, **money)
 
 
 def record_case(instance, folder):
     folder.mkdir()
     proofs = {"certificate": folder / "proof.cert", "checkpoint": folder / "checkpoint.npz"}
-    options = {"plans": "moves"} if instance.today else proofs
+    has_proofs = instance.rows <= 2 and not instance.loop
+    options = {"plans": "moves"} if instance.today else proofs if has_proofs else {}
     start = None if instance.today or instance.rows > 1 else instance.names
     result = srflp.solve(instance, start=start, time_limit=10, **options)
     verdict = srflp.verify(instance, result, certificate=options.get("certificate"))
@@ -55,10 +80,26 @@ def record_case(instance, folder):
     (folder / "objects.pickle").write_bytes(pickle.dumps(objects))
 
 
+def record_project(plant, path):
+    """Solve a plant in the workbench, keep the answer, and hold a facility."""
+    with contextlib.closing(Workbench(Project(path))) as bench:
+
+        def act(action, **arguments):
+            bench.worker.submit(bench.act, bench.revision, action, arguments).result()
+
+        act("upload", files={plant.name: encoded(plant.read_bytes())})
+        act("solve", time_limit=10, seed=0)
+        while bench.run:
+            time.sleep(0.1)
+        act("keep_variant", name="Best")
+        act("set_hold", name="A", is_held=True)
+
+
 def record(folder):
     folder.mkdir(parents=True)
     for name, instance in cases():
         record_case(instance, folder / name)
+    record_project(folder / "drawn" / "instance.json", folder / "drawn" / "plant.project.json")
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         face = {
             "python": surface.python_names(),

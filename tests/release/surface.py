@@ -25,6 +25,7 @@ COMMANDS = [
     "solve workshop --rules cycle.toml --json",
     "solve shop --budget 20000 --plans outlay --json",
     "solve clinic-corridor --max-moves 2 --json",
+    "solve two-aisles --max-moves 1 --explain --json",
     "solve broken.csv",
     "solve workshop --no-such-flag",
     "verify workshop result.json --json",

@@ -4,13 +4,15 @@ import csv
 import json
 import pickle
 import shutil
-from contextlib import chdir
+from contextlib import chdir, closing
 from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 
 import srflp
+from srflp.app.project import Project
+from srflp.app.workbench import Workbench
 from srflp.bench import run_bench
 from srflp.bench.files.journal import Journal
 from srflp.readers import read_layout
@@ -141,6 +143,19 @@ def test_certificates_and_checkpoints(case, tmp_path):
     resumed = srflp.solve(instance, checkpoint=state, **limit)
     assert any("went on from" in note for note in resumed.notes)
     assert resumed.lower_bound >= 0.999 * saved["lower_bound"]
+
+
+@pytest.mark.parametrize(
+    "case", [c for c in CASES if (c / "plant.project.json").exists()], ids=case_name
+)
+def test_projects(case, tmp_path):
+    """Each has the plant, the proved variant, the hold and the history that it was saved with."""
+    path = Path(shutil.copy(case / "plant.project.json", tmp_path))
+    with closing(Workbench(Project.load(path))) as bench:
+        view, (variant,) = bench.view(), bench.view()["variants"]
+        assert bench.standing.whole() == srflp.read(case / "instance.json")
+        assert (variant["name"], variant["isProved"]) == ("Best", True)
+        assert (view["holds"], view["canUndo"]) == (["A"], True)
 
 
 @each_release
