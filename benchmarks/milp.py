@@ -1,4 +1,4 @@
-"""The figures of docs/pyomo.md.
+"""The figures for Pyomo and HiGHS.
 
 usage: milp.py [method] [constraints] [starts] [ctrl-c] [export]
 """

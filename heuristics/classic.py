@@ -1,4 +1,4 @@
-"""HCSA as published, step for step. docs/methods.md lists how the text's gaps are settled.
+"""HCSA as published, step for step. docs/internals/search.md lists how the text's gaps are settled.
 
 References
 ----------

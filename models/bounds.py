@@ -1,4 +1,4 @@
-"""Lower bounds for any size, where no relaxation fits. docs/methods.md derives them."""
+"""Lower bounds for any size, where no relaxation fits. docs/internals/proofs.md derives them."""
 
 from __future__ import annotations
 

@@ -2,7 +2,7 @@
 
 Each next facility goes to the row that ends first. The cost is then the sum of each centre times
 that facility's pull, which is its flow to those before it less that to the others, and of a
-correction wherever a centre lies before an earlier one. docs/methods.md has the ranking.
+correction wherever a centre lies before an earlier one. docs/internals/search.md has the ranking.
 """
 
 from __future__ import annotations

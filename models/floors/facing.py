@@ -1,4 +1,4 @@
-"""What K rows can gain on a K-th of a single row. docs/methods.md has the proof.
+"""What K rows can gain on a K-th of a single row. docs/internals/proofs.md has the proof.
 
     K cost >= a bound for the free single row - max sum of c_ij g_ij z_ij,
 

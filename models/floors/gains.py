@@ -1,4 +1,4 @@
-"""A bound from what stays: each move can save only so much. docs/methods.md derives it."""
+"""A bound from what stays: each move can save only so much. docs/internals/proofs.md derives it."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """The subset program for two rows. `srflp.kernels.two_rows` has its step.
 
 It keeps only what may still beat the best layout. The rest of a layout costs at least half of
-what it does in a single row, less what facing facilities gain; docs/methods.md has the proof.
+what it does in a single row, less what facing facilities gain. See docs/internals/proofs.md.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""An instance with today's layout on a grid. docs/methods.md proves that this only relaxes it.
+"""An instance with today's layout on a grid. docs/internals/proofs.md shows why it is a bound.
 
 A facility's *label* is a knot or its home, and its *spot* is a cell or its home. A cell has the
 number of its first knot, and home comes last in both lists.

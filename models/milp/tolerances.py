@@ -1,4 +1,4 @@
-"""Every tolerance on the way through HiGHS, with its reason. docs/pyomo.md explains the scheme."""
+"""Every tolerance on the way through HiGHS, with its reason. See docs/internals/proofs.md."""
 
 # HiGHS's tolerances are absolute, so the numbers are scaled to these sizes, by powers of two.
 LARGEST_COST = 1e3

@@ -1,1 +1,1 @@
-"""The relaxation in n small blocks, with branching. docs/relaxation.md derives it."""
+"""The relaxation in n small blocks, with branching. docs/internals/relaxation.md derives it."""

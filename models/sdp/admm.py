@@ -2,6 +2,9 @@
 
 W is always X - (step size) R for the present multipliers, up to a multiple of the equations.
 Each projection of W changes one multiplier to its best value given all others.
+
+The cuts are swept forth and back, since X swings and the bound stalls with one sweep. Momentum,
+over-relaxing single projections, keeping slack cuts and adapting the step size do not pay.
 """
 
 from __future__ import annotations

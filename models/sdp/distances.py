@@ -1,4 +1,4 @@
-"""Rules on distances as linear constraints. docs/certificates.md shows why they are valid.
+"""Rules on distances as linear constraints. docs/internals/certificates.md derives them.
 
 Each says that the length between two facilities, or one and the wall, is at least or at most so
 much. Lower limits also need the *spacer*: one more facility, without flow, that stands for

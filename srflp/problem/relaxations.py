@@ -32,7 +32,7 @@ class Relaxation(NamedTuple):
     rows: int = 1
 
     def carried_over(self, bound: float, facing_gain: float = 0.0) -> float:
-        """Return what a bound on the free row proves. docs/methods.md derives it."""
+        """Return what a bound on the free row proves. docs/internals/proofs.md derives it."""
         return (bound - facing_gain) / self.rows
 
 

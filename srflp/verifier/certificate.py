@@ -1,4 +1,4 @@
-"""The exact check of a certificate. docs/certificates.md gives the argument and the format.
+"""The exact check of a certificate. docs/internals/certificates.md has the argument and format.
 
 All arithmetic is on Python's integers and fractions, which neither round nor overflow. Only
 sums that are first shown to fit are made in 64 bits.

@@ -1,4 +1,4 @@
-"""The exact check of a certificate for two rows. docs/certificates.md gives the argument."""
+"""The exact check of a certificate for two rows. See docs/internals/certificates.md."""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -135,7 +135,9 @@ def test_frame_of_a_chart():
 def test_examples_in_the_manual(save):
     """Each example of a form in the manual is the same small shop."""
     page = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8")
-    examples = re.findall(r"```(?:csv|classic|json|edges|mtx|xml)\n(.*?)```", page, re.DOTALL)
+    examples = re.findall(
+        r"```(?:csv|classic|magazine|json|edges|mtx|xml)\n(.*?)```", page, re.DOTALL
+    )
     assert len(examples) > 10
     for example in examples:
         assert read_instance(save(example)).flows.tolist() == [

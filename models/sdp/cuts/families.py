@@ -12,6 +12,7 @@ from srflp.models.sdp.cuts.unrolled import project_on_cut
 from srflp.runtime.compiled import inline, kernel
 from srflp.support.arrays import Array, Floats
 
+# Larger cliques do not pay: where these stall, X is a mix of layouts on any few facilities already.
 SIZES = (3, 5, 7, 9, 11)
 
 

@@ -1,4 +1,4 @@
-"""Writing a tree's multipliers as a certificate. docs/certificates.md gives the format."""
+"""Writing a tree's multipliers as a certificate. See docs/internals/certificates.md."""
 
 from __future__ import annotations
 
