@@ -19,6 +19,7 @@ from srflp.app.plant import Place
 from srflp.geometry import Places
 from srflp.instance import basis_of, geometry_of
 from srflp.layout import places_of, standing
+from srflp.moves import today_layout
 from srflp.presentation.project import listed
 from srflp.problem.derived import derived
 from srflp.support.decimals import as_decimals, exact_arithmetic
@@ -108,9 +109,13 @@ def key_of(instance: Instance) -> str:
 
 
 def answer_of(result: Result, instance: Instance, request: Mapping[str, Any]) -> dict[str, Any]:
-    """Return what a project keeps of a result. `request` has the holds, start and limits."""
+    """Return what a project keeps of a result. `request` has the holds, start and limits.
+
+    A baseline knows no holds. So a run with holds is measured against the one in its request.
+    """
     assert result.layout is not None
     places = named_places(instance, result.layout)
+    baseline = result.baseline and named_places(instance, result.baseline)
     run = {
         **request,
         **{
@@ -120,10 +125,23 @@ def answer_of(result: Result, instance: Instance, request: Mapping[str, Any]) ->
         "places": places,
         "status": result.status.value,
         "notes": list(result.notes),
-        "baseline": result.baseline and named_places(instance, result.baseline),
+        "baseline": request["baseline"] if _holds_any_away(instance, request) else baseline,
         "best": {own.name: [own.best_cost, own.best_status] for own in result.scenarios or ()},
     }
     return {"places": places, "run": run}
+
+
+def _holds_any_away(instance: Instance, request: Mapping[str, Any]) -> bool:
+    """Whether a facility is held elsewhere than at today's place."""
+    today = today_layout(instance)
+    homes = named_places(instance, today) if today else {}
+    return any(request["start"][name] != homes.get(name) for name in request["holds"])
+
+
+def baseline_of(instance: Instance, answer: Answer | None) -> Named | None:
+    """Return the baseline of an answer's run, if that was for this plant."""
+    run = answer and answer["run"]
+    return run["baseline"] if run and run["key"] == key_of(instance) else None
 
 
 def run_of(instance: Instance, answer: Answer) -> Answer | None:
@@ -138,8 +156,9 @@ def result_of(instance: Instance, answer: Answer) -> Result:
     result, run = evaluate(instance, layout_from(instance, answer["places"])), answer["run"]
     if not run or run["key"] != key_of(instance):
         return result
+    result = _with_baseline(result, run)
     if not run["holds"]:
-        result = _with_best_costs(_with_baseline(result, run), run)
+        result = _with_best_costs(result, run)
     if run["places"] != answer["places"] or result.problems:
         return result
     told = {key: run[key] for key in ("method", "seed", "runtime", "interrupted")}

@@ -138,7 +138,7 @@ def set_shape(state: State, shape: str) -> Changes:
     first = state["aisles"][0]["name"]
     return {
         "settings": settings,
-        "facilities": _renamed(state, first, None),
+        **_renamed(state, first, None),
         **{kind: [] for kind in PARTS},
     }
 
@@ -162,7 +162,7 @@ def _drawn(state: State) -> Changes:
     kept = {key: x for key, x in settings.items() if key not in _OF_ONE_AISLE}
     return {
         "settings": kept | {"depth": depth, "aisle_width": width},
-        "facilities": _renamed(state, None, aisle["name"]),
+        **_renamed(state, None, aisle["name"]),
         "aisles": [aisle],
         **{
             kind: [_on_the_plan(own, width, depth) for own in state[kind]]
@@ -179,14 +179,20 @@ def _on_the_plan(patch: State, width: float, depth: float) -> dict[str, Any]:
     return {key: value for key, value in patch.items() if key != "side"} | corners
 
 
-def _renamed(state: State, old: str | None, new: Any) -> list[dict[str, Any]]:
-    """Return the facilities, with today's places in one aisle under another name."""
-    return [
-        own | {"home": [own["home"][0], own["home"][1] or 1, new]}
-        if own["home"] and own["home"][2] == old
-        else own
-        for own in state["facilities"]
-    ]
+def _renamed(state: State, old: str | None, new: Any) -> Changes:
+    """Give the places in one aisle another name, today and in all layouts."""
+
+    def place(own: Any) -> Any:
+        return [own[0], own[1] or 1, new] if own and own[2] == old else own
+
+    def answer(own: State) -> State:
+        return {**own, "places": {name: place(x) for name, x in own["places"].items()}}
+
+    return {
+        "facilities": [own | {"home": place(own["home"])} for own in state["facilities"]],
+        "answer": state["answer"] and answer(state["answer"]),
+        "variants": list(map(answer, state["variants"])),
+    }
 
 
 def set_part(state: State, kind: str, index: int | None, part: Mapping[str, Any] | None) -> Changes:
@@ -206,7 +212,7 @@ def set_part(state: State, kind: str, index: int | None, part: Mapping[str, Any]
         raise InputError(f"two aisles are named {new['name']!r}")
     parts.insert(len(parts) if index is None else index, new)
     if kind == "aisles" and old:
-        return {kind: parts, "facilities": _renamed(state, old["name"], new["name"])}
+        return {kind: parts, **_renamed(state, old["name"], new["name"])}
     return {kind: parts}
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -136,6 +136,17 @@ def read_sources(sources: Sources, state: State) -> dict[str, Any]:
     }
 
 
+def read_another_plant(sources: Sources, state: State) -> dict[str, Any]:
+    """Return the changes for the new files alone, if they share no facility with the project."""
+    new = {name: x for name, x in sources.uploads.items() if x != state["uploads"].get(name)}
+    roles = {role: name for role, name in sources.roles.items() if name in new}
+    with suppress(InputError):
+        changes = read_sources(Sources(new, roles, sources.options), EMPTY)
+        if set(names_of(state)).isdisjoint(names_of(changes)):
+            return changes
+    return {}
+
+
 def _with_edits(new: State, state: State) -> dict[str, Any]:
     """What the files now say otherwise is taken from them. All else stays as the user left it."""
     old = state["as_read"] | {"flows": state["flows_as_read"]}
@@ -145,9 +156,9 @@ def _with_edits(new: State, state: State) -> dict[str, Any]:
     by_name = ({own["name"]: own for own in plant["facilities"]} for plant in (old, state, new))
     before, edited, after = by_name
     known = _merged(before, edited, after)
-    # Flows that are read anew may need a facility that the user had removed.
+    # New flows may need a facility that the user has removed, and the user's one that files lack.
     known |= {
-        name: after[name]
+        name: after.get(name) or edited[name]
         for line in merged["flows"]["lines"]
         for name in line[:2]
         if name not in known

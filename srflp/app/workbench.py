@@ -15,7 +15,7 @@ from srflp.app.edits import EDITS, Changes, amount
 from srflp.app.plant import EMPTY_PLANT, State
 from srflp.app.project import EMPTY, Project, is_project, state_in
 from srflp.app.solver import Solve, Solver
-from srflp.app.sources import MOST_BYTES, Sources, read_sources
+from srflp.app.sources import MOST_BYTES, Sources, read_another_plant, read_sources
 from srflp.app.views import Standing, View, as_sentence
 from srflp.instance import basis_of
 from srflp.instances.bundled import EXAMPLES
@@ -27,6 +27,7 @@ from srflp.support.keywords import worded_by
 from srflp.support.paths import blaming, last_part
 from srflp.support.text import name_key
 
+_MAY_CHANGE_THE_PLANT = ("upload", "example", "choose", "step")  # for a wholly different one
 _PLANT = (*EMPTY_PLANT, "title")
 _FLOWS_ON_A_PAGE = 50
 _LABELS = {
@@ -79,6 +80,10 @@ class Workbench:
     @property
     def _plant_key(self) -> str:
         return " ".join(map(self.project.digest, _PLANT))
+
+    @property
+    def _sources(self) -> Sources:
+        return self.pending[0] if self.pending else Sources.of(self.project.state)
 
     def _standing_of(self, state: State) -> Standing:
         old = self._standing
@@ -203,6 +208,8 @@ class Workbench:
                 "Another tab has changed the project, so your last change was not made. "
                 "This tab now shows the latest state."
             )
+        if self.run and action in _MAY_CHANGE_THE_PLANT:
+            raise InputError("A run is going on. Stop it first, so that its answer is not lost.")
         own: dict[str, Callable[..., None]] = {
             method.__name__: method
             for method in (
@@ -236,25 +243,12 @@ class Workbench:
                 self.pending = None
                 return
         if contents:
-            self._add(contents)
+            self.read(self._sources.with_files(contents))
         for name, data in list(pictures.items())[:1]:
             if not (floor := self.standing.floor):
                 raise InputError(f"{name}: a picture lies behind a hall, so add the flows first")
             scene = floor["hall"]["scene"]
             self._change(backdrop.with_backdrop(name, data, scene["high"][0] - scene["low"][0]))
-
-    def _add(self, contents: Mapping[str, bytes]) -> None:
-        """Flows that do not go with the earlier files may be those of another plant."""
-        earlier = self.pending[0] if self.pending else Sources.of(self.project.state)
-        alone = Sources({}, {}, {}).with_files(contents)
-        is_new_plant = "source" in alone.roles and not (
-            self.pending and "source" not in earlier.roles
-        )
-        with suppress(InputError):
-            self.read(earlier.with_files(contents))
-            if not self.pending:
-                return
-        self.read(alone if is_new_plant else earlier.with_files(contents))
 
     def example(self, name: str) -> None:
         """Start anew with an example."""
@@ -263,18 +257,18 @@ class Workbench:
 
     def choose(self, roles: Mapping[str, str], options: Mapping[str, Any]) -> None:
         """Read the files in another way."""
-        sources = self.pending[0] if self.pending else Sources.of(self.project.state)
-        self.read(sources.chosen(roles, options))
+        self.read(self._sources.chosen(roles, options))
 
     def read(self, sources: Sources) -> None:
         """Read files into the project. If that fails, they wait beside it for other choices."""
         try:
             changes = read_sources(sources, self.project.state)
         except InputError as error:
-            self.pending = sources, error
-        else:
-            self._change(changes)
-            self.pending = None
+            if not (changes := read_another_plant(sources, self.project.state)):
+                self.pending = sources, error
+                return
+        self._change(changes)
+        self.pending = None
 
     def discard(self) -> None:
         """Forget the files that could not be read."""
@@ -316,6 +310,7 @@ class Workbench:
         request = limits | {
             "holds": holds,
             "start": start and answers.named_places(instance, start),
+            "baseline": answers.baseline_of(instance, state["answer"]) if holds else None,
         }
         held = answers.with_holds(instance, start, holds) if start and holds else instance
         self.run, self._solved_key = Solve(held, limits | {"start": start}), self._plant_key

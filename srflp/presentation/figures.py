@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from srflp.instance import Instance, basis_of
 from srflp.support.measures import for_walks
-from srflp.support.text import format_number
+from srflp.support.text import counted, format_number
 from srflp.units import Units
 
 
@@ -21,12 +21,6 @@ def rounded(value: float, digits: int = 4, how: Callable[[float], float] = round
     """Return so many digits, but all of those before the point: 147.3, 61,749."""
     places = max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value else 0
     return grouped(how(value * 10**places) / 10**places)
-
-
-def counted(count: int, noun: str) -> str:
-    """Return "1 rule", "2 rules" or "1,000 facilities"."""
-    plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
-    return f"{count:,} {noun if count == 1 else plural}"
 
 
 def fixtures(instance: Instance) -> set[int]:

@@ -7,10 +7,11 @@ from itertools import accumulate
 
 from srflp.instance import Instance, basis_of, geometry_of
 from srflp.layout import Layout
-from srflp.presentation.figures import Figures, counted, headed
+from srflp.presentation.figures import Figures, headed
 from srflp.presentation.tables import Column, Lines, as_lines, filled
 from srflp.result import Result, Status, is_explained, measured_against
 from srflp.support.decimals import tidied
+from srflp.support.text import counted
 from srflp.support.tolerances import difference
 
 _MOST_NAMED = 10

@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from srflp.instance import geometry_of
 from srflp.layout import Layout
-from srflp.presentation.figures import Figures, counted, fixtures, headed, percent, years
+from srflp.presentation.figures import Figures, fixtures, headed, percent, years
 from srflp.presentation.tables import Lines
 from srflp.problem.derived import derived
 from srflp.result import (
@@ -18,7 +18,7 @@ from srflp.result import (
     without_noise,
 )
 from srflp.rules import Rule, described
-from srflp.support.text import format_number, format_years
+from srflp.support.text import counted, format_number, format_years
 from srflp.support.tolerances import difference
 from srflp.verifier import rules_broken_by
 

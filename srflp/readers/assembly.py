@@ -20,7 +20,6 @@ from srflp.readers.draft import Draft, Entries, Lengths
 from srflp.readers.forms import checked_format, read_draft, read_lengths
 from srflp.readers.grammars.foreign import naming_foreign
 from srflp.readers.measuring import as_lengths, declared_unit
-from srflp.readers.messages import counted
 from srflp.readers.options import ReadOptions, checked_options, columns_argument
 from srflp.readers.ratings import settle_ratings
 from srflp.readers.rule_files import RuleFile
@@ -35,7 +34,7 @@ from srflp.support.flows import FlowRule
 from srflp.support.keywords import keyword
 from srflp.support.measures import Unit
 from srflp.support.paths import blaming, label, naming_the_file, warn
-from srflp.support.text import format_number, name_key, suggestion
+from srflp.support.text import counted, format_number, name_key, suggestion
 
 # These keywords win over those of the files. The depth is also an option of the readers.
 _SETTINGS = (*(key for key in FIELDS if key not in ("depth", "scenarios")), *SHORTHANDS)

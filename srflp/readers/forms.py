@@ -20,7 +20,7 @@ from srflp.readers.grammars import (
     petit,
     qaplib,
 )
-from srflp.readers.messages import UnknownFormError, counted
+from srflp.readers.messages import UnknownFormError
 from srflp.readers.options import Form, ReadOptions, columns_argument
 from srflp.readers.sources.cells import NUMBER
 from srflp.readers.sources.decoding import decode, decode_beside, encoding_note
@@ -37,7 +37,7 @@ from srflp.readers.tables.survey import Survey, survey
 from srflp.support.atomic import PathLike
 from srflp.support.keywords import keyword
 from srflp.support.paths import read_bytes, warn
-from srflp.support.text import suggestion
+from srflp.support.text import counted, suggestion
 
 # The first form whose test succeeds reads the file. `format` takes the names.
 FORMS = (

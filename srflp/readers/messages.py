@@ -25,11 +25,6 @@ def first_of(shown: Sequence[str], count: int, noun: str = "") -> str:
     return ", ".join(shown) + more
 
 
-def counted(count: int, noun: str) -> str:
-    """Return "1 line" or "2 lines"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def scenario_flags(names: Sequence[str]) -> str:
     """Return the argument that takes the first few of these as scenarios."""
     return keyword("scenario", list(names[:3]))

@@ -8,10 +8,10 @@ from matplotlib.collections import LineCollection, PolyCollection
 from srflp.instance import Instance
 from srflp.layout import Layout
 from srflp.presentation import hall
-from srflp.presentation.figures import counted, grouped
+from srflp.presentation.figures import grouped
 from srflp.report import canvas
 from srflp.report.canvas import INK, SMALL_SIZE
-from srflp.support.text import printable
+from srflp.support.text import counted, printable
 
 _MOST_MARKS = 12
 _LANE, _BAR = 19.0, 4.0

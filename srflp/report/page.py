@@ -13,15 +13,7 @@ from markupsafe import Markup
 from srflp.instance import Instance, geometry_of
 from srflp.layout import Layout
 from srflp.presentation import findings, hall, project, tables, wording
-from srflp.presentation.figures import (
-    Figures,
-    counted,
-    facilities_in_words,
-    grouped,
-    headed,
-    percent,
-    years,
-)
+from srflp.presentation.figures import Figures, facilities_in_words, grouped, headed, percent, years
 from srflp.presentation.scene import needs_a_plan
 from srflp.problem.derived import derived
 from srflp.problem.features import ON_ANY_FLOOR, require
@@ -32,7 +24,7 @@ from srflp.report.packing import MOST_FACILITIES, script_data
 from srflp.result import EVALUATED, Result, format_gap, has_a_weak_bound, measured_against
 from srflp.rules import described
 from srflp.support.atomic import PathLike, write_text
-from srflp.support.text import printable
+from srflp.support.text import counted, printable
 from srflp.support.tolerances import difference
 from srflp.verifier import rules_broken_by
 from srflp.version import __version__

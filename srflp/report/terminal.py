@@ -21,7 +21,7 @@ from srflp.geometry import Geometry
 from srflp.instance import Instance, geometry_of
 from srflp.layout import Layout
 from srflp.presentation import project, wording
-from srflp.presentation.figures import Figures, counted, headed, plain_figures
+from srflp.presentation.figures import Figures, headed, plain_figures
 from srflp.presentation.tables import move_table, plan_table
 from srflp.problem.derived import derived
 from srflp.result import (
@@ -35,7 +35,7 @@ from srflp.result import (
     optimal_sentence,
     without_noise,
 )
-from srflp.support.text import format_number, printable
+from srflp.support.text import counted, format_number, printable
 from srflp.support.tolerances import WITHIN
 
 if TYPE_CHECKING:

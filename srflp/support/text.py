@@ -52,3 +52,9 @@ def html_table(caption: str, header: Sequence[str], rows: Sequence[Sequence[str]
     shown = [*rows[:50], [f"and {len(rows) - 50} more"]] if len(rows) > 50 else rows
     body = "".join(line(row, "td") for row in shown)
     return f"<table><caption>{escape(caption)}</caption>{line(header, 'th')}{body}</table>"
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 rule", "2 rules" or "1,000 facilities"."""
+    plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
+    return f"{count:,} {noun if count == 1 else plural}"

@@ -9,7 +9,7 @@ from typing import Any
 
 from srflp.layout import Layout
 from srflp.presentation import project, wording
-from srflp.presentation.figures import Figures, counted, facilities_in_words, headed
+from srflp.presentation.figures import Figures, facilities_in_words, headed
 from srflp.presentation.findings import costliest_pairs, pair_cost, pair_distance
 from srflp.presentation.tables import (
     Column,
@@ -22,6 +22,7 @@ from srflp.presentation.tables import (
 )
 from srflp.result import Result, measured_against
 from srflp.rules import described
+from srflp.support.text import counted
 from srflp.support.tolerances import difference
 from srflp.verifier import rules_broken_by
 from srflp.writers.tables import Line, Styled, Worksheet

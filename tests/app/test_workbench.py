@@ -401,3 +401,53 @@ def test_a_project_that_cannot_be_opened(old, new, message, tmp_path):
     (path := tmp_path / "a.project.json").write_text(SAMPLE.read_text().replace(old, new))
     with pytest.raises(InputError, match=f"a.project.json: .*{message}"):
         open_project(str(path), {})
+
+
+def test_revised_flows_that_cannot_be_read_cost_no_other_file(bench):
+    before = upload(bench, {"trips.csv": TRIPS, "survey.csv": SURVEY})["facilities"]
+    for more, message in (("Saw,Paint,x23", "x23"), ("Saw,Drill,2", "Drill")):
+        view = upload(bench, {"trips.csv": f"{TRIPS}\n{more}"})
+        assert message in view["pending"]["message"]
+        assert view["facilities"] == before
+    view = upload(bench, {"trips.csv": f"{TRIPS}\nSaw,Paint,23"})
+    assert (view["pending"], view["facilities"]) == (None, before)
+
+
+def test_a_flow_of_the_users_keeps_a_facility_that_the_files_drop(bench):
+    upload(bench, {"trips.csv": TRIPS, "survey.csv": f"{SURVEY}\nStore,1,12,5"})
+    act(bench, "set_flow", source="Store", target="Saw", value=3)
+    view = upload(bench, {"survey.csv": SURVEY})
+    assert "Store" in [own["name"] for own in view["facilities"]]
+
+
+def test_the_plant_cannot_be_exchanged_under_a_run(bench):
+    act(bench, "example", name="two-aisles")
+    act(bench, "solve", time_limit=100, seed=0)
+    with pytest.raises(InputError, match="Stop it first"):
+        act(bench, "step", way=-1)
+
+
+def test_layouts_follow_their_aisle_into_a_drawing(bench):
+    upload(bench, {"trips.csv": TRIPS, "survey.csv": SURVEY})
+    solved(bench)
+    before = answers.result_of(bench.standing.whole(), bench.project.state["answer"])
+    act(bench, "keep_variant", name="Best")
+    act(bench, "set_shape", shape="drawn")
+    for answer in (bench.project.state["answer"], *bench.project.state["variants"]):
+        assert answers.result_of(bench.standing.whole(), answer).cost == before.cost
+
+
+def test_a_hold_keeps_the_baseline_of_a_new_machine(bench):
+    upload(bench, {"trips.csv": TRIPS, "survey.csv": SURVEY})
+    act(bench, "add_facility", name="Drill", length=1)
+    act(bench, "set_flow", source="Drill", target="Saw", value=9)
+
+    def baseline_cost():
+        solved(bench)
+        result = answers.result_of(bench.standing.whole(), bench.project.state["answer"])
+        return result.baseline_cost
+
+    free = baseline_cost()
+    for name in ("Saw", "Weld", "Drill"):
+        act(bench, "set_hold", name=name, is_held=True)
+    assert baseline_cost() == free > 0

@@ -5,7 +5,10 @@ import { act, ask, store } from "./store.js";
 
 /** Return what was typed as a number, as null if it is blank, or else as it is, for the server to refuse. */
 export function asNumber(text) {
-  return text.trim() === "" ? null : Number.isFinite(Number(text)) ? Number(text) : text;
+  if (text.trim() === "") return null;
+  const isGrouped = /^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(text.trim()); // as the page prints thousands
+  const number = Number(isGrouped ? text.replaceAll(",", "") : text);
+  return Number.isFinite(number) ? number : text;
 }
 
 /** An input that hands its value on when it is left, and then shows what the project has. */

@@ -27,8 +27,12 @@ function Shape({ view: { settings, aisles } }) {
   const rows = settings.rows ?? 1, length = unitOf("length");
   const shape = aisles.length ? "drawn" : settings.loop ? "loop" : rows > 1 ? "rows" : "row";
   const check = (name, label) => html`<${Check} label=${label} value=${settings[name]} onCommit=${(isOn) => setSetting(name, isOn || null)} />`;
+  const choose = (own) => {
+    if (own === shape || (shape === "drawn" && !confirm("This removes the drawing, and today's places in all aisles but the first. Undo brings them back."))) return;
+    act("set_shape", { shape: own });
+  };
   return html`<${Section} title="Shape">
-    <${Toggles} label="Shape of the hall" options=${Object.entries(SHAPES)} value=${shape} onCommit=${(own) => own !== shape && act("set_shape", { shape: own })} />
+    <${Toggles} label="Shape of the hall" options=${Object.entries(SHAPES)} value=${shape} onCommit=${choose} />
     <div class="fields">
       ${shape !== "drawn" && html`<${Setting} name="hall_length" label="Hall length" unit=${length} placeholder="any" />`}
       <${Setting} name="clearance" label="Clearance" unit=${length} placeholder="0" />

@@ -7,7 +7,7 @@ from typing import Any
 
 from srflp.bench.rows import Row, adds_our_reference
 from srflp.errors import InputError
-from srflp.result import format_gap
+from srflp.result import format_gap, without_noise
 from srflp.support.text import format_number, printable, suggestion
 
 FIELDS = tuple(name for name in Row.__dataclass_fields__ if name != "results")
@@ -41,6 +41,7 @@ def _share(count: int, row: Row) -> str:
 
 _number, _text, _gap = _plain(format_number), _plain(printable), _plain(format_gap)
 _yes_or_no = _plain(lambda is_so: "yes" if is_so else "no")
+_bound = _plain(lambda bound: format_number(without_noise(bound)))
 _excess = _plain(lambda gap: f"-{format_gap(-gap)}" if gap < 0 else format_gap(gap))
 _seconds = _plain(lambda seconds: f"{seconds:.3f}" if seconds < 1 else f"{seconds:.2f}")
 
@@ -90,7 +91,7 @@ _COLUMNS = {
     "below_reference": _Column("Below ref.", _yes_or_no, _on_request),
     "layout_file": _Column("Layout file", _text, _on_request),
     "our_reference": _Column("Our ref.", _number, adds_our_reference),
-    "our_reference_bound": _Column("Our ref. bound", _number, adds_our_reference),
+    "our_reference_bound": _Column("Our ref. bound", _bound, adds_our_reference),
     "our_reference_gap": _Column("Gap to our ref.", _excess, adds_our_reference),
     "time_to_best": _Column("To best (s)", _seconds),
     "runtime": _Column("Time (s)", _seconds),
@@ -98,13 +99,13 @@ _COLUMNS = {
     "paper_seconds": _Column("Paper (s)"),
     # Where all references are proven, they are the published bounds.
     "published_bound": _Column("Publ. bound", _number, lambda row: row.proven is False),
-    "own_bound": _Column("Own bound"),
+    "own_bound": _Column("Own bound", _bound),
     "own_gap": _Column("Own gap", _gap),
-    "lower_bound": _Column("Best bound", _number, _on_request),
+    "lower_bound": _Column("Best bound", _bound, _on_request),
     "gap": _Column("Gap to bound", _gap, lambda row: row.gap != row.own_gap and not row.proven),
     "proofs": _Column("Proofs", _share, lambda row: _repeated(row) and row.proofs),
     "peak_memory": _Column("Memory (MB)", _plain(lambda size: f"{size / 1e6:.0f}")),
-    "certificate_bound": _Column("Cert. bound"),
+    "certificate_bound": _Column("Cert. bound", _bound),
     "certificate_bytes": _Column("Cert. (kB)", _plain(lambda size: f"{size / 1e3:.1f}")),
     "check_time": _Column("Check (s)", _seconds),
     "error": _Column("Error", _text, _on_request),

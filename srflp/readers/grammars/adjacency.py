@@ -6,8 +6,8 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Entries
-from srflp.readers.messages import counted
 from srflp.support.arrays import Floats, Ints
+from srflp.support.text import counted
 
 _Place = Callable[[int], str]
 

@@ -7,10 +7,10 @@ import numpy as np
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, Entries
 from srflp.readers.grammars.numerals import line_number
-from srflp.readers.messages import counted
 from srflp.readers.sources.cells import Scale
 from srflp.readers.sources.delimited import text_grid
 from srflp.readers.tables.edges import Edges, apply_counts, fill_edges
+from srflp.support.text import counted
 
 _PROBLEM = re.compile(r"(?m)^[ \t]*p[ \t]+[A-Za-z]\w*[ \t]+([0-9]{1,15})[ \t]+([0-9]{1,15})[ \t]*$")
 

@@ -52,7 +52,7 @@ def read_magazine(text: str) -> Draft:
     return Draft(
         f"a magazine with {slots} slots",
         numbers[1:].reshape(n, n),
-        lengths=Lengths(np.ones(n), None, "one slot for each tool", "length"),
+        lengths=Lengths(np.ones(n), None, "the slots, of which each tool takes one", "length"),
         settings={"loop": True, "hall_length": slots},
         left_out=[f"the file's own layout, and its cost of {format_number(numbers[0])}"],
     )

@@ -14,9 +14,9 @@ from srflp.errors import InputError
 from srflp.readers.draft import Draft, Lengths, check_facilities, is_whole_number
 from srflp.readers.grammars.adjacency import checked_edges
 from srflp.readers.grammars.numerals import all_numbers, first_lines, word_count
-from srflp.readers.messages import counted
 from srflp.readers.sources.delimited import lines_of
 from srflp.support.arrays import Floats, Ints
+from srflp.support.text import counted
 
 _SUFFIXES = (".graph", ".metis", ".mgraph", ".chaco")
 

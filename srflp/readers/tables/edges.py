@@ -13,7 +13,6 @@ from srflp.readers.draft import (
     facilities_in,
     is_triangle,
 )
-from srflp.readers.messages import counted
 from srflp.readers.options import columns_argument
 from srflp.readers.ratings import flow_column, rated_cells
 from srflp.readers.sources.cells import BLANK, DASH, FLAW, NUMBER, TEXT
@@ -21,6 +20,7 @@ from srflp.readers.sources.grid import Grid, block
 from srflp.readers.vocabulary import AMOUNTS, is_identifier, is_phrase, sense
 from srflp.support.arrays import Array, Ints
 from srflp.support.keywords import keyword
+from srflp.support.text import counted
 
 
 class Edges(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, FlowTable, facilities_in
-from srflp.readers.messages import NoFlowError, counted
+from srflp.readers.messages import NoFlowError
 from srflp.readers.sources.cells import DATE, NUMBER
 from srflp.readers.sources.grid import Grid, block
 from srflp.readers.sources.times import seconds, time_kind
@@ -17,6 +17,7 @@ from srflp.readers.visits import are_distinct, combined, moves
 from srflp.readers.vocabulary import MOMENTS, heads_one, stage
 from srflp.support.arrays import Array, Floats, Ints
 from srflp.support.keywords import keyword
+from srflp.support.text import counted
 
 _OPENS: dict[str | None, int] = {"start": 1, "end": -1}
 

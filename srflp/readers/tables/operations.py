@@ -7,7 +7,7 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, FlowTable, facilities_in
-from srflp.readers.messages import NoFlowError, counted
+from srflp.readers.messages import NoFlowError
 from srflp.readers.sources.cells import BLANK, NUMBER
 from srflp.readers.tables.advice import advice
 from srflp.readers.tables.amounts import explain_ones, spare_numbers, weigh
@@ -17,6 +17,7 @@ from srflp.readers.visits import are_distinct, combined, moves
 from srflp.readers.vocabulary import AMOUNTS, is_phrase, says, words
 from srflp.support.arrays import Floats, Ints
 from srflp.support.keywords import keyword
+from srflp.support.text import counted
 
 
 def find_operations(header: Header, format: str | None) -> FlowTable | None:

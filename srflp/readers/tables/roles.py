@@ -8,7 +8,7 @@ import numpy as np
 
 from srflp.errors import InputError
 from srflp.readers.draft import Draft, FlowTable
-from srflp.readers.messages import NoFlowError, counted, some
+from srflp.readers.messages import NoFlowError, some
 from srflp.readers.options import ROLES, columns_argument
 from srflp.readers.sources.cells import BLANK, TEXT
 from srflp.readers.sources.grid import block
@@ -25,6 +25,7 @@ from srflp.readers.vocabulary import (
 )
 from srflp.support.arrays import Ints
 from srflp.support.keywords import keyword
+from srflp.support.text import counted
 
 
 class Role(NamedTuple):
