@@ -19,6 +19,8 @@ _PUBLIC = Path(os.environ.get("SRFLP_DATA") or Path(__file__).parents[2] / "shar
 
 def pytest_configure(config):
     """Before workers run the whole suite, compile the kernels that each of them would."""
+    if config.getoption("dist", None) == "load":  # a few tests are long, so workers share late
+        config.option.dist = "worksteal"
     is_whole = config.args_source == pytest.Config.ArgsSource.TESTPATHS
     if is_whole and config.getoption("numprocesses", None) and not hasattr(config, "workerinput"):
         subprocess.run([sys.executable, "-m", "tests.kernels"], cwd=config.rootpath, check=True)
