@@ -150,6 +150,10 @@ class Proposal:
     lengths: tuple[float, ...] | None = None
     aisles: tuple[str, ...] | None = None
 
+    def without_claims(self) -> Proposal:
+        """Return only the places that it states."""
+        return Proposal(self.order, self.positions, sides=self.sides, aisles=self.aisles)
+
 
 def places_of(instance: Instance, layout: Layout) -> Places:
     """Return a layout by index. It may lack some facilities."""

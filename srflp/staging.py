@@ -165,10 +165,8 @@ def _lengths(instance: Instance, places: Places, a: Ints, b: Ints) -> Floats:
     """
     n, homes = instance.num_facilities, basis_of(instance).homes
     centres, rows = np.append(homes.centres, places.centres), np.append(homes.rows, places.rows)
-    sources, targets = (
-        a + n * np.array([[0], [1], [0], [1]]),
-        b + n * np.array([[0], [0], [1], [1]]),
-    )
+    sources = a + n * np.array([[0], [1], [0], [1]])
+    targets = b + n * np.array([[0], [0], [1], [1]])
     costs = geometry_of(instance).trip_cost(
         Places(np.nan_to_num(centres), rows), sources.ravel(), targets.ravel()
     )
@@ -217,10 +215,10 @@ def _reached(
     size, outlay = layout.cost + abs(to_come[:, 0]).max(), outlay_of(instance, ())
     for number, (group, _) in enumerate(stages, start=1):
         rest, undefined = to_come[number - 1].tolist()
-        has_cost = not undefined and math.isfinite(size)
-        cost = (
-            (as_precise_as(layout.cost - rest, size) if rest else layout.cost) if has_cost else None
-        )
+        if undefined or not math.isfinite(size):
+            cost = None
+        else:
+            cost = as_precise_as(layout.cost - rest, size) if rest else layout.cost
         own = outlay_of(instance, tuple(moves[f] for f in group if f in moves))
         outlay = None if outlay is None or own is None else tidied(outlay + own)
         yield Stage(number, cost, outlay)
@@ -250,8 +248,9 @@ def _steps(waits: Waits, may_park: set[int]) -> Iterator[tuple[int, Action]]:
             f = max(candidates, key=lambda f: sum(len(waits[g]) == 1 for g in waiting[f]))
             action = "park"
         yield f, action
-        for other in sorted(waiting[f]) if f in standing else ():
-            waits[other].remove(f)
-            if not waits[other]:  # one that is parked goes first, to free its room
-                ready.insert(len(ready) if other in standing else 0, other)
+        if f in standing:
+            for other in sorted(waiting[f]):
+                waits[other].remove(f)
+                if not waits[other]:  # one that is parked goes first, to free its room
+                    ready.insert(len(ready) if other in standing else 0, other)
         standing.discard(f)

@@ -1,3 +1,4 @@
+import json
 import re
 import shlex
 import shutil
@@ -61,6 +62,17 @@ def test_the_walk_throughs_work_as_written(name, request, tmp_path, monkeypatch)
             outcome = CliRunner().invoke(program, shlex.split(command)[1:], catch_exceptions=False)
             assert outcome.exit_code == 0, outcome.output
         assert missing(shown.splitlines(), outcome.stdout) == [], outcome.stdout
+
+
+def test_the_jobs_of_the_readme(tmp_path, monkeypatch):
+    """Each of a researcher's jobs ends in a proof."""
+    monkeypatch.chdir(tmp_path)
+    commands = re.findall(r"\| `srflp ((?:solve|bench) .*)` \|", PAGES[0].read_text("utf-8"))
+    assert len(commands) == 3
+    for command in commands:
+        outcome = CliRunner().invoke(program, [*shlex.split(command), "--json"])
+        answer = json.loads(outcome.stdout)
+        assert answer.get("rows", [answer])[0]["gap"] == 0, command
 
 
 def test_the_table_of_who_takes_what():

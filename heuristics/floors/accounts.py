@@ -28,6 +28,9 @@ from srflp.support.arrays import Floats
 
 _OVERDRAFT = 8  # moves beyond the limit, which a proposal may reach on its way
 _HIGHEST_FINE = 1e150
+# They rise faster than they fall, so that most stages keep the rules and the limits.
+_FINE_FALL, _FINE_RISE, _TOLL_FALL, _TOLL_RISE = 0.85, 1.25, 0.9, 1.15
+_LEAST_OVERSPENDING = 0.2  # moves, so that a slight excess still counts
 _PRICE_ROUNDING = 1e-9  # of a typical price
 _SLIGHT_BREACH = 1e-3  # of the grain; less is the rounding of the running sum
 
@@ -85,8 +88,8 @@ def adjust_fines(
 ) -> None:
     """Go by the shares of a stage in which the rules were kept, and the limits on moves."""
     totals, least_fine = state.totals, temperature / floor.reach[floor.by_length[-1]] / 10
-    fine = totals[FINE] * (0.85 if lawful > 0.5 else 1.25)
-    toll = totals[TOLL] * (0.9 if solvent > 0.5 else 1.15)
+    fine = totals[FINE] * (_FINE_FALL if lawful > 0.5 else _FINE_RISE)
+    toll = totals[TOLL] * (_TOLL_FALL if solvent > 0.5 else _TOLL_RISE)
     totals[FINE] = min(max(fine, least_fine), _HIGHEST_FINE)
     totals[TOLL] = min(max(toll, temperature / 10), _HIGHEST_FINE)
 
@@ -119,7 +122,8 @@ def undo(state: FloorState) -> None:
 def excess(allowance: Allowance, moves: float, outlay: float) -> float:
     """Return by about how many moves the limits are passed."""
     over = outlay - allowance.outlay - _PRICE_ROUNDING * allowance.price
-    return max(moves - allowance.moves, 0.0) + (over / allowance.price + 0.2 if over > 0 else 0.0)
+    overspent = over / allowance.price + _LEAST_OVERSPENDING if over > 0 else 0.0
+    return max(moves - allowance.moves, 0.0) + overspent
 
 
 @inline

@@ -14,6 +14,8 @@ from srflp.support.arrays import Array, Floats
 
 Spot = tuple[Floats, Array]  # the centres and the sides, by index
 
+LONGEST_RUN = 3  # an exchange turns a run round by swapping its ends, which holds up to 3
+
 
 class FloorData(NamedTuple):
     """What stays the same. Costs are those of the `RowData`, in the floor's units."""
@@ -118,7 +120,7 @@ def make_floor_state(rows: int, start: Spot, mate: Spot, seed: int) -> FloorStat
         journal=np.zeros((129, 2), np.int64),
         across=np.arange(n),
         culprits=np.zeros(n + 1, np.int64),
-        runs=np.zeros((2, 4), np.int64),
+        runs=np.zeros((2, LONGEST_RUN + 1), np.int64),
         mate_x=mate[0].astype(float),
         mate_side=mate[1].astype(np.int64),
         best_x=x.astype(float),

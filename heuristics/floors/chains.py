@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srflp.heuristics.floors.arrays import IS_VOID, FloorData, FloorState
+from srflp.heuristics.floors.arrays import IS_VOID, LONGEST_RUN, FloorData, FloorState
 from srflp.heuristics.floors.edits import (
     below,
     edge,
@@ -29,7 +29,7 @@ from srflp.heuristics.row_arrays import RowData
 from srflp.kernels.links import LEFT, NOWHERE, RIGHT
 from srflp.runtime.compiled import inline, routine
 
-_LONGEST_RUN, _LONGEST_CHAIN, _LONGEST_WALK = 3, 8, 10
+_LONGEST_CHAIN, _LONGEST_WALK = 8, 10
 
 # The kinds of chain, and below them how often each is drawn.
 _AS_IN_THE_MATE, _HOMEWARD, _BY_LANDMARKS, _CLOSING_THE_GAP = range(4)
@@ -61,7 +61,7 @@ def chain(data: RowData, floor: FloorData, state: FloorState, f: int, most_moves
     """Make a chain that begins with f."""
     kind, x, side = _CHAINS[below(state, len(_CHAINS))], state.new_x[f], state.new_side[f]
     is_guided = kind in (_AS_IN_THE_MATE, _HOMEWARD)
-    count, hand = 1 if is_guided else 1 + int(_LONGEST_RUN * uniform(state.random) ** 3), 0
+    count, hand = 1 if is_guided else 1 + int(LONGEST_RUN * uniform(state.random) ** 3), 0
     origin = Origin(lift(floor, state, hand, f, count), x, side)
     if kind == _CLOSING_THE_GAP:
         close_the_gap(floor, state, origin.left, most_moves)
@@ -122,9 +122,9 @@ def _at_a_place(floor: FloorData, state: FloorState, f: int, x: float, side: int
     n, links, reach = len(floor.reach), state.links, floor.reach[f]
     left, count = locate(floor, state, side, x - reach / 2, state.across[f]), 0
     state.across[f], g = left % n, links[RIGHT, left]
-    while count < _LONGEST_RUN and g < n and state.new_x[g] < x + reach / 2:
+    while count < LONGEST_RUN and g < n and state.new_x[g] < x + reach / 2:
         count, g = count + 1, links[RIGHT, g]
-    if left < n and edge(floor, state, left, RIGHT) > x - reach / 4 and count < _LONGEST_RUN:
+    if left < n and edge(floor, state, left, RIGHT) > x - reach / 4 and count < LONGEST_RUN:
         return Target(links[LEFT, left], count + 1, x)
     return Target(left, count, x)
 
@@ -136,7 +136,7 @@ def _at_a_landmark(
     """Go to the landmark, or to the place across from it, or into the zone that f has left."""
     kind, n = _LANDMARKS[below(state, len(_LANDMARKS))], len(floor.reach)
     g, is_swap = _landmark(data, floor, state, f, kind, origin.left), kind == _AS_LONG
-    count = 1 if is_swap else int((_LONGEST_RUN + 1) * uniform(state.random) ** 1.6)
+    count = 1 if is_swap else int((LONGEST_RUN + 1) * uniform(state.random) ** 1.6)
     left = origin.left if state.links[LEFT, g] == NOWHERE else state.links[LEFT, g]
     if not floor.lowest[f] <= origin.x <= floor.highest[f] and not one_in(state, 2):
         wanted = floor.lowest[f] + uniform(state.random) * (floor.highest[f] - floor.lowest[f])

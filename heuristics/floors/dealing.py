@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from srflp.heuristics.floors.rests import (
+    MIXER,
     WINDOW,
     Guide,
     Rest,
@@ -34,7 +35,6 @@ _CLOSED = 1e30  # the end of a row that takes no more
 _ENDGAME = 1.4  # times the rows: the facilities at the end, whose cost is found by trying
 _ROOM = 3  # times the breadth: the states that are gathered before the worst are dropped
 _STATES_PER_CALL = 50_000
-_MIXER = 0x1E3779B97F4A7C15
 
 
 class Beam(NamedTuple):
@@ -178,7 +178,7 @@ def _cost_of_finishing(
         centres[row] = ends[row] - guide.strides[int(places[row])] / 2 if is_open else 0
     cost, count = 0.0, rows
     for other in range(first, len(guide.strides)):
-        if other == place or int(parent[BITS]) >> other - first & 1:
+        if other == place or (int(parent[BITS]) >> (other - first)) & 1:
             continue
         row = int(ends.argmin())
         x = ends[row] + guide.strides[other] / 2
@@ -198,9 +198,9 @@ def _thin_out(beam: Beam) -> None:
     beam.slots[:] = -1
     for c in range(count):
         beam.keys[c] = key = _key_of(children[c], beam.rows)
-        slot = key >> 20 & len(beam.slots) - 1
+        slot = (key >> 20) & (len(beam.slots) - 1)
         while beam.slots[slot] >= 0 and beam.keys[beam.slots[slot]] != key:
-            slot = slot + 1 & len(beam.slots) - 1
+            slot = (slot + 1) & (len(beam.slots) - 1)
         twin = beam.slots[slot]
         if twin >= 0 and children[twin, RANK] <= children[c, RANK]:
             children[c, RANK] = np.inf
@@ -219,10 +219,10 @@ def _thin_out(beam: Beam) -> None:
 
 @inline
 def _key_of(state: Floats, rows: int) -> int:
-    key = (int(state[BITS]) + (int(state[FIRST]) << WINDOW)) * _MIXER
+    key = (int(state[BITS]) + (int(state[FIRST]) << WINDOW)) * MIXER
     for row in range(rows):
-        own = np.int64(min(state[ENDS + row] * 1000, 2.0**60) + 1) * _MIXER
-        key += int((own ^ own >> 29) * _MIXER)
+        own = np.int64(min(state[ENDS + row] * 1000, 2.0**60) + 1) * MIXER
+        key += int((own ^ own >> 29) * MIXER)
     return key
 
 

@@ -28,10 +28,8 @@ def one_in(state: FloorState, count: int) -> bool:
 @inline
 def other_row(floor: FloorData, state: FloorState, side: int) -> int:
     """Draw a row that lies across from this one, or else return it itself."""
-    first, count = (
-        floor.facing.starts[side],
-        floor.facing.starts[side + 1] - floor.facing.starts[side],
-    )
+    first = floor.facing.starts[side]
+    count = floor.facing.starts[side + 1] - floor.facing.starts[side]
     if not count:
         return side
     return int(np.int64(floor.facing.items[first + (below(state, count) if count > 1 else 0)]))

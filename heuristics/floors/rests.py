@@ -15,6 +15,7 @@ from srflp.heuristics.row_arrays import RowData
 from srflp.runtime.compiled import inline, kernel, routine
 from srflp.support.arrays import Array, Floats
 
+MIXER = 0x1E3779B97F4A7C15  # for hashes: odd, with the golden ratio's bits
 WINDOW = 20  # the places, from the first open one on, that may come next
 _SURVEYED = 32  # places, which at the end of the order hold all that are left
 _REACH = 64  # places; a correction between two that are further apart is left out
@@ -92,7 +93,7 @@ def survey_set(guide: Guide, rest: Rest, first: int, bits: int) -> int:
     A facility comes to the front of the rest by swapping with each that is open before it.
     """
     key = bits + (first << WINDOW)
-    slot = key * 0x1E3779B97F4A7C15 >> 40 & len(rest.sets) - 1
+    slot = ((key * MIXER) >> 40) & (len(rest.sets) - 1)
     if rest.sets[slot] == key:
         return slot
     rest.sets[slot], laid, left = key, guide.starts[first], len(guide.strides) - first

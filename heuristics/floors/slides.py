@@ -87,11 +87,9 @@ def _to_face_another(floor: FloorData, state: FloorState, f: int, way: int) -> f
 def _to_a_ties_limit(floor: FloorData, state: FloorState, f: int) -> float:
     """Go to the greatest distance that a rule allows, or else to its least."""
     tie, x = draw_tie(floor, state, f), state.new_x[f]
-    other, least, most = (
-        state.new_x[floor.ties.items[tie]],
-        floor.limits[tie, 0],
-        floor.limits[tie, 1],
-    )
+    other = state.new_x[floor.ties.items[tie]]
+    least = floor.limits[tie, 0]
+    most = floor.limits[tie, 1]
     return float(other + np.sign(x - other) * (most if most < np.inf else least) - x)
 
 

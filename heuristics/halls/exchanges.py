@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srflp.heuristics.floors.arrays import FINE, FloorData, FloorState
+from srflp.heuristics.floors.arrays import FINE, LONGEST_RUN, FloorData, FloorState
 from srflp.heuristics.floors.chains import Target, close_the_gap, drop
 from srflp.heuristics.floors.edits import below, in_grains, lift, locate, one_in, other_row
 from srflp.heuristics.halls.arrays import HallData, HallState
@@ -17,7 +17,6 @@ from srflp.kernels.links import LEFT, NOWHERE, RIGHT
 from srflp.kernels.ways import mark_at, mark_of, pair_cost
 from srflp.runtime.compiled import inline, routine
 
-_LONGEST_RUN = 3
 _LENGTHENINGS = (0,) * 14 + (1, 2)  # of a run that begins with one facility, as often as drawn
 _FURTHEST = 3  # mean strides, by which a point may lie beside its landmark
 
@@ -133,7 +132,7 @@ def _longer(floor: FloorData, state: FloorState, run: Run) -> Run:
     """Add a neighbour on either side, if there is one that may move."""
     way = below(state, 2)
     g = state.links[way, run.last if way == RIGHT else run.first]
-    if g >= len(floor.reach) or floor.stays[g] or run.size == _LONGEST_RUN:
+    if g >= len(floor.reach) or floor.stays[g] or run.size == LONGEST_RUN:
         return run
     first, last = (run.first, g) if way == RIGHT else (g, run.last)
     return Run(first, last, run.size + 1, run.length + 2 * floor.reach[g])
@@ -164,7 +163,7 @@ def _evened(
 ) -> tuple[Run, Run]:
     """Lengthen the shorter run while the other would overfill its new stretch."""
     stretch, n = state.side[own.first], len(floor.reach)
-    for _ in range(_LONGEST_RUN if stretch != point.stretch else 0):
+    for _ in range(LONGEST_RUN if stretch != point.stretch else 0):
         if own.length - other.length > max(now.free[point.stretch], 0.0):
             if other.size:
                 other = _longer(floor, state, other)

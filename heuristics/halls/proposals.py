@@ -3,13 +3,23 @@
 import numpy as np
 
 from srflp.heuristics.floors.arrays import IS_VOID, FloorData, FloorState
-from srflp.heuristics.floors.edits import below, is_home, one_in, push, put, shift_group, void_if
+from srflp.heuristics.floors.edits import (
+    below,
+    is_home,
+    one_in,
+    push,
+    put,
+    shift_group,
+    sign_of,
+    void_if,
+)
 from srflp.heuristics.floors.proposals import propose as propose_on_a_floor
 from srflp.heuristics.floors.proposals import subject
 from srflp.heuristics.halls.arrays import HallData, HallState
 from srflp.heuristics.halls.exchanges import exchange
 from srflp.heuristics.row_arrays import RowData
 from srflp.kernels.links import LEFT, RIGHT
+from srflp.kernels.ways import gate_behind
 from srflp.runtime.compiled import inline, routine
 
 _TRIES = 12  # exchanges for one proposal, unless one of them has a chance sooner
@@ -68,18 +78,13 @@ def _slide_to_a_mark(
 ) -> None:
     """Slide f to the next gate, or to an end of one of its spans, with those that touch it."""
     stretch, x, net = state.side[f], state.x[f], hall.net
-    first, end = (
-        hall.first_spans[hall.kinds[f], stretch],
-        hall.first_spans[hall.kinds[f], stretch + 1],
-    )
+    first = hall.first_spans[hall.kinds[f], stretch]
+    end = hall.first_spans[hall.kinds[f], stretch + 1]
     if first < end and one_in(state, 2):
         span, half = hall.spans[first + below(state, end - first)], hall.shapes.halves[f]
         goal = span[1] + half if one_in(state, 2) else span[2] - half
     else:
-        gate = net.first_gate[stretch]
-        while gate + 1 < net.last_gate[stretch] and net.gates[gate + 1] < x:
-            gate += 1
-        goal = net.gates[gate + below(state, 2)]
+        goal = net.gates[gate_behind(net, stretch, x) + below(state, 2)]
     void_if(state, not floor.walls[RIGHT, stretch] < goal < floor.walls[LEFT, stretch])
     if abs(goal - x) > floor.slack and not state.totals[IS_VOID]:
         ahead = RIGHT if goal > x else LEFT
@@ -99,7 +104,7 @@ def _rebound(floor: FloorData, state: FloorState, most_moves: float) -> None:
         while k < state.touched[-1] and not state.totals[IS_VOID]:
             f, k = state.touched[k], k + 1
             if state.links[way, f] >= n:
-                stretch, sign = state.new_side[f], 1 if way == RIGHT else -1
+                stretch, sign = state.new_side[f], sign_of(way)
                 limit = floor.walls[1 - way, stretch] - sign * floor.reach[f]
                 if sign * (state.new_x[f] - limit) > floor.slack:
                     put(floor, state, f, limit, stretch)
@@ -110,10 +115,8 @@ def _rebound(floor: FloorData, state: FloorState, most_moves: float) -> None:
 def seam_lack(floor: FloorData, state: FloorState, hall: HallData, seam: int) -> float:
     """Return what the space across a loop's position 0 lacks of the clearance."""
     n = len(floor.reach)
-    first, last = (
-        state.links[RIGHT, n + hall.seams[seam, 0]],
-        state.links[LEFT, n + hall.seams[seam, 1]],
-    )
+    first = state.links[RIGHT, n + hall.seams[seam, 0]]
+    last = state.links[LEFT, n + hall.seams[seam, 1]]
     if (
         first >= n
         or last >= n
@@ -135,12 +138,6 @@ def _part_the_seams(floor: FloorData, state: FloorState, hall: HallData, most_mo
         if lack > 0:
             way, has_moved = below(state, 2), True
             f = state.links[way, len(floor.reach) + hall.seams[seam, 1 - way]]
-            put(
-                floor,
-                state,
-                f,
-                state.new_x[f] + (lack if way == RIGHT else -lack),
-                state.new_side[f],
-            )
+            put(floor, state, f, state.new_x[f] + sign_of(way) * lack, state.new_side[f])
             push(floor, state, f, way, most_moves)
     return has_moved

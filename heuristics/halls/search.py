@@ -25,6 +25,7 @@ from srflp.support.arrays import Array, Floats
 _WORK_PER_CALL = 4e5  # trips that are looked at between two looks at the clock
 _MOST_POLISHED = 5000  # pairs, whose best positions an LP finds at once
 _MELTED, _WARMED, _FROZEN = 3.0, (0.1, 0.8), 0.02  # heats for 30 facilities
+_QUENCHES = 4  # the last temperatures, which are 0
 _STALE_AFTER = 2  # generations, in a small hall, whose good layouts lie far apart
 _QUICKLY_ANNEALED = 300  # facilities
 _STEPS_PER_FACILITY, _MOST_GROWTH = 150, 24
@@ -42,7 +43,7 @@ class HallMaturation(FloorMaturation):
         if self.floor.is_tight:
             return super()._cooling(heat)
         shares = np.geomspace(1, min(_FROZEN / heat, 0.2), TEMPERATURES)
-        shares[-TEMPERATURES // 30 :] = 0
+        shares[-_QUENCHES:] = 0
         return shares
 
     def _calls(self, temperatures: Floats, steps: int) -> Iterator[tuple[Floats, int]]:

@@ -64,10 +64,8 @@ def shuffle(
         lawful = solvent = 0
         _find_culprits(floor, state, hall)
         for _ in range(steps):
-            bar, most_moves = (
-                -temperature * np.log(1 - uniform(state.random)),
-                open_proposal(state, allowance),
-            )
+            bar = -temperature * np.log(1 - uniform(state.random))
+            most_moves = open_proposal(state, allowance)
             propose(data, floor, state, hall, now, share, bar + _PUSHING * temperature, most_moves)
             if not totals[IS_VOID] and state.touched[-1]:
                 at_seams = _decide(floor, state, hall, now, allowance, bar, at_seams)
@@ -164,10 +162,8 @@ def _breach(floor: FloorData, state: FloorState, hall: HallData, f: int, share: 
 
 @inline
 def _outside_its_spans(floor: FloorData, hall: HallData, f: int, stretch: int, x: float) -> float:
-    first, end = (
-        hall.first_spans[hall.kinds[f], stretch],
-        hall.first_spans[hall.kinds[f], stretch + 1],
-    )
+    first = hall.first_spans[hall.kinds[f], stretch]
+    end = hall.first_spans[hall.kinds[f], stretch + 1]
     half, least = hall.shapes.halves[f], np.inf
     for k in range(first, end):
         least = min(least, max(hall.spans[k, 1] + half - x, x + half - hall.spans[k, 2]))

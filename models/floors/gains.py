@@ -30,9 +30,8 @@ def raise_gain_bound(run: Run, seconds: float) -> None:
     if (own := _costs_today(run)) is None or np.isinf(own).any():
         return
     movable, most = np.flatnonzero(~floor.stays & ~floor.is_new), floor.most_moves
-    counts = np.unique([*np.geomspace(1, max(most, 1), 4 if frontier else 0).round(), most]).astype(
-        int
-    )
+    fewer = np.geomspace(1, max(most, 1), 4).round() if frontier else ()  # for the lesser plans
+    counts = np.unique([*fewer, most]).astype(int)
     gains = np.tile(own, (len(counts), 1))
     table_for = _in_a_hall(run.instance) if data.is_hall else _along_one_aisle(data)
     for f in movable[np.argsort(-own[movable])].tolist():
@@ -62,7 +61,7 @@ def _costs_today(run: Run) -> Floats | None:
     data = derived(run.instance)
     homes, own = basis_of(run.instance).homes, np.zeros(data.n)
     if data.is_sparse or data.is_hall or data.geometry.is_directed:
-        first, second, flows = data.store.trips if data.geometry.is_directed else data.store.pairs
+        first, second, flows = data.geometry.trips(data.store)
         costs = flows * np.where(
             homes.is_placed[first] & homes.is_placed[second],
             data.geometry.trip_cost(homes, first, second),

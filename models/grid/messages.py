@@ -80,11 +80,9 @@ def _least_sum(is_soft: bool, some: Floats, others: Floats) -> float:
 def _sweep(
     is_soft: bool, sources: Floats, sweeps: Sweeps, start: int, end: int, step: float
 ) -> None:
-    own, from_left, from_right = (
-        sources[start:end],
-        sweeps.from_left[start:end],
-        sweeps.from_right[start:end],
-    )
+    own = sources[start:end]
+    from_left = sweeps.from_left[start:end]
+    from_right = sweeps.from_right[start:end]
     left = right = 1.0 if is_soft else FAR
     for k in range(len(own)):
         j = np.uint64(len(own) - 1 - k)
@@ -127,10 +125,8 @@ def _through_gates(is_soft: bool, knots: Knots, sweeps: Sweeps, heat: float, out
     arrivals[:] = 1.0 if is_soft else FAR
     for p in range(len(knots.passages)):
         aisle, gate, target, entry = knots.passages[p]
-        k, way = (
-            starts[first_rows[target]] + entry,
-            as_cost(is_soft, knots.passage_lengths[p], heat),
-        )
+        k = starts[first_rows[target]] + entry
+        way = as_cost(is_soft, knots.passage_lengths[p], heat)
         for row in range(first_rows[aisle], first_rows[aisle + 1]):
             j = starts[row] + gate
             leaving = either(is_soft, sweeps.from_left[j], sweeps.from_right[j])

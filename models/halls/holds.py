@@ -77,11 +77,9 @@ class Placing(NamedTuple):
 def make_ruled_hall(instance: Instance) -> RuledHall:
     """Lay out an instance."""
     data, floor, n = derived(instance), derived(instance).hall, instance.num_facilities
-    trips, ranges, ties = (
-        make_trips(instance, n),
-        [floor.ranges(f) for f in range(n)],
-        _ties(instance),
-    )
+    trips = make_trips(instance, n)
+    ranges = [floor.ranges(f) for f in range(n)]
+    ties = _ties(instance)
     entries, is_tied = np.full((n, n), -1), np.zeros((n, n), bool)
     entries[np.repeat(np.arange(n), np.diff(trips.starts)), trips.partners] = np.arange(
         len(trips.partners)
@@ -236,18 +234,16 @@ def keeps_ties(
 @routine
 def _add(hall: RuledHall, state: Placing, level: int, t: int, entry: int, x: float) -> None:
     """List a centre for a mover, if it lies in this entry of the ranges and is open to it."""
-    f, stretch, count = (
-        state.movers[t],
-        int(np.int64(hall.ranges[entry, 0])),
-        state.counts[level, t],
-    )
+    f = state.movers[t]
+    stretch = int(np.int64(hall.ranges[entry, 0]))
+    count = state.counts[level, t]
     if not hall.ranges[entry, 1] - hall.slack <= x <= hall.ranges[entry, 2] + hall.slack:
         return
     own = state.places[level, t]
     for k in range(count):
         if own[k, STRETCH] == stretch and abs(own[k, X] - x) <= hall.net.slack / 100:
             return
-    if has_room(hall, state, f, stretch, x) and keeps_ties(hall, state, f, stretch, x, level >= 0):
+    if has_room(hall, state, f, stretch, x) and keeps_ties(hall, state, f, stretch, x, True):
         own[count, STRETCH], own[count, X], own[count, LEVEL] = stretch, x, level
         own[count, COST] = cost_at(hall, state, f, stretch, x)
         state.counts[level, t] += 1
@@ -269,10 +265,8 @@ def add_anchors(hall: RuledHall, state: Placing, t: int) -> None:
 def add_holds(hall: RuledHall, state: Placing, level: int, t: int, g: int) -> None:
     """List the places at which g holds a mover."""
     f, other, y = state.movers[t], state.stretch[g], state.x[g]
-    apart, is_drawn_to_it = (
-        hall.reach[f] + hall.reach[g],
-        hall.entries[f, g] >= 0 or hall.is_tied[f, g],
-    )
+    apart = hall.reach[f] + hall.reach[g]
+    is_drawn_to_it = hall.entries[f, g] >= 0 or hall.is_tied[f, g]
     for entry in range(hall.first_ranges[f], hall.first_ranges[f + 1]):
         stretch = int(np.int64(hall.ranges[entry, 0]))
         if stretch == other:
@@ -322,11 +316,9 @@ def _space(hall: RuledHall, state: Placing, f: int, stretch: int, x: float, g: i
 @routine
 def _nearest(hall: RuledHall, state: Placing, f: int, entry: int, g: int) -> float:
     """Return the centre in a range at which f is nearest to g. The space is convex in it."""
-    stretch, low, high = (
-        int(np.int64(hall.ranges[entry, 0])),
-        hall.ranges[entry, 1],
-        hall.ranges[entry, 2],
-    )
+    stretch = int(np.int64(hall.ranges[entry, 0]))
+    low = hall.ranges[entry, 1]
+    high = hall.ranges[entry, 2]
     for _ in range(_HALVINGS):
         one, other = (2 * low + high) / 3, (low + 2 * high) / 3
         if _space(hall, state, f, stretch, one, g) < _space(hall, state, f, stretch, other, g):

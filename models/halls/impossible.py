@@ -12,6 +12,8 @@ from srflp.support.arrays import Array
 
 _MOST_KINDS = 200  # that are each held against their own room
 
+_MOST_NAMED = 10
+
 
 def lack_of_room(instance: Instance) -> str:
     """Say why there can be no layout, if that is plain."""
@@ -45,7 +47,9 @@ def _moves_beyond_the_limits(
     for f in leaving[floor.stays[leaving]]:
         yield f"{instance.names[f]} must stay, but may not stand where it does."
     if len(leaving) > floor.max_moves or floor.prices[leaving].sum() > floor.budget:
-        named = ", ".join(instance.names[f] for f in leaving[:10])
+        named = ", ".join(instance.names[f] for f in leaving[:_MOST_NAMED])
+        if len(leaving) > _MOST_NAMED:
+            named += f" and {len(leaving) - _MOST_NAMED} more"
         yield (
             f"These may not stand where they do, and the limits do not let them all move: {named}."
         )

@@ -30,11 +30,9 @@ class Terms(NamedTuple):
 
 def prove_one_way_loop(run: Run) -> None:
     """Offer the best layout and raise the bound to it, unless the run stops first."""
-    instance, n, length = (
-        run.instance,
-        run.instance.num_facilities,
-        derived(run.instance).geometry.length,
-    )
+    instance = run.instance
+    n = run.instance.num_facilities
+    length = derived(run.instance).geometry.length
     terms, table = _terms(run), np.empty(2**n)
     table[0] = 0
     for first in range(1, 2**n, _SETS_PER_CALL):

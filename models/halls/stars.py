@@ -51,10 +51,8 @@ def _raise_with(run: Run, num_cells: int) -> None:
 def _least_distances(run: Run, floor: HallFloor, amounts: Floats, num_cells: int) -> Floats | None:
     """Return for each amount a distance within which no place has more row than that."""
     aisles, middles, halves, room = _cells(floor, num_cells)
-    ways, least = (
-        floor.ways.both_ways() if floor.ways.is_one_way.any() else floor.ways,
-        np.full(len(amounts), np.inf),
-    )
+    ways = floor.ways.both_ways()
+    least = np.full(len(amounts), np.inf)
     cells = np.arange(len(room))
     for band in row_bands(len(room)):
         if run.stopped:
@@ -76,10 +74,8 @@ def _cells(floor: HallFloor, num_cells: int) -> tuple[Ints, Floats, Floats, Floa
     size = max(lengths.sum() / num_cells, 2 * floor.halves.mean() / _CELLS_PER_FACILITY)
     cells = []
     for aisle, length in zip(aisles, lengths, strict=True):
-        edges, own = (
-            np.linspace(0, length, int(np.ceil(length / size)) + 1),
-            floor.aisle_of == aisle,
-        )
+        edges = np.linspace(0, length, int(np.ceil(length / size)) + 1)
+        own = floor.aisle_of == aisle
         room = np.diff(np.clip(edges[:, None], floor.starts[own], floor.ends[own]).sum(axis=1))
         halves = np.diff(edges) / 2
         cells.append(

@@ -143,11 +143,9 @@ def images(instance: Instance, layout: Layout) -> Iterator[Layout]:
 
 def values_in(model: Any, layout: Layout) -> Floats:
     """Return the values of the model's own variables in a layout."""
-    instance, places, sides = (
-        model.srflp_instance,
-        np.argsort(layout.order),
-        places_of(model.srflp_instance, layout).rows + 1,
-    )
+    instance = model.srflp_instance
+    places = np.argsort(layout.order)
+    sides = places_of(model.srflp_instance, layout).rows + 1
     i, j = np.triu_indices(n := len(places), 1)
     ahead = (places[:, None] < places) & (sides[:, None] == sides)
     values: dict[str, Any] = {

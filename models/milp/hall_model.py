@@ -42,7 +42,7 @@ def build(instance: Instance, whole_hall: bool) -> Any:
     costs = routes.add_trips(model, floor)
     model.cost = pyo.Objective(expr=sum(costs + rows.charges(model, instance)))
     _add_places(model, floor)
-    _add_neighbours(model, floor)
+    _add_neighbours(model)
     _add_seams(model, floor)
     if instance.today:
         _add_moves(model, floor)
@@ -120,7 +120,7 @@ def _stretches_of(model: Any, i: int) -> set[int]:
     return {stretch for stretch, _, _ in model.srflp_ranges[i]}
 
 
-def _add_neighbours(model: Any, floor: HallFloor) -> None:
+def _add_neighbours(model: Any) -> None:
     hold, within, nearest = model.no_overlap.add, model.in_stretch, {}
     for i, j in model.left:
         beside = model.ahead[i, j] + model.ahead[j, i]

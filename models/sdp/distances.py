@@ -42,10 +42,8 @@ class Limits:
     @exact_arithmetic
     def __init__(self, instance: Instance) -> None:
         n, spans = instance.num_facilities, derived(instance).spans
-        lengths, least_spaces = (
-            derived(instance).exact_lengths,
-            as_decimals(derived(instance).least_spaces),
-        )
+        lengths = derived(instance).exact_lengths
+        least_spaces = as_decimals(derived(instance).least_spaces)
         leeway, clearance = as_decimals([derived(instance).leeway, instance.clearance])
         self.padded, self.spare = lengths + least_spaces, Decimal("Infinity")
         self.amounts: dict[tuple[int, int, bool], Decimal] = {}
@@ -91,11 +89,9 @@ class Limits:
     def _inside(self, a: int, b: int, allowed: Array) -> tuple[int, ...]:
         """Return the facilities that are the only allowed middle of their triple with a and b."""
         n = len(self.padded)
-        below, between, above = (
-            allowed[:a, a, b],
-            allowed[a, a + 1 : b, b],
-            allowed[a, b, b + 1 : n],
-        )
+        below = allowed[:a, a, b]
+        between = allowed[a, a + 1 : b, b]
+        above = allowed[a, b, b + 1 : n]
         only = np.concatenate([below == 1, [False], between == 2, [False], above == 4])
         return tuple(only.nonzero()[0].tolist())
 

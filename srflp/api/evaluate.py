@@ -34,7 +34,7 @@ def evaluate(instance: Instance, layout: LayoutLike) -> Result:
     expect(instance, Instance, "read a file with srflp.read")
     require(CHECKED, instance, "the verifier")
     stated = as_proposal(instance, layout)
-    proposal = Proposal(stated.order, stated.positions, sides=stated.sides, aisles=stated.aisles)
+    proposal = stated.without_claims()
     problem = problem_of(instance)
     placed = problem.resolve(proposal)
     if proposal.positions is None:  # lest a second search for them end elsewhere

@@ -130,7 +130,8 @@ def solve(
     InternalError
         If a fault of srflp's own ends the run. Its `result` has the best layout until then.
     """
-    options = {key: value for key, value in locals().items() if key != "instance"}
+    options = dict(locals())
+    del options["instance"]
     check_request(instance, time_limit, threads, callback, stop)
     if (pair := straightened(instance)) and _chosen_method(method).takes(pair.plain):
         return solve_straightened(solve, pair, options)
@@ -238,8 +239,10 @@ def _with_answers(
         with for_the_cost_alone():
             if question == "scenarios":
                 alone = solve_each_alone(reruns)
+            elif question == "rules":
+                find_rule_costs(reruns)
             else:
-                {"rules": find_rule_costs, "explain": find_worths}[question](reruns)
+                find_worths(reruns)
         reruns.update()
     return with_scenarios(with_savings(reruns.result), alone)
 

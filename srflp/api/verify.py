@@ -138,9 +138,7 @@ def verify(
             "" if proposal.cost is None else f", under which it cost {format_number(proposal.cost)}"
         )
         notes += (f"The layout was made for other data or rules{was}; it is judged by these.",)
-        proposal = Proposal(
-            proposal.order, proposal.positions, sides=proposal.sides, aisles=proposal.aisles
-        )
+        proposal = proposal.without_claims()
     try:
         placed, centres = problem_of(instance).settle(arranged(instance, proposal))
     except NoLayoutError as error:

@@ -19,7 +19,7 @@ class _Holdings:
     def __init__(self, result: Result) -> None:
         self.instance = instance = result.instance
         self.outcomes: dict[int, Outcome] = {}
-        self._known: list[tuple[float, set[int], Layout]] = []
+        self._known: list[tuple[float, set[int]]] = []
         given = (today_layout(instance), result.baseline)
         for layout in given:
             if layout and not check_layout(instance, layout):
@@ -29,11 +29,10 @@ class _Holdings:
 
     def add(self, layout: Layout) -> None:
         moved = {move.facility for move in moves_of(self.instance, layout)}
-        self._known.append((merit_of(self.instance, layout).value, moved, layout))
+        self._known.append((merit_of(self.instance, layout).value, moved))
 
-    def best_with(self, held: int) -> tuple[float, Layout] | None:
-        fitting = [(value, layout) for value, moved, layout in self._known if held not in moved]
-        return min(fitting, key=lambda entry: entry[0], default=None)
+    def best_with(self, held: int) -> float | None:
+        return min((value for value, moved in self._known if held not in moved), default=None)
 
     def is_open(self, held: int) -> bool:
         return self.outcomes[held].is_open
@@ -71,5 +70,5 @@ def _worths(result: Result, holdings: _Holdings) -> Iterator[Worth]:
             yield Worth(f, None, str(status))
             continue
         is_exact = status == result.status == Status.OPTIMAL
-        amount = max(difference(best[0], value), 0.0)
+        amount = max(difference(best, value), 0.0)
         yield Worth(f, amount, str(Status.OPTIMAL if is_exact else Status.FEASIBLE))

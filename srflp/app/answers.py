@@ -20,9 +20,9 @@ from srflp.geometry import Places
 from srflp.instance import basis_of, geometry_of
 from srflp.layout import places_of, standing
 from srflp.moves import today_layout
-from srflp.presentation.project import listed
 from srflp.problem.derived import derived
 from srflp.support.decimals import as_decimals, exact_arithmetic
+from srflp.support.text import listed
 
 Answer = Mapping[str, Any]
 Named = dict[str, Place]
@@ -38,8 +38,8 @@ def named_places(instance: Instance, layout: Layout) -> Named:
 def layout_from(instance: Instance, places: Named) -> Layout:
     """Return the layout for such places, unless the plant has changed too much since."""
     geometry = geometry_of(instance)
-    for name in (name for name in instance.names if name not in places):
-        raise InputError(f"This layout has no place for {name!r}. Solve again.")
+    if missing := [name for name in instance.names if name not in places]:
+        raise InputError(f"This layout has no place for {missing[0]!r}. Solve again.")
     centres, sides, aisles = zip(*(places[name] for name in instance.names), strict=True)
     sides = tuple(side or 1 for side in sides)
     if not {*aisles} <= {*(geometry.aisle_names or [None])} or max(sides) > len(geometry.sides):

@@ -19,6 +19,7 @@ from srflp.support.paths import blaming
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".dxf")
 _MOST_LINES, _MOST_PIXELS = 100_000, 80_000_000
+_TURNED = (5, 6, 7, 8)  # the orientations of a photo that a browser gives a quarter turn
 _ACROSS = 20_000  # steps, to which a drawing's points are rounded
 
 
@@ -44,11 +45,13 @@ def place_backdrop(state: State, frame: Mapping[str, Any] | None) -> dict[str, A
 
 
 def _image(data: bytes) -> tuple[dict[str, str], float]:
-    from PIL import Image
+    from PIL import ExifTags, Image
 
     try:
         with Image.open(io.BytesIO(data), formats=("PNG", "JPEG")) as image:
             (width, height), kind = image.size, Image.MIME[image.format or ""]
+            if kind != "image/png" and image.getexif().get(ExifTags.Base.Orientation) in _TURNED:
+                width, height = height, width
             image.verify()
     except (OSError, SyntaxError, ValueError, Image.DecompressionBombError):
         raise InputError("this is no PNG or JPEG image, or it is damaged or too large") from None

@@ -128,11 +128,13 @@ def set_shape(state: State, shape: str) -> Changes:
     """Choose one row, two rows, a loop or drawn aisles. Today's places carry over."""
     if shape == "drawn":
         return {} if state["aisles"] else _drawn(state)
-    dropped = {"rows", "loop", "one_way", *(() if shape == "rows" else ("spaces", "crossing"))}
-    dropped |= {"backtracking"} if shape == "loop" else set()
-    settings = {key: x for key, x in state["settings"].items() if key not in dropped} | _SHAPES[
-        shape
-    ]
+    dropped = {"rows", "loop", "one_way"}
+    if shape != "rows":
+        dropped |= {"spaces", "crossing"}
+    if shape == "loop":
+        dropped.add("backtracking")
+    kept = {key: x for key, x in state["settings"].items() if key not in dropped}
+    settings = kept | _SHAPES[shape]
     if not state["aisles"]:
         return {"settings": settings}
     first = state["aisles"][0]["name"]

@@ -70,7 +70,7 @@ def _sources(file: str, given: dict[str, Any]) -> Sources:
         return _as_saved(file, given)
     contents = {}
     for path in all_paths:
-        with blaming(os.path.relpath(path)):
+        with blaming(path):
             contents[Path(path).name] = read_bytes(path)
     uploads = Sources({}, {}, {}).with_files(contents).uploads
     roles = {role: Path(path).name for role, path in paths.items()}

@@ -119,9 +119,8 @@ class Server:
             raise InputError(
                 f"the port {port} cannot be used: {error.strerror}", option="port"
             ) from None
-        self._socket.setsockopt(
-            socket.IPPROTO_TCP, socket.TCP_NODELAY, 1
-        )  # else a drag lags by 40 ms
+        # Without this, a drag lags by 40 ms.
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.port, self.token = self._socket.getsockname()[1], secrets.token_urlsafe(24)
         self._ending = threading.Event()
         self._server: uvicorn.Server | None = None

@@ -31,7 +31,9 @@ class Solve:
 
     def take(self, reply: Progress | Result | str) -> None:
         if isinstance(reply, Progress):
-            self.phase, self.best = reply.phase, reply if reply.layout else self.best
+            self.phase = reply.phase
+            if reply.layout:
+                self.best = reply
         else:
             self.outcome = reply
 

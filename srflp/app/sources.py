@@ -147,9 +147,14 @@ def read_another_plant(sources: Sources, state: State) -> dict[str, Any]:
     return {}
 
 
+def plant_as_read(state: State) -> dict[str, Any]:
+    """Return the plant before any edit."""
+    return dict(state["as_read"], flows=state["flows_as_read"])
+
+
 def _with_edits(new: State, state: State) -> dict[str, Any]:
     """What the files now say otherwise is taken from them. All else stays as the user left it."""
-    old = state["as_read"] | {"flows": state["flows_as_read"]}
+    old = plant_as_read(state)
     merged = _merged(old, {key: state[key] for key in EMPTY_PLANT}, new)
     if new["flows"] != old["flows"]:
         merged["scenarios"] = new["scenarios"]
@@ -177,7 +182,7 @@ def _merged(old: State, edited: State, new: State, keeps_none: bool = False) -> 
 
 
 def _lost_edits(new: State, state: State) -> list[str]:
-    old = state["as_read"] | {"flows": state["flows_as_read"]}
+    old = plant_as_read(state)
     whole = (key for key in EMPTY_PLANT if key not in ("facilities", "settings"))
     lost = [key for key in whole if state[key] != old[key] != new[key]]
     return (

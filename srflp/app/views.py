@@ -22,7 +22,7 @@ from srflp.presentation.findings import strongest_pairs
 from srflp.presentation.scene import traffic_of
 from srflp.presentation.tables import share_saved
 from srflp.problem.derived import derived
-from srflp.report.hall_packing import floor_data
+from srflp.report.hall_packing import floor_data, or_null
 from srflp.result import format_gap, without_noise
 from srflp.rules import described, sentence_of
 from srflp.support.text import format_number
@@ -78,7 +78,7 @@ class Standing:
             "isFreeRow": derived(instance).is_free_row,
             "sides": [geometry.side_name(side) for side in geometry.sides],
             "rules": [["stay", [index[name]]] for (name,) in stays if name in index],
-            "homes": _or_null(homes.centres),
+            "homes": or_null(homes.centres),
             "homeSides": np.where(homes.is_placed, homes.rows + 1, 0).tolist(),
             "flows": list(
                 zip(*(own.tolist() for own in strongest_pairs(instance, _MOST_FLOWS)), strict=True)
@@ -140,16 +140,12 @@ def as_sentence(message: str) -> str:
     return message if message.endswith((".", "?")) else f"{message}."
 
 
-def _or_null(values: Any) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in values.tolist()]
-
-
 def picture(instance: Instance, layout: Layout) -> View:
     """Return where the facilities stand, and the traffic on each piece of aisle."""
     places = places_of(instance, layout)
     return {
         "order": layout.order,
-        "centres": _or_null(places.centres),
+        "centres": or_null(places.centres),
         "sides": np.where(places.is_placed, places.rows + 1, 0).tolist(),
         "traffic": [(own.points.tolist(), own.flow) for own in traffic_of(instance, layout)],
     }

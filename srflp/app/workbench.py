@@ -15,7 +15,7 @@ from srflp.app.edits import EDITS, Changes, amount
 from srflp.app.plant import EMPTY_PLANT, State
 from srflp.app.project import EMPTY, Project, is_project, state_in
 from srflp.app.solver import Solve, Solver
-from srflp.app.sources import MOST_BYTES, Sources, read_another_plant, read_sources
+from srflp.app.sources import MOST_BYTES, Sources, plant_as_read, read_another_plant, read_sources
 from srflp.app.views import Standing, View, as_sentence
 from srflp.instance import basis_of
 from srflp.instances.bundled import EXAMPLES
@@ -184,7 +184,7 @@ class Workbench:
 
     def _notes(self) -> list[str]:
         state = self.project.state
-        as_read = state["as_read"] | {"flows": state["flows_as_read"]}
+        as_read = plant_as_read(state)
         edited = [key for key in EMPTY_PLANT if state[key] != as_read.get(key)]
         return [*state["notes"], *([f"Edited since: the {', '.join(edited)}."] if edited else [])]
 

@@ -51,10 +51,8 @@ class Outputs(NamedTuple):
         failures = []
         for path, write in (
             (self.output, write_result),
-            (
-                self.report,
-                lambda *both: reports.write_report(*both),
-            ),  # looked up late: they load slowly
+            # These two are looked up late, since they load slowly.
+            (self.report, lambda *both: reports.write_report(*both)),
             (self.plot, lambda *both: reports.save_plot(*both)),
         ):
             if path is None:

@@ -19,7 +19,7 @@ from srflp.geometry.traffic import flow_across
 from srflp.geometry.ways import Ways
 from srflp.support.arrays import Array, Floats, Ints
 from srflp.support.decimals import as_decimals, exact_arithmetic, rounded
-from srflp.support.flows import Flows
+from srflp.support.flows import Flows, Pairs
 from srflp.support.text import format_number
 from srflp.support.tolerances import DIGITS, WITHIN
 
@@ -206,6 +206,10 @@ class Geometry(ABC):
         """Whether a trip and the trip back can differ in cost."""
         return self.backtracking != 1
 
+    def trips(self, flows: Flows) -> Pairs:
+        """Return the flows, by direction where that matters."""
+        return flows.trips if self.is_directed else flows.pairs
+
     def cost(self, places: Places, flows: Flows) -> float:
         """Return the cost of all trips."""
         parts = [flows.trips] if self.is_directed else flows.pairs_in_parts()
@@ -287,11 +291,9 @@ class Geometry(ABC):
     @property
     def strips(self) -> list[Strip]:
         """Where each row lies. The last of several is on the right, the others above it."""
-        front, pitch, order = (
-            self.aisle_width / 2,
-            self.aisle_width + self.depth,
-            self.sides_from_the_top,
-        )
+        front = self.aisle_width / 2
+        pitch = self.aisle_width + self.depth
+        order = self.sides_from_the_top
         on_the_left = order[-2::-1] or order
         strips = {
             s: Strip(front + k * pitch, front + k * pitch + self.depth)

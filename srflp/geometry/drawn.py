@@ -90,11 +90,9 @@ class DrawnHall(Geometry):
         """Return the row whose strip holds a point, and its position there."""
         frames, rows = self.frames, np.arange(self.rows)
         aisles, (low, high) = self.aisles_of(rows), np.sort(self.strips, axis=1).T
-        x, offsets, slack = (
-            frames.along(aisles, point),
-            frames.offsets(aisles, point),
-            frames.tolerance,
-        )
+        x = frames.along(aisles, point)
+        offsets = frames.offsets(aisles, point)
+        slack = frames.tolerance
         holds = (low - slack <= offsets) & (offsets <= high + slack)
         holds &= (x >= -slack) & (x <= frames.lengths[aisles] + slack)
         inner = holds & (low < offsets) & (offsets < high)

@@ -138,6 +138,8 @@ class Ways:
 
     def both_ways(self) -> Ways:
         """Return the same network without its one-way rules. No way in it is longer."""
+        if not self.is_one_way.any():
+            return self
         is_one_way = np.zeros_like(self.is_one_way)
         return Ways(self.gates, self.nodes, self.first_gates, is_one_way, self.links, self.slack)
 

@@ -122,11 +122,18 @@ def make_shapes(floor: HallFloor) -> Shapes:
 
 
 @inline
-def mark_at(net: Network, stretch: int, x: float) -> Mark:
-    """Return the mark of a centre in a stretch."""
-    gate, aisle = net.first_gate[stretch], net.aisle[stretch]
+def gate_behind(net: Network, stretch: int, x: float) -> int:
+    """Return the last gate before a centre."""
+    gate = net.first_gate[stretch]
     while gate + 1 < net.last_gate[stretch] and net.gates[gate + 1] < x:
         gate += 1
+    return int(gate)
+
+
+@inline
+def mark_at(net: Network, stretch: int, x: float) -> Mark:
+    """Return the mark of a centre in a stretch."""
+    gate, aisle = gate_behind(net, stretch, x), net.aisle[stretch]
     behind, ahead = abs(x - net.gates[gate]), abs(net.gates[gate + 1] - x)
     is_one_way = net.is_one_way[np.uint64(aisle)]
     out = net.far if is_one_way and behind > net.slack else behind

@@ -61,7 +61,7 @@ def _has_no_count(work: Work) -> bool:
 
 
 def _has_few_moves(work: Work) -> bool:
-
+    """Plans and years favour few moves, whatever the limits allow."""
     floor = derived(work.run.instance).floor
     is_open = work.run.incumbent.frontier or work.run.instance.years
     return bool(is_open or floor.most_moves + floor.is_new.sum() <= _FEW_MOVES)
@@ -77,7 +77,7 @@ def _share_by_moves(few: float, many: float) -> Callable[[Work], float]:
 
 
 def _has_few_to_place(work: Work) -> bool:
-
+    """Whether the search over held places can end. Without today's layout it has one set."""
     floor = derived(work.run.instance).floor
     is_free = bool(floor.is_new.all())
     return bool(floor.most_moves + floor.is_new.sum() <= (_FEW_MOVES if is_free else _FEW_PLACED))

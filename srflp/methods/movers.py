@@ -47,6 +47,6 @@ def _solver_for_leaves(run: Run) -> SetSolver | None:
     if data.is_hall:
         is_placed = can_place(run.instance)
         return placing(run)._replace(most_movers=_MOST_PLACED_IN_A_TREE) if is_placed else None
-    if not (data.geometry.has_sides or len(data.floor.gaps)):
+    if not data.floor.is_coupled:
         return refilling_sets(run)
     return refitting(run) if can_refit(data.floor) else None

@@ -46,9 +46,8 @@ class Request:
     scheduler: str | None = None
     islands: int | None = None
     plans: str | None = None
-    two_rows: tuple[Instance, Floats] | None = (
-        None  # whose bound this row's certificate is to prove
-    )
+    # Those whose bound this row's certificate is to prove.
+    two_rows: tuple[Instance, Floats] | None = None
 
     @property
     def saves_proof(self) -> bool:

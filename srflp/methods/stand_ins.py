@@ -27,7 +27,7 @@ _FEWEST_STEPS = 6  # of a bound, before it can be said to stall
 _PAIRS_PER_SECOND = 1e7  # with which a free row is set up, without a look at the clock
 
 
-def bound_by_a_row(run: Run, request: Request, seconds: float, gives_way: bool = False) -> None:
+def bound_by_a_row(run: Run, request: Request, seconds: float, gives_way: bool) -> None:
     """Solve a free single row whose optimum bounds the floor's, unless that could not help."""
     data, floor = derived(run.instance), derived(run.instance).floor
     is_tight = floor.max_moves < (~floor.stays).sum() / 8  # then what stays tells more

@@ -44,7 +44,7 @@ class Step:
 
 
 class Turn(NamedTuple):
-    """A step, or a list of turns, with the condition for it and the most time that it may take."""
+    """A step or a list of turns, with the condition for it. Only a step has its own `seconds`."""
 
     what: Step | Sequence[Turn]
     when: Callable[[Work], object] = lambda _: True

@@ -68,7 +68,7 @@ def _try_all_that_spend_less(run: Run) -> None:
             try_sets(run, placing(run), only_ties=True)
         elif derived(run.instance).is_hall:
             return
-        elif not (floor.geometry.has_sides or len(floor.gaps)):
+        elif not floor.is_coupled:
             if seconds_needed(floor, has_plans=False) < run.remaining:
                 prove_moves(run, floor)
         elif can_refit(floor):

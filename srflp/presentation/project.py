@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from itertools import accumulate
 
 from srflp.instance import Instance, basis_of, geometry_of
@@ -11,7 +10,7 @@ from srflp.presentation.figures import Figures, headed
 from srflp.presentation.tables import Column, Lines, as_lines, filled
 from srflp.result import Result, Status, is_explained, measured_against
 from srflp.support.decimals import tidied
-from srflp.support.text import counted
+from srflp.support.text import counted, listed
 from srflp.support.tolerances import difference
 
 _MOST_NAMED = 10
@@ -108,12 +107,6 @@ def _room_needed(result: Result, parked: set[int]) -> float:
         if step.facility in parked
     )
     return tidied(max(accumulate(changes)))
-
-
-def listed(items: Iterable[str]) -> str:
-    """Return "A, B and C"."""
-    *first, last = items
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def worth_sentence(result: Result, figures: Figures) -> str:

@@ -142,7 +142,7 @@ def traffic_of(instance: Instance, layout: Layout) -> list[Traffic]:
     """Return the flow on each piece of aisle and each link that has any."""
     geometry, store = geometry_of(instance), derived(instance).store
     places = places_of(instance, layout)
-    first, second, flows = store.trips if geometry.is_directed else store.pairs
+    first, second, flows = geometry.trips(store)
     known = places.is_placed[first] & places.is_placed[second]
     loads, by_link = geometry.ways(reach_of(instance, [layout])).loads(
         geometry.aisles_of(places.rows),

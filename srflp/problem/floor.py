@@ -95,6 +95,11 @@ class Floor:
         )
 
     @property
+    def is_coupled(self) -> bool:
+        """Whether other rows or separations tie a centre to more than its neighbours."""
+        return self.geometry.has_sides or bool(len(self.gaps))
+
+    @property
     def rows(self) -> int:
         """The number of rows."""
         return self.geometry.rows

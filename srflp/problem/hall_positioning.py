@@ -28,7 +28,7 @@ def best_centres(
     from scipy.sparse import block_array, eye_array
 
     data, floor = derived(instance), derived(instance).hall
-    trips = data.store.trips if data.geometry.is_directed else data.store.pairs
+    trips = data.geometry.trips(data.store)
     legs, _ = floor.ways.routes(floor.aisle_of[stretches], x, *trips)
     low, high = _ranges(floor, x, stretches, _leeway(instance, x, stretches))
     leads = [*_neighbours(floor, x, stretches), *_rules(instance, x)]

@@ -195,7 +195,8 @@ class HallProblem(PositionProblem):
     """A floor with a loop, drawn aisles, obstacles or areas. An order alone stands packed."""
 
     def placed_anew(self, layout: Layout, patience: Patience = _NO_HURRY) -> Layout:
-        floor, seconds = derived(self.instance).hall, min(patience.time_left or math.inf, _SECONDS)
+        floor, left = derived(self.instance).hall, patience.time_left
+        seconds = _SECONDS if left is None else min(left, _SECONDS)
         x, stretches = floor.spot(places_of(self.instance, layout))
         best = best_centres(self.instance, x, stretches, seconds, patience.stop)
         return layout if best is None else self._standing(floor.places(best, stretches))

@@ -157,8 +157,8 @@ def _assignments(option: str, given: object, example: str) -> list[tuple[str, An
         )
     pairs = [(part.partition("=")[0].strip(), part.partition("=")[2]) for part in parts]
     keys = [key.lower() for key, _ in pairs]
-    for key in (key for key in keys if keys.count(key) > 1):
-        raise InputError(f"{keyword(option)} gives {key!r} twice", option=option)
+    if twice := [key for key in keys if keys.count(key) > 1]:
+        raise InputError(f"{keyword(option)} gives {twice[0]!r} twice", option=option)
     return pairs
 
 

@@ -57,8 +57,8 @@ def read_scenarios(path: PathLike, options: ReadOptions, weights: Weights, rule:
         with at(f"the scenario {name!r}"):
             _settle(draft, options, rule)
     origins = [draft.origin for draft in drafts.values()]
-    for origin in (origin for origin in origins if origins.count(origin) > 1):
-        raise InputError(f"two scenarios are both {origin}", option="scenario")
+    if twice := [origin for origin in origins if origins.count(origin) > 1]:
+        raise InputError(f"two scenarios are both {twice[0]}", option="scenario")
     return _joined(drafts, weights)
 
 
@@ -75,11 +75,9 @@ def _settle(draft: Draft, options: ReadOptions, rule: FlowRule) -> None:
 
 def _reweighed(draft: Draft, weights: Weights) -> Draft:
     """Choose among the scenarios of a saved instance. Other files that are no tables have none."""
-    saved, names = (
-        {name_key(own.name): own for own in draft.forecasts},
-        [o.name for o in draft.forecasts],
-    )
-    for name in (name for name in weights if name_key(name) not in saved):
+    saved = {name_key(own.name): own for own in draft.forecasts}
+    if unknown := [name for name in weights if name_key(name) not in saved]:
+        name, names = unknown[0], [own.name for own in draft.forecasts]
         known = f"there are {some(names, 12)}{suggestion(name, names)}" if names else ""
         raise InputError(
             f"there is no scenario {name!r}; {known or f'{draft.form} holds one set of flows'}",

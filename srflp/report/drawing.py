@@ -153,9 +153,10 @@ class _RowDrawing(Sheet):
             self.text(
                 f"Zone of {instance.names[rule.indices[0]]}", rule.value, high + size / 2, 0.7
             )
-        for side in self.geometry.sides_from_the_top if self.geometry.has_sides else ():
-            middle = y + sum(self.geometry.strips[side - 1]) / 2
-            self.text(self.geometry.side_name(side), -1.5 * size, middle, align="MIDDLE_RIGHT")
+        if self.geometry.has_sides:
+            for side in self.geometry.sides_from_the_top:
+                middle = y + sum(self.geometry.strips[side - 1]) / 2
+                self.text(self.geometry.side_name(side), -1.5 * size, middle, align="MIDDLE_RIGHT")
         step = 10 ** math.floor(math.log10(self.length / 2.5))
         step *= 2 if self.length / step > 15 else 1
         for x in np.arange(0, self.length * (1 + 1e-9), step).tolist():

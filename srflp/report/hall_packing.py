@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from srflp.instance import Instance, basis_of, geometry_of
 from srflp.layout import Layout
 from srflp.presentation.scene import Scene, reach_of, scene_of
 from srflp.statement.room import room_of
+from srflp.support.arrays import Array
 from srflp.support.text import printable
 
 MOST_NODES = 600  # the ways between all of them go into the page
@@ -92,3 +94,8 @@ def _shapes(scene: Scene) -> dict[str, Any]:
         for kind in kinds
     }
     return {"shapes": shapes, "low": scene.low.tolist(), "high": scene.high.tolist()}
+
+
+def or_null(values: Array) -> list[float | None]:
+    """Return a list for JSON, which has no NaN."""
+    return [None if math.isnan(value) else value for value in values.tolist()]

@@ -4,7 +4,6 @@ The script's `sides` count all rows of a hall from 1.
 """
 
 import base64
-import math
 import zlib
 from collections.abc import Iterable
 from typing import Any
@@ -19,7 +18,7 @@ from srflp.presentation.figures import Figures, fixtures
 from srflp.presentation.findings import shown_layouts, strongest_pairs
 from srflp.presentation.scene import needs_a_plan
 from srflp.problem.derived import derived
-from srflp.report.hall_packing import hall_data
+from srflp.report.hall_packing import hall_data, or_null
 from srflp.result import Result, staged_plans
 from srflp.rules import Rule, described
 from srflp.support.arrays import Array
@@ -67,10 +66,10 @@ def script_data(result: Result) -> dict[str, Any] | None:
         ],
         "walls": hall.walls(instance),
         "extent": hall.extent(instance, list(layouts.values())) if hall.walls(instance) else 0,
-        "homes": _or_null(homes.centres),
+        "homes": or_null(homes.centres),
         "homeSides": (homes.rows + 1).tolist(),
-        "prices": _or_null(data.prices) if outlay_of(instance, ()) is not None else None,
-        "listedPrices": _or_null(basis_of(instance).listed_prices),
+        "prices": or_null(data.prices) if outlay_of(instance, ()) is not None else None,
+        "listedPrices": or_null(basis_of(instance).listed_prices),
         "worth": instance.rate and instance.periods and instance.rate * instance.periods,
         "years": instance.years,
         "baseline": result.baseline_cost,
@@ -122,10 +121,6 @@ def _rules_at_stake(instance: Instance, layouts: Iterable[Layout]) -> list[Rule]
     return [rule for rule in instance.rules if rule not in always_kept]
 
 
-def _or_null(values: Array) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in values.tolist()]
-
-
 def _packed_layout(instance: Instance, layout: Layout) -> dict[str, Any]:
     places = places_of(instance, layout)
     return {
@@ -159,6 +154,6 @@ def _packed_flows(instance: Instance) -> bytes:
     They are those of the pairs, or those of each direction if that matters.
     """
     data = derived(instance)
-    first, second, flows = data.store.trips if data.geometry.is_directed else data.store.pairs
+    first, second, flows = data.geometry.trips(data.store)
     steps = np.diff(first * instance.num_facilities + second, prepend=0)
     return zlib.compress(flows.astype("<f8").tobytes() + steps.astype("<u4").tobytes(), 4)

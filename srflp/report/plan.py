@@ -111,11 +111,17 @@ class PlanPicture:
         lines = [link.points + shift for link in own.links]
         ax.add_collection(LineCollection(lines, colors=INK, lw=0.9, ls=":", zorder=2.6), False)
         for line, is_one_way in zip(own.centre_lines, own.one_way, strict=True):
-            for share in (0.2, 0.8) if is_one_way else ():
-                point, angle = _along(line.points, share)
-                ax.plot(
-                    *point + shift, marker=(3, 0, angle - 90), ms=7, c=INK, mec="white", zorder=3
-                )
+            if is_one_way:
+                for share in (0.2, 0.8):
+                    point, angle = _along(line.points, share)
+                    ax.plot(
+                        *point + shift,
+                        marker=(3, 0, angle - 90),
+                        ms=7,
+                        c=INK,
+                        mec="white",
+                        zorder=3,
+                    )
 
     def _draw_traffic(self, ax: Axes, title: str, shift: Floats) -> None:
         traffic = self._traffic[title]
@@ -137,8 +143,9 @@ class PlanPicture:
         moved = {move.facility for move in self._result.moves or ()}
         fills = [MOVED_FILL if own.facility in moved else BOX_FILL for own in footprints]
         _fill(ax, footprints, shift, fc=fills, ec=MUTED, lw=0.5, zorder=2)
-        for own in footprints if len(footprints) <= _MOST_NAMED else ():
-            self._name(ax, own, shift)
+        if len(footprints) <= _MOST_NAMED:
+            for own in footprints:
+                self._name(ax, own, shift)
 
     def _name(self, ax: Axes, own: Footprint, shift: Floats) -> None:
         """Write a name along its aisle, or across it if it can be larger that way."""
@@ -164,10 +171,11 @@ class PlanPicture:
             x, y = point + shift
             write(ax, x, y, text, rotation=upright(angle), ha="center", va="center", **style)
         patches = {shape.name: shape for shape in [*own.obstacles, *own.areas]}
-        for shape in patches.values() if len(patches) <= _MOST_NAMED_PATCHES else ():
-            x, y = shape.points[:, 0].mean(), shape.points[:, 1].max()
-            text = canvas.shortened(printable(shape.name), 80, 6)
-            write(ax, x, y + shift[1], text, ha="center", va="center", **style)
+        if len(patches) <= _MOST_NAMED_PATCHES:
+            for shape in patches.values():
+                x, y = shape.points[:, 0].mean(), shape.points[:, 1].max()
+                text = canvas.shortened(printable(shape.name), 80, 6)
+                write(ax, x, y + shift[1], text, ha="center", va="center", **style)
 
 
 def _fill(ax: Axes, shapes: Iterable[Shape | Footprint], shift: Floats, **style: Any) -> None:

@@ -119,10 +119,8 @@ def add_dimensions(sheet: Sheet, offset: Offset) -> int:
 
 def _add_dimension(sheet: Sheet, own: Dimension, text: str, offset: float) -> None:
     geometry, height = geometry_of(sheet.instance), _FIGURES * sheet.size
-    aisles, positions = (
-        np.full(2, geometry.aisles_of(np.array(own.row))),
-        np.sort([own.mark, own.end]),
-    )
+    aisles = np.full(2, geometry.aisles_of(np.array(own.row)))
+    positions = np.sort([own.mark, own.end])
     front, back = geometry.strips[own.row]
     # The text stands beyond the line, so that it may be wider than the distance.
     offsets = (front, offset, offset + math.copysign(0.9 * height, back - front))

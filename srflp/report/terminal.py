@@ -188,10 +188,8 @@ def _as_shown(console: Console, text: str) -> str:
 
 
 def _print_layout(console: Console, instance: Instance, layout: Layout, figures: Figures) -> None:
-    geometry, ends = (
-        geometry_of(instance),
-        [headed(w, figures.length_unit) for w in ("Start", "End")],
-    )
+    geometry = geometry_of(instance)
+    ends = [headed(w, figures.length_unit) for w in ("Start", "End")]
     rows = geometry.places(layout.positions, layout.sides, layout.aisles).rows
     for row in np.unique(rows).tolist() if geometry.aisle_names else range(geometry.rows):
         title = geometry.row_name(row) if geometry.has_sides else "Facility"

@@ -25,9 +25,8 @@ class Basis:
     flows: Flows
     geometry: Geometry
     objective: Objective
-    depths: (
-        Floats  # NaN for a facility that is as deep as its row, as all are unless aisles are drawn
-    )
+    # NaN for a facility that is as deep as its row, as all are unless aisles are drawn.
+    depths: Floats
     homes: Places  # today's
     listed_prices: Floats  # of moving each facility once it stands
     prices: Floats  # what a plan pays for that; placing a new facility is free

@@ -58,3 +58,9 @@ def counted(count: int, noun: str) -> str:
     """Return "1 rule", "2 rules" or "1,000 facilities"."""
     plural = noun.removesuffix("y") + "ies" if noun.endswith("y") else noun + "s"
     return f"{count:,} {noun if count == 1 else plural}"
+
+
+def listed(items: Iterable[str]) -> str:
+    """Return "A, B and C"."""
+    *first, last = items
+    return f"{', '.join(first)} and {last}" if first else last

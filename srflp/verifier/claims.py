@@ -47,9 +47,8 @@ def examined(instance: Instance, proposal: Proposal, placed: Layout, exact: Arra
     as_stated = replace(placed, positions=tuple(stated), cost=cost)
     problems += _false_parts(instance, proposal, as_stated, doubt)
     # Rounded positions must not make an order look cheaper than its best ones do.
-    is_best = cost <= placed.cost * (1 + NOISE) + rounding_in_a_hall(instance) and not (
-        problems and rounded
-    )
+    is_as_cheap = cost <= placed.cost * (1 + NOISE) + rounding_in_a_hall(instance)
+    is_best = is_as_cheap and not (problems and rounded)
     findings = Findings(cost=placed.cost if is_best else cost, problems=tuple(problems))
     return _with_moves(findings, proposal, edges, doubt) if instance.today else findings
 
@@ -95,9 +94,10 @@ def _with_moves(
                 f"The stated {what} is {format_number(claim)}, but it is {format_number(true)}."
             )
     moved = {instance.names[f] for f in edges.moved}
-    for name in sorted(moved ^ {*proposal.moves})[:5] if proposal.moves is not None else ():
-        fact = "moves, but is not" if name in moved else "does not move, but is"
-        problems.append(f"{name} {fact} among the stated moves.")
+    if proposal.moves is not None:
+        for name in sorted(moved ^ {*proposal.moves})[:5]:
+            fact = "moves, but is not" if name in moved else "does not move, but is"
+            problems.append(f"{name} {fact} among the stated moves.")
     return findings._replace(
         problems=tuple(problems), num_moves=len(moved), outlay=outlay, objective=value
     )

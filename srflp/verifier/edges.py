@@ -28,10 +28,8 @@ class Footprints:
         self, instance: Instance, layout: Layout, centres: Array | None = None, rounded: bool = True
     ) -> None:
         self.instance, self.order, self.rounded = instance, np.array(layout.order), rounded
-        self.places, halves = (
-            np.argsort(self.order),
-            derived(instance).exact_lengths * Decimal("0.5"),
-        )
+        self.places = np.argsort(self.order)
+        halves = derived(instance).exact_lengths * Decimal("0.5")
         self.centres = (as_decimals(layout.positions) if centres is None else centres)[self.places]
         self.sides = np.array(layout.sides or [1] * len(self.order))[self.places]
         self.aisles = self._numbers(layout.aisles)[self.places]

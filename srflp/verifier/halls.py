@@ -32,10 +32,8 @@ def _row_of(edges: Footprints, f: int) -> tuple[int, int]:
 
 def _is_blocked(edges: Footprints, f: int, start: Any, end: Any) -> bool:
     """Whether something stands in f's row between two positions, or at one of them."""
-    slack, blockers = (
-        _ROUNDING * edges.instance.lengths[f],
-        plan_of(edges.instance).blockers(*_row_of(edges, f)),
-    )
+    slack = _ROUNDING * edges.instance.lengths[f]
+    blockers = plan_of(edges.instance).blockers(*_row_of(edges, f))
     return any(b.start <= float(end) + slack and float(start) - slack <= b.end for b in blockers)
 
 

@@ -44,10 +44,8 @@ class Plan:
     """One aisle, straight or a loop. A row is an aisle's index and a side."""
 
     def __init__(self, instance: Instance) -> None:
-        self.obstacles, self._length = (
-            instance.obstacles,
-            loop_length(instance) if instance.loop else math.inf,
-        )
+        self.obstacles = instance.obstacles
+        self._length = loop_length(instance) if instance.loop else math.inf
         self._blockers: dict[tuple[int, int], list[Blocker]] = {}
         self._walls: dict[tuple[int, int], list[Blocker]] = {}
         if instance.keep_walls:

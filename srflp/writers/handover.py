@@ -22,7 +22,7 @@ from srflp.presentation.tables import (
 )
 from srflp.result import Result, measured_against
 from srflp.rules import described
-from srflp.support.text import counted
+from srflp.support.text import counted, listed
 from srflp.support.tolerances import difference
 from srflp.verifier import rules_broken_by
 from srflp.writers.tables import Line, Styled, Worksheet
@@ -34,11 +34,9 @@ _NUMBER_FORMATS = {"length": "0.00#", "years": "0.0", "share": "0.0%"}
 
 def handover_sheets(result: Result) -> dict[str, Worksheet]:
     """Return those that have something to say."""
-    instance, figures, today = (
-        result.instance,
-        Figures.of(result.instance),
-        measured_against(result),
-    )
+    instance = result.instance
+    figures = Figures.of(result.instance)
+    today = measured_against(result)
     if not (today or instance.today or instance.units or result.scenarios):
         return {}
     sheets = {"Overview": Worksheet(_overview(result, figures), (34, 16, 44), is_table=False)}
@@ -126,7 +124,7 @@ def _scenario_sentences(result: Result, figures: Figures) -> list[str]:
     if not (sentence := project.scenario_sentence(result, figures)):
         return []
     weights = (f"{own.name} (weight {own.weight:.6g})" for own in result.scenarios or ())
-    return [f"The sheet Scenarios has {project.listed(weights)}. {sentence}"]
+    return [f"The sheet Scenarios has {listed(weights)}. {sentence}"]
 
 
 def _table(columns: Iterable[Column], figures: Figures) -> Worksheet:

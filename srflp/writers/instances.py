@@ -187,9 +187,10 @@ def _json_lines(instance: Instance) -> Iterator[str]:
         yield f'  "directed": {dump(derived(instance).store.directed is not None)},'
     # Depths that only size the pictures are no reason for a newer format.
     drawn = ["depths"] if instance.depths and version >= FIELDS["depths"].format else []
-    for key in dict.fromkeys([*fields_in_use(instance), *drawn]) if version > 2 else ():
-        if key not in ("name", "notes", "length_unit", "clearance", "backtracking"):
-            yield f'  "{key}": {_json_field(instance, key)},'
+    if version > 2:
+        for key in dict.fromkeys([*fields_in_use(instance), *drawn]):
+            if key not in ("name", "notes", "length_unit", "clearance", "backtracking"):
+                yield f'  "{key}": {_json_field(instance, key)},'
     key, count, rows = _json_flows(instance, is_new)
     yield f'  "{key}": ['
     yield from (f"    [{row}]" + "," * (k < count) for k, row in enumerate(rows, start=1))

@@ -15,7 +15,7 @@ import numpy as np
 import psutil
 import pytest
 from click.testing import CliRunner
-from PIL import Image
+from PIL import ExifTags, Image
 
 import srflp
 from srflp import InputError
@@ -324,7 +324,7 @@ def test_a_stop_keeps_the_best_and_a_failure_keeps_the_project(bench):
     act(bench, "solve", time_limit=600, seed=0)
     saved = bench.project.path.read_bytes()
     psutil.Process(bench._solver._child.pid).kill()
-    assert "process was killed" in finished(bench)["failure"]
+    assert "The solver's process" in finished(bench)["failure"]
     assert bench.project.path.read_bytes() == saved
     upload(bench, {"trips.csv": TRIPS, "rules.toml": "before = [['Saw', 'Weld'], ['Weld', 'Saw']]"})
     assert "These rules cannot all hold" in solved(bench)["failure"]
@@ -451,3 +451,11 @@ def test_a_hold_keeps_the_baseline_of_a_new_machine(bench):
     for name in ("Saw", "Weld", "Drill"):
         act(bench, "set_hold", name=name, is_held=True)
     assert baseline_cost() == free > 0
+
+
+def test_a_photo_has_the_shape_that_a_browser_shows(bench):
+    upload(bench, {"trips.csv": TRIPS})
+    exif, photo = Image.Exif(), io.BytesIO()
+    exif[ExifTags.Base.Orientation] = 6
+    Image.new("RGB", (40, 20)).save(photo, "JPEG", exif=exif)
+    assert upload(bench, {"floor.jpg": photo.getvalue()})["backdrop"]["shape"] == 2

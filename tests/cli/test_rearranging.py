@@ -278,7 +278,7 @@ def test_a_given_plan_is_handed_over_under_other_flows():
     result = json.loads(Path("plan.json").read_text())
     assert result["lower_bound"] <= result["cost"] < result["today_cost"]
     assert (result["instance"]["name"], len(result["moves"])) == ("Annex", 2)
-    assert "<h1>Annex</h1>" in Path("plan.html").read_text()
+    assert "<h1>Annex</h1>" in Path("plan.html").read_text("utf-8")
     assert ezdxf.readfile("plan.dxf").modelspace().query("DIMENSION")
     run("verify shop old.json --max-moves 1 -o broken.json", 1)
     assert "at most 1" in json.loads(Path("broken.json").read_text())["problems"][0]

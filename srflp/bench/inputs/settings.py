@@ -7,7 +7,7 @@ from srflp.api.solve import DEFAULT_TIME_LIMIT
 from srflp.errors import InputError
 from srflp.methods import METHODS
 from srflp.support.keywords import keyword
-from srflp.support.text import format_number
+from srflp.support.text import format_number, listed
 
 _LEAST_COUNTS = {"runs": 1, "seed": 0, "iterations": 0, "threads": 1, "jobs": 1}
 
@@ -80,7 +80,7 @@ class Settings:
             parts.append(f"{self.jobs} runs side by side")
         if self.on_cluster:
             parts.append("on a Dask cluster")
-        methods = " and ".join(filter(None, [", ".join(self.methods[:-1]), self.methods[-1]]))
+        methods = listed(self.methods)
         said = [f"Ran {methods}: {'; '.join(parts)}. Each layout was verified."]
         said += (
             f"{name} is {solver['origin']} (code {solver['digest']}). It got the seed and "

@@ -37,11 +37,9 @@ def read_across(table: Columns, column: int, lengths: Floats, has_sides: bool) -
         table.doubts.append(f"{cell}: there is no number, so {table.called(column)} is not read")
         return Across()
     table.grid.check_filled(table.rows, column)
-    y, what, rows = (
-        table.distances(table.rows, column),
-        table.called(column),
-        table.names.instance.rows,
-    )
+    y = table.distances(table.rows, column)
+    what = table.called(column)
+    rows = table.names.instance.rows
     lines = _lines(y, _depths(table, lengths))
     if 1 < len(np.unique(y)) == rows:
         lines = np.unique(-y, return_inverse=True)[1]

@@ -44,7 +44,7 @@ def read_places(
         if is_count and not (values % 1).any():
             return Places(values, None)
     values = table.distances(table.rows, column)
-    _doubt_span(table, column, values, lengths)
+    _doubt_span(table, values, lengths)
     if kind in ("start", "end"):
         cause = f"going by {table.called(column)} and the plant's lengths"
         return Places(values, _centres(values, kind, lengths), cause)
@@ -105,7 +105,7 @@ def _has_room(centres: Floats, lengths: Floats, sides: tuple[object, ...]) -> bo
     return are_apart and bool(starts.min() >= -slack)
 
 
-def _doubt_span(table: Columns, column: int, values: Floats, lengths: Floats) -> None:
+def _doubt_span(table: Columns, values: Floats, lengths: Floats) -> None:
     """Where a unit is not stated, millimetres beside metres still show."""
     is_stated = table.names.unit and (table.table_unit or table.units_at is not None)
     span, total = float(np.ptp(values)), float(np.nansum(lengths))

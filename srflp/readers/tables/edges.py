@@ -307,8 +307,8 @@ def apply_counts(draft: Draft, n: int, m: int, place: str) -> None:
         draft.doubts.append(f"{place} announces {m:,} edges, twice as many as there are")
     first = 0 if numbers[:1] == ["0"] else 1
     index = {str(k + first): k for k in range(n)}
-    for name in (name for name in numbers if name not in index):
-        raise InputError(f"{place} announces {counted(n, 'node')}, but there is a node {name}")
+    if extra := [name for name in numbers if name not in index]:
+        raise InputError(f"{place} announces {counted(n, 'node')}, but there is a node {extra[0]}")
     draft.spread(list(index), [index[name] for name in numbers])
     draft.remarks.append(f"As {place} says, there are {n:,} nodes.")
 

@@ -138,8 +138,9 @@ def keep_scenario(table: FlowTable, value: str | None) -> None:
         )
     header.spread_labels([column])
     is_blank = grid.kinds[rows, column] == BLANK
-    for row in (row for row in rows[is_blank].tolist() if not header.has_total(row)):
-        raise InputError(f"{grid.place(row, column)}: the line names no scenario")
+    for row in rows[is_blank].tolist():
+        if not header.has_total(row):
+            raise InputError(f"{grid.place(row, column)}: the line names no scenario")
     codes, which = np.unique(grid.codes[rows, column], return_inverse=True)
     is_wanted = np.array([grid.lexicon.key(code) == name_key(value) for code in codes.tolist()])
     listing.rows, listing.passed = rows[is_wanted[which]], rows[~is_wanted[which]]

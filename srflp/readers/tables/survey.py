@@ -91,10 +91,8 @@ def _take_lengths_within(found: Survey, table: FlowTable, top: int, options: Rea
         for header in headers_at(found.grid, top, told):
             header.columns = sorted(c for c in header.told.values() if c is not None)
             if lengths := find_lengths(header, options.depth):
-                lengths.header, lengths.columns = (
-                    replace(header, columns=found.grid.free_cells(top)),
-                    header.columns,
-                )
+                lengths.header = replace(header, columns=found.grid.free_cells(top))
+                lengths.columns = header.columns
                 found.lengths.append(lengths)
                 table.sized = header.columns
 
