@@ -35,7 +35,7 @@ from srflp.runtime.run import Run
 
 _FEW_MOVES, _FEW_PLACED = 8, 5
 _AT_ONCE = 1.0  # seconds of a proof, which no search could shorten by much
-_ROW_SHARE = 0.7  # of the time that is left
+_ROW_SHARE, _TREE_SHARE = 0.7, 0.15  # of the time that is left
 
 
 def run_auto(run: Run, request: Request) -> None:
@@ -93,6 +93,11 @@ def _seconds_for_placing(work: Work) -> float:
     if _has_few_to_place(work):
         return 0.7 * work.run.remaining
     return work.run.remaining * (0.4 if _has_few_moves(work) else 0.1)
+
+
+def _do_the_sets_end_soon(work: Work) -> bool:
+    """Whether a subset program is expected to take less than the tree's first turn would."""
+    return seconds_for_sets(work) < _TREE_SHARE * work.run.remaining
 
 
 def _does_the_tree_lead(work: Work) -> bool:
@@ -162,8 +167,9 @@ _AUTO = [
         _by_sets(lambda work: min(work.run.remaining / 2, LONGEST_AT_ONCE)),
         when=lambda work: seconds_for_sets(work) < min(_AT_ONCE, work.run.remaining / 10),
     ),
-    Turn(MOVE_TREE, seconds=share(0.15)),
+    Turn(MOVE_TREE, when=lambda work: not _do_the_sets_end_soon(work), seconds=share(_TREE_SHARE)),
     Turn(_A_BOUND_AND_THEN_THE_SETS, when=has_time_for_sets),
+    Turn(MOVE_TREE, when=lambda work: MOVE_TREE not in work.taken, seconds=share(_TREE_SHARE)),
     Turn(ROW_BOUND, when=lambda work: ROW_BOUND not in work.taken, seconds=_seconds_for_the_row),
     Turn(STARS, when=lambda work: not _does_the_tree_lead(work), seconds=share(0.2)),
     _beside_the_tree(0.15, 0.25),
