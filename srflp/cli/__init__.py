@@ -71,6 +71,7 @@ def program() -> None:
 def main(args: Sequence[str] | None = None) -> None:
     """Run the command line, and exit with its status."""
     logging.getLogger("distributed.client").disabled = True  # tracebacks for a lost scheduler
+    logging.getLogger("matplotlib.font_manager").disabled = True  # a fallback font has no bold
     logging.getLogger("ezdxf").disabled = True  # a line for each text, on a machine without fonts
     atexit.register(gc.freeze)  # collecting numba's garbage would hold up the exit
     with console.forgiving_streams(), handled_by(signal.default_int_handler):
