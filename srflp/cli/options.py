@@ -176,7 +176,7 @@ _READER_FLAGS: list[Callable[[Any], Any]] = [
         metavar="NAME",
         help="The file's form, where the content does not tell: chart, matrix, pairs, routings, "
         "log, orders, edges, counted, classic, json, mtx, graphml, gml, dimacs, networkx, metis, "
-        "petit or qaplib.",
+        "petit, qaplib or magazine.",
     ),
     click.option(
         "--columns",
