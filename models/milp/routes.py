@@ -29,7 +29,7 @@ Values = dict[str, dict[Any, float]]  # of each variable, all that are not 0
 def trips_of(instance: Instance) -> list[tuple[int, int, float]]:
     """Return the flows, by direction where that matters."""
     data = derived(instance)
-    return list(listed(*(data.geometry.trips(data.store))))
+    return list(listed(*data.geometry.trips(data.store)))
 
 
 def _gates(floor: HallFloor) -> range:

@@ -324,7 +324,8 @@ def test_a_stop_keeps_the_best_and_a_failure_keeps_the_project(bench):
     act(bench, "solve", time_limit=600, seed=0)
     saved = bench.project.path.read_bytes()
     psutil.Process(bench._solver._child.pid).kill()
-    assert "The solver's process" in finished(bench)["failure"]
+    ending = "ended with status 15" if psutil.WINDOWS else "was killed"
+    assert f"process {ending}" in finished(bench)["failure"]
     assert bench.project.path.read_bytes() == saved
     upload(bench, {"trips.csv": TRIPS, "rules.toml": "before = [['Saw', 'Weld'], ['Weld', 'Saw']]"})
     assert "These rules cannot all hold" in solved(bench)["failure"]
